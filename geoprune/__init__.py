@@ -1,0 +1,1 @@
+"""GeoPrune Explorer: see, teach and debug ride-sharing dispatch."""

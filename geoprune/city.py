@@ -1,0 +1,84 @@
+"""A city: streets, the trips asked of them, and an account of what reading them cost."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+from shapely.geometry.base import BaseGeometry
+
+from geoprune.errors import InputError
+from geoprune.network.graph import Network
+
+
+def _nothing_dropped() -> pd.DataFrame:
+    return pd.DataFrame({"row": [], "reason": [], "time_ms": []}).astype(
+        {"row": "int64", "reason": "str", "time_ms": "int64"}
+    )
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something that was dropped from an input, repaired in it, or assumed about it."""
+
+    code: str
+    message: str
+    """A whole sentence of plain text, which may quote the user's file."""
+    count: int = 0
+    rows: tuple[int, ...] = ()
+    """A few example row numbers, as an editor shows them."""
+
+
+@dataclass(frozen=True, eq=False)
+class City:
+    """Everything that a run needs besides its settings."""
+
+    name: str
+    network: Network
+    trips: pd.DataFrame
+    """Usable trips, in order of time and then of the file.
+
+    Always: `request_id` (unique; integers or text), `time_ms` (int64), and `origin` and
+    `destination` (two different positions in the network).
+    Optional: `passengers` (at least 1), and `max_wait_s`, `detour`, `pickup_within_s` and
+    `dropoff_within_s` (NaN where a trip has none). The last two are a file's latest pickup and
+    drop-off, counted from the trip's own time so that they survive a replay at another rate.
+    """
+    dated: bool = False
+    """Whether `time_ms` counts from 1970 rather than from an arbitrary zero."""
+    timezone: str | None = None
+    """If set, dated times are UTC and this is the city's zone; if not, they are wall-clock."""
+    dropped: pd.DataFrame = field(default_factory=_nothing_dropped)
+    """A row for each unusable trip: `row` in the file, `reason` (a stable code), `time_ms`."""
+    fleet: pd.DataFrame | None = None
+    """The user's own vehicles, sorted by id: `vehicle_id`, `node` (a position), `capacity`."""
+    land: BaseGeometry | None = None
+    """An outline in longitude and latitude, drawn under the streets."""
+    rate: float | None = None
+    """Requests a second at which to replay the trips, unless the settings say otherwise."""
+    generated: bool = False
+    """Whether the trips were made up rather than recorded."""
+    credit: str = ""
+    """Sources and licences, short enough to print under a map."""
+    notes: tuple[Note, ...] = ()
+
+
+def parse_start(start: str, *, dated: bool, timezone: str | None = None) -> int:
+    """Turn a start time into `time_ms` on the trips' clock. Raises InputError if it cannot be."""
+    try:
+        return round(float(start) * 1000)
+    except (ValueError, OverflowError):
+        pass
+    if not dated:
+        raise InputError(
+            f'The trips are timed in seconds, so --start needs a number, not "{start}".'
+        )
+    try:
+        moment = pd.to_datetime(start, format="ISO8601")
+        if moment.tzinfo is None and timezone is not None:
+            moment = moment.tz_localize(timezone, ambiguous=True, nonexistent="shift_forward")
+    except ValueError:
+        moment = pd.NaT
+    if moment is pd.NaT:
+        raise InputError(f'--start "{start}" is not a time. Write it like "2015-12-01 18:00".')
+    if moment.tzinfo is not None and timezone is None:
+        raise InputError(f'--start "{start}" names a time zone, but the trips have none.')
+    return int(moment.as_unit("ms").asm8.view("int64"))

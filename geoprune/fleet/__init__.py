@@ -1,0 +1,1 @@
+"""Requests, schedules and insertion."""

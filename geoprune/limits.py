@@ -1,0 +1,17 @@
+"""The largest inputs that the engine accepts."""
+
+from geoprune.errors import LimitError
+
+MAX_NODES = 1_000_000
+MAX_TRIPS = 20_000_000
+MAX_VEHICLES = 1_048_576
+MAX_SEATS = 200
+MAX_SPEED_KPH = 1_000.0
+MAX_WAIT_S = 86_400.0
+MAX_DETOUR = 100.0
+
+
+def check_limit(count: int, limit: int, what: str) -> None:
+    """Raise LimitError if there are more than `limit` of `what` (a plural noun)."""
+    if count > limit:
+        raise LimitError(f"Too many {what}: {count:,}. The limit is {limit:,}.")

@@ -1,0 +1,1 @@
+"""Streets, exact travel times and routes."""
