@@ -1,12 +1,16 @@
 """A city: streets, the trips asked of them, and an account of what reading them cost."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import islice
 
 import pandas as pd
 from shapely.geometry.base import BaseGeometry
 
 from geoprune.errors import InputError
 from geoprune.network.graph import Network
+
+EXAMPLE_ROWS = 5
 
 
 def _nothing_dropped() -> pd.DataFrame:
@@ -25,6 +29,21 @@ class Note:
     count: int = 0
     rows: tuple[int, ...] = ()
     """A few example row numbers, as an editor shows them."""
+
+    @classmethod
+    def about(cls, code: str, sentence: str, count: int, rows: Iterable[int] = ()) -> "Note":
+        """A note whose message ends by naming the first few of `rows`."""
+        examples = tuple(int(row) for row in islice(rows, EXAMPLE_ROWS))
+        if examples:
+            more = " and others" if count > len(examples) else ""
+            word = "row" if len(examples) == 1 else "rows"
+            sentence += f" ({word} {', '.join(map(str, examples))}{more})"
+        return cls(code, f"{sentence}.", int(count), examples)
+
+
+def counted(count: int, noun: str) -> str:
+    """Write "1 trip" or "1,200 trips"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 @dataclass(frozen=True, eq=False)

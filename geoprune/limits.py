@@ -1,17 +1,26 @@
-"""The largest inputs that the engine accepts."""
+"""The largest inputs that are accepted."""
 
 from geoprune.errors import LimitError
 
 MAX_NODES = 1_000_000
+MAX_EDGES = 4_000_000
 MAX_TRIPS = 20_000_000
 MAX_VEHICLES = 1_048_576
 MAX_SEATS = 200
 MAX_SPEED_KPH = 1_000.0
 MAX_WAIT_S = 86_400.0
 MAX_DETOUR = 100.0
+MAX_UPLOAD_MB = 200
+MAX_UNPACKED_MB = 8_000
 
 
 def check_limit(count: int, limit: int, what: str) -> None:
     """Raise LimitError if there are more than `limit` of `what` (a plural noun)."""
     if count > limit:
         raise LimitError(f"Too many {what}: {count:,}. The limit is {limit:,}.")
+
+
+def check_unpacked(size: int, file: str) -> None:
+    """Raise LimitError if a packed file holds more than the limit. `size` is in bytes."""
+    if size > MAX_UNPACKED_MB * 1_000_000:
+        raise LimitError(f"{file} unpacks to more than the limit of {MAX_UNPACKED_MB:,} MB.")
