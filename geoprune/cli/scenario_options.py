@@ -1,0 +1,218 @@
+"""The SCENARIO options, shared by every command that runs a city."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from geoprune.city import City
+from geoprune.data import BUNDLED_CITIES, ReadOptions, load_city, open_city, read_city
+from geoprune.errors import InputError
+from geoprune.progress import Progress, silent
+from geoprune.settings import Settings
+
+_DEFAULT = Settings()
+_CITY, _MODEL, _READING = "City", "Fleet, riders and time", "How to read your files"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScenarioChoice:
+    """The settings, and where the city is to come from."""
+
+    settings: Settings
+    city: str | None = None
+    network: Path | None = None
+    trips: Path | None = None
+    zones: Path | None = None
+    fleet: Path | None = None
+    options: ReadOptions | None = None
+
+    def load(self, progress: Progress = silent) -> City:
+        """Read the city. Raises InputError if it cannot be used."""
+        return read_city(
+            self.network or _named_city(self.city or "manhattan"),
+            self.trips,
+            fleet=self.fleet,
+            zones=self.zones,
+            start=self.settings.start,
+            requests=self.settings.requests,
+            seed=self.settings.seed,
+            capacity=self.settings.capacity,
+            options=self.options,
+            progress=progress,
+        )
+
+
+def with_scenario(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Give a command the SCENARIO options in place of its first parameter, a ScenarioChoice."""
+    shared = inspect.signature(_choose).parameters
+    own = list(inspect.signature(command, eval_str=True).parameters.values())[1:]
+
+    @functools.wraps(command)
+    def with_choice(**values: Any) -> Any:
+        choice = _choose(**{name: values.pop(name) for name in shared})
+        return command(choice, **values)
+
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *shared.values())]
+    with_choice.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_choice.__annotations__ = {p.name: p.annotation for p in parameters}
+    return with_choice
+
+
+def _named_city(name: str) -> City:
+    is_file = name.lower() not in BUNDLED_CITIES and (Path(name).suffix or Path(name).exists())
+    return open_city(name) if is_file else load_city(name)
+
+
+def _option(panel: str, metavar: str, text: str, default: object = None) -> Any:
+    shown = False if default is None else str(default)
+    return typer.Option(metavar=metavar, help=text, rich_help_panel=panel, show_default=shown)
+
+
+def _switch(name: str, text: str) -> Any:
+    return typer.Option(name, help=text, rich_help_panel=_MODEL)
+
+
+def _choose(
+    *,
+    city: Annotated[
+        str | None,
+        _option(_CITY, "NAME", f"{', '.join(BUNDLED_CITIES)}, or a saved city.", "manhattan"),
+    ] = None,
+    network: Annotated[
+        Path | None,
+        _option(_CITY, "PATH", "GraphML, GeoPackage, .osm, .osm.pbf, or node and edge tables."),
+    ] = None,
+    trips: Annotated[
+        Path | None,
+        _option(_CITY, "PATH", "CSV, Parquet or Excel. A network with none gets generated demand."),
+    ] = None,
+    zones: Annotated[
+        Path | None, _option(_CITY, "PATH", "Polygons, for trips that give zone ids.")
+    ] = None,
+    vehicles: Annotated[
+        int | None, _option(_MODEL, "N", "Vehicles on seeded random nodes.", _DEFAULT.vehicles)
+    ] = None,
+    fleet: Annotated[
+        Path | None, _option(_MODEL, "PATH", "A table of vehicle_id, node (or lon, lat), capacity.")
+    ] = None,
+    capacity: Annotated[
+        int, _option(_MODEL, "SEATS", "Seats in each vehicle.", _DEFAULT.capacity)
+    ] = _DEFAULT.capacity,
+    max_wait: Annotated[
+        float, _option(_MODEL, "SECONDS", "The longest wait for a pickup.", _DEFAULT.max_wait_s)
+    ] = _DEFAULT.max_wait_s,
+    detour: Annotated[
+        float, _option(_MODEL, "RATIO", "Extra time, over the direct trip.", _DEFAULT.detour)
+    ] = _DEFAULT.detour,
+    speed: Annotated[
+        float | None, _option(_MODEL, "KMH", "One speed on every road.", _DEFAULT.speed_kph)
+    ] = None,
+    road_speeds: Annotated[bool, _switch("--road-speeds", "Use the network's own speeds.")] = False,
+    bound_speed: Annotated[
+        float | None,
+        _option(_MODEL, "KMH", "Turns time into distance for pruning.", "the lowest safe one"),
+    ] = None,
+    start: Annotated[
+        str | None, _option(_MODEL, "TIME", 'Such as "2015-12-01 18:00", or seconds.')
+    ] = None,
+    requests: Annotated[
+        int | None, _option(_MODEL, "N", "The first N usable requests from the start.", "all")
+    ] = None,
+    rate: Annotated[
+        float | None, _option(_MODEL, "R", "Replay R trips a second; 0 keeps their own times.")
+    ] = None,
+    party_sizes: Annotated[bool, _switch("--party-sizes", "Use the passenger counts.")] = False,
+    seed: Annotated[int, _option(_MODEL, "N", "For everything random.", 0)] = 0,
+    column: Annotated[
+        list[str] | None,
+        _option(_READING, "ROLE=NAME", "Name a column, such as time=when. Repeat as needed."),
+    ] = None,
+    crs: Annotated[
+        str | None, _option(_READING, "CODE", "The projection, such as EPSG:32632, of x and y.")
+    ] = None,
+    date_order: Annotated[
+        str | None, _option(_READING, "dmy|mdy|ymd", "How to read a date like 03/04/2016.")
+    ] = None,
+    time_unit: Annotated[
+        str | None, _option(_READING, "s|ms|min|h|excel", "What a time that is a number counts.")
+    ] = None,
+    timezone: Annotated[
+        str | None, _option(_READING, "ZONE", "The city's zone, such as America/New_York.")
+    ] = None,
+    repeated_hour: Annotated[
+        str | None, _option(_READING, "first|second", "Which is meant when clocks go back.")
+    ] = None,
+    decimal: Annotated[
+        str | None, _option(_READING, "point|comma", "How to read a number like 1,234.")
+    ] = None,
+    encoding: Annotated[
+        str | None, _option(_READING, "NAME", "The code page of text that is not Unicode.")
+    ] = None,
+    snap_distance: Annotated[
+        float,
+        _option(
+            _READING, "METRES", "How far a place may be from a node.", ReadOptions.snap_distance_m
+        ),
+    ] = ReadOptions.snap_distance_m,
+) -> ScenarioChoice:
+    _at_most_one(city=city, network=network)
+    _at_most_one(vehicles=vehicles, fleet=fleet)
+    _at_most_one(speed=speed, road_speeds=road_speeds or None)
+    if trips is not None and (city, network) == (None, None):
+        raise InputError("--trips needs streets to drive on. Give --network or --city too.")
+    settings = Settings(
+        vehicles=_DEFAULT.vehicles if vehicles is None else vehicles,
+        capacity=capacity,
+        max_wait_s=max_wait,
+        detour=detour,
+        speed_kph=_DEFAULT.speed_kph if speed is None else speed,
+        road_speeds=road_speeds,
+        bound_speed_kph=bound_speed,
+        start=start,
+        requests=requests,
+        rate=rate,
+        party_sizes=party_sizes,
+        seed=seed,
+    )
+    options = ReadOptions(
+        columns=_columns(column or []),
+        crs=crs,
+        date_order=date_order,
+        time_unit=time_unit,
+        timezone=timezone,
+        repeated_hour=repeated_hour,
+        decimal=decimal,
+        encoding=encoding,
+        snap_distance_m=snap_distance,
+    )
+    return ScenarioChoice(
+        settings=settings,
+        city=city,
+        network=network,
+        trips=trips,
+        zones=zones,
+        fleet=fleet,
+        options=options,
+    )
+
+
+def _at_most_one(**values: object) -> None:
+    given = [f"--{name.replace('_', '-')}" for name, value in values.items() if value is not None]
+    if len(given) > 1:
+        raise InputError(f"Give {given[0]} or {given[1]}, not both.")
+
+
+def _columns(pairs: list[str]) -> dict[str, str]:
+    columns: dict[str, str] = {}
+    for pair in pairs:
+        role, equals, name = (part.strip() for part in pair.partition("="))
+        if not equals:
+            raise InputError(f'--column "{pair}" needs a role and a name, like time=when.')
+        if columns.setdefault(role.lower(), name) != name:
+            raise InputError(f"--column gives {role} two different names.")
+    return columns

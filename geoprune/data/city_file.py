@@ -1,0 +1,155 @@
+"""A whole City as one file: a zip of Parquet tables and a JSON description."""
+
+import io
+import json
+import os
+import uuid
+import zipfile
+from dataclasses import asdict
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+import shapely
+
+from geoprune import limits
+from geoprune.city import City, Note
+from geoprune.data.city_checks import check_city
+from geoprune.errors import LimitError, SavedFileError
+from geoprune.network.graph import Network
+
+FORMAT_VERSION = 1
+DESCRIPTION = "city.json"
+_PLAIN_FIELDS = ("name", "dated", "timezone", "rate", "generated", "credit")
+_MOST_ROWS = {
+    "nodes": limits.MAX_NODES,
+    "edges": limits.MAX_EDGES,
+    "trips": limits.MAX_TRIPS,
+    "dropped": limits.MAX_TRIPS,
+    "fleet": limits.MAX_VEHICLES,
+}
+
+Place = str | os.PathLike[str] | IO[bytes]
+
+
+def save_city(city: City, file: Place) -> None:
+    """Write a city to a path or a binary file.
+
+    A path gets the whole city or is left as it was. Raises SavedFileError if it cannot be written.
+    """
+    if not isinstance(file, str | os.PathLike):
+        _write(city, file)
+        return
+    path = Path(file)
+    draft = path.parent / f".{uuid.uuid4().hex}.part"
+    try:
+        with draft.open("xb") as stream:
+            try:
+                _write(city, stream)
+                stream.flush()
+                os.fsync(stream.fileno())
+                draft.replace(path)
+            finally:
+                draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise SavedFileError(f"{path}: cannot save the city: {error.strerror}.") from error
+
+
+def open_city(file: Place) -> City:
+    """Read a saved city. Raises SavedFileError if it is missing, damaged or of a newer format."""
+    name = file if isinstance(file, str | os.PathLike) else getattr(file, "name", "The file")
+    try:
+        with zipfile.ZipFile(file) as archive:
+            limits.check_unpacked(sum(item.file_size for item in archive.infolist()), str(name))
+            if DESCRIPTION not in archive.namelist():
+                raise SavedFileError(f"{name} is not a saved city: it holds no {DESCRIPTION}.")
+            description = json.loads(archive.read(DESCRIPTION))
+            if (version := description["format_version"]) > FORMAT_VERSION:
+                raise SavedFileError(
+                    f"{name} is a saved city of format {version}, which is newer than this "
+                    f"version reads (format {FORMAT_VERSION}). Upgrade GeoPrune Explorer."
+                )
+            city = _read(archive, description)
+        check_city(city)
+    except (SavedFileError, LimitError):
+        raise
+    except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
+        raise SavedFileError(f"{name}: cannot open the saved city: {error.strerror}.") from error
+    # Damage can surface as almost any error of zipfile, zlib, json, Arrow, GEOS or PROJ.
+    except Exception as error:
+        raise SavedFileError(f"{name} is damaged, or is not a saved city: {error}.") from error
+    return city
+
+
+def _write(city: City, stream: IO[bytes]) -> None:
+    network = city.network
+    description = {
+        "format_version": FORMAT_VERSION,
+        **{name: getattr(city, name) for name in _PLAIN_FIELDS},
+        "crs": network.crs,
+        "notes": [asdict(note) for note in city.notes],
+    }
+    nodes = {name: getattr(network, name) for name in ("lon", "lat", "x", "y")}
+    edges = {
+        "source": network.source,
+        "target": network.target,
+        "length_m": network.length_m,
+        "speed_kph": network.speed_kph,
+        "name": network.names,
+        "shape": None if network.shapes is None else shapely.to_wkb(network.shapes),
+    }
+    tables = {
+        "nodes": pd.DataFrame({"id": network.node_ids, **nodes}),
+        "edges": pd.DataFrame({key: values for key, values in edges.items() if values is not None}),
+        "trips": city.trips,
+        "dropped": city.dropped,
+        "fleet": city.fleet,
+    }
+    with zipfile.ZipFile(stream, "w") as archive:
+        # A bare ZipInfo has a fixed date, so equal cities give equal files.
+        archive.writestr(zipfile.ZipInfo(DESCRIPTION), json.dumps(description, indent=2))
+        if city.land is not None:
+            archive.writestr(zipfile.ZipInfo("land.wkb"), shapely.to_wkb(city.land))
+        for name, frame in tables.items():
+            if frame is not None:
+                table = pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata()
+                packed = io.BytesIO()
+                pq.write_table(table, packed, compression="zstd")
+                archive.writestr(zipfile.ZipInfo(f"{name}.parquet"), packed.getvalue())
+
+
+def _read(archive: zipfile.ZipFile, description: dict[str, Any]) -> City:
+    nodes, edges = _table(archive, "nodes"), _table(archive, "edges")
+    shapes = _array(edges, "shape")
+    network = Network(
+        node_ids=_array(nodes, "id"),
+        **{name: _array(nodes, name) for name in ("lon", "lat", "x", "y")},
+        crs=description["crs"],
+        **{name: _array(edges, name) for name in ("source", "target", "length_m", "speed_kph")},
+        names=_array(edges, "name"),
+        shapes=None if shapes is None else shapely.from_wkb(shapes),
+    )
+    members = archive.namelist()
+    return City(
+        network=network,
+        trips=_table(archive, "trips"),
+        dropped=_table(archive, "dropped"),
+        fleet=_table(archive, "fleet") if "fleet.parquet" in members else None,
+        land=shapely.from_wkb(archive.read("land.wkb")) if "land.wkb" in members else None,
+        notes=tuple(Note(**{**note, "rows": tuple(note["rows"])}) for note in description["notes"]),
+        **{name: description[name] for name in _PLAIN_FIELDS},
+    )
+
+
+def _table(archive: zipfile.ZipFile, name: str) -> pd.DataFrame:
+    file = pq.ParquetFile(pa.BufferReader(archive.read(f"{name}.parquet")))
+    limits.check_limit(file.metadata.num_rows, _MOST_ROWS[name], f"rows in the city's {name}")
+    return file.read(use_threads=False).to_pandas(ignore_metadata=True)
+
+
+def _array(table: pd.DataFrame, column: str) -> Any:
+    """A writable copy, as a freshly built network has: Numba compiles again for read-only ones."""
+    return np.array(table[column]) if column in table else None

@@ -1,0 +1,119 @@
+"""Open a user's file by what it holds, whatever it is called, and unpack it within the limit."""
+
+import bz2
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from geoprune import limits
+from geoprune.errors import InputError
+
+_SIGNATURES = {
+    b"PK\x03\x04": "zip",
+    b"PK\x05\x06": "zip",
+    b"\x1f\x8b": "gzip",
+    b"BZh9": "bzip2",
+    b"\xfd7zXZ": "xz",
+    b"PAR1": "parquet",
+    b"SQLite format 3": "geopackage",
+    b"\xd0\xcf\x11\xe0": "old Excel",
+    b"\x00\x00\x27\x0a": "shapefile",
+    b"%PDF": "PDF",
+    b"\x89PNG": "image",
+    b"\xff\xd8\xff": "image",
+}
+_UNPACKERS: dict[str, Any] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
+_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError)
+
+
+def kind_of(head: bytes) -> str:
+    """What a file's first few thousand bytes say it is; "text" if they say nothing."""
+    for signature, kind in _SIGNATURES.items():
+        if head.startswith(signature):
+            return kind
+    if b"OSMHeader" in head[:32]:
+        return "pbf"
+    text = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    if text.startswith(b"<"):
+        return "graphml" if b"<graphml" in text else "osm" if b"<osm" in text else "XML or HTML"
+    return "JSON" if text.startswith((b"{", b"[{", b"[\n", b"[\r")) else "text"
+
+
+def first_bytes(path: Path, expected: str) -> bytes:
+    """The start of a file. Raises InputError, saying what was `expected`, if it has none."""
+    if not path.exists():
+        raise InputError(f"{path}: no such file. Expected {expected}.")
+    if not path.is_file():
+        raise InputError(f"{path} is not a file. Expected {expected}.")
+    with _naming_damage(path), path.open("rb") as stream:
+        head = stream.read(4096)
+    if not head:
+        raise InputError(f"{path.name} is empty. Expected {expected}.")
+    return head
+
+
+def zip_members(path: Path) -> list[str]:
+    """The files in a zip, without the clutter that macOS adds. Refuses one that is too large."""
+    with _naming_damage(path), zipfile.ZipFile(path) as archive:
+        items = archive.infolist()
+    limits.check_unpacked(sum(item.file_size for item in items), path.name)
+    if any(item.flag_bits & 1 for item in items):
+        raise InputError(f"{path.name} is locked with a password. Unpack it first.")
+    return [
+        item.filename
+        for item in items
+        if not item.is_dir() and not PurePosixPath(item.filename).name.startswith(".")
+    ]
+
+
+class Unpacked(io.RawIOBase):
+    """A file's content, counted against the limit as it is unpacked."""
+
+    def __init__(self, path: Path, raw: IO[bytes], content: IO[bytes]) -> None:
+        self._path, self._raw, self._content = path, raw, content
+        self._size = 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._content.read(len(buffer))
+        self._size += len(data)
+        if self._content is not self._raw:
+            limits.check_unpacked(self._size, self._path.name)
+        buffer[: len(data)] = data
+        return len(data)
+
+    def share_read(self) -> float:
+        """How much of the file on disk is behind us."""
+        return self._raw.tell() / max(self._path.stat().st_size, 1)
+
+
+@contextmanager
+def open_unpacked(path: Path, member: str | None = None) -> Iterator[Unpacked]:
+    """Read a plain or compressed file, or a zip's `member`. Damage raises InputError."""
+    with _naming_damage(path), ExitStack() as stack:
+        raw = stack.enter_context(path.open("rb"))
+        kind = kind_of(raw.peek(16))
+        content: IO[bytes] = raw
+        if member is not None:
+            content = stack.enter_context(stack.enter_context(zipfile.ZipFile(raw)).open(member))
+        elif kind in _UNPACKERS:
+            content = stack.enter_context(_UNPACKERS[kind](raw))
+        yield Unpacked(path, raw, content)
+
+
+@contextmanager
+def _naming_damage(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except PermissionError as error:
+        raise InputError(f"{path}: no permission to read it.") from error
+    except _DAMAGE as error:
+        raise InputError(f"{path.name} is damaged or cut off: {error}.") from error

@@ -1,0 +1,46 @@
+"""A network as it was read: what the trips and the fleet are then placed on."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from geoprune.city import Note
+from geoprune.network.build import build_network
+from geoprune.network.graph import Network
+from geoprune.network.ids import as_text, find_ids
+
+OSM_CREDIT = "Streets © OpenStreetMap contributors (ODbL)."
+
+
+@dataclass(frozen=True, eq=False)
+class Streets:
+    """A Network, with what its files said that the Network does not keep."""
+
+    network: Network
+    notes: tuple[Note, ...] = ()
+    lost: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["id", "lon", "lat"]))
+    """The nodes outside the largest connected part: `id`, `lon`, `lat`."""
+    crs: str | None = None
+    """The files' own projection, which a trip's or a vehicle's x and y are taken to share."""
+    credit: str = ""
+
+    @classmethod
+    def build(
+        cls,
+        nodes: pd.DataFrame,
+        edges: pd.DataFrame,
+        file: str,
+        *,
+        edges_file: str | None = None,
+        notes: Iterable[Note] = (),
+        crs: str | None = None,
+        credit: str = "",
+    ) -> "Streets":
+        """Apply `build_network` to a reader's tables, and remember the nodes that it left out."""
+        network, repairs = build_network(
+            nodes, edges, nodes_file=file, edges_file=edges_file or file
+        )
+        nodes = nodes[["id", "lon", "lat"]].assign(id=as_text(nodes["id"])).drop_duplicates("id")
+        kept = find_ids(pd.Index(network.node_ids), nodes["id"]) >= 0
+        return cls(network, (*notes, *repairs), nodes[~kept], crs, credit)

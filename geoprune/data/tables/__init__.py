@@ -1,0 +1,53 @@
+"""Tables as people save them: CSV in any dialect, Parquet and Excel, read in pieces."""
+
+from pathlib import Path
+
+from geoprune.data.files import first_bytes, kind_of, open_unpacked, zip_members
+from geoprune.data.options import ReadOptions
+from geoprune.data.tables.columns import Layout
+from geoprune.data.tables.delimited import DelimitedTable
+from geoprune.data.tables.excel import ExcelTable
+from geoprune.data.tables.parquet import ParquetTable
+from geoprune.data.tables.table import Table
+from geoprune.errors import InputError
+
+__all__ = ["Layout", "Table", "open_table"]
+
+_KINDS_IN_WORDS = {
+    "pbf": "an OpenStreetMap extract",
+    "osm": "an OpenStreetMap export",
+    "graphml": "a GraphML network",
+    "geopackage": "a GeoPackage or database",
+    "old Excel": "an old .xls workbook (save it as .xlsx)",
+    "image": "an image",
+    "XML or HTML": "XML or a web page",
+    "parquet": "packed Parquet (unpack it first)",
+}
+
+
+def open_table(
+    path: Path, layout: Layout, options: ReadOptions, *, member: str | None = None
+) -> Table:
+    """Find a table's header. Raises InputError, saying what was expected, if it is no table."""
+    kind = kind_of(first_bytes(path, layout.expected))
+    if kind == "parquet":
+        return ParquetTable(path, layout, options)
+    if kind == "zip" and member is None:
+        members = zip_members(path)
+        if "xl/workbook.xml" in members:
+            return ExcelTable(path, layout, options)
+        member = _only_table(path, members, layout)
+    with open_unpacked(path, member) as content:
+        kind = kind_of(content.read(4096) or b"")
+    if kind != "text":
+        found = _KINDS_IN_WORDS.get(kind, f"a {kind} file")
+        raise InputError(f"{path.name} is {found}. Expected {layout.expected}.")
+    return DelimitedTable(path, layout, options, member)
+
+
+def _only_table(path: Path, members: list[str], layout: Layout) -> str:
+    tables = [name for name in members if name.lower().endswith((".csv", ".tsv"))] or members
+    if len(tables) != 1:
+        found = ", ".join(tables[:5]) or "nothing"
+        raise InputError(f"{path.name} holds {found}. Expected one file: {layout.expected}.")
+    return tables[0]

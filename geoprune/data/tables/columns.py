@@ -1,0 +1,84 @@
+"""Which column plays which role, by its usual names or by the user's choice."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from geoprune.errors import InputError
+
+
+def plain_name(name: str) -> str:
+    """A header without case, spaces or punctuation: "Pickup Lon " and "pickup_lon" are one."""
+    return re.sub(r"[\W_]+", "", name.casefold()) or name.strip()
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The columns of one kind of table."""
+
+    expected: str
+    """What such a file is, in words that follow "Expected"."""
+    names: Mapping[str, Sequence[str]]
+    """Each role's usual names besides its own, the best first."""
+    needs: Sequence[Sequence[str]]
+    """Sets of roles, any one of which is enough. The best comes first."""
+    prefix: str = ""
+    """What comes before a role in `--column`, such as "edges."."""
+
+    def chosen(self, columns: Mapping[str, str]) -> dict[str, str]:
+        """The user's choices that concern this table."""
+        return {r: columns[self.prefix + r] for r in self.names if self.prefix + r in columns}
+
+    def match(self, header: Sequence[str], columns: Mapping[str, str]) -> dict[str, int]:
+        """The position in `header` of each role that can be found."""
+        plain = [plain_name(name) for name in header]
+        chosen = self.chosen(columns)
+        found = {
+            role: header.index(name) if name in header else plain.index(plain_name(name))
+            for role, name in chosen.items()
+            if name and plain_name(name) in plain
+        }
+        for role, usual in self.names.items():
+            for name in map(plain_name, () if role in chosen else (role, *usual)):
+                if name in plain and plain.index(name) not in found.values():
+                    found[role] = plain.index(name)
+                    break
+        return found
+
+    def require(
+        self, file: str, header: Sequence[str], columns: Mapping[str, str]
+    ) -> dict[str, int]:
+        """Like `match`, with only one set of `needs`. Raises InputError if there is none."""
+        found, chosen = self.match(header, columns), self.chosen(columns)
+        listed = ", ".join(f'"{name[:40]}"' for name in header[:30] if name)
+        for role, name in chosen.items():
+            if name and role not in found:
+                raise InputError(
+                    f'{file}: --column {self.prefix}{role} names "{name}", but the columns '
+                    f"are {listed}."
+                )
+        # What the user named outranks what was recognised.
+        needed = min(
+            self.needs,
+            key=lambda roles: (
+                -sum(bool(chosen.get(role)) for role in roles),
+                not all(role in found for role in roles),
+                -sum(role in found for role in roles),
+            ),
+        )
+        if missing := [role for role in needed if role not in found]:
+            raise InputError(
+                f"{file}: no column for {', '.join(missing)}. Found {listed}. Expected "
+                f"{self.expected}. Name a column with --column {self.prefix}{missing[0]}=NAME."
+            )
+        unused = {role for roles in self.needs for role in roles} - set(needed)
+        return {role: place for role, place in found.items() if role not in unused}
+
+    def find_header(self, rows: Sequence[Sequence[str]], columns: Mapping[str, str]) -> int:
+        """Which of a file's first rows is the header, below any titles."""
+        known = [len(self.match(row, columns)) for row in rows]
+        if max(known) >= 2:
+            return known.index(max(known))
+        filled = [sum(bool(cell) for cell in row) for row in rows]
+        usual = sorted(count for count in filled if count)
+        return next(i for i, count in enumerate(filled) if count >= usual[len(usual) // 2])

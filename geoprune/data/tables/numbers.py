@@ -1,0 +1,66 @@
+"""Numbers written with a decimal point or a decimal comma, with or without thousands marks."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from geoprune.errors import InputError
+from geoprune.network.graph import Floats
+from geoprune.network.ids import as_text
+
+_NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_EITHER_WAY = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
+_WRITTEN_WITH = {
+    "point": r"[+-]?(?:\d*|[1-9]\d{0,2}(?:,\d{3})+)(?:\.\d*)?(?:[eE][+-]?\d+)?",
+    "comma": r"[+-]?(?:\d*|[1-9]\d{0,2}(?:\.\d{3})+)(?:,\d*)?(?:[eE][+-]?\d+)?",
+}
+_GAPS = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "\\n", "<na>", "nat")
+
+
+def is_gap(values: pd.Series) -> np.ndarray:
+    """Where a column is blank, or holds one of the usual words for a missing value."""
+    if not pd.api.types.is_string_dtype(values):
+        return values.isna().to_numpy()
+    return as_text(values).str.lower().isin(_GAPS).to_numpy()
+
+
+def decimal_mark(text: pd.Series) -> str | None:
+    """The mark that most of the numbers in `text` prove, if any does. "1,234" proves nothing."""
+    point, comma = (text.str.fullmatch(pattern) for pattern in _WRITTEN_WITH.values())
+    lead = (point & ~comma).sum() - (comma & ~point).sum()
+    return None if lead == 0 else "point" if lead > 0 else "comma"
+
+
+def read_numbers(values: pd.Series, file: str, *, stated: str | None, hint: str | None) -> Floats:
+    """Finite numbers, or NaN. The user's `stated` mark outranks the column's, then the `hint`."""
+    if pd.api.types.is_numeric_dtype(values):
+        return _finite(values.to_numpy(float, na_value=np.nan))
+    text = as_text(values)
+    if (stated or hint) == "point":
+        try:
+            return _cast(text)
+        except pa.ArrowInvalid:
+            pass
+    text = text.str.replace("−", "-").str.replace("^'|°$", "", regex=True)
+    text = text.str.replace("(\\d)[ '’\u00a0\u202f](\\d{3})", r"\1\2", regex=True)
+    text = text.str.replace("(\\d{4})[ '’\u00a0\u202f](\\d{3})", r"\1\2", regex=True)
+    mark = stated or decimal_mark(text) or hint
+    if mark is None and len(unclear := text[text.str.fullmatch(_EITHER_WAY)]):
+        raise InputError(
+            f'{file}, row {unclear.index[0]}: "{unclear.iloc[0]}" could have a decimal mark or a '
+            "thousands mark. Settle it with --decimal point or --decimal comma."
+        )
+    thousands, decimal = ".," if mark == "comma" else ",."
+    fits = text.str.fullmatch(_WRITTEN_WITH[mark or "point"])
+    # A value that cannot be read the column's way has only one other reading, such as "40,75".
+    plain = text.str.replace(thousands, "").str.replace(decimal, ".")
+    plain = plain.where(fits, text.str.replace(",", "."))
+    return _cast(plain.where(plain.str.fullmatch(_NUMBER)))
+
+
+def _cast(text: pd.Series) -> Floats:
+    return _finite(pa.array(text).cast(pa.float64()).to_numpy(zero_copy_only=False))
+
+
+def _finite(numbers: Floats) -> Floats:
+    return np.where(np.isfinite(numbers), numbers, np.nan)

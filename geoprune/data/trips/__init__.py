@@ -1,0 +1,1 @@
+"""Trips: read from a table and placed on the network, or generated."""

@@ -1,0 +1,183 @@
+"""Read a time window of a trip table onto a network."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from geoprune.city import Note, counted, parse_start
+from geoprune.data.options import ReadOptions
+from geoprune.data.places import Places
+from geoprune.data.tables import Table, open_table
+from geoprune.data.trips.clock import Clock, find_clock
+from geoprune.data.trips.layout import TRIPS, TRIPS_WITH_ZONES
+from geoprune.data.trips.reasons import DROP_REASONS
+from geoprune.data.trips.rows import RowJudge
+from geoprune.data.trips.window import Window
+from geoprune.errors import InputError
+from geoprune.network.ids import as_ids
+from geoprune.progress import Progress
+
+if TYPE_CHECKING:
+    from geoprune.data.zones import Zones
+
+
+@dataclass(frozen=True)
+class ReadTrips:
+    """The parts of a City that come from its trip table."""
+
+    trips: pd.DataFrame
+    dropped: pd.DataFrame
+    dated: bool
+    timezone: str | None
+    notes: tuple[Note, ...]
+
+
+def read_trips(
+    path: Path,
+    places: Places,
+    zones: "Zones | None",
+    options: ReadOptions,
+    *,
+    start: str | None,
+    requests: int | None,
+    seed: int,
+    progress: Progress,
+) -> ReadTrips:
+    """The first `requests` usable trips from `start`. Raises InputError if there are none."""
+    table = open_table(path, TRIPS if zones is None else TRIPS_WITH_ZONES, options)
+    _check_zones(table, zones)
+    clock = find_clock(table)
+    start_ms = (
+        None if start is None else parse_start(start, dated=clock.dated, timezone=clock.timezone)
+    )
+    judge, window = RowJudge(table, clock, places, zones), Window(start_ms, requests)
+    span_ms = _stream(table, clock, judge, window, progress)
+    if start_ms is not None and start_ms > span_ms[1]:
+        first, last = (_show(ms, clock) for ms in span_ms)
+        raise InputError(
+            f'{table.name}: no trips from --start "{start}". They run from {first} to {last}.'
+        )
+
+    trips, dropped = window.trips(), window.dropped()
+    if table.cut_off_row is not None:
+        near_ms = trips["time_ms"].iloc[-1] if len(trips) else 0
+        dropped.loc[len(dropped)] = table.cut_off_row, "cut_off", near_ms
+    reports = _report_dropped(table, dropped, judge)
+    _refuse_misfits(table, len(trips), reports, judge, places)
+    if zones is not None:
+        trips["origin"], trips["destination"] = zones.draw_nodes(trips, seed)
+        reports.append(
+            Note("zones", f"{table.name}: each trip's ends are random nodes in its zones.")
+        )
+    reports += _fill_party_sizes(table, trips)
+    ids = _request_ids(table, trips)
+    trips = trips.drop(columns="request_id", errors="ignore").reset_index(drop=True)
+    trips.insert(0, "request_id", ids)
+    return ReadTrips(trips, dropped, clock.dated, clock.timezone, (*table.notes, *reports))
+
+
+def _check_zones(table: Table, zones: "Zones | None") -> None:
+    if zones is None and "pickup_zone" in table.roles:
+        raise InputError(
+            f'{table.name} gives zone ids ("{table.column_name("pickup_zone")}") and no '
+            "coordinates. Give the zones' polygons with --zones."
+        )
+    if zones is not None and "pickup_lon" in table.roles:
+        raise InputError(
+            f"{table.name} has coordinates and no zone ids. Leave out --zones, or name the "
+            "columns with --column pickup_zone=NAME and --column dropoff_zone=NAME."
+        )
+
+
+def _stream(
+    table: Table, clock: Clock, judge: RowJudge, window: Window, progress: Progress
+) -> tuple[float, float]:
+    """Pass the whole table by the window, and return its earliest and latest time."""
+    first_ms, last_ms, previous_ms = np.inf, -np.inf, 0.0
+    for chunk in table.chunks(progress):
+        times_ms = clock.times_ms(chunk)
+        timeless = np.isnan(times_ms)
+        # A row with no time is counted in the window of its neighbours.
+        times_ms = pd.Series(times_ms).ffill().bfill().fillna(previous_ms).to_numpy()
+        first_ms, last_ms = min(first_ms, times_ms.min()), max(last_ms, times_ms.max())
+        previous_ms = times_ms[-1]
+        if (wanted := window.wants(times_ms)).any():
+            window.add(*judge.judge(chunk[wanted], times_ms[wanted], timeless[wanted]))
+    clock.finish()
+    return first_ms, last_ms
+
+
+def _show(time_ms: float, clock: Clock) -> str:
+    if not clock.dated:
+        return f"{time_ms / 1000:g} s"
+    return f"{pd.Timestamp(int(time_ms), unit='ms', tz=clock.timezone):%Y-%m-%d %H:%M:%S}"
+
+
+def _report_dropped(table: Table, dropped: pd.DataFrame, judge: RowJudge) -> list[Note]:
+    notes = []
+    for code, words in DROP_REASONS.items():
+        if len(rows := dropped.loc[dropped["reason"] == code, "row"]):
+            example = f', such as "{judge.examples[code]}"' if judge.examples.get(code) else ""
+            sentence = f"{table.name}: dropped {counted(len(rows), 'trip')} with {words}{example}"
+            notes.append(Note.about(code, sentence, len(rows), rows))
+    return notes
+
+
+def _refuse_misfits(
+    table: Table, usable: int, reports: list[Note], judge: RowJudge, places: Places
+) -> None:
+    """Refuse a table that, as a whole, does not belong on this network."""
+    counts = {note.code: note.count for note in reports}
+    if counts.get("swapped_coordinates", 0) > usable:
+        lon, lat = table.column_name("pickup_lon"), table.column_name("pickup_lat")
+        raise InputError(
+            f"{table.name}: latitude and longitude are swapped. The trips lie on the network only "
+            f'when read the other way round. Swap the column names, or use --column "pickup_lon='
+            f'{lat}" --column "pickup_lat={lon}", and likewise for the drop-off.'
+        )
+    if usable:
+        return
+    if judge.far_place is not None and (km := places.km_away(*judge.far_place)) > 2:
+        lon_far, lat_far = judge.far_place
+        raise InputError(
+            f"{table.name}: the trips seem to be from another city. They lie around longitude "
+            f"{lon_far:.3f}, latitude {lat_far:.3f}, {km:,.0f} km from the network: too far from "
+            "any road."
+        )
+    why = " ".join(note.message.replace(f"{table.name}: d", "D", 1) for note in reports)
+    elsewhere = counts.keys() & {"missing_node", "far_from_road"}
+    hint = " Are they from another city or network?" if elsewhere else ""
+    raise InputError(f"{table.name}: no usable trips. {why}{hint}")
+
+
+def _fill_party_sizes(table: Table, trips: pd.DataFrame) -> list[Note]:
+    if "passengers" not in trips or not (unknown := trips["passengers"] == 0).any():
+        return []
+    trips.loc[unknown, "passengers"] = 1
+    sentence = (
+        f"{table.name}: took one rider for {counted(unknown.sum(), 'trip')} with a blank, zero or "
+        "impossible passenger count"
+    )
+    return [Note.about("assumed_one_rider", sentence, unknown.sum(), sorted(trips.index[unknown]))]
+
+
+def _request_ids(table: Table, trips: pd.DataFrame) -> np.ndarray:
+    """The file's own ids or, if it has none, 1, 2, 3… in order of time."""
+    if "request_id" not in trips:
+        return np.arange(1, len(trips) + 1)
+    ids = pd.Series(as_ids(trips["request_id"]), index=trips.index)
+    blank, repeated = trips["request_id"] == "", ids.duplicated()
+    if not (blank.any() or repeated.any()):
+        return ids.to_numpy()
+    if blank.any():
+        rows, fault = ids.index[blank], "a request id is blank"
+    else:
+        name = ids[repeated].iloc[0]
+        rows, fault = ids.index[ids == name], f'duplicate request id "{name}"'
+    problem = Note.about("", f"{table.name}: {fault}", len(rows), sorted(rows)).message
+    raise InputError(
+        f"{problem} Mend the ids, or have the trips numbered with --column request_id="
+    )

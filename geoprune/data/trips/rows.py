@@ -1,0 +1,120 @@
+"""Judge one piece of a trip table: which rows are trips, and why the others are not."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from geoprune import limits
+from geoprune.data.city_checks import TRIP_LIMITS
+from geoprune.data.places import Placed, Places
+from geoprune.data.tables import Table
+from geoprune.data.tables.numbers import is_gap
+from geoprune.data.trips.clock import Clock
+from geoprune.data.trips.reasons import DROP_REASONS, LONGEST_TRIP_S, SHORTEST_TRIP_S
+from geoprune.network.graph import Floats
+from geoprune.network.ids import as_text
+
+if TYPE_CHECKING:
+    from geoprune.data.zones import Zones
+
+_LIMIT_COLUMNS = {
+    "max_wait": "max_wait_s",
+    "detour": "detour",
+    "latest_pickup": "pickup_within_s",
+    "latest_dropoff": "dropoff_within_s",
+}
+
+
+class RowJudge:
+    """Applies one table's clock, places and zones to its rows."""
+
+    def __init__(self, table: Table, clock: Clock, places: Places, zones: "Zones | None") -> None:
+        self._table, self._clock, self._places, self._zones = table, clock, places, zones
+        self.examples: dict[str, str] = {}
+        """For some reasons, the first value that gave it."""
+        self.far_place: tuple[float, float] | None = None
+        """The middle of some pickups that are far from any road."""
+
+    def judge(
+        self, chunk: pd.DataFrame, times_ms: Floats, timeless: np.ndarray
+    ) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The usable trips (zone positions stand in for nodes, with zones) and the dropped rows."""
+        origin, destination = self._place(chunk, "pickup"), self._place(chunk, "dropoff")
+        faults = {key: origin.failures[key] | destination.failures[key] for key in origin.failures}
+        faults["bad_time"] = timeless
+        self._remember("bad_time", chunk["time"], timeless)
+        faults["same_node"] = origin.at == destination.at
+        if self._zones is not None:
+            faults["same_node"] &= self._zones.sizes[origin.at] < 2
+        duration_s = self._duration_s(chunk, times_ms)
+        faults["bad_duration"] = (duration_s < SHORTEST_TRIP_S) | (duration_s > LONGEST_TRIP_S)
+
+        ends = {"origin": origin.at, "destination": destination.at}
+        trips = pd.DataFrame({"time_ms": times_ms.astype(np.int64), **ends}, index=chunk.index)
+        faults["bad_limit"] = self._add_limits(trips, chunk, times_ms)
+        if "request_id" in chunk:
+            trips["request_id"] = as_text(chunk["request_id"])
+        if "passengers" in chunk:
+            party = self._table.numbers(chunk["passengers"])
+            usable = (party >= 1) & (party <= limits.MAX_SEATS) & (party % 1 == 0)
+            trips["passengers"] = np.where(usable, party, 0).astype(np.int64)
+
+        codes = [code for code in DROP_REASONS if code in faults]
+        reason = np.select([faults[code] for code in codes], range(len(codes)), -1)
+        bad = reason >= 0
+        dropped = {
+            "row": chunk.index[bad],
+            "reason": pd.array(np.array(codes, dtype=object)[reason[bad]], dtype="str"),
+            "time_ms": trips["time_ms"].to_numpy()[bad],
+        }
+        return trips[~bad], pd.DataFrame(dropped)
+
+    def _place(self, chunk: pd.DataFrame, end: str) -> Placed:
+        if f"{end}_lon" in chunk:
+            x, y = (self._table.numbers(chunk[f"{end}_{axis}"]) for axis in ("lon", "lat"))
+            lon, lat = self._places.degrees(x, y, self._table.name)
+            placed = self._places.by_coordinates(lon, lat)
+            far = placed.failures["far_from_road"]
+            if far.any() and self.far_place is None:
+                self.far_place = float(np.median(lon[far])), float(np.median(lat[far]))
+            return placed
+        by_node = "origin" if end == "pickup" else "destination"
+        ids = chunk[by_node if by_node in chunk else f"{end}_zone"]
+        placed = (self._zones or self._places).by_id(ids)
+        for reason in placed.failures.keys() & {"missing_node", "unknown_zone"}:
+            self._remember(reason, ids, placed.failures[reason])
+        return placed
+
+    def _duration_s(self, chunk: pd.DataFrame, times_ms: Floats) -> Floats:
+        if "dropoff_time" in chunk:
+            return (self._clock.later_ms(chunk, "dropoff_time", times_ms) - times_ms) / 1000
+        if "duration_s" in chunk:
+            return self._table.numbers(chunk["duration_s"])
+        return np.full(len(chunk), np.nan)
+
+    def _add_limits(self, trips: pd.DataFrame, chunk: pd.DataFrame, times_ms: Floats) -> np.ndarray:
+        """Add each trip's own limits, and say which trips have one that cannot be used."""
+        faulty = np.zeros(len(chunk), bool)
+        for role, column in _LIMIT_COLUMNS.items():
+            if role not in chunk:
+                continue
+            if role.startswith("latest"):
+                values = (self._clock.later_ms(chunk, role, times_ms) - times_ms) / 1000
+            else:
+                values = self._amounts(chunk[role], percent=role == "detour")
+            wrong = ~is_gap(chunk[role]) & ~((values >= 0) & (values <= TRIP_LIMITS[column]))
+            self._remember("bad_limit", chunk[role], wrong)
+            trips[column] = values
+            faulty |= wrong
+        return faulty
+
+    def _amounts(self, values: pd.Series, *, percent: bool) -> Floats:
+        if not (percent and pd.api.types.is_string_dtype(values)):
+            return self._table.numbers(values)
+        amounts = self._table.numbers(values.str.removesuffix("%").str.strip())
+        return np.where(values.str.endswith("%"), amounts / 100, amounts)
+
+    def _remember(self, reason: str, values: pd.Series, faulty: np.ndarray) -> None:
+        if faulty.any():
+            self.examples.setdefault(reason, as_text(values[faulty].head(1)).iloc[0][:60])

@@ -1,0 +1,95 @@
+"""Take apart times written as text: "2015-12-01T18:00Z", "12/1/15 6:00 PM", "1 Dec 2015 18:00"."""
+
+import datetime as dt
+import re
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from dateutil import parser
+
+from geoprune.network.graph import Floats
+
+DAY_MS = 86_400_000
+_EPOCH = dt.date(1970, 1, 1)
+_PARTS = (
+    r"(?i)^(?P<date>.*?)(?:(?:^|t|[\s,_]+(?:at |- )?)(?P<hour>\d{1,2})"
+    r"(?::(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?\s*(?P<half>[ap]\.? ?m\.?)?"
+    r"|\s*(?P<bare_half>[ap]\.?m\.?))\s*(?P<zone>[a-z+-].*)?)?$"
+)
+_NUMERIC_DATE = re.compile(r"(?:[^\W\d]+\.?,? )?(\d{1,4})[-/. ]+(\d{1,2})[-/. ]+(\d{1,4})\.?")
+_COMPACT_DATE = re.compile(r"(\d{4})(\d\d)(\d\d)")
+_OFFSET = re.compile(r"(?:UTC|GMT)? ?([+-])(\d\d?):?(\d\d)?(?: ?[\[(]?[A-Z][\w/ ]*[\])]?)?")
+# Abbreviations with several meanings, such as CST, IST and BST, are left out.
+_ZONE_HOURS = {
+    **{"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3},
+    **{"EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "JST": 9},
+}
+
+
+def split_times(text: pd.Series) -> pd.DataFrame:
+    """`date` (text, maybe ""), `clock_ms` (NaN if none) and `zone` (text, maybe "") of each."""
+    text = text.str.replace("[\u00a0\u202f]", " ", regex=True)
+    text = text.str.replace(r"^(\d{8})[T _]?(\d\d)(\d\d)(\d\d)", r"\1 \2:\3:\4", regex=True)
+    text = text.str.replace(r"(\d{4},? \d\d?)[.h](\d\d)\.(\d\d)$", r"\1:\2:\3", regex=True)
+    text = text.str.replace(r"(\d{4},? \d\d?)[.h](\d\d)$", r"\1:\2", regex=True)
+    found = pc.extract_regex(pa.chunked_array(pa.array(text)).combine_chunks(), _PARTS)
+    parts = pa.Table.from_struct_array(found).to_pandas().fillna("").set_axis(text.index)
+    hour, minute, second = (
+        parts[name].str.replace(",", ".").replace("", None).astype("float64[pyarrow]").astype(float)
+        for name in ("hour", "minute", "second")
+    )
+    half = (parts["half"] + parts["bare_half"]).str.lower()
+    on_twelve = (hour % 12 + 12 * half.str.startswith("p")).where(hour <= 12)
+    hour = hour.where(half == "", on_twelve).where((hour <= 24) | (parts["date"] == ""))
+    seconds = hour * 3600 + minute.fillna(0) * 60 + second.fillna(0)
+    return parts[["date", "zone"]].assign(clock_ms=(seconds * 1000).round())
+
+
+def midnights_ms(dates: pd.Series, order: str | None) -> Floats:
+    """The start of each date. NaN if it is no date, or could be several and `order` is None."""
+    codes, distinct = pd.factorize(dates)
+    days = [read_date(date, order) for date in distinct]
+    return np.array([np.nan if day is None else (day - _EPOCH).days * DAY_MS for day in days])[
+        codes
+    ]
+
+
+def offsets_ms(zones: pd.Series) -> Floats:
+    """How far each zone is ahead of UTC; NaN where it is blank or unknown."""
+    codes, distinct = pd.factorize(zones.str.upper())
+    return np.array([_offset_hours(zone) * 3_600_000 for zone in distinct]).round()[codes]
+
+
+def needs_order(date: str) -> bool:
+    """Whether a date is numbers that do not start with a full year, like 03/04/2016."""
+    numbers = _NUMERIC_DATE.fullmatch(date)
+    return numbers is not None and len(numbers[1]) <= 2
+
+
+def read_date(date: str, order: str | None) -> dt.date | None:
+    """One date, with `order` such as "dmy" for when it needs one."""
+    try:
+        if numbers := _NUMERIC_DATE.fullmatch(date) or _COMPACT_DATE.fullmatch(date):
+            order = order if needs_order(date) else "ymd"
+            if order is None:
+                return None
+            year, month, day = (int(numbers[order.index(letter) + 1]) for letter in "ymd")
+            if year < 100:
+                year += 2000 if year < 69 else 1900
+            found = dt.date(year, month, day)
+        elif re.search(r"[A-Za-z]{3}", date) and len(re.findall(r"\d+", date)) == 2:
+            found = parser.parse(date, dt.datetime(1, 1, 1), dayfirst=True, ignoretz=True).date()
+        else:
+            return None
+    except (ValueError, OverflowError):
+        return None
+    return found if 1900 <= found.year <= 2200 else None
+
+
+def _offset_hours(zone: str) -> float:
+    if offset := _OFFSET.fullmatch(zone):
+        hours = int(offset[2]) + int(offset[3] or 0) / 60
+        return np.nan if hours > 14 else -hours if offset[1] == "-" else hours
+    return _ZONE_HOURS.get(zone, np.nan)

@@ -1,0 +1,34 @@
+"""What the scripts that prepare the bundled cities share."""
+
+import io
+import re
+import subprocess
+import sys
+import tempfile
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+
+from geoprune.city import City
+from geoprune.data import save_city
+
+
+def fetch_wheel(requirement: str) -> zipfile.ZipFile:
+    """The wheel of a pinned requirement, such as "nrel.hive==1.3.1". It is not installed."""
+    with tempfile.TemporaryDirectory() as folder:
+        download = [sys.executable, "-m", "pip", "download", "--no-deps", "--only-binary=:all:"]
+        subprocess.run([*download, "--quiet", "--dest", folder, requirement], check=True)
+        (wheel,) = Path(folder).glob("*.whl")
+        return zipfile.ZipFile(io.BytesIO(wheel.read_bytes()))
+
+
+def write_sample(city: City, folder: Path) -> None:
+    """Save a bundled city. Its notes cite no files or rows, since users do not have those."""
+    notes = []
+    for note in city.notes:
+        message = re.sub(r" \(rows? [^()]*\)", "", re.sub(r"^\S+:", f"{city.name}:", note.message))
+        notes.append(replace(note, message=message, rows=()))
+        print(message)
+    folder.mkdir(parents=True, exist_ok=True)
+    save_city(replace(city, notes=tuple(notes)), folder / "city.zip")
+    print(f"Saved {len(city.network):,} nodes and {len(city.trips):,} trips in {folder}.")
