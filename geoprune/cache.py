@@ -1,0 +1,57 @@
+"""Results kept in the user's cache folder, keyed by content.
+
+The cache only ever saves time: a damaged entry reads as absent, and a failed write is ignored.
+"""
+
+import contextlib
+import hashlib
+import os
+import tempfile
+import zlib
+from collections.abc import Iterable
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+_CHECKSUM_BYTES = 4
+
+
+def cache_folder() -> Path:
+    """The platform's cache folder for this user, or GEOPRUNE_CACHE if that is set."""
+    return Path(os.environ.get("GEOPRUNE_CACHE") or user_cache_path("geoprune", appauthor=False))
+
+
+def content_key(parts: Iterable[bytes]) -> str:
+    """A file name that changes with any of the parts."""
+    digest = hashlib.sha256()
+    for part in parts:
+        digest.update(len(part).to_bytes(8, "little"))
+        digest.update(part)
+    return digest.hexdigest()[:40]
+
+
+def read(shelf: str, key: str) -> memoryview | None:
+    """What was written under the key, or None if it is missing or damaged."""
+    try:
+        stored = memoryview((cache_folder() / shelf / key).read_bytes())
+    except OSError:
+        return None
+    content = stored[:-_CHECKSUM_BYTES]
+    return content if stored[-_CHECKSUM_BYTES:] == _checksum(key, content) else None
+
+
+def write(shelf: str, key: str, content: bytes) -> None:
+    """Store the content if the folder allows it. Readers see all of it or none."""
+    folder = cache_folder() / shelf
+    with contextlib.suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=folder) as scratch:
+            draft = Path(scratch) / key
+            with draft.open("wb") as file:
+                file.write(content)
+                file.write(_checksum(key, content))
+            draft.replace(folder / key)
+
+
+def _checksum(key: str, content: bytes | memoryview) -> bytes:
+    return zlib.crc32(content, zlib.crc32(key.encode())).to_bytes(_CHECKSUM_BYTES, "little")

@@ -1,0 +1,53 @@
+"""What the dispatch loop asks of a pruner, and the pruner that prunes nothing."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+
+import numpy as np
+
+from geoprune.compiled import Ints
+from geoprune.fleet.fleet import Fleet
+from geoprune.fleet.requests import Request
+
+
+class Pruner(ABC):
+    """Chooses the vehicles worth trying for a request. A subclass may be plain Python.
+
+    A pruner must take the fleet as it stands, busy vehicles included: to explain a request, a
+    new one is made for the fleet of that moment.
+    """
+
+    def __init__(self, fleet: Fleet, bound_speed_kph: float) -> None:
+        self.fleet = fleet
+        self.bound_speed_kph = bound_speed_kph
+
+    @abstractmethod
+    def candidates(self, request: Request) -> Iterable[int]:
+        """The vehicles to try, busy and idle alike."""
+
+    def on_match(self, vehicle: int) -> None:  # noqa: B027
+        """The vehicle has a new schedule."""
+
+    def on_move(self, vehicles: Ints) -> None:  # noqa: B027
+        """The clock has moved on to the next request, and these vehicles have reached stops."""
+
+    @property
+    def index_writes(self) -> int:
+        """Entries inserted and removed since the pruner was made."""
+        return 0
+
+    @property
+    def index_bytes(self) -> int:
+        """The memory that the pruner's index takes."""
+        return 0
+
+
+class BruteForce(Pruner):
+    """Keeps every vehicle."""
+
+    def __init__(self, fleet: Fleet, bound_speed_kph: float) -> None:
+        super().__init__(fleet, bound_speed_kph)
+        self._everyone = np.arange(len(fleet))
+
+    def candidates(self, request: Request) -> Ints:
+        return self._everyone

@@ -1,0 +1,1 @@
+"""From a city and settings to a finished run."""

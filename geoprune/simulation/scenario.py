@@ -1,0 +1,170 @@
+"""A city under given settings: the exact requests, vehicles and travel times of one run."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+from weakref import WeakValueDictionary
+
+import numpy as np
+import pandas as pd
+
+from geoprune.city import City, parse_start
+from geoprune.compiled import Floats, Rows
+from geoprune.errors import InputError
+from geoprune.fleet.fleet import Fleet
+from geoprune.fleet.requests import REQUEST, Request, allowed_ride_ms, whole_ms
+from geoprune.network.graph import Network
+from geoprune.network.travel_times import TravelTimes
+from geoprune.progress import Progress, silent
+from geoprune.settings import Settings
+
+_in_use: WeakValueDictionary[tuple[Network, float | None], TravelTimes] = WeakValueDictionary()
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    city: City
+    settings: Settings
+    times: TravelTimes
+    requests: Rows
+    """REQUEST rows, in dispatch order."""
+    request_ids: pd.Index
+    vehicles: pd.DataFrame
+    """`vehicle_id`, `node` and `capacity`, sorted by id."""
+    start_ms: int
+    """The moment, on the trips' own clock, from which the run counts."""
+    dropped: dict[str, int]
+    """Unusable rows within the run's span of time, by reason."""
+
+    @property
+    def bound_speed_kph(self) -> float:
+        return self.settings.bound_speed_kph or self.times.top_speed_kph
+
+    @property
+    def is_safe(self) -> bool:
+        """Whether no road is faster than the bound speed."""
+        return self.bound_speed_kph >= self.times.top_speed_kph
+
+    @property
+    def rate(self) -> float | None:
+        """Requests a second, or None if the trips keep their own times."""
+        return replay_rate(self.city, self.settings)
+
+    @cached_property
+    def vehicle_ids(self) -> pd.Index:
+        return pd.Index(self.vehicles["vehicle_id"])
+
+    def warnings(self) -> list[str]:
+        warnings = []
+        if not self.is_safe:
+            warnings.append(
+                f"The bound speed ({self.bound_speed_kph:g} km/h) is below the fastest road "
+                f"({self.times.top_speed_kph:g} km/h), so pruning may lose feasible vehicles."
+            )
+        if (asked := self.settings.requests) and asked > len(self.requests):
+            warnings.append(
+                f"{asked:,} requests were asked for, but there are only {len(self.requests):,}."
+            )
+        if self.settings.party_sizes and "passengers" not in self.city.trips:
+            warnings.append("The trips have no passenger counts, so each request has one rider.")
+        return warnings
+
+    def request(self, number: int) -> Request:
+        return Request(*self.requests[number].tolist())
+
+    def request_number(self, request_id: Any) -> int:
+        """Where the request is in dispatch order. Raises InputError if it is not in the run."""
+        return _position(self.request_ids, request_id, "request")
+
+    def vehicle_number(self, vehicle_id: Any) -> int:
+        """Where the vehicle is in the fleet. Raises InputError if it is not there."""
+        return _position(self.vehicle_ids, vehicle_id, "vehicle")
+
+    def new_fleet(self) -> Fleet:
+        return Fleet(self.times, self.vehicles["node"], self.vehicles["capacity"])
+
+
+def prepare(city: City, settings: Settings, *, progress: Progress = silent) -> Scenario:
+    """Raises InputError if the settings leave no trips or do not suit the city."""
+    trip_ms = city.trips["time_ms"].to_numpy()
+    if len(trip_ms) == 0:
+        raise InputError(f"{city.name} has no usable trips.")
+    start_ms = int(trip_ms[0])
+    if settings.start is not None:
+        start_ms = parse_start(str(settings.start), dated=city.dated, timezone=city.timezone)
+    trips = city.trips.iloc[np.searchsorted(trip_ms, start_ms) :].iloc[: settings.requests]
+    if trips.empty:
+        last = pd.Timestamp(trip_ms[-1], unit="ms") if city.dated else f"{trip_ms[-1] / 1000:g} s"
+        raise InputError(f"No usable trip is at or after {settings.start}. The last is at {last}.")
+    dropped = city.dropped
+    if settings.start is not None:
+        dropped = dropped[dropped["time_ms"] >= start_ms]
+    if trips.index[-1] != city.trips.index[-1] or len(trips) == settings.requests:
+        dropped = dropped[dropped["time_ms"] <= trips["time_ms"].iloc[-1]]
+    times = travel_times(city.network, settings, progress)
+    return Scenario(
+        city=city,
+        settings=settings,
+        times=times,
+        requests=_requests(trips, start_ms, replay_rate(city, settings), settings, times),
+        request_ids=pd.Index(trips["request_id"]),
+        vehicles=_random_fleet(len(city.network), settings) if city.fleet is None else city.fleet,
+        start_ms=start_ms,
+        dropped={
+            str(reason): int(n) for reason, n in dropped["reason"].value_counts().items() if n
+        },
+    )
+
+
+def travel_times(network: Network, settings: Settings, progress: Progress = silent) -> TravelTimes:
+    """The network at the settings' speeds, shared with any other scenario that has the same."""
+    key = network, None if settings.road_speeds else float(settings.speed_kph)
+    if (times := _in_use.get(key)) is None:
+        times = _in_use[key] = TravelTimes(*key, progress=progress)
+    return times
+
+
+def replay_rate(city: City, settings: Settings) -> float | None:
+    return (city.rate if settings.rate is None else settings.rate) or None
+
+
+def _requests(
+    trips: pd.DataFrame, start_ms: int, rate: float | None, settings: Settings, times: TravelTimes
+) -> Rows:
+    def own_or(column: str, default: float | Floats) -> Floats:
+        own = trips[column].to_numpy(float) if column in trips else np.full(len(trips), np.nan)
+        return np.where(np.isnan(own), default, own)
+
+    rows = np.empty(len(trips), REQUEST)
+    rows["number"] = np.arange(len(trips))
+    rows["time_ms"] = (
+        whole_ms(rows["number"] * 1000 / rate) if rate else trips["time_ms"] - start_ms
+    )
+    rows["origin"], rows["destination"] = trips["origin"], trips["destination"]
+    rows["passengers"] = own_or("passengers", 1) if settings.party_sizes else 1
+    rows["direct_ms"] = times.between_each(rows["origin"], rows["destination"])
+    wait_ms = whole_ms(1000 * own_or("pickup_within_s", own_or("max_wait_s", settings.max_wait_s)))
+    ride_ms = allowed_ride_ms(rows["direct_ms"], own_or("detour", settings.detour))
+    whole_trip_ms = whole_ms(1000 * own_or("dropoff_within_s", (wait_ms + ride_ms + 0.5) / 1000))
+    rows["latest_pickup_ms"] = rows["time_ms"] + wait_ms
+    rows["latest_dropoff_ms"] = rows["time_ms"] + whole_trip_ms
+    return rows
+
+
+def _random_fleet(node_count: int, settings: Settings) -> pd.DataFrame:
+    nodes = np.random.default_rng(settings.seed).integers(node_count, size=settings.vehicles)
+    return pd.DataFrame(
+        {"vehicle_id": np.arange(len(nodes)), "node": nodes, "capacity": settings.capacity}
+    )
+
+
+def _position(ids: pd.Index, wanted: Any, noun: str) -> int:
+    """Look up an id given as itself or as text."""
+    text = str(wanted).strip()
+    try:
+        return int(ids.get_loc(int(text) if ids.dtype.kind in "iu" else text))
+    except (KeyError, ValueError, OverflowError):
+        raise InputError(
+            f'There is no {noun} "{text}" in this run. Its {len(ids):,} {noun}s start with '
+            f'"{ids[0]}" and end with "{ids[-1]}".'
+        ) from None
