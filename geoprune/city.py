@@ -1,10 +1,11 @@
 """A city: streets, the trips asked of them, and an account of what reading them cost."""
 
-from collections.abc import Iterable
+import re
 from dataclasses import dataclass, field
-from itertools import islice
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
 from geoprune.errors import InputError
@@ -31,9 +32,9 @@ class Note:
     """A few example row numbers, as an editor shows them."""
 
     @classmethod
-    def about(cls, code: str, sentence: str, count: int, rows: Iterable[int] = ()) -> "Note":
+    def about(cls, code: str, sentence: str, count: int, rows: ArrayLike = ()) -> "Note":
         """A note whose message ends by naming the first few of `rows`."""
-        examples = tuple(int(row) for row in islice(rows, EXAMPLE_ROWS))
+        examples = tuple(np.unique(np.asarray(rows, dtype=np.int64))[:EXAMPLE_ROWS].tolist())
         if examples:
             more = " and others" if count > len(examples) else ""
             word = "row" if len(examples) == 1 else "rows"
@@ -82,6 +83,8 @@ class City:
 
 def parse_start(start: str, *, dated: bool, timezone: str | None = None) -> int:
     """Turn a start time into `time_ms` on the trips' clock. Raises InputError if it cannot be."""
+    if not dated and (clock := re.fullmatch(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", start.strip())):
+        return ((int(clock[1]) * 60 + int(clock[2])) * 60 + int(clock[3] or 0)) * 1000
     try:
         return round(float(start) * 1000)
     except (ValueError, OverflowError):

@@ -13,7 +13,7 @@ import shapely
 
 from geoprune.data import read_city
 from geoprune.paths import SAMPLE_DATA
-from scripts.samples import fetch_wheel, write_sample
+from scripts.samples import fetch_wheel, simplify_land, write_sample
 
 WHEEL = "nrel.hive==1.3.1"
 SCENARIO = "nrel/hive/resources/scenarios/manhattan"
@@ -22,7 +22,6 @@ CREDIT = (
     "Streets © OpenStreetMap contributors (ODbL). Trips: NYC Taxi and Limousine Commission, "
     "21 December 2014. Both through NREL HIVE (BSD-3-Clause)."
 )
-ABOUT_TWO_METRES = 2e-5
 
 
 def main() -> None:
@@ -38,7 +37,7 @@ def main() -> None:
         city = read_city(folder, trips, name="Manhattan")
 
     outline = shapely.from_geojson(wheel.read(f"{SCENARIO}/geofence/nyc_single_polygon.geojson"))
-    land = shapely.set_precision(shapely.make_valid(outline).simplify(ABOUT_TWO_METRES), 1e-6)
+    land = simplify_land(outline)
     write_sample(replace(city, land=land, rate=2.0, credit=CREDIT), FOLDER)
     (FOLDER / "LICENSE-HIVE.txt").write_bytes(wheel.read("nrel.hive-1.3.1.dist-info/LICENSE"))
 

@@ -9,8 +9,12 @@ import zipfile
 from dataclasses import replace
 from pathlib import Path
 
+import shapely
+
 from geoprune.city import City
 from geoprune.data import save_city
+
+ABOUT_TWO_METRES = 2e-5
 
 
 def fetch_wheel(requirement: str) -> zipfile.ZipFile:
@@ -20,6 +24,11 @@ def fetch_wheel(requirement: str) -> zipfile.ZipFile:
         subprocess.run([*download, "--quiet", "--dest", folder, requirement], check=True)
         (wheel,) = Path(folder).glob("*.whl")
         return zipfile.ZipFile(io.BytesIO(wheel.read_bytes()))
+
+
+def simplify_land(outline: shapely.Geometry) -> shapely.Geometry:
+    """An outline in degrees, light enough to send to a browser."""
+    return shapely.set_precision(shapely.make_valid(outline).simplify(ABOUT_TWO_METRES), 1e-6)
 
 
 def write_sample(city: City, folder: Path) -> None:

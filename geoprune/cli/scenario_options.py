@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from geoprune.city import City
-from geoprune.data import BUNDLED_CITIES, ReadOptions, load_city, open_city, read_city
+from geoprune.data import BUNDLED_CITIES, Area, ReadOptions, load_city, open_city, read_city
 from geoprune.errors import InputError
 from geoprune.progress import Progress, silent
 from geoprune.settings import Settings
@@ -25,7 +25,7 @@ class ScenarioChoice:
 
     settings: Settings
     city: str | None = None
-    network: Path | None = None
+    network: Path | Area | None = None
     trips: Path | None = None
     zones: Path | None = None
     fleet: Path | None = None
@@ -86,6 +86,12 @@ def _choose(
     network: Annotated[
         Path | None,
         _option(_CITY, "PATH", "GraphML, GeoPackage, .osm, .osm.pbf, or node and edge tables."),
+    ] = None,
+    place: Annotated[
+        str | None, _option(_CITY, "NAME", "Download a place's streets from OpenStreetMap.")
+    ] = None,
+    bbox: Annotated[
+        str | None, _option(_CITY, "W,S,E,N", "Download the streets in a box, in degrees.")
     ] = None,
     trips: Annotated[
         Path | None,
@@ -160,10 +166,15 @@ def _choose(
         ),
     ] = ReadOptions.snap_distance_m,
 ) -> ScenarioChoice:
-    _at_most_one(city=city, network=network)
+    _at_most_one(city=city, network=network, place=place, bbox=bbox)
     _at_most_one(vehicles=vehicles, fleet=fleet)
     _at_most_one(speed=speed, road_speeds=road_speeds or None)
-    if trips is not None and (city, network) == (None, None):
+    streets: Path | Area | None = network
+    if place is not None:
+        streets = Area(place=place)
+    if bbox is not None:
+        streets = Area.from_box(bbox)
+    if trips is not None and (city, streets) == (None, None):
         raise InputError("--trips needs streets to drive on. Give --network or --city too.")
     settings = Settings(
         vehicles=_DEFAULT.vehicles if vehicles is None else vehicles,
@@ -193,7 +204,7 @@ def _choose(
     return ScenarioChoice(
         settings=settings,
         city=city,
-        network=network,
+        network=streets,
         trips=trips,
         zones=zones,
         fleet=fleet,

@@ -63,7 +63,9 @@ def open_city(file: Place) -> City:
     name = file if isinstance(file, str | os.PathLike) else getattr(file, "name", "The file")
     try:
         with zipfile.ZipFile(file) as archive:
-            limits.check_unpacked(sum(item.file_size for item in archive.infolist()), str(name))
+            items = archive.infolist()
+            sizes = sum(item.file_size for item in items), sum(item.compress_size for item in items)
+            limits.check_unpacked(*sizes, str(name))
             if DESCRIPTION not in archive.namelist():
                 raise SavedFileError(f"{name} is not a saved city: it holds no {DESCRIPTION}.")
             description = json.loads(archive.read(DESCRIPTION))
@@ -82,6 +84,15 @@ def open_city(file: Place) -> City:
     except Exception as error:
         raise SavedFileError(f"{name} is damaged, or is not a saved city: {error}.") from error
     return city
+
+
+def is_saved_city(path: Path) -> bool:
+    """Whether a file sets out to be a saved city, sound or not."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return DESCRIPTION in archive.namelist()
+    except (OSError, zipfile.BadZipFile):
+        return False
 
 
 def _write(city: City, stream: IO[bytes]) -> None:

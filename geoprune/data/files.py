@@ -28,7 +28,17 @@ _SIGNATURES = {
     b"\x89PNG": "image",
     b"\xff\xd8\xff": "image",
 }
-_UNPACKERS: dict[str, Any] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
+PACKED: dict[str, Any] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
+_IN_WORDS = {
+    "pbf": "an OpenStreetMap extract",
+    "osm": "an OpenStreetMap export",
+    "graphml": "a GraphML network",
+    "geopackage": "a GeoPackage or database",
+    "old Excel": "an old .xls workbook (save it as .xlsx)",
+    "image": "an image",
+    "XML or HTML": "XML or a web page",
+    "text": "a single table or some other text",
+}
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError)
 
 
@@ -43,6 +53,11 @@ def kind_of(head: bytes) -> str:
     if text.startswith(b"<"):
         return "graphml" if b"<graphml" in text else "osm" if b"<osm" in text else "XML or HTML"
     return "JSON" if text.startswith((b"{", b"[{", b"[\n", b"[\r")) else "text"
+
+
+def describe(kind: str) -> str:
+    """A kind of file in words that follow "is"."""
+    return _IN_WORDS.get(kind, f"a {kind} file")
 
 
 def first_bytes(path: Path, expected: str) -> bytes:
@@ -62,7 +77,7 @@ def zip_members(path: Path) -> list[str]:
     """The files in a zip, without the clutter that macOS adds. Refuses one that is too large."""
     with _naming_damage(path), zipfile.ZipFile(path) as archive:
         items = archive.infolist()
-    limits.check_unpacked(sum(item.file_size for item in items), path.name)
+    limits.check_unpacked(sum(item.file_size for item in items), path.stat().st_size, path.name)
     if any(item.flag_bits & 1 for item in items):
         raise InputError(f"{path.name} is locked with a password. Unpack it first.")
     return [
@@ -77,7 +92,7 @@ class Unpacked(io.RawIOBase):
 
     def __init__(self, path: Path, raw: IO[bytes], content: IO[bytes]) -> None:
         self._path, self._raw, self._content = path, raw, content
-        self._size = 0
+        self._size, self._packed_size = 0, path.stat().st_size
 
     def readable(self) -> bool:
         return True
@@ -86,13 +101,13 @@ class Unpacked(io.RawIOBase):
         data = self._content.read(len(buffer))
         self._size += len(data)
         if self._content is not self._raw:
-            limits.check_unpacked(self._size, self._path.name)
+            limits.check_unpacked(self._size, self._packed_size, self._path.name)
         buffer[: len(data)] = data
         return len(data)
 
     def share_read(self) -> float:
         """How much of the file on disk is behind us."""
-        return self._raw.tell() / max(self._path.stat().st_size, 1)
+        return self._raw.tell() / max(self._packed_size, 1)
 
 
 @contextmanager
@@ -104,8 +119,8 @@ def open_unpacked(path: Path, member: str | None = None) -> Iterator[Unpacked]:
         content: IO[bytes] = raw
         if member is not None:
             content = stack.enter_context(stack.enter_context(zipfile.ZipFile(raw)).open(member))
-        elif kind in _UNPACKERS:
-            content = stack.enter_context(_UNPACKERS[kind](raw))
+        elif kind in PACKED:
+            content = stack.enter_context(PACKED[kind](raw))
         yield Unpacked(path, raw, content)
 
 

@@ -5,7 +5,7 @@ from geoprune.data.city_file import open_city
 from geoprune.errors import InputError
 from geoprune.paths import SAMPLE_DATA
 
-BUNDLED_CITIES = {"manhattan": "Manhattan"}
+BUNDLED_CITIES = {"manhattan": "Manhattan", "coquimbo": "Coquimbo and La Serena"}
 
 
 def load_city(name: str = "manhattan") -> City:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
-from geoprune.city import Note
+from geoprune.city import City, Note
 from geoprune.network.build import build_network
 from geoprune.network.graph import Network
 from geoprune.network.ids import as_text, find_ids
@@ -24,6 +25,7 @@ class Streets:
     crs: str | None = None
     """The files' own projection, which a trip's or a vehicle's x and y are taken to share."""
     credit: str = ""
+    name: str = "My city"
 
     @classmethod
     def build(
@@ -44,3 +46,8 @@ class Streets:
         nodes = nodes[["id", "lon", "lat"]].assign(id=as_text(nodes["id"])).drop_duplicates("id")
         kept = find_ids(pd.Index(network.node_ids), nodes["id"]) >= 0
         return cls(network, (*notes, *repairs), nodes[~kept], crs, credit)
+
+    def with_trips(self, trips: pd.DataFrame, notes: Iterable[Note], **details: Any) -> City:
+        """The City of these streets and trips. `details` are more of its fields."""
+        notes = (*self.notes, *notes)
+        return City(self.name, self.network, trips, credit=self.credit, notes=notes, **details)

@@ -52,29 +52,31 @@ EDGES = Layout(
     prefix="edges.",
 )
 
+_PARTS = {"nodes": "nodes", "node": "nodes", "edges": "edges", "edge": "edges", "crs": "crs"}
+_SUFFIXES = ("csv", "tsv", "txt", "gz", "zip", "bz2", "xz", "parquet", "xlsx", "info")
+
 TableFile = tuple[Path, str | None]
 """A path, and the member if the path is a zip."""
 
 
 def find_network_files(path: Path) -> dict[str, TableFile]:
-    """The "nodes", the "edges" and maybe the "crs" in a folder or zip, or in its one sub-folder."""
+    """The "nodes", the "edges" and maybe the "crs" in a folder or zip, or in FleetPy's `base`."""
     if path.is_dir():
-        names = [str(f.relative_to(path)) for f in (*path.glob("*"), *path.glob("base/*"))]
+        files = (*path.glob("*"), *path.glob("base/*"))
+        names = [file.relative_to(path).as_posix() for file in files]
     else:
         names = zip_members(path)
     found: dict[str, TableFile] = {}
-    for part, stems in {
-        "nodes": ("nodes", "node"),
-        "edges": ("edges", "edge"),
-        "crs": ("crs",),
-    }.items():
-        fits = sorted(name for name in names if _is_table_called(name, stems))
+    for part in ("nodes", "edges", "crs"):
+        fits = sorted(name for name in names if _part_called(name) == part)
         if len(fits) > 1:
             raise InputError(f"{path.name} holds both {fits[0]} and {fits[1]}. Keep only one.")
         if fits:
             found[part] = (path / fits[0], None) if path.is_dir() else (path, fits[0])
         elif part != "crs":
-            raise InputError(f"{path} has no {part}.csv. Expected nodes.csv and edges.csv in it.")
+            raise InputError(
+                f"{path.resolve().name} has no {part}.csv. Expected both nodes.csv and edges.csv."
+            )
     return found
 
 
@@ -102,10 +104,14 @@ def read_node_edge_tables(
     )
 
 
-def _is_table_called(name: str, stems: tuple[str, ...]) -> bool:
+def is_node_or_edge_table(name: str) -> bool:
+    """Whether a file's name makes it one half of a network."""
+    return _part_called(name) in ("nodes", "edges")
+
+
+def _part_called(name: str) -> str | None:
     stem, _, suffix = PurePosixPath(name).name.lower().partition(".")
-    kinds = ("csv", "tsv", "txt", "gz", "zip", "bz2", "xz", "parquet", "xlsx", "info")
-    return stem in stems and suffix.rpartition(".")[2] in kinds
+    return _PARTS.get(stem) if suffix.rpartition(".")[2] in _SUFFIXES else None
 
 
 def _read_nodes(
@@ -163,13 +169,8 @@ def _speeds_kph(table: Table, rows: pd.DataFrame, edges: pd.DataFrame) -> Floats
 
 
 def _shapes(table: Table, written: pd.Series) -> np.ndarray:
-    text = as_text(written).to_numpy(dtype=object)
-    shapes = shapely.from_wkt(text, on_invalid="ignore")
-    binary = shapely.is_missing(shapes)
-    shapes[binary] = shapely.from_wkb(text[binary], on_invalid="ignore")
-    several = shapely.get_type_id(shapes) == shapely.GeometryType.MULTILINESTRING
-    shapes[several] = shapely.line_merge(shapes[several])
-    if (bad := (shapely.get_num_points(shapes) < 2) & ~is_gap(written)).any():
+    shapes = roads.read_shapes(written)
+    if (bad := shapely.is_missing(shapes) & ~is_gap(written)).any():
         sentence = (
             f"{table.name}: drew {counted(bad.sum(), 'edge')} straight, for want of a readable line"
         )

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from geoprune.network.graph import Floats
 from geoprune.network.ids import as_text
@@ -33,13 +34,27 @@ def speeds_from_times(length_m: Floats, time_s: Floats) -> Floats:
         return np.where(time_s <= 0, 0.0, np.where(length_m > 0, 3.6 * length_m / time_s, np.nan))
 
 
+def read_shapes(values: pd.Series) -> np.ndarray:
+    """Lines from geometries, WKT or hexadecimal WKB; None where there is no single line."""
+    shapes = values.to_numpy(dtype=object, copy=True)
+    shapes[pd.isna(shapes)] = None
+    written = np.flatnonzero(~shapely.is_valid_input(shapes))
+    text = np.array([str(value) for value in shapes[written]], dtype=object)
+    shapes[written] = shapely.from_wkt(text, on_invalid="ignore")
+    binary = shapely.is_missing(shapes[written])
+    shapes[written[binary]] = shapely.from_wkb(text[binary], on_invalid="ignore")
+    several = shapely.get_type_id(shapes) == shapely.GeometryType.MULTILINESTRING
+    shapes[several] = shapely.line_merge(shapes[several])
+    shapes[shapely.get_num_points(shapes) < 2] = None
+    return shapes
+
+
 def add_ways_back(edges: pd.DataFrame, two_way: np.ndarray) -> pd.DataFrame:
-    """Add the opposite direction of each two-way edge that the table does not already have."""
+    """Add the opposite direction of each two-way edge, unless the table already has it."""
     back = edges[two_way].rename(columns={"source": "target", "target": "source"})
-    present = pd.MultiIndex.from_frame(edges[["source", "target"]])
-    return pd.concat(
-        [edges, back[~pd.MultiIndex.from_frame(back[["source", "target"]]).isin(present)]]
-    )
+    key = [column for column in ("source", "target", "length_m") if column in edges]
+    present, wanted = (pd.MultiIndex.from_frame(table[key].round()) for table in (edges, back))
+    return pd.concat([edges, back[~wanted.isin(present)]])
 
 
 def is_two_way(oneway: pd.Series) -> np.ndarray:

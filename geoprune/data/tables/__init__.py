@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from geoprune.data.files import first_bytes, kind_of, open_unpacked, zip_members
+from geoprune.data.files import describe, first_bytes, kind_of, open_unpacked, zip_members
 from geoprune.data.options import ReadOptions
 from geoprune.data.tables.columns import Layout
 from geoprune.data.tables.delimited import DelimitedTable
@@ -12,17 +12,6 @@ from geoprune.data.tables.table import Table
 from geoprune.errors import InputError
 
 __all__ = ["Layout", "Table", "open_table"]
-
-_KINDS_IN_WORDS = {
-    "pbf": "an OpenStreetMap extract",
-    "osm": "an OpenStreetMap export",
-    "graphml": "a GraphML network",
-    "geopackage": "a GeoPackage or database",
-    "old Excel": "an old .xls workbook (save it as .xlsx)",
-    "image": "an image",
-    "XML or HTML": "XML or a web page",
-    "parquet": "packed Parquet (unpack it first)",
-}
 
 
 def open_table(
@@ -40,8 +29,7 @@ def open_table(
     with open_unpacked(path, member) as content:
         kind = kind_of(content.read(4096) or b"")
     if kind != "text":
-        found = _KINDS_IN_WORDS.get(kind, f"a {kind} file")
-        raise InputError(f"{path.name} is {found}. Expected {layout.expected}.")
+        raise InputError(f"{path.name} is {describe(kind)}. Expected {layout.expected}.")
     return DelimitedTable(path, layout, options, member)
 
 

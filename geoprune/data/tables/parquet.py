@@ -27,7 +27,8 @@ class ParquetTable(Table):
         with self._open() as file:
             self.header = file.schema_arrow.names
             groups = map(file.metadata.row_group, range(file.num_row_groups))
-            limits.check_unpacked(sum(group.total_byte_size for group in groups), self.name)
+            size = sum(group.total_byte_size for group in groups)
+            limits.check_unpacked(size, path.stat().st_size, self.name)
 
     @contextmanager
     def _open(self) -> Iterator[pq.ParquetFile]:

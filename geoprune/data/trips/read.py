@@ -1,59 +1,45 @@
 """Read a time window of a trip table onto a network."""
 
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from geoprune.city import Note, counted, parse_start
+from geoprune.city import City, Note, counted, parse_start
 from geoprune.data.options import ReadOptions
 from geoprune.data.places import Places
+from geoprune.data.streets import Streets
 from geoprune.data.tables import Table, open_table
 from geoprune.data.trips.clock import Clock, find_clock
 from geoprune.data.trips.layout import TRIPS, TRIPS_WITH_ZONES
 from geoprune.data.trips.reasons import DROP_REASONS
 from geoprune.data.trips.rows import RowJudge
 from geoprune.data.trips.window import Window
+from geoprune.data.zones import Zones
 from geoprune.errors import InputError
 from geoprune.network.ids import as_ids
 from geoprune.progress import Progress
-
-if TYPE_CHECKING:
-    from geoprune.data.zones import Zones
-
-
-@dataclass(frozen=True)
-class ReadTrips:
-    """The parts of a City that come from its trip table."""
-
-    trips: pd.DataFrame
-    dropped: pd.DataFrame
-    dated: bool
-    timezone: str | None
-    notes: tuple[Note, ...]
+from geoprune.settings import Settings
 
 
 def read_trips(
     path: Path,
+    streets: Streets,
     places: Places,
-    zones: "Zones | None",
+    zones: Zones | None,
     options: ReadOptions,
-    *,
-    start: str | None,
-    requests: int | None,
-    seed: int,
+    settings: Settings,
     progress: Progress,
-) -> ReadTrips:
-    """The first `requests` usable trips from `start`. Raises InputError if there are none."""
+) -> City:
+    """The streets with the usable trips in the settings' window. Raises InputError if none is."""
+    start = settings.start
     table = open_table(path, TRIPS if zones is None else TRIPS_WITH_ZONES, options)
     _check_zones(table, zones)
     clock = find_clock(table)
     start_ms = (
         None if start is None else parse_start(start, dated=clock.dated, timezone=clock.timezone)
     )
-    judge, window = RowJudge(table, clock, places, zones), Window(start_ms, requests)
+    judge, window = RowJudge(table, clock, places, zones), Window(start_ms, settings.requests)
     span_ms = _stream(table, clock, judge, window, progress)
     if start_ms is not None and start_ms > span_ms[1]:
         first, last = (_show(ms, clock) for ms in span_ms)
@@ -68,7 +54,7 @@ def read_trips(
     reports = _report_dropped(table, dropped, judge)
     _refuse_misfits(table, len(trips), reports, judge, places)
     if zones is not None:
-        trips["origin"], trips["destination"] = zones.draw_nodes(trips, seed)
+        trips["origin"], trips["destination"] = zones.draw_nodes(trips, settings.seed)
         reports.append(
             Note("zones", f"{table.name}: each trip's ends are random nodes in its zones.")
         )
@@ -76,10 +62,13 @@ def read_trips(
     ids = _request_ids(table, trips)
     trips = trips.drop(columns="request_id", errors="ignore").reset_index(drop=True)
     trips.insert(0, "request_id", ids)
-    return ReadTrips(trips, dropped, clock.dated, clock.timezone, (*table.notes, *reports))
+    notes = (*table.notes, *reports)
+    return streets.with_trips(
+        trips, notes, dropped=dropped, dated=clock.dated, timezone=clock.timezone
+    )
 
 
-def _check_zones(table: Table, zones: "Zones | None") -> None:
+def _check_zones(table: Table, zones: Zones | None) -> None:
     if zones is None and "pickup_zone" in table.roles:
         raise InputError(
             f'{table.name} gives zone ids ("{table.column_name("pickup_zone")}") and no '
@@ -121,6 +110,8 @@ def _report_dropped(table: Table, dropped: pd.DataFrame, judge: RowJudge) -> lis
     for code, words in DROP_REASONS.items():
         if len(rows := dropped.loc[dropped["reason"] == code, "row"]):
             example = f', such as "{judge.examples[code]}"' if judge.examples.get(code) else ""
+            if code == "far_from_road" and "pickup_lon" in table.roles:
+                example = f", over {table.options.snap_distance_m:g} m from every node"
             sentence = f"{table.name}: dropped {counted(len(rows), 'trip')} with {words}{example}"
             notes.append(Note.about(code, sentence, len(rows), rows))
     return notes
@@ -140,14 +131,13 @@ def _refuse_misfits(
         )
     if usable:
         return
+    why = " ".join(note.message.replace(f"{table.name}: d", "D", 1) for note in reports)
     if judge.far_place is not None and (km := places.km_away(*judge.far_place)) > 2:
         lon_far, lat_far = judge.far_place
         raise InputError(
             f"{table.name}: the trips seem to be from another city. They lie around longitude "
-            f"{lon_far:.3f}, latitude {lat_far:.3f}, {km:,.0f} km from the network: too far from "
-            "any road."
+            f"{lon_far:.3f}, latitude {lat_far:.3f}, {km:,.0f} km from the network. {why}"
         )
-    why = " ".join(note.message.replace(f"{table.name}: d", "D", 1) for note in reports)
     elsewhere = counts.keys() & {"missing_node", "far_from_road"}
     hint = " Are they from another city or network?" if elsewhere else ""
     raise InputError(f"{table.name}: no usable trips. {why}{hint}")
@@ -161,7 +151,7 @@ def _fill_party_sizes(table: Table, trips: pd.DataFrame) -> list[Note]:
         f"{table.name}: took one rider for {counted(unknown.sum(), 'trip')} with a blank, zero or "
         "impossible passenger count"
     )
-    return [Note.about("assumed_one_rider", sentence, unknown.sum(), sorted(trips.index[unknown]))]
+    return [Note.about("assumed_one_rider", sentence, unknown.sum(), trips.index[unknown])]
 
 
 def _request_ids(table: Table, trips: pd.DataFrame) -> np.ndarray:
@@ -177,7 +167,7 @@ def _request_ids(table: Table, trips: pd.DataFrame) -> np.ndarray:
     else:
         name = ids[repeated].iloc[0]
         rows, fault = ids.index[ids == name], f'duplicate request id "{name}"'
-    problem = Note.about("", f"{table.name}: {fault}", len(rows), sorted(rows)).message
+    problem = Note.about("", f"{table.name}: {fault}", len(rows), rows).message
     raise InputError(
         f"{problem} Mend the ids, or have the trips numbered with --column request_id="
     )

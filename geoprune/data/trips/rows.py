@@ -1,7 +1,5 @@
 """Judge one piece of a trip table: which rows are trips, and why the others are not."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
@@ -12,11 +10,9 @@ from geoprune.data.tables import Table
 from geoprune.data.tables.numbers import is_gap
 from geoprune.data.trips.clock import Clock
 from geoprune.data.trips.reasons import DROP_REASONS, LONGEST_TRIP_S, SHORTEST_TRIP_S
+from geoprune.data.zones import Zones
 from geoprune.network.graph import Floats
 from geoprune.network.ids import as_text
-
-if TYPE_CHECKING:
-    from geoprune.data.zones import Zones
 
 _LIMIT_COLUMNS = {
     "max_wait": "max_wait_s",
@@ -29,7 +25,7 @@ _LIMIT_COLUMNS = {
 class RowJudge:
     """Applies one table's clock, places and zones to its rows."""
 
-    def __init__(self, table: Table, clock: Clock, places: Places, zones: "Zones | None") -> None:
+    def __init__(self, table: Table, clock: Clock, places: Places, zones: Zones | None) -> None:
         self._table, self._clock, self._places, self._zones = table, clock, places, zones
         self.examples: dict[str, str] = {}
         """For some reasons, the first value that gave it."""
