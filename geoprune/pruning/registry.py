@@ -1,6 +1,10 @@
 """Pruners by name, and the guard around a user's own."""
 
+import importlib
+import inspect
+import sys
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 
@@ -16,6 +20,44 @@ PrunerChoice = str | Callable[[Fleet, float], Pruner]
 """A built-in pruner's name, or a class of the user's."""
 
 PRUNERS: dict[str, type[Pruner]] = {"geoprune": GeoPrune, "brute-force": BruteForce}
+
+
+def load_pruner(text: str) -> PrunerChoice:
+    """A built-in pruner's name as it is, or the class that `module:Class` names.
+
+    Importing runs the module's code, so this is for the command line and the library, never for
+    text from a browser. The module may be in the current folder. Raises InputError.
+    """
+    if ":" not in text:
+        check_choice(text)
+        return text
+    module_name, _, class_name = text.partition(":")
+    if module_name.endswith(".py") or not all(
+        part.isidentifier() for part in (*module_name.split("."), class_name)
+    ):
+        raise InputError(
+            f'"{text}" does not name a pruner. For the class Mine in my_pruner.py, '
+            "write my_pruner:Mine."
+        )
+    # Last on the path, so that a stray file in the folder cannot stand in for a library.
+    if (folder := str(Path.cwd())) not in sys.path:
+        sys.path.append(folder)
+    importlib.invalidate_caches()
+    try:
+        module = importlib.import_module(module_name)
+    except Exception as error:
+        raise InputError(
+            f'Cannot import the pruner "{text}": {type(error).__name__}: {error}.'
+        ) from error
+    kind = getattr(module, class_name, None)
+    if kind is None:
+        where = getattr(module, "__file__", None) or module_name
+        raise InputError(f'{where} has no class "{class_name}".')
+    if not (inspect.isclass(kind) and issubclass(kind, Pruner)):
+        raise InputError(f'"{text}" is not a subclass of geoprune.Pruner.')
+    if inspect.isabstract(kind):
+        raise InputError(f'"{text}" must define {", ".join(sorted(kind.__abstractmethods__))}.')
+    return kind
 
 
 def pruner_name(choice: PrunerChoice) -> str:
