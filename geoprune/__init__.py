@@ -1,1 +1,39 @@
-"""GeoPrune Explorer: see, teach and debug ride-sharing dispatch."""
+"""GeoPrune Explorer: see, teach and debug ride-sharing dispatch.
+
+The names in `__all__` are the public API. Everything else may change.
+"""
+
+from geoprune.city import City
+from geoprune.data import Area, ReadOptions, load_city, open_city, read_city, save_city
+from geoprune.data.saved_run import open_run, save_run
+from geoprune.errors import InputError, LimitError, SavedFileError
+from geoprune.explanation.report import Report, explain
+from geoprune.fleet.fleet import Fleet
+from geoprune.fleet.requests import Request
+from geoprune.pruning.pruner import Pruner
+from geoprune.settings import Settings
+from geoprune.simulation.dispatch import run
+from geoprune.simulation.run import Run
+
+__all__ = [
+    "Area",
+    "City",
+    "Fleet",
+    "InputError",
+    "LimitError",
+    "Pruner",
+    "ReadOptions",
+    "Report",
+    "Request",
+    "Run",
+    "SavedFileError",
+    "Settings",
+    "explain",
+    "load_city",
+    "open_city",
+    "open_run",
+    "read_city",
+    "run",
+    "save_city",
+    "save_run",
+]

@@ -150,11 +150,7 @@ def first_failure(fleet: FleetState, question: int, row: int, m_per_ms: float) -
 @inlined
 def insertion_cases(in_o1: bool, in_o2: bool, in_o3: bool, in_o4: bool) -> int:
     """The sum of the cases open to a vehicle, given which questions it has passed."""
-    return (
-        INSERT_INSERT * (in_o1 and in_o2)
-        + INSERT_APPEND * (in_o1 and in_o4)
-        + APPEND_APPEND * in_o3
-    )
+    return INSERT_INSERT * (in_o1 & in_o2) + INSERT_APPEND * (in_o1 & in_o4) + APPEND_APPEND * in_o3
 
 
 @kernel

@@ -1,0 +1,27 @@
+"""`geoprune app`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from geoprune.cli.console import progress_display
+from geoprune.cli.explain import OwnPruner
+from geoprune.data.saved_run import open_run
+from geoprune.pruning.registry import load_pruner
+
+
+def app(
+    context: typer.Context,
+    run: Annotated[Path | None, typer.Option(metavar="DIR", help="Open a saved run.")] = None,
+    sweep: Annotated[Path | None, typer.Option(metavar="DIR", help="Open a saved sweep.")] = None,
+    pruner: OwnPruner = None,
+) -> None:
+    """Open the explorer in a browser. Streamlit's own flags work too, such as --server.port."""
+    from geoprune.ui.server import serve  # Only this command should pay for loading Streamlit.
+
+    saved = None
+    if run is not None:
+        with progress_display() as progress:
+            saved = open_run(run, pruner=load_pruner(pruner) if pruner else None, progress=progress)
+    serve(context.args, run=saved, sweep=sweep)

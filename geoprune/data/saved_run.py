@@ -1,0 +1,192 @@
+"""A run as a folder that needs nothing else to open. docs/reference.md gives the format."""
+
+import hashlib
+import io
+import json
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geoprune.compiled import Rows
+from geoprune.data.city_file import open_city, save_city
+from geoprune.data.run_checks import check_run
+from geoprune.data.saved_folder import current_file, is_unused, replace_files
+from geoprune.errors import InputError, SavedFileError
+from geoprune.fleet.fleet import Fleet
+from geoprune.fleet.requests import REQUEST
+from geoprune.fleet.state import STOP
+from geoprune.progress import Progress, silent
+from geoprune.pruning.pruner import Pruner
+from geoprune.pruning.registry import PRUNERS, PrunerChoice, check_choice, pruner_name
+from geoprune.settings import Settings
+from geoprune.simulation.run import DECISION, Costs, Run
+from geoprune.simulation.scenario import Scenario, travel_times
+
+FORMAT_VERSION = 1
+_KIND = "geoprune run"
+_DESCRIPTION = "run.json"
+_CITY, _VEHICLES = "city.zip", "vehicles.parquet"
+_DISPATCH, _SCHEDULES, _REQUESTS = "dispatch.parquet", "schedules.parquet", "requests.parquet"
+
+Folder = str | os.PathLike[str]
+
+
+def check_destination(folder: Folder) -> None:
+    """Raise SavedFileError unless the folder is new, empty, or a saved run to replace."""
+    path = Path(folder)
+    try:
+        if not is_unused(path):
+            _read_description(path)
+    except OSError as error:
+        raise SavedFileError(f"Cannot save a run in {path}: {error.strerror}.") from error
+    except SavedFileError as error:
+        raise SavedFileError(f"{error} It is left as it is; choose a new folder.") from error
+
+
+def save_run(run: Run, folder: Folder) -> None:
+    """Save the whole run or, on failure, leave the folder as it was. Raises SavedFileError."""
+    check_destination(folder)
+    scenario, city = run.scenario, io.BytesIO()
+    save_city(scenario.city, city)
+    dispatch = pd.DataFrame(scenario.requests[: len(run)]).join(pd.DataFrame(run.decisions))
+    tables = {
+        _REQUESTS: run.requests_table(),
+        _VEHICLES: scenario.vehicles,
+        _DISPATCH: dispatch.assign(request_id=scenario.request_ids[: len(run)]),
+        _SCHEDULES: pd.DataFrame(run.log),
+    }
+    files = {
+        name: table.to_parquet(index=False, compression="zstd") for name, table in tables.items()
+    }
+    files[_CITY] = city.getvalue()
+    description = {
+        "kind": _KIND,
+        "format_version": FORMAT_VERSION,
+        "city": scenario.city.name,
+        "settings": asdict(scenario.settings),
+        "pruner": pruner_name(run.pruner),
+        "index": run.index,
+        "bound_speed_kph": scenario.bound_speed_kph,
+        "start_ms": scenario.start_ms,
+        "summary": run.summary(),
+        "costs": asdict(run.costs),
+        "sha256": {name: _digest(content) for name, content in files.items()},
+    }
+    description = json.loads(json.dumps(description, default=np.generic.item))
+    description["sha256"][_DESCRIPTION] = _meaning_digest(description)
+    files[_DESCRIPTION] = json.dumps(description, indent=2).encode() + b"\n"
+    try:
+        replace_files(Path(folder), files)
+    except OSError as error:
+        raise SavedFileError(f"Cannot save the run in {folder}: {error.strerror}.") from error
+
+
+def open_run(
+    folder: Folder, *, pruner: PrunerChoice | None = None, progress: Progress = silent
+) -> Run:
+    """Open a saved run. Raises SavedFileError if it is missing, damaged or of a newer format.
+
+    A saved run never causes an import. To explain one made with your own pruner, pass the class.
+    """
+    path = Path(folder)
+    description = _read_description(path)
+    try:
+        if description["sha256"][_DESCRIPTION] != _meaning_digest(description):
+            raise ValueError(f"{_DESCRIPTION} has changed since it was saved")
+        files = {
+            name: _read_checked(path, name, description["sha256"][name])
+            for name in (_CITY, _VEHICLES, _DISPATCH, _SCHEDULES, _REQUESTS)
+        }
+        run = _assemble(description, files, pruner, progress)
+        check_run(run)
+    except (OSError, ValueError, KeyError, TypeError, IndexError) as error:
+        raise SavedFileError(f"The saved run in {path} is damaged: {error}.") from error
+    return run
+
+
+def _read_description(folder: Path) -> dict[str, Any]:
+    if not folder.is_dir():
+        raise SavedFileError(f"{folder} is not a folder. A saved run is what `run --out` writes.")
+    try:
+        description = json.loads(current_file(folder, _DESCRIPTION).read_bytes())
+    except FileNotFoundError:
+        raise SavedFileError(f"{folder} is not a saved run: it has no {_DESCRIPTION}.") from None
+    except (OSError, ValueError) as error:
+        raise SavedFileError(f"{folder / _DESCRIPTION} is damaged: {error}.") from error
+    if not isinstance(description, dict) or description.get("kind") != _KIND:
+        raise SavedFileError(f"{folder} is not a saved run: its {_DESCRIPTION} is not one of ours.")
+    version = description.get("format_version")
+    if not isinstance(version, int) or version < 1:
+        raise SavedFileError(f"{folder / _DESCRIPTION} is damaged: it has no valid format_version.")
+    if version > FORMAT_VERSION:
+        raise SavedFileError(
+            f"The saved run in {folder} has format_version {version}, which is newer than this "
+            f"version reads ({FORMAT_VERSION}). Upgrade GeoPrune Explorer."
+        )
+    return description
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _meaning_digest(description: dict[str, Any]) -> str:
+    """Covers the entries that decide how the schedules are read, however the file is laid out."""
+    meaning = [description[key] for key in ("settings", "pruner", "index", "start_ms")]
+    return _digest(json.dumps(meaning, sort_keys=True).encode())
+
+
+def _read_checked(folder: Path, name: str, digest: str) -> io.BytesIO:
+    if not (file := current_file(folder, name)).is_file():
+        raise ValueError(f"{name} is missing")
+    if _digest(content := file.read_bytes()) != digest:
+        raise ValueError(f"{name} has changed since it was saved")
+    return io.BytesIO(content)
+
+
+def _assemble(
+    description: dict[str, Any],
+    files: dict[str, io.BytesIO],
+    pruner: PrunerChoice | None,
+    progress: Progress,
+) -> Run:
+    city, settings = open_city(files[_CITY]), Settings(**description["settings"])
+    dispatch = pd.read_parquet(files[_DISPATCH])
+    scenario = Scenario(
+        city=city,
+        settings=settings,
+        times=travel_times(city.network, settings, progress),
+        requests=_rows(dispatch, REQUEST),
+        request_ids=pd.Index(dispatch["request_id"]),
+        vehicles=pd.read_parquet(files[_VEHICLES]),
+        start_ms=description["start_ms"],
+        dropped=description["summary"]["dropped"],
+    )
+    name = description["pruner"]
+    choice = name if name in PRUNERS else pruner or _absent_pruner(name)
+    check_choice(choice, description["index"])
+    log = _rows(pd.read_parquet(files[_SCHEDULES]), STOP)
+    costs = Costs(**description["costs"])
+    return Run(scenario, log, _rows(dispatch, DECISION), choice, description["index"], costs)
+
+
+def _rows(table: pd.DataFrame, dtype: np.dtype[np.void]) -> Rows:
+    rows = np.zeros(len(table), dtype)
+    for name in dtype.names or ():
+        rows[name] = table[name]
+    return rows
+
+
+def _absent_pruner(name: str) -> PrunerChoice:
+    def refuse(fleet: Fleet, bound_speed_kph: float) -> Pruner:
+        raise InputError(
+            f"This run was made with the pruner {name}, and a saved run never runs code by "
+            f"itself. To explain it, add --pruner {name}."
+        )
+
+    refuse.__module__, _, refuse.__qualname__ = name.partition(":")
+    return refuse

@@ -1,0 +1,158 @@
+"""One request against one fleet: what the pruner kept, who could serve, and who won."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from geoprune.compiled import Ints, Rows
+from geoprune.explanation.audit import (
+    audit_busy,
+    audit_nodes,
+    cases_after,
+    detour_ellipses,
+    furthest_outcomes,
+    request_shapes,
+)
+from geoprune.explanation.reasons import CASE_NAMES, Stage
+from geoprune.fleet.fleet import Fleet, Match, cheapest_insertion
+from geoprune.fleet.insertion import NEVER_MS
+from geoprune.fleet.requests import Request
+from geoprune.geometry import Ellipse
+from geoprune.pruning import rules
+from geoprune.pruning.indexes import DEFAULT_INDEX
+from geoprune.pruning.registry import PrunerChoice, make_pruner
+from geoprune.simulation.scenario import Scenario
+
+_LAST_CHECK_OF = {
+    Stage.BOX_HIT: rules.BOX,
+    Stage.INSIDE_SHAPE: rules.SHAPE,
+    Stage.SEATS_AND_TIME: rules.STRAIGHT_TIME,
+}
+
+
+class Explanation:
+    """The real pruner and selection decide the request again, on a fleet that is left as it is.
+
+    Arrays have an entry for each vehicle, and methods take a vehicle's position in the fleet.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        fleet: Fleet,
+        request: Request,
+        *,
+        pruner: PrunerChoice = "geoprune",
+        index: str = DEFAULT_INDEX,
+    ) -> None:
+        self.scenario, self.fleet, self.request = scenario, fleet, request
+        self.bound_speed_kph = speed_kph = scenario.bound_speed_kph
+        self.pruner_choice = pruner
+        self.pruner = make_pruner(pruner, fleet, speed_kph, index)
+        self.candidates: Ints = np.sort(np.asarray(self.pruner.candidates(request)))
+        self.match: Match | None = cheapest_insertion(request, self.candidates, fleet)
+
+        self.added_ms = fleet.added_times(request)
+        self.feasible = self.added_ms < NEVER_MS
+        self.nodes, self.ready_ms = fleet.whereabouts()
+        self.capacities = fleet.capacities
+        self.busy = self._mask(fleet.busy_vehicles())
+        self.is_candidate = self._mask(self.candidates)
+        self.outside_m, self.drive_ms = audit_nodes(fleet, request, speed_kph, self.nodes)
+        self.kept = self.is_candidate | (~self.busy & (self.outside_m <= 0))
+        """A candidate or, if idle, inside the waiting circle."""
+        self.answers: Rows = audit_busy(fleet, request, speed_kph, fleet.busy_vehicles())
+        self.furthest = furthest_outcomes(self.answers, len(fleet))
+        self.waiting_circle, self.request_ellipse = request_shapes(fleet, request, speed_kph)
+
+    @property
+    def uses_geoprune(self) -> bool:
+        return self.pruner_choice == "geoprune"
+
+    @property
+    def winner(self) -> int | None:
+        return None if self.match is None else self.match.vehicle
+
+    @cached_property
+    def brute_force(self) -> Match | None:
+        """The match that trying every vehicle gives."""
+        return cheapest_insertion(self.request, np.arange(len(self.fleet)), self.fleet)
+
+    @cached_property
+    def nearest_idle(self) -> int | None:
+        """The best of the idle candidates, if one of them can serve."""
+        idle = self.candidates[~self.busy[self.candidates]]
+        match = cheapest_insertion(self.request, idle, self.fleet)
+        return None if match is None else match.vehicle
+
+    @cached_property
+    def lost(self) -> np.ndarray:
+        """Could have served, yet was pruned; or was idle and passed over for a worse one."""
+        lost = self.feasible & ~self.kept
+        passed_over = self.feasible & ~self.busy & ~self.is_candidate
+        if (rival := self.nearest_idle) is not None:
+            saved_ms = self.added_ms[rival] - self.added_ms
+            passed_over &= (saved_ms > 0) | ((saved_ms == 0) & (np.arange(len(lost)) < rival))
+        return lost | passed_over
+
+    @cached_property
+    def stages(self) -> Ints:
+        """The last Stage that each vehicle reached."""
+        stages = self.busy.astype(np.int64)
+        if self.uses_geoprune:
+            for stage, check in _LAST_CHECK_OF.items():
+                stages[cases_after(self.furthest, check) > 0] = stage
+        stages[self.busy & self.is_candidate] = Stage.CANDIDATE
+        stages[self.busy & self.is_candidate & self.feasible] = Stage.FEASIBLE
+        if self.winner is not None:
+            stages[self.winner] = Stage.WINNER
+        return stages
+
+    def in_stage(self, stage: Stage) -> np.ndarray:
+        counted = True if stage in (Stage.FLEET, Stage.WINNER) else self.busy
+        return (self.stages >= stage) & counted
+
+    def funnel(self) -> dict[Stage, int]:
+        """Vehicles left at each stage. Other pruners do not have GeoPrune's middle stages."""
+        stages = [s for s in Stage if self.uses_geoprune or s not in _LAST_CHECK_OF]
+        return {stage: int(self.in_stage(stage).sum()) for stage in stages}
+
+    def answers_of(self, vehicle: int) -> Rows:
+        first, end = np.searchsorted(self._answered, [vehicle, vehicle + 1])
+        return self.answers[first:end]
+
+    def cases(self, vehicle: int) -> list[str]:
+        """The insertion cases by which GeoPrune keeps the vehicle."""
+        open_cases = cases_after(self.furthest[:, vehicle], rules.ROAD_TIME)
+        return [name for case, name in CASE_NAMES.items() if open_cases & case]
+
+    def detour_ellipses(self, vehicle: int) -> list[Ellipse]:
+        return detour_ellipses(self.fleet, vehicle, self.bound_speed_kph)
+
+    def best_match(self, vehicle: int) -> Match | None:
+        return cheapest_insertion(self.request, np.array([vehicle]), self.fleet)
+
+    def schedule_after(self, match: Match) -> Rows:
+        return self.fleet.schedule_with(self.request, *match[1:])
+
+    def vehicle_id(self, vehicle: int) -> Any:
+        return self._vehicle_ids[vehicle]
+
+    def request_id(self, number: int) -> Any:
+        """The input's id of a request, or "new" for one that is not in the run."""
+        ids = self.scenario.request_ids
+        return ids[number : number + 1].tolist()[0] if number < len(ids) else "new"
+
+    @cached_property
+    def _vehicle_ids(self) -> list[Any]:
+        return self.scenario.vehicle_ids.tolist()
+
+    @cached_property
+    def _answered(self) -> Ints:
+        return self.answers["vehicle"].copy()
+
+    def _mask(self, vehicles: Ints) -> np.ndarray:
+        mask = np.zeros(len(self.fleet), bool)
+        mask[vehicles] = True
+        return mask

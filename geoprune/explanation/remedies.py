@@ -1,0 +1,127 @@
+"""What would have changed it: each answer is found by applying it to the engine."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from geoprune import limits, wording
+from geoprune.explanation.audit import audit_busy, audit_nodes, cases_after, furthest_outcomes
+from geoprune.explanation.explanation import Explanation
+from geoprune.explanation.slots import describe_breach, insertions
+from geoprune.fleet.fleet import cheapest_insertion
+from geoprune.fleet.insertion import NEVER_MS
+from geoprune.fleet.requests import Request
+from geoprune.geometry import metres_per_ms
+from geoprune.pruning import rules
+
+STEPS_A_SECOND, STEPS_A_RATIO, STEPS_A_KPH = 10, 1000, 10
+
+
+class Remedy(NamedTuple):
+    """The least wait limit, and the least detour ratio, that would each be enough alone."""
+
+    max_wait_s: float | None
+    detour: float | None
+    message: str
+
+
+def _least(is_enough: Callable[[float], bool], most: float, steps_a_unit: int) -> float | None:
+    steps = range(math.ceil(most * steps_a_unit) + 1)
+    step = bisect_left(steps, True, key=lambda step: is_enough(step / steps_a_unit))
+    return step / steps_a_unit if step in steps else None
+
+
+def _can_serve(explanation: Explanation, vehicle: int, request: Request) -> bool:
+    return cheapest_insertion(request, np.array([vehicle]), explanation.fleet) is not None
+
+
+def least_wait_s(explanation: Explanation, vehicle: int) -> float | None:
+    change = explanation.request.changed
+    return _least(
+        lambda wait_s: _can_serve(explanation, vehicle, change(max_wait_s=wait_s)),
+        limits.MAX_WAIT_S,
+        STEPS_A_SECOND,
+    )
+
+
+def remedy(explanation: Explanation, vehicle: int) -> Remedy:
+    """For a vehicle that could not serve the request."""
+    request, seats = explanation.request, int(explanation.capacities[vehicle])
+    if request.passengers > seats:
+        return Remedy(
+            None,
+            None,
+            f"Neither a longer wait nor a larger detour helps: the party is {request.passengers} "
+            f"and the vehicle has {wording.count(seats, 'seat')}.",
+        )
+    wait_s = least_wait_s(explanation, vehicle)
+    detour = _least(
+        lambda ratio: _can_serve(explanation, vehicle, request.changed(detour=ratio)),
+        limits.MAX_DETOUR,
+        STEPS_A_RATIO,
+    )
+    wait_text = "No wait limit of up to a day helps."
+    if wait_s is not None:
+        wait_text = f"It could with a wait limit of {wait_s:,g} s (now {request.max_wait_s:,g} s)."
+    if detour is None:
+        detour_text = f"No detour ratio helps: {_obstacle(explanation, vehicle)}."
+    else:
+        detour_text = f"A detour ratio of {detour:g} (now {request.detour:.3g}) would do instead."
+    return Remedy(wait_s, detour, f"{wait_text} {detour_text}")
+
+
+def _obstacle(explanation: Explanation, vehicle: int) -> str:
+    """The smallest breach that a later deadline for the new drop-off does not mend."""
+    own_dropoff = "dropoff", explanation.request.number
+    firsts = [
+        next((breach for breach in insertion.breaches if breach[:2] != own_dropoff), None)
+        for insertion in insertions(explanation, vehicle)
+    ]
+    if None in firsts:
+        return f"it would have to be above {limits.MAX_DETOUR:g}"
+    least = min(filter(None, firsts), key=lambda breach: (breach.limit == "seats", breach.excess))
+    return f"at best, {describe_breach(explanation, least)}"
+
+
+def nearest_misses(explanation: Explanation, count: int = 3) -> list[tuple[int, float]]:
+    """The infeasible vehicles that the least extra waiting would admit, each with that limit."""
+    missed = ~explanation.feasible & (explanation.capacities >= explanation.request.passengers)
+
+    def admitted(wait_s: float) -> np.ndarray:
+        request = explanation.request.changed(max_wait_s=wait_s)
+        return missed & (explanation.fleet.added_times(request) < NEVER_MS)
+
+    wanted = min(count, int(missed.sum()))
+    enough_s = _least(lambda s: admitted(s).sum() >= wanted, limits.MAX_WAIT_S, STEPS_A_SECOND)
+    enough_s = limits.MAX_WAIT_S if enough_s is None else enough_s
+    nearer = admitted(enough_s - 1 / STEPS_A_SECOND)
+    tied = np.flatnonzero(admitted(enough_s) & ~nearer)
+    vehicles = [*np.flatnonzero(nearer).tolist(), *tied.tolist()][:wanted]
+    misses = [(vehicle, least_wait_s(explanation, vehicle) or 0.0) for vehicle in vehicles]
+    return sorted(misses, key=lambda miss: miss[::-1])
+
+
+def speed_that_keeps(explanation: Explanation, vehicle: int) -> float | None:
+    """The least bound speed at which GeoPrune would not have lost this feasible vehicle."""
+    fleet, request = explanation.fleet, explanation.request
+    just_it, node = np.array([vehicle]), explanation.nodes[vehicle : vehicle + 1]
+
+    def keeps(speed_kph: float) -> bool:
+        if speed_kph <= explanation.bound_speed_kph:
+            return False
+        if explanation.busy[vehicle]:
+            answers = audit_busy(fleet, request, speed_kph, just_it)
+            answers["vehicle"] = 0
+            return bool(cases_after(furthest_outcomes(answers, 1), rules.ROAD_TIME)[0])
+        if not explanation.kept[vehicle]:
+            return bool(audit_nodes(fleet, request, speed_kph, node)[0][0] <= 0)
+        flight_ms = rules.straight_ms(
+            fleet.state, node[0], request.origin, metres_per_ms(speed_kph)
+        )
+        rival = explanation.nearest_idle
+        return flight_ms <= explanation.drive_ms[vehicle if rival is None else rival]
+
+    return _least(keeps, fleet.times.top_speed_kph, STEPS_A_KPH)

@@ -1,0 +1,177 @@
+"""Explain a request of a run, by the input's own ids: the form that users and programs get."""
+
+from typing import Any
+
+import pandas as pd
+
+from geoprune import limits
+from geoprune.errors import InputError
+from geoprune.explanation.explanation import Explanation
+from geoprune.explanation.reasons import STAGE_NAMES
+from geoprune.explanation.remedies import nearest_misses, remedy
+from geoprune.explanation.summary import brute_force_sentence, outcome_sentence
+from geoprune.explanation.tables import check_records, slot_records, stop_records, verdict_table
+from geoprune.fleet.requests import Request
+from geoprune.settings import Settings
+from geoprune.simulation.run import UNSERVED, Run
+
+
+def explain_at(run: Run, number: int, request: Request | None = None) -> Explanation:
+    """The request at a place in dispatch order, or another request in its stead."""
+    request = request or run.scenario.request(number)
+    fleet = run.fleet_before(number)
+    return Explanation(run.scenario, fleet, request, pruner=run.pruner, index=run.index)
+
+
+def matches_record(run: Run, explanation: Explanation) -> bool:
+    """Whether deciding the request again gave the winner, cost and counts that the run has."""
+    recorded = run.decisions[explanation.request.number]
+    added_ms, vehicle = explanation.match[:2] if explanation.match else (0, UNSERVED)
+    kept = int((explanation.busy & explanation.is_candidate).sum())
+    return (added_ms, vehicle, int(explanation.busy.sum()), kept) == recorded.tolist()[:4]
+
+
+class Report:
+    """Why a request went the way it did. Printing it gives the short answer."""
+
+    def __init__(self, run: Run, explanation: Explanation) -> None:
+        self._run, self._explanation = run, explanation
+
+    def __str__(self) -> str:
+        funnel = " → ".join(f"{name.lower()} {left:,}" for name, left in self.funnel.items())
+        return f"{self.outcome}\n{funnel}\n{brute_force_sentence(self._explanation)}"
+
+    @property
+    def explanation(self) -> Explanation:
+        """The engine's own view, by positions rather than ids. Not part of the stable API."""
+        return self._explanation
+
+    @property
+    def winner(self) -> Any:
+        """The id of the vehicle that takes the request, or None."""
+        winner = self._explanation.winner
+        return None if winner is None else self._explanation.vehicle_id(winner)
+
+    @property
+    def outcome(self) -> str:
+        return outcome_sentence(self._explanation)
+
+    @property
+    def funnel(self) -> dict[str, int]:
+        return {STAGE_NAMES[stage]: left for stage, left in self._explanation.funnel().items()}
+
+    def verdicts(self) -> pd.DataFrame:
+        """A row for every vehicle."""
+        return verdict_table(self._explanation)
+
+    def nearest_misses(self) -> list[dict[str, Any]]:
+        """The three vehicles that the least extra waiting would admit."""
+        return [
+            {"vehicle_id": self._explanation.vehicle_id(vehicle), "max_wait_s": wait_s}
+            for vehicle, wait_s in nearest_misses(self._explanation)
+        ]
+
+    def vehicle(self, vehicle_id: Any) -> dict[str, Any]:
+        """One vehicle in depth. Raises InputError if there is none with that id."""
+        explanation = self._explanation
+        vehicle = explanation.scenario.vehicle_number(vehicle_id)
+        match = explanation.best_match(vehicle)
+        return self._vehicles([vehicle])[0] | {
+            "cases": explanation.cases(vehicle),
+            "checks": check_records(explanation, vehicle),
+            "slots": slot_records(explanation, vehicle),
+            "stops_after": match and stop_records(explanation, explanation.schedule_after(match)),
+            "remedy": None if match else remedy(explanation, vehicle)._asdict(),
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `geoprune explain --json` prints."""
+        explanation = self._explanation
+        return {
+            "request": self._request_row(),
+            "winner": self.winner,
+            "outcome": self.outcome,
+            "funnel": self.funnel,
+            "brute_force_agrees": explanation.brute_force == explanation.match,
+            "nearest_misses": [] if explanation.match else self.nearest_misses(),
+            "vehicles": self._vehicles(None),
+        }
+
+    def _request_row(self) -> dict[str, Any]:
+        """The run's own row; for a request that is not in the run, the row as it would begin."""
+        explanation, scenario = self._explanation, self._run.scenario
+        request, match = explanation.request, explanation.match
+        if request.number < len(self._run) and request == scenario.request(request.number):
+            return _records(self._run.requests_table([request.number]))[0]
+        pickup_s = dropoff_s = None
+        if match is not None:
+            arrivals_s = (explanation.schedule_after(match)["arrival_ms"] / 1000).tolist()
+            pickup_s = arrivals_s[match.pickup_slot + 1]
+            dropoff_s = arrivals_s[match.dropoff_slot + 2]
+        ends = scenario.city.network.node_ids[[request.origin, request.destination]].tolist()
+        return {
+            "request_id": explanation.request_id(request.number),
+            "time_s": request.time_ms / 1000,
+            "origin": ends[0],
+            "destination": ends[1],
+            "passengers": request.passengers,
+            "direct_s": request.direct_ms / 1000,
+            "latest_pickup_s": request.latest_pickup_ms / 1000,
+            "latest_dropoff_s": request.latest_dropoff_ms / 1000,
+            "vehicle_id": self.winner,
+            "pickup_s": pickup_s,
+            "dropoff_s": dropoff_s,
+            "added_s": match and match.added_ms / 1000,
+            "busy": int(explanation.busy.sum()),
+            "candidates": int((explanation.busy & explanation.is_candidate).sum()),
+        }
+
+    def _vehicles(self, vehicles: list[int] | None) -> list[dict[str, Any]]:
+        explanation = self._explanation
+        table = verdict_table(explanation, vehicles)
+        table["capacity"] = explanation.capacities[table.index]
+        table["node"] = explanation.scenario.city.network.node_ids[explanation.nodes[table.index]]
+        table["ready_s"] = explanation.ready_ms[table.index] / 1000
+        records = _records(table)
+        for vehicle, record in zip(table.index, records, strict=True):
+            record["onboard"], record["stops"] = 0, []
+            if record["busy"]:
+                schedule = explanation.fleet.schedule(vehicle)
+                record["onboard"] = int(schedule["onboard"][0])
+                record["stops"] = stop_records(explanation, schedule)
+        return records
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Rows of plain Python values, with None for whatever is missing."""
+    columns = [table[name].astype(object).where(table[name].notna(), None) for name in table]
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    names = table.columns.tolist()
+    return [dict(zip(names, row, strict=True)) for row in rows]
+
+
+def explain(
+    run: Run,
+    request_id: Any,
+    *,
+    max_wait_s: float | None = None,
+    detour: float | None = None,
+    passengers: int | None = None,
+) -> Report:
+    """Explain a request, or what would have happened to it with other limits.
+
+    The run is not changed. Raises InputError if it has no such request, or a limit is not valid.
+    """
+    number = run.scenario.request_number(request_id)
+    Settings(max_wait_s=max_wait_s or 0, detour=detour or 0)
+    if passengers is not None and passengers not in range(1, limits.MAX_SEATS + 1):
+        raise InputError(f"A party is from 1 to {limits.MAX_SEATS} riders, not {passengers!r}.")
+    recorded = run.scenario.request(number)
+    request = recorded.changed(max_wait_s=max_wait_s, detour=detour, passengers=passengers)
+    explanation = explain_at(run, number, request)
+    if request == recorded and not matches_record(run, explanation):
+        raise InputError(
+            f'Deciding request "{request_id}" again does not give what the run recorded. Its '
+            "pruner must depend only on the fleet as it stands, and be the one that made the run."
+        )
+    return Report(run, explanation)

@@ -1,0 +1,64 @@
+"""Every way to fit the request into one vehicle's schedule, and what each would break."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geoprune import wording
+from geoprune.compiled import Rows
+from geoprune.explanation.explanation import Explanation
+
+
+class Breach(NamedTuple):
+    """A limit that a schedule breaks."""
+
+    limit: str
+    """"pickup", "dropoff" or "seats"."""
+    request: int
+    """Whose deadline it is, or whose pickup overfills the vehicle."""
+    excess: int
+    """Milliseconds, or riders."""
+
+
+class Insertion(NamedTuple):
+    pickup_slot: int
+    dropoff_slot: int
+    added_ms: int
+    breaches: list[Breach]
+    """In the order in which the vehicle would meet them. None, if the insertion is feasible."""
+
+
+def breaches(schedule: Rows, capacity: int) -> list[Breach]:
+    found = []
+    columns = ["request", "boarding", "onboard", "arrival_ms", "deadline_ms"]
+    for request, boarding, onboard, arrival_ms, deadline_ms in schedule[columns][1:].tolist():
+        if arrival_ms > deadline_ms:
+            limit = "pickup" if boarding > 0 else "dropoff"
+            found.append(Breach(limit, request, arrival_ms - deadline_ms))
+        if boarding > 0 and onboard > capacity:
+            found.append(Breach("seats", request, onboard - capacity))
+    return found
+
+
+def insertions(explanation: Explanation, vehicle: int) -> list[Insertion]:
+    """All pairs of slots, each drafted by the function that writes real schedules."""
+    fleet, capacity = explanation.fleet, int(explanation.capacities[vehicle])
+    before = fleet.schedule(vehicle)
+    found = []
+    for pickup_slot, dropoff_slot in np.transpose(np.triu_indices(len(before))).tolist():
+        after = fleet.schedule_with(explanation.request, vehicle, pickup_slot, dropoff_slot)
+        added_ms = int(after["arrival_ms"][-1] - before["arrival_ms"][-1])
+        found.append(Insertion(pickup_slot, dropoff_slot, added_ms, breaches(after, capacity)))
+    return found
+
+
+def describe_breach(explanation: Explanation, breach: Breach) -> str:
+    """A clause such as "the drop-off of request 7 would be 12 s late"."""
+    stop = "drop-off" if breach.limit == "dropoff" else "pickup"
+    if breach.request == explanation.request.number:
+        stop = f"the new {stop}"
+    else:
+        stop = f"the {stop} of request {explanation.request_id(breach.request)}"
+    if breach.limit == "seats":
+        return f"{stop} would be {wording.count(breach.excess, 'seat')} short"
+    return f"{stop} would be {wording.duration(breach.excess)} late"

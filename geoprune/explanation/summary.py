@@ -1,0 +1,67 @@
+"""A whole request in a sentence or two."""
+
+import numpy as np
+
+from geoprune import wording
+from geoprune.explanation.explanation import Explanation
+from geoprune.fleet.fleet import Match
+
+
+def outcome_sentence(explanation: Explanation) -> str:
+    """Who won and how; or, for an unserved request, the cause."""
+    match, request = explanation.match, explanation.request
+    if match is None:
+        return f"Unserved: {_cause(explanation)}."
+    after = explanation.schedule_after(match)
+    pickup, dropoff = match.pickup_slot + 1, match.dropoff_slot + 2
+    wait_ms = after["arrival_ms"][pickup] - request.time_ms
+    how = "idle until now"
+    if explanation.busy[match.vehicle]:
+        is_shared = after["onboard"][pickup:dropoff].max() > request.passengers
+        how = "sharing the ride" if is_shared else "between or after its other riders"
+    return (
+        f"Vehicle {explanation.vehicle_id(match.vehicle)} takes it, {how}: pickup in "
+        f"{wording.duration(wait_ms)}, {wording.duration(match.added_ms)} of added driving."
+    )
+
+
+def _cause(explanation: Explanation) -> str:
+    request = explanation.request
+    if request.passengers > (seats := int(explanation.capacities.max())):
+        return (
+            f"the party of {request.passengers} is too large for any vehicle, as the largest has "
+            f"{wording.count(seats, 'seat')}"
+        )
+    if lost := int(explanation.feasible.sum()):
+        return f"{wording.count(lost, 'vehicle')} could have served it, but pruning lost every one"
+    if request.latest_dropoff_ms - request.time_ms < request.direct_ms:
+        return "its latest drop-off comes before even a direct trip could end"
+    soonest_ms = explanation.ready_ms + explanation.drive_ms
+    big_enough = explanation.capacities >= request.passengers
+    in_reach = big_enough & (soonest_ms <= request.latest_pickup_ms)
+    limit = wording.duration(request.latest_pickup_ms - request.time_ms)
+    if not in_reach.any():
+        nearest = wording.duration(soonest_ms[big_enough].min() - request.time_ms)
+        return f"the nearest vehicle with enough seats is {nearest} away, and the limit is {limit}"
+    return (
+        f"{wording.count(np.count_nonzero(in_reach), 'vehicle')} could reach the pickup within "
+        f"{limit}, but not without breaking a deadline or running out of seats"
+    )
+
+
+def brute_force_sentence(explanation: Explanation) -> str:
+    """Whether trying every vehicle gives the same decision."""
+    lost = int(explanation.lost.sum())
+    losses = f"Pruning lost {wording.count(lost, 'feasible vehicle') if lost else 'no vehicle'}"
+    tried = f"Brute force, trying {wording.count(len(explanation.fleet), 'vehicle')},"
+    best = explanation.brute_force
+    if best == explanation.match or best is None:
+        return f"{tried} agrees. {losses}{'' if lost else ' that could serve'}."
+    return f"{tried} disagrees: it picks {_choice(explanation, best)}. {losses}."
+
+
+def _choice(explanation: Explanation, match: Match) -> str:
+    return (
+        f"vehicle {explanation.vehicle_id(match.vehicle)}, "
+        f"adding {wording.duration(match.added_ms)}"
+    )
