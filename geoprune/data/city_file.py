@@ -101,6 +101,8 @@ def _write(city: City, stream: IO[bytes]) -> None:
         "format_version": FORMAT_VERSION,
         **{name: getattr(city, name) for name in _PLAIN_FIELDS},
         "crs": network.crs,
+        "has_fleet": city.fleet is not None,
+        "has_land": city.land is not None,
         "notes": [asdict(note) for note in city.notes],
     }
     nodes = {name: getattr(network, name) for name in ("lon", "lat", "x", "y")}
@@ -143,13 +145,12 @@ def _read(archive: zipfile.ZipFile, description: dict[str, Any]) -> City:
         names=_array(edges, "name"),
         shapes=None if shapes is None else shapely.from_wkb(shapes),
     )
-    members = archive.namelist()
     return City(
         network=network,
         trips=_table(archive, "trips"),
         dropped=_table(archive, "dropped"),
-        fleet=_table(archive, "fleet") if "fleet.parquet" in members else None,
-        land=shapely.from_wkb(archive.read("land.wkb")) if "land.wkb" in members else None,
+        fleet=_table(archive, "fleet") if description["has_fleet"] else None,
+        land=shapely.from_wkb(archive.read("land.wkb")) if description["has_land"] else None,
         notes=tuple(Note(**{**note, "rows": tuple(note["rows"])}) for note in description["notes"]),
         **{name: description[name] for name in _PLAIN_FIELDS},
     )

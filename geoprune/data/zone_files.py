@@ -103,7 +103,7 @@ def _read_geojson(path: Path) -> tuple[pd.DataFrame, str | None]:
         try:
             document = json.loads(content)
         except UnicodeDecodeError:
-            document = json.loads(content.decode("cp1252"))
+            document = json.loads(content.decode("cp1252", errors="replace"))
         features = [
             {
                 "id": feature.get("id"),

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from geoprune.data.encodings import copy_xml_as_utf8, marked_encoding
 from geoprune.data.files import PACKED, describe, first_bytes, kind_of, open_unpacked, zip_members
 from geoprune.data.networks.download import Area, download_streets
 from geoprune.data.networks.geopackage import read_geopackage
@@ -73,7 +74,12 @@ def _read_path(path: Path, options: ReadOptions, progress: Progress) -> Streets:
 
 
 def _read_file(path: Path, options: ReadOptions, progress: Progress) -> Streets:
-    kind = kind_of(first_bytes(path, _EXPECTED))
+    head = first_bytes(path, _EXPECTED)
+    kind = kind_of(head)
     if kind not in _READERS:
         raise InputError(f"{path.name} is {describe(kind)}. Expected a network: {_EXPECTED}.")
+    if kind in ("graphml", "osm") and (encoding := marked_encoding(head) or options.encoding):
+        with tempfile.TemporaryDirectory() as scratch:
+            copy_xml_as_utf8(path, encoding, copy := Path(scratch, path.name))
+            return _READERS[kind](copy, options, progress)
     return _READERS[kind](path, options, progress)

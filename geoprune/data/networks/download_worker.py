@@ -16,7 +16,7 @@ class DownloadError(Exception):
     """The cause, in words for the user."""
 
 
-def fetch(job: dict[str, Any]) -> None:
+def _fetch(job: dict[str, Any]) -> None:
     """Save the job's streets as GraphML."""
     for setting, url in job["servers"].items():
         setattr(osmnx.settings, setting, url)
@@ -63,19 +63,24 @@ def _check_reply(reply: requests.Response, **_: object) -> None:
         raise DownloadError("the server gave up part of the way. Try a smaller area")
 
 
+def attempt(job: dict[str, Any]) -> str | None:
+    """Do the job, or return why it failed."""
+    try:
+        _fetch(job)
+    except DownloadError as error:
+        return str(error)
+    except requests.Timeout:
+        return "the server did not answer in time. Try later"
+    except requests.RequestException:
+        return "no connection to the OpenStreetMap servers. Check the network, or read a file"
+    return None
+
+
 def main() -> None:
     job = json.loads(sys.argv[1])
-    try:
-        fetch(job)
-        return
-    except DownloadError as error:
-        cause = str(error)
-    except requests.Timeout:
-        cause = "the server did not answer in time. Try later"
-    except requests.RequestException:
-        cause = "no connection to the OpenStreetMap servers. Check the network, or read a file"
-    Path(job["failure"]).write_text(cause, "utf-8")
-    sys.exit(1)
+    if cause := attempt(job):
+        Path(job["failure"]).write_text(cause, "utf-8")
+        sys.exit(1)
 
 
 if __name__ == "__main__":

@@ -90,7 +90,7 @@ def streets_from_attributes(
 
 def _numbers(table: pd.DataFrame, column: str) -> Floats:
     values = table.get(column, pd.Series(np.nan, index=table.index))
-    return read_numbers(values, column, stated="point", hint=None)
+    return read_numbers(values, column, "point")
 
 
 def _speeds_kph(edges: pd.DataFrame) -> Floats:

@@ -1,6 +1,5 @@
 """CSV and its relatives, in whatever encoding and dialect they were saved."""
 
-import codecs
 import csv
 import io
 from collections.abc import Iterator, Sequence
@@ -14,6 +13,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from geoprune.city import Note
+from geoprune.data.encodings import marked_encoding, stray_bytes_as_windows
 from geoprune.data.files import Unpacked, open_unpacked
 from geoprune.data.options import ReadOptions
 from geoprune.data.tables.columns import Layout
@@ -24,13 +24,6 @@ from geoprune.errors import InputError
 BLOCK_CHARACTERS = 8_000_000
 _LONGEST_LINE = 1_000_000
 _DELIMITERS = ",;\t| "
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 
 
 class DelimitedTable(Table):
@@ -45,7 +38,7 @@ class DelimitedTable(Table):
             lines = self._decoded(text.read(_LONGEST_LINE // 4)).split("\n")[:1000]
         if not any(line.strip(_DELIMITERS + '"') for line in lines[:HEADER_WITHIN_ROWS]):
             raise InputError(f"{self.name} is empty. Expected {layout.expected}.")
-        if any("\0" in line for line in lines[:3]):
+        if "\0" in lines[0] or sum(line.count("\0") for line in lines[:10]) > 3:
             raise InputError(f"{self.name} is not a text table. Expected {layout.expected}.")
         self._delimiter, self._header_line, self.header = self._find_header(lines)
         cells = [cell for line in lines[self._header_line :] for cell in self._split(line)]
@@ -57,7 +50,7 @@ class DelimitedTable(Table):
     def _open(self) -> Iterator[tuple[io.TextIOWrapper, Unpacked]]:
         with open_unpacked(self._path, self._member) as content:
             buffered = io.BufferedReader(content, 1 << 16)
-            encoding = _marked_encoding(buffered.peek(200)) or self.options.encoding
+            encoding = marked_encoding(buffered.peek(200)) or self.options.encoding
             errors = "strict" if encoding else "surrogateescape"
             try:
                 yield io.TextIOWrapper(buffered, encoding or "utf-8", errors), content
@@ -68,11 +61,11 @@ class DelimitedTable(Table):
                 ) from error
 
     def _decoded(self, text: str) -> str:
-        """Text that proves not to be UTF-8 is read again in the commonest Windows code page."""
+        """Text that proves not to be UTF-8 is read in the commonest Windows code page."""
         try:
             text.encode()
         except UnicodeEncodeError:
-            text = text.encode(errors="surrogateescape").decode("cp1252", errors="replace")
+            text = stray_bytes_as_windows(text)
             message = (
                 f"{self.name} is not UTF-8, so it was read as Windows-1252. If names look wrong, "
                 "give its code page with --encoding."
@@ -208,14 +201,3 @@ class DelimitedTable(Table):
 
 def _is_comment(cells: list[str]) -> bool:
     return cells[0].startswith("# ") and not any(cells[1:])
-
-
-def _marked_encoding(head: bytes) -> str | None:
-    """The encoding that a byte-order mark, or UTF-16's every other zero byte, gives away."""
-    for mark, encoding in _MARKS.items():
-        if head.startswith(mark):
-            return encoding
-    for zeros, encoding in ((head[1:40:2], "utf-16-le"), (head[0:40:2], "utf-16-be")):
-        if zeros.count(0) > 0.8 * len(zeros):
-            return encoding
-    return None

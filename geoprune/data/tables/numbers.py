@@ -31,20 +31,18 @@ def decimal_mark(text: pd.Series) -> str | None:
     return None if lead == 0 else "point" if lead > 0 else "comma"
 
 
-def read_numbers(values: pd.Series, file: str, *, stated: str | None, hint: str | None) -> Floats:
-    """Finite numbers, or NaN. The user's `stated` mark outranks the column's, then the `hint`."""
+def read_numbers(values: pd.Series, file: str, usual_mark: str | None) -> Floats:
+    """Finite numbers, or NaN. The column's own mark decides, else `usual_mark`."""
     if pd.api.types.is_numeric_dtype(values):
         return _finite(values.to_numpy(float, na_value=np.nan))
     text = as_text(values)
-    if (stated or hint) == "point":
+    if usual_mark == "point":
         try:
             return _cast(text)
         except pa.ArrowInvalid:
             pass
-    text = text.str.replace("−", "-").str.replace("^'|°$", "", regex=True)
-    text = text.str.replace("(\\d)[ '’\u00a0\u202f](\\d{3})", r"\1\2", regex=True)
-    text = text.str.replace("(\\d{4})[ '’\u00a0\u202f](\\d{3})", r"\1\2", regex=True)
-    mark = stated or decimal_mark(text) or hint
+    text = _plain_digits(text)
+    mark = decimal_mark(text) or usual_mark
     if mark is None and len(unclear := text[text.str.fullmatch(_EITHER_WAY)]):
         raise InputError(
             f'{file}, row {unclear.index[0]}: "{unclear.iloc[0]}" could have a decimal mark or a '
@@ -56,6 +54,15 @@ def read_numbers(values: pd.Series, file: str, *, stated: str | None, hint: str 
     plain = text.str.replace(thousands, "").str.replace(decimal, ".")
     plain = plain.where(fits, text.str.replace(",", "."))
     return _cast(plain.where(plain.str.fullmatch(_NUMBER)))
+
+
+def _plain_digits(text: pd.Series) -> pd.Series:
+    """Without typeset digits and minus signs, degree signs, or spaces between thousands."""
+    if not text.str.isascii().all():
+        text = text.str.normalize("NFKC").str.replace("−", "-")
+    text = text.str.replace("^'|°$", "", regex=True)
+    grouped = text.str.fullmatch(r"[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?")
+    return text.mask(grouped, text.str.replace("[ '’]", "", regex=True))
 
 
 def _cast(text: pd.Series) -> Floats:

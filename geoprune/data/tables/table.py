@@ -75,4 +75,4 @@ class Table(ABC):
 
     def numbers(self, values: pd.Series) -> Floats:
         """A column as numbers, NaN where it holds none. Raises InputError if it is ambiguous."""
-        return read_numbers(values, self.name, stated=self.options.decimal, hint=self.decimal)
+        return read_numbers(values, self.name, self.decimal or self.options.decimal)

@@ -80,7 +80,9 @@ def read_date(date: str, order: str | None) -> dt.date | None:
                 year += 2000 if year < 69 else 1900
             found = dt.date(year, month, day)
         elif re.search(r"[A-Za-z]{3}", date) and len(re.findall(r"\d+", date)) == 2:
-            found = parser.parse(date, dt.datetime(1, 1, 1), dayfirst=True, ignoretz=True).date()
+            found = parser.parse(
+                date, default=dt.datetime(1, 1, 1), dayfirst=True, ignoretz=True
+            ).date()
         else:
             return None
     except (ValueError, OverflowError):

@@ -1,0 +1,30 @@
+import pytest
+
+from geoprune.data import ReadOptions, read_city
+from tests.data.town import write, write_network
+
+
+@pytest.fixture
+def town(tmp_path):
+    """The folder of the made-up town's network."""
+    return write_network(tmp_path / "town")
+
+
+@pytest.fixture
+def read_trips(town, tmp_path):
+    """Read a trip file's content on the town. Other keywords are ReadOptions."""
+
+    def read(content, name="trips.csv", *, start=None, requests=None, **options):
+        trips = write(tmp_path / name, content)
+        return read_city(
+            town, trips, start=start, requests=requests, options=ReadOptions(**options)
+        )
+
+    return read
+
+
+@pytest.fixture
+def small_pieces(monkeypatch):
+    """Make even a tiny file arrive in many pieces."""
+    monkeypatch.setattr("geoprune.data.tables.delimited.BLOCK_CHARACTERS", 90)
+    monkeypatch.setattr("geoprune.data.tables.parquet.BATCH_ROWS", 7)

@@ -1,0 +1,74 @@
+"""A stand-in for Nominatim and Overpass on 127.0.0.1, which knows the made-up town."""
+
+import json
+import threading
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qs, urlparse
+
+import shapely
+
+from tests.data.town import CORNERS, STREETS
+
+BOX = (4.34, 52.0, 4.37, 52.02)
+PLACE = {
+    "importance": 1,
+    "lat": "52.01",
+    "lon": "4.35",
+    "boundingbox": ["52.0", "52.02", "4.34", "4.37"],
+    "geojson": shapely.geometry.mapping(shapely.box(*BOX)),
+}
+ELEMENTS = [
+    *({"type": "node", "id": id, "lon": lon, "lat": lat} for id, (lon, lat) in CORNERS.items()),
+    *(
+        {
+            "type": "way",
+            "id": id,
+            "nodes": way,
+            "tags": {"highway": "residential", "oneway": "yes" if way == (11, 12) else "no"},
+        }
+        for id, way in enumerate(STREETS, 1)
+    ),
+]
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        (name,) = parse_qs(urlparse(self.path).query)["q"]
+        self.reply(*{"Smalltown": (200, [PLACE]), "Busytown": (429, None)}.get(name, (200, [])))
+
+    def do_POST(self):
+        self.rfile.read(int(self.headers["Content-Length"]))
+        self.reply(*self.server.overpass)
+
+    def reply(self, status, body):
+        self.server.asked.set()
+        if status is None:
+            self.server.closing.wait()
+            return
+        self.send_response(status)
+        self.end_headers()
+        self.wfile.write(b"" if body is None else json.dumps(body).encode())
+
+    def log_message(self, *arguments):
+        pass
+
+
+@contextmanager
+def stand_in():
+    """The server. Set its `overpass` to a status and a body; a status of None never answers."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        url = f"http://127.0.0.1:{server.server_port}"
+        server.environment = {
+            "GEOPRUNE_NOMINATIM_URL": url,
+            "GEOPRUNE_OVERPASS_URL": url,
+            "no_proxy": "127.0.0.1",
+        }
+        server.overpass = 200, {"elements": ELEMENTS}
+        server.asked, server.closing = threading.Event(), threading.Event()
+        threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
+        try:
+            yield server
+        finally:
+            server.closing.set()
+            server.shutdown()
