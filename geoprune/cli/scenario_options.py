@@ -3,7 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -30,10 +30,12 @@ class ScenarioChoice:
     zones: Path | None = None
     fleet: Path | None = None
     options: ReadOptions | None = None
+    random_fleet: bool = False
+    """Whether `--vehicles` was given, which outranks a saved city's own fleet."""
 
     def load(self, progress: Progress = silent) -> City:
         """Read the city. Raises InputError if it cannot be used."""
-        return read_city(
+        city = read_city(
             self.network or _named_city(self.city or "manhattan"),
             self.trips,
             fleet=self.fleet,
@@ -45,6 +47,7 @@ class ScenarioChoice:
             options=self.options,
             progress=progress,
         )
+        return replace(city, fleet=None) if self.random_fleet else city
 
 
 def with_scenario(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -209,6 +212,7 @@ def _choose(
         zones=zones,
         fleet=fleet,
         options=options,
+        random_fleet=vehicles is not None,
     )
 
 

@@ -2,7 +2,6 @@ import dataclasses
 import io
 import json
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,9 +9,7 @@ import pytest
 
 from geoprune.data import load_city, open_city, read_city, save_city
 from geoprune.errors import SavedFileError
-from tests.data.town import ends, ms, roads, write
-
-FORMAT_1 = Path(__file__).parents[1] / "fixtures/city-format-1.zip"
+from tests.data.town import FORMAT_1, ends, ms, roads, write
 
 
 def saved(city):

@@ -128,6 +128,12 @@ def test_rows_are_numbered_as_an_editor_shows_them(read_trips, small_pieces):
     assert len(city.trips) == 18
 
 
+def test_a_cut_inside_the_last_value_is_suspected(read_trips):
+    whole = "origin,destination,time\n10,11,100\n10,11,110\n10,11,120"
+    assert read_trips(whole).notes == ()
+    assert note(read_trips(whole[:-1]), "maybe_cut_off").rows == (4,)
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [

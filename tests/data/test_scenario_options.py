@@ -7,7 +7,7 @@ from geoprune.cli.scenario_options import ScenarioChoice, with_scenario
 from geoprune.data import Area, save_city
 from geoprune.errors import InputError
 from geoprune.settings import Settings
-from tests.data.town import ends, ms, write
+from tests.data.town import FORMAT_1, ends, ms, write
 
 
 def choose(line):
@@ -54,6 +54,11 @@ def test_reading_options_reach_the_readers_and_a_saved_city_opens(town, tmp_path
     save_city(choose(f"{line} --timezone Europe/Paris").load(), tmp_path / "mine.zip")
     city = choose(f"--city {tmp_path / 'mine.zip'}").load()
     assert (ends(city), city.trips["time_ms"][0]) == ([(10, 12)], ms("2016-04-03 08:00"))
+
+
+def test_a_number_of_vehicles_outranks_a_saved_fleet():
+    assert len(choose(f"--city {FORMAT_1}").load().fleet) == 1
+    assert choose(f"--city {FORMAT_1} --vehicles 3").load().fleet is None
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,10 @@
 """A made-up town of twelve corners in three rows of four, and ways to write its files."""
 
+from pathlib import Path
+
 import pandas as pd
+
+FORMAT_1 = Path(__file__).parents[1] / "fixtures/city-format-1.zip"
 
 CORNERS = {
     10 + i: (round(4.35 + 0.004 * (i % 4), 4), round(52.01 + 0.003 * (i // 4), 4))

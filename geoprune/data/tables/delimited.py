@@ -70,8 +70,7 @@ class DelimitedTable(Table):
                 f"{self.name} is not UTF-8, so it was read as Windows-1252. If names look wrong, "
                 "give its code page with --encoding."
             )
-            if (note := Note("assumed_encoding", message)) not in self.notes:
-                self.notes.append(note)
+            self._note_once(Note("assumed_encoding", message))
         return text
 
     def _split(self, line: str, delimiter: str | None = None) -> list[str]:
@@ -102,7 +101,10 @@ class DelimitedTable(Table):
                 piece = self._parse_regular(block, line, positions)
                 if piece is None:
                     piece = self._parse_ragged(block, line, positions, last=not following)
-                yield self._tidy(piece), content.share_read()
+                piece = self._tidy(piece)
+                if not (following or block.endswith("\n") or self.cut_off_row):
+                    self._doubt_last_value(piece)
+                yield piece, content.share_read()
                 line, block = line + block.count("\n"), following
 
     def _next_block(self, text: io.TextIOWrapper) -> str:
@@ -183,6 +185,17 @@ class DelimitedTable(Table):
             return True
         # One cell short on a finished line is an optional value left out.
         return width < min([self._width, *others]) - ended
+
+    def _doubt_last_value(self, piece: pd.DataFrame) -> None:
+        """A cut inside a file's very last value leaves a whole row, so it can only be suspected."""
+        values = piece.get(self._width - 1, pd.Series(dtype="str"))
+        if len(values) > 2 and len(values.iloc[-1]) < values.iloc[:-1].str.len().min():
+            sentence = f'{self.name}: kept a last row that may be cut off, at "{values.iloc[-1]}"'
+            self._note_once(Note.about("maybe_cut_off", sentence, 1, values.index[-1:]))
+
+    def _note_once(self, note: Note) -> None:
+        if note not in self.notes:
+            self.notes.append(note)
 
     def _unclosed_quote(self, row: int) -> InputError:
         return InputError(f"{self.name}, row {row}: a quotation mark is never closed.")

@@ -10,14 +10,17 @@ from geoprune.data.options import ReadOptions
 from geoprune.data.places import Places
 from geoprune.data.streets import Streets
 from geoprune.data.tables import Table, open_table
-from geoprune.data.trips.clock import Clock, find_clock
+from geoprune.data.tables.numbers import is_gap
+from geoprune.data.trips.clock import Clock
+from geoprune.data.trips.counting_clock import CountingClock
 from geoprune.data.trips.layout import TRIPS, TRIPS_WITH_ZONES
 from geoprune.data.trips.reasons import DROP_REASONS
 from geoprune.data.trips.rows import RowJudge
 from geoprune.data.trips.window import Window
+from geoprune.data.trips.written_clock import WrittenClock
 from geoprune.data.zones import Zones
 from geoprune.errors import InputError
-from geoprune.network.ids import as_ids
+from geoprune.network.ids import as_ids, as_text
 from geoprune.progress import Progress
 from geoprune.settings import Settings
 
@@ -35,7 +38,7 @@ def read_trips(
     start = settings.start
     table = open_table(path, TRIPS if zones is None else TRIPS_WITH_ZONES, options)
     _check_zones(table, zones)
-    clock = find_clock(table)
+    clock = _find_clock(table)
     start_ms = (
         None if start is None else parse_start(start, dated=clock.dated, timezone=clock.timezone)
     )
@@ -79,6 +82,21 @@ def _check_zones(table: Table, zones: Zones | None) -> None:
             f"{table.name} has coordinates and no zone ids. Leave out --zones, or name the "
             "columns with --column pickup_zone=NAME and --column dropoff_zone=NAME."
         )
+
+
+def _find_clock(table: Table) -> Clock:
+    """Raises InputError, naming the option that settles it, if the times are ambiguous."""
+    for chunk in table.chunks():
+        sample = chunk[~is_gap(chunk["time"])].head(2000)
+        if len(sample):
+            break
+    else:
+        raise InputError(f'{table.name}: the time column "{table.column_name("time")}" is empty.')
+    if not pd.api.types.is_datetime64_any_dtype(sample["time"]):
+        compact = as_text(sample["time"]).str.fullmatch(r"(?:19|20)\d{12}").all()
+        if not compact and np.isfinite(numbers := table.numbers(sample["time"])).mean() > 0.5:
+            return CountingClock(table, numbers[np.isfinite(numbers)])
+    return WrittenClock(table, sample)
 
 
 def _stream(

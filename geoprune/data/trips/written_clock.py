@@ -1,0 +1,176 @@
+"""Times written as dates and times of day."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from geoprune.data.tables import Table
+from geoprune.data.trips import written_times
+from geoprune.data.trips.clock import FURTHEST_DATE_MS, Clock
+from geoprune.data.trips.clock_change import StepsBack, as_ms, to_utc
+from geoprune.data.trips.written_times import DAY_MS
+from geoprune.errors import InputError
+from geoprune.network.graph import Floats
+from geoprune.network.ids import as_text
+
+
+class WrittenClock(Clock):
+    """Dates and times of day, with or without a zone."""
+
+    def __init__(self, table: Table, sample: pd.DataFrame) -> None:
+        super().__init__(table)
+        self._steps_back = StepsBack()
+        self._order = table.options.date_order
+        parts = written_times.split_times(as_text(sample["time"]))
+        if parts["clock_ms"].isna().all() and not _is_typed(sample["time"]):
+            raise InputError(
+                f'{table.name}, row {sample.index[0]}: "{sample["time"].iloc[0]}" is not a time. '
+                "Expected seconds, or a date and time such as 2015-12-01 18:00. Name another "
+                "column with --column time=NAME."
+            )
+        self._date_apart = "date" in sample and (parts["date"] == "").mean() > 0.5
+        dates = self._split(sample, "time")["date"]
+        self.dated = bool((dates != "").mean() > 0.5)
+        if self._order is None and any(map(written_times.needs_order, dates.unique())):
+            self._order = self._find_order()
+        if self.dated:
+            self.timezone = table.options.timezone or self._own_zone(sample["time"], parts)
+        self._second_from_row = self._find_clock_change()
+
+    def times_ms(self, chunk: pd.DataFrame) -> Floats:
+        wall, offset = self._wall_and_offset(chunk, "time")
+        self._steps_back.watch(np.where(np.isnan(offset), wall, np.nan), chunk.index)
+        earlier, later = self._readings(chunk, wall, offset)
+        if self._second_from_row is not None:
+            return np.where(chunk.index >= self._second_from_row, later, earlier)
+        if (twice := earlier < later).any():
+            raise InputError(
+                f'{self.table.name}, row {chunk.index[twice][0]}: "{chunk["time"][twice].iloc[0]}" '
+                f"happens twice in {self.timezone}, when clocks go back, and the rows' order does "
+                "not say which is meant. Settle it with --repeated-hour first or second."
+            )
+        return earlier
+
+    def later_ms(self, chunk: pd.DataFrame, role: str, times_ms: Floats) -> Floats:
+        earlier, later = self._readings(chunk, *self._wall_and_offset(chunk, role))
+        moments = np.where(earlier < times_ms, later, earlier)
+        if self._date_apart or not self.dated:
+            return np.where(moments < times_ms - DAY_MS / 2, moments + DAY_MS, moments)
+        return moments
+
+    def finish(self) -> None:
+        if self.dated and self.timezone is None and self._steps_back.looks_like_change():
+            raise InputError(
+                f"{self.table.name}, row {self._steps_back.row}: the times go back here, as when "
+                "an hour repeats at the end of summer time. Name the city's zone with --timezone, "
+                "such as America/New_York, or take the times as written with --timezone UTC."
+            )
+
+    def _split(self, chunk: pd.DataFrame, role: str) -> pd.DataFrame:
+        parts = written_times.split_times(as_text(chunk[role]))
+        if self._date_apart:
+            dates = written_times.split_times(as_text(chunk["date"]))["date"]
+            borrow = (parts["date"] == "") & parts["clock_ms"].notna()
+            parts["date"] = parts["date"].mask(borrow, dates)
+        return parts
+
+    def _wall_and_offset(self, chunk: pd.DataFrame, role: str) -> tuple[Floats, Floats]:
+        """What the clock on the wall showed, and its zone's offset (NaN where none is given)."""
+        if self.dated and (moments := _quickly(chunk[role])) is not None:
+            times = as_ms(moments)
+            times[np.abs(times) > FURTHEST_DATE_MS] = np.nan
+            return times, np.full(len(times), np.nan if moments.tz is None else 0.0)
+        parts = self._split(chunk, role)
+        offset = written_times.offsets_ms(parts["zone"])
+        if self.dated:
+            # Spreadsheets write midnight as a bare date.
+            wall = written_times.midnights_ms(parts["date"], self._order) + parts[
+                "clock_ms"
+            ].fillna(pd.Series(0.0, parts.index).where(~as_text(chunk[role]).str.contains("[:Mm]")))
+        else:
+            wall, offset = parts["clock_ms"].where(parts["date"] == ""), offset * np.nan
+        return np.where((parts["zone"] != "") & np.isnan(offset), np.nan, wall), offset
+
+    def _readings(self, chunk: pd.DataFrame, wall: Floats, offset: Floats) -> tuple[Floats, Floats]:
+        zoned = ~np.isnan(offset)
+        stated = self.table.options.timezone
+        odd = ~np.isnan(wall) & (zoned != (self.timezone is not None))
+        if stated is None and odd.any():
+            raise InputError(
+                f"{self.table.name}, row {chunk.index[odd][0]}: some times name a zone and some "
+                "do not. Give the zone of those without one with --timezone."
+            )
+        earlier, later = to_utc(wall, stated) if stated and self.dated else (wall, wall)
+        return np.where(zoned, wall - offset, earlier), np.where(zoned, wall - offset, later)
+
+    def _own_zone(self, sample: pd.Series, parts: pd.DataFrame) -> str | None:
+        """The zone of the earliest time that names one, which `--start` is then read in."""
+        if _is_typed(sample):
+            return None if sample.dt.tz is None else str(sample.dt.tz)
+        offsets = pd.Series(written_times.offsets_ms(parts["zone"]))
+        if offsets.isna().all():
+            return None
+        days = written_times.midnights_ms(parts["date"], self._order)
+        moments = (days + parts["clock_ms"].to_numpy() - offsets).fillna(np.inf)
+        minutes = int(offsets[moments[offsets.notna()].idxmin()] // 60_000)
+        hours, rest = divmod(abs(minutes), 60)
+        zone = f"UTC{'-' if minutes < 0 else '+'}{hours:02}:{rest:02}" if minutes else "UTC"
+        self._note(
+            "assumed_zone", f"times are shown, and --start is read, in {zone}; see --timezone"
+        )
+        return zone
+
+    def _find_order(self) -> str:
+        """Day or month first, from the first dates that can be read only one way."""
+        example, differ = "", False
+        for chunk in self.table.chunks():
+            dates = self._split(chunk, "time")["date"].drop_duplicates()
+            proofs: dict[str, str] = {}
+            for row, date in dates[dates.map(written_times.needs_order)].items():
+                dmy, mdy = (written_times.read_date(date, order) for order in ("dmy", "mdy"))
+                ymd = written_times.read_date(date, "ymd") if "-" in date else None
+                if (dmy is None) != (mdy is None) and ymd is None:
+                    proofs.setdefault("dmy" if dmy else "mdy", f'"{date}" in row {row}')
+                elif not differ and len({dmy, mdy, ymd} - {None}) > 1:
+                    example, differ = f', row {row}: "{date}"', True
+            if len(proofs) > 1:
+                raise InputError(
+                    f"{self.table.name} mixes day-first dates ({proofs['dmy']}) with month-first "
+                    f"dates ({proofs['mdy']}). Write them all one way."
+                )
+            if proofs:
+                return next(iter(proofs))
+        if differ:
+            raise InputError(
+                f"{self.table.name}{example} is ambiguous: the day or the month could come first. "
+                "Settle it with --date-order dmy, mdy or ymd."
+            )
+        return "dmy"
+
+    def _find_clock_change(self) -> float | None:
+        """The row from which a repeated time means its second occurrence, if that is known."""
+        options = self.table.options
+        if options.repeated_hour is not None:
+            return 0 if options.repeated_hour == "second" else np.inf
+        if options.timezone is None or not self.dated:
+            return None
+        steps = StepsBack()
+        for chunk in self.table.chunks():
+            steps.watch(self._wall_and_offset(chunk, "time")[0], chunk.index)
+            if steps.count > 1:
+                break
+        return steps.row if steps.is_change_in(options.timezone) else None
+
+
+def _is_typed(values: pd.Series) -> bool:
+    return bool(pd.api.types.is_datetime64_any_dtype(values))
+
+
+def _quickly(values: pd.Series) -> pd.DatetimeIndex | None:
+    """A column that is already times, or is all plain ISO text."""
+    if _is_typed(values):
+        return pd.DatetimeIndex(values)
+    try:
+        return pd.DatetimeIndex(pa.array(as_text(values)).cast(pa.timestamp("ms")).to_pandas())
+    except pa.ArrowInvalid:
+        return None
