@@ -1,5 +1,7 @@
 """Coordinates in a file's own projection, turned into longitude and latitude."""
 
+import re
+
 import numpy as np
 import shapely
 from pyproj import CRS, Transformer
@@ -54,9 +56,9 @@ def choose_crs(file: str, own: str | None, stated: str | None, x: Floats, y: Flo
 def _transformer(crs: str) -> Transformer:
     crs = crs.strip()
     # PROJ would open any file that a definition names.
-    names_file = any(word in crs.lower() for word in ("grids=", "file", "init=/", "init=."))
+    names_file = re.search(r"grids(?!=@null(?![,\w]))|file|init=(?!epsg:\d+\b)", crs.lower())
     try:
-        if not names_file or "nadgrids=@null" in crs:
+        if not names_file:
             source = CRS(crs.removeprefix("+init="))
             if source.is_geographic or source.is_projected:
                 return Transformer.from_crs(source, "EPSG:4326", always_xy=True)

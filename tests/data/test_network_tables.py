@@ -183,8 +183,9 @@ def test_projected_tables_need_their_crs_and_share_it_with_the_trips(read, tmp_p
     trips = f"time,from_x,from_y,to_x,to_y\n0,{xy[12]},{xy[21]}\n"
     with pytest.raises(InputError, match=r"are not degrees. Name their projection with --crs"):
         read(nodes)
-    with pytest.raises(InputError, match="not a known projection"):
-        read(nodes, crs="EPSG:0")
+    for unknown in ("EPSG:0", f"+proj=utm +zone=31 +nadgrids=@{tmp_path}/grid"):
+        with pytest.raises(InputError, match="not a known projection"):
+            read(nodes, crs=unknown)
     stated = read(nodes, trips=trips, crs="EPSG:28992")
     write(tmp_path / "net/crs.info", "epsg:28992\r\n".encode("utf-16"))
     for city in (stated, read(nodes, trips=trips)):
