@@ -15,11 +15,20 @@ from geoprune.fleet.requests import Request
 from geoprune.pruning.geoprune import GeoPrune
 from geoprune.pruning.indexes import DEFAULT_INDEX, INDEXES
 from geoprune.pruning.pruner import BruteForce, Pruner
+from geoprune.pruning.rivals.greedy_grids import GreedyGrids
+from geoprune.pruning.rivals.tshare import Tshare
+from geoprune.pruning.rivals.xhare import Xhare
 
 PrunerChoice = str | Callable[[Fleet, float], Pruner]
 """A built-in pruner's name, or a class of the user's."""
 
-PRUNERS: dict[str, type[Pruner]] = {"geoprune": GeoPrune, "brute-force": BruteForce}
+PRUNERS: dict[str, type[Pruner]] = {
+    "geoprune": GeoPrune,
+    "brute-force": BruteForce,
+    "greedy-grids": GreedyGrids,
+    "tshare": Tshare,
+    "xhare": Xhare,
+}
 
 
 def load_pruner(text: str) -> PrunerChoice:

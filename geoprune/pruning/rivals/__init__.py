@@ -1,0 +1,1 @@
+"""The pruners that the paper measures GeoPrune against."""

@@ -1,0 +1,156 @@
+"""An Xhare-style pruner: the vehicles that can reach both the pickup's and the drop-off's cluster.
+
+It looks for rides along a vehicle's present route, so it loses most vehicles that could serve a
+request after their last stop. docs/experiments.md lists the choices made in rebuilding it.
+"""
+
+from typing import Annotated
+
+import numpy as np
+
+from geoprune.compiled import Ints, Record, Rows, inlined, kernel, rows_of
+from geoprune.fleet.fleet import Fleet
+from geoprune.fleet.insertion import NEVER_MS
+from geoprune.fleet.requests import Request
+from geoprune.fleet.state import FleetState, is_idle
+from geoprune.geometry import metres_per_ms
+from geoprune.pruning.idle import IdleVehicles, network_box
+from geoprune.pruning.indexes import DEFAULT_INDEX, INDEXES
+from geoprune.pruning.indexes.interface import Changes
+from geoprune.pruning.parking import Parking, repark
+from geoprune.pruning.rivals.distances import Neighbours, anchor_distances_m, nearest_first
+from geoprune.pruning.rivals.lists import Lists, drop_lapsed, enrol, has_room, span, watch, withdraw
+from geoprune.pruning.rivals.regions import landmark_clusters
+from geoprune.pruning.rivals.rival import Rival, Search, begin, read
+from geoprune.pruning.rivals.routes import Route, trace
+
+_REACHED = rows_of(until_ms=np.int64, cluster=np.int32)
+
+
+class _Register(Record):
+    fleet: FleetState
+    search: Search
+    route: Route
+    parking: Parking
+    m_per_ms: float
+    distances_m: Annotated[Rows, np.dtype(np.int32)]
+    neighbours: Neighbours
+    reaching: Lists
+    """Busy vehicles, each with its earliest arrival, until it can no longer turn off for there."""
+    reached: Annotated[Rows, _REACHED]
+    reached_count: int
+    earliest_ms: Ints
+    """By cluster, for the vehicle being registered; otherwise NEVER_MS."""
+
+
+class Xhare(Rival):
+    """Idle vehicles go through the same search as in GeoPrune."""
+
+    def __init__(self, fleet: Fleet, bound_speed_kph: float) -> None:
+        super().__init__(fleet, bound_speed_kph, landmark_clusters(fleet.times.network))
+        distances_m = anchor_distances_m(self.regions, "xhare")
+        self._index, self._changes = INDEXES[DEFAULT_INDEX](network_box(fleet)), Changes(len(fleet))
+        self.idle = IdleVehicles(fleet, bound_speed_kph, self._index, self._changes)
+        self._register = register = _Register()
+        register.fleet, register.search = fleet.state, self._search
+        register.route, register.parking = self._new_route(), self.idle.parking
+        register.m_per_ms = metres_per_ms(bound_speed_kph)
+        register.distances_m, register.neighbours = distances_m.ravel(), nearest_first(distances_m)
+        register.reaching = self._new_lists()
+        register.reached = np.empty(len(self.regions), _REACHED)
+        register.earliest_ms = np.full(len(self.regions), NEVER_MS)
+        self._catch_up()
+        self._changes.total = 0
+
+    def candidates(self, request: Request) -> Ints:
+        """Valid until the next call."""
+        self._kept[0] = idle = self.idle.nearest(request)
+        return self._kept[int(idle < 0) : _join(self._register)]
+
+    def on_match(self, vehicle: int) -> None:
+        if not _register_route(self._register, vehicle):
+            self._retry(_register_route, self._register, vehicle)
+        self._index.apply(self._changes)
+
+    def on_move(self, vehicles: Ints) -> None:
+        if _pass_time(self._register, vehicles):
+            self._index.apply(self._changes)
+
+    @property
+    def index_writes(self) -> int:
+        return super().index_writes + self._changes.total
+
+    @property
+    def index_bytes(self) -> int:
+        tables = self._register.distances_m.nbytes + self._register.neighbours.nbytes
+        return super().index_bytes + tables + self._index.nbytes + self.idle.parking.nbytes
+
+
+@kernel
+def _join(register: _Register) -> int:
+    """Put the busy candidates in `kept` after its first place, and return where they end."""
+    search, probe, lists = register.search, register.fleet.probe, register.reaching
+    pickup = register.route.region_of[probe.origin]
+    dropoff = register.route.region_of[probe.destination]
+    begin(search)
+    read(search, pickup)
+    if dropoff != pickup:
+        read(search, dropoff)
+    kept, seen, this_round = search.kept, search.seen, search.round
+    for entry in lists.entries[span(lists, pickup)]:
+        seen[entry.vehicle] = this_round * (entry.arrival_ms <= probe.latest_pickup_ms)
+    count = 1
+    for entry in lists.entries[span(lists, dropoff)]:
+        kept[count] = entry.vehicle
+        count += (seen[entry.vehicle] == this_round) & (entry.arrival_ms <= probe.latest_dropoff_ms)
+    return count
+
+
+@kernel
+def _register_route(register: _Register, vehicle: int) -> bool:
+    route, lists = register.route, register.reaching
+    if not (has_room(lists, len(lists.lists)) and trace(route, vehicle)):
+        return False
+    register.reached_count = 0
+    for at in range(route.count - 1, -1, -1):
+        _reach_from(register, route.visits[at])
+    withdraw(lists, vehicle)
+    for reached in register.reached[: register.reached_count]:
+        arrival_ms = register.earliest_ms[reached.cluster]
+        enrol(lists, vehicle, reached.cluster, arrival_ms, reached.until_ms)
+        register.earliest_ms[reached.cluster] = NEVER_MS
+    watch(lists, vehicle)
+    repark(register.parking, vehicle)
+    return True
+
+
+@inlined
+def _reach_from(register: _Register, visit: Rows) -> None:
+    """Note the clusters by way of which the leg would grow by no more than its slack."""
+    stop, clusters = register.fleet.stops[visit.row], len(register.earliest_ms)
+    goal = register.route.region_of[stop.node]
+    from_here_m = register.distances_m[visit.region * clusters : (visit.region + 1) * clusters]
+    allowed_m = from_here_m[goal] + int(stop.slack_ms * register.m_per_ms)
+    earliest_ms, ms_per_m = register.earliest_ms, 1 / register.m_per_ms
+    for onward in register.neighbours[goal * clusters : (goal + 1) * clusters]:
+        if onward.metres > allowed_m:
+            break
+        cluster = np.uint32(onward.region)
+        if from_here_m[cluster] + onward.metres <= allowed_m:
+            if earliest_ms[cluster] == NEVER_MS:
+                reached = register.reached[register.reached_count]
+                reached.cluster, reached.until_ms = cluster, visit.leave_ms
+                register.reached_count += 1
+            arrival_ms = visit.enter_ms + int(from_here_m[cluster] * ms_per_m)
+            earliest_ms[cluster] = min(earliest_ms[cluster], arrival_ms)
+
+
+@kernel
+def _pass_time(register: _Register, stopped: Ints) -> bool:
+    """Returns whether the index of idle vehicles has changes to make."""
+    for vehicle in stopped:
+        if is_idle(register.fleet, vehicle):
+            withdraw(register.reaching, vehicle)
+            repark(register.parking, vehicle)
+    drop_lapsed(register.reaching, register.fleet.now_ms)
+    return register.parking.changes.count > 0
