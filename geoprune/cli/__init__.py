@@ -5,9 +5,11 @@ import sys
 import typer
 
 from geoprune.cli.app import app
+from geoprune.cli.compare import compare
 from geoprune.cli.console import plain
 from geoprune.cli.explain import explain
 from geoprune.cli.run import run
+from geoprune.cli.sweep import sweep
 from geoprune.errors import InputError
 
 commands = typer.Typer(
@@ -19,6 +21,8 @@ commands = typer.Typer(
 commands.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(app)
 commands.command()(run)
 commands.command()(explain)
+commands.command()(compare)
+commands.command()(sweep)
 
 
 def main() -> None:

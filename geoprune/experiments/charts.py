@@ -1,0 +1,142 @@
+"""Altair charts of comparisons and sweeps."""
+
+import html
+import json
+from collections.abc import Sequence
+from itertools import cycle
+from typing import Any, NamedTuple
+
+import altair as alt
+import pandas as pd
+
+from geoprune.experiments.measures import PHASES
+from geoprune.experiments.parameters import Parameter
+from geoprune.experiments.results import Sweep
+from geoprune.pruning.registry import PRUNERS
+
+# Safe for colour-blind readers, on light and dark. Point shapes are the second cue.
+_COLOURS = ("#2b83d4", "#8c8c8c", "#e69f00", "#cc79a7", "#009e73", "#d55e00", "#56b4e9")
+_SHAPES = ("circle", "cross", "square", "triangle-up", "diamond", "triangle-down", "triangle-left")
+_LOG_FROM_RATIO = 30
+
+
+class Figure(NamedTuple):
+    column: str
+    title: str
+    format: str = ",.1f"
+
+
+FIGURES = (
+    Figure("mean_candidates", "Busy candidates a request"),
+    Figure("false_negatives", "Feasible vehicles lost, in all", ",.0f"),
+    Figure("served_percent", "Requests served (%)"),
+    Figure("matching_us", "Matching time (µs a request)"),
+    Figure("updating_us", "Update time (µs a request)"),
+    Figure("index_mb", "Index memory (MB)", ",.2f"),
+    Figure("prune_us", "Pruning (µs a request)"),
+    Figure("select_us", "Selection (µs a request)"),
+    Figure("lookups_each", "Travel-time look-ups a request"),
+    Figure("match_update_us", "Match update (µs a request)"),
+    Figure("move_update_us", "Move update (µs a request)"),
+    Figure("writes_each", "Index writes a request"),
+)
+
+
+def charted(table: pd.DataFrame) -> pd.DataFrame:
+    """The columns that FIGURES name. Costs are for one request, so that any two runs compare."""
+    each = table[[*PHASES, "lookups", "index_writes"]].div(table["requests"], axis=0)
+    micros = {phase.removesuffix("_s") + "_us": each[phase] * 1e6 for phase in PHASES}
+    return table.filter(["value", "name", "mean_candidates", "false_negatives", "index_mb"]).assign(
+        **micros,
+        served_percent=table["served_share"] * 100,
+        matching_us=micros["prune_us"] + micros["select_us"],
+        updating_us=micros["match_update_us"] + micros["move_update_us"],
+        lookups_each=each["lookups"],
+        writes_each=each["index_writes"],
+    )
+
+
+def bar_chart(table: pd.DataFrame, figure: Figure) -> Any:
+    """One figure of a comparison: a bar a pruner, with its number beside it."""
+    data = charted(table)[["name", figure.column]]
+    longest = float(data[figure.column].max()) or 1
+    base = alt.Chart(data, title=_title(figure)).encode(
+        y=alt.Y("name:N", sort=None, title=None, axis=alt.Axis(ticks=False, labelOverlap=False)),
+        x=alt.X(f"{figure.column}:Q", axis=None, scale=alt.Scale(domain=[0, 1.35 * longest])),
+        tooltip=_tooltip(figure),
+    )
+    colour = alt.Color("name:N", scale=_scale(data, _COLOURS), legend=None)
+    numbers = base.mark_text(align="left", dx=4, fontSize=12, fontWeight="bold").encode(
+        text=alt.Text(f"{figure.column}:Q", format=figure.format), color=colour
+    )
+    return (base.mark_bar().encode(color=colour) + numbers).properties(height=alt.Step(24))
+
+
+def line_chart(table: pd.DataFrame, parameter: Parameter, figure: Figure) -> Any:
+    """One figure of a sweep: a line a pruner, on a log scale where the lines lie far apart."""
+    data = charted(table)[["value", "name", figure.column]]
+    values, heights = sorted(set(data["value"].tolist())), data[figure.column]
+    is_log = heights.min() > 0 and heights.max() > _LOG_FROM_RATIO * heights.min()
+    legend = alt.Legend(title=None, orient="bottom", columns=2, symbolOpacity=1)
+    base = alt.Chart(data, title=_title(figure)).encode(
+        x=alt.X(
+            "value:Q",
+            title=parameter.title,
+            scale=alt.Scale(
+                type="log" if parameter.name == "vehicles" else "linear", zero=False, nice=False
+            ),
+            axis=alt.Axis(values=values, format=",~f", labelOverlap=True, labelSeparation=6),
+        ),
+        y=alt.Y(
+            f"{figure.column}:Q",
+            title="log scale" if is_log else None,
+            scale=alt.Scale(type="log") if is_log else alt.Scale(domain=[0, heights.max() or 1]),
+            axis=alt.Axis(format=",~f", tickCount=4),
+        ),
+        color=alt.Color("name:N", scale=_scale(data, _COLOURS), legend=legend),
+    )
+    points = base.mark_point(filled=True, size=70, opacity=1).encode(
+        shape=alt.Shape("name:N", scale=_scale(data, _SHAPES), legend=legend),
+        tooltip=[alt.Tooltip("value:Q", title=parameter.title, format=","), *_tooltip(figure)],
+    )
+    return base.mark_line() + points
+
+
+def sweep_page(sweep: Sweep) -> str:
+    """A web page of all the charts. A browser fetches Vega to draw it."""
+    table = sweep.table
+    heading = html.escape(f"{sweep.city_name}: a sweep of {sweep.parameter.name}")
+    notes = "".join(f"<p>{html.escape(note)}</p>" for note in sweep.notes)
+    top = f'<body style="font-family: sans-serif"><h1>{heading}</h1>{notes}'
+    if table.empty:
+        return f'<!DOCTYPE html><meta charset="UTF-8">{top}</body>'
+    lines = [line_chart(table, sweep.parameter, figure) for figure in FIGURES]
+    charts = alt.concat(*(line.properties(width=300, height=200) for line in lines), columns=3)
+    return charts.to_html(json_kwds={"cls": _ScriptSafe}).replace("<body>", top, 1)
+
+
+class _ScriptSafe(json.JSONEncoder):
+    """JSON that cannot end the script element around it."""
+
+    def encode(self, value: Any) -> str:
+        return super().encode(value).replace("<", "\\u003c")
+
+
+def _title(figure: Figure) -> Any:
+    return alt.Title(figure.title, anchor="start", fontSize=13)
+
+
+def _tooltip(figure: Figure) -> list[Any]:
+    return [
+        alt.Tooltip("name:N", title="Pruner"),
+        alt.Tooltip(f"{figure.column}:Q", title=figure.title, format=figure.format),
+    ]
+
+
+def _scale(data: pd.DataFrame, choices: Sequence[str]) -> Any:
+    """A built-in pruner looks the same in every chart, whichever others are there."""
+    names = list(dict.fromkeys(data["name"]))
+    own = [name for name in names if name not in PRUNERS]
+    looks = dict(zip(PRUNERS, choices, strict=False))
+    looks |= dict(zip(own, cycle(choices[len(PRUNERS) :])))
+    return alt.Scale(domain=names, range=[looks[name] for name in names])

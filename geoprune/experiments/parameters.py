@@ -1,0 +1,75 @@
+"""The seven parameters that the paper varies, and its values for each."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any
+
+from geoprune.errors import InputError
+from geoprune.settings import Settings
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    setting: str
+    """The field of Settings that it changes."""
+    title: str
+    values: tuple[float, ...]
+    whole: bool = False
+
+    def applied(self, settings: Settings, value: Any) -> Settings:
+        return replace(settings, **{self.setting: value})
+
+    def check(self, values: Iterable[float] | None) -> tuple[float, ...]:
+        """The values, or else the paper's, in order and each once. Raises InputError."""
+        checked: set[float] = set()
+        for value in self.values if values is None else values:
+            if not isinstance(value, Real):
+                raise InputError(f"The values of {self.name} must be numbers, not {value!r}.")
+            number = float(value)
+            number = int(number) if self.whole and number.is_integer() else number
+            self.applied(Settings(), number)
+            if self.name == "rate" and number == 0:
+                raise InputError("A rate in a sweep must be above 0.")
+            checked.add(number)
+        if not checked:
+            raise InputError(f"A sweep of {self.name} needs at least one value.")
+        return tuple(sorted(checked))
+
+    def parse(self, text: str) -> tuple[float, ...]:
+        """Read values written as A,B,C. Raises InputError."""
+        try:
+            values = [float(part) for part in text.split(",")]
+        except ValueError:
+            example = ",".join(f"{value:g}" for value in self.values[:3])
+            raise InputError(
+                f'"{text}" is not a list of values. Write numbers with commas between, '
+                f"like {example}."
+            ) from None
+        return self.check(values)
+
+
+PARAMETERS = {
+    parameter.name: parameter
+    for parameter in (
+        Parameter("vehicles", "vehicles", "Vehicles", tuple(2**n for n in range(10, 18)), True),
+        Parameter("capacity", "capacity", "Seats", (2, 4, 6, 8, 10), True),
+        Parameter("wait", "max_wait_s", "Wait limit (s)", (120, 240, 360, 480, 600)),
+        Parameter("detour", "detour", "Detour ratio", (0.2, 0.4, 0.6, 0.8)),
+        Parameter("requests", "requests", "Requests", tuple(range(20_000, 100_001, 20_000)), True),
+        Parameter("rate", "rate", "Requests a second", tuple(range(1, 11))),
+        Parameter(
+            "bound-speed", "bound_speed_kph", "Bound speed (km/h)", tuple(range(20, 141, 20))
+        ),
+    )
+}
+
+
+def find_parameter(name: str) -> Parameter:
+    """Also takes the name of the matching option or setting. Raises InputError."""
+    wanted = str(name).lower().replace("_", "-")
+    for parameter in PARAMETERS.values():
+        if wanted in (parameter.name, f"max-{parameter.name}", parameter.setting.replace("_", "-")):
+            return parameter
+    raise InputError(f'There is no parameter "{name}". Choose from {", ".join(PARAMETERS)}.')

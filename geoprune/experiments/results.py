@@ -1,0 +1,66 @@
+"""A sweep's finished cells, and what they were measured on."""
+
+from dataclasses import dataclass, fields, replace
+from typing import NamedTuple
+
+import pandas as pd
+
+from geoprune.experiments.measures import SHARED_MACHINE, Measures
+from geoprune.experiments.parameters import Parameter
+from geoprune.settings import Settings
+
+
+class Cell(NamedTuple):
+    """One pruner at one value."""
+
+    value: float
+    name: str
+
+
+class Finished(NamedTuple):
+    measures: Measures
+    method_key: str
+    """Changes with the number of repeats, and with the source of a user's pruner."""
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    parameter: Parameter
+    city_name: str
+    city_key: str
+    settings: Settings
+    """The swept one is at its default."""
+    planned: tuple[Cell, ...]
+    finished: dict[Cell, Finished]
+
+    @property
+    def missing(self) -> list[Cell]:
+        return [cell for cell in self.planned if cell not in self.finished]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each finished cell: `parameter`, `value`, and the fields of Measures."""
+        cells = [cell for cell in self.planned if cell in self.finished]
+        cells.sort(key=lambda cell: cell.value)
+        table = pd.DataFrame(
+            [self.finished[cell].measures for cell in cells],
+            columns=[field.name for field in fields(Measures)],
+        )
+        table.insert(0, "value", [cell.value for cell in cells])
+        table.insert(0, "parameter", self.parameter.name)
+        return table
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of the table should know."""
+        results = [self.finished[cell] for cell in self.planned if cell in self.finished]
+        notes = list(dict.fromkeys(note for result in results for note in result.notes))
+        if any(result.measures.shared_machine for result in results):
+            notes.append(SHARED_MACHINE)
+        if self.missing:
+            notes.append(f"Only {len(results)} of {len(self.planned)} cells are finished.")
+        return tuple(notes)
+
+    def with_cell(self, cell: Cell, result: Finished) -> "Sweep":
+        return replace(self, finished=self.finished | {cell: result})
