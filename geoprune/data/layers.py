@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pyproj.exceptions import CRSError
+
 from geoprune import limits
 from geoprune.errors import InputError
 
@@ -51,5 +53,6 @@ def _naming_damage(file: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
             yield
-    except (DataSourceError, DataLayerError, UnicodeError) as error:
+    # pyogrio stumbles with the last of these on a projection that is not valid text.
+    except (DataSourceError, DataLayerError, CRSError, UnicodeError, UnboundLocalError) as error:
         raise InputError(f"{file} is damaged or cut off: its layers cannot be read.") from error

@@ -98,7 +98,9 @@ def test_faults_in_graphml_are_named_with_their_lines(tmp_path):
         read("")
 
 
-def test_graphml_with_entities_is_refused(tmp_path):
+def test_graphml_with_entities_or_an_unknown_encoding_is_refused(tmp_path):
+    with pytest.raises(InputError, match="unknown encoding"):
+        read_city(write(tmp_path / "a.graphml", '<?xml version="1.0" encoding="x"?><graphml/>'))
     text = '<?xml version="1.0"?><!DOCTYPE graphml [<!ENTITY a "b">]><graphml>&a;</graphml>'
     with pytest.raises(InputError, match="defines XML entities"):
         read_city(write(tmp_path / "a.graphml", text))
@@ -184,6 +186,7 @@ def test_a_road_is_cut_where_the_extract_lacks_a_node(tmp_path):
     ("content", "message"),
     [
         (osm(([10, 11], {"highway": "cycleway"})), "has no drivable roads"),
+        (osm(*THE_LONG_WAY).replace("4.354", "4,354"), "damaged or cut off"),
         (osm(*THE_LONG_WAY)[:-20], "damaged or cut off"),
         (b"\0\0\0\x0d\n\tOSMHeader\x18\x7f", "damaged or cut off"),
     ],

@@ -62,6 +62,17 @@ def test_zones_that_place_no_trip_are_counted(read):
     }
 
 
+@pytest.mark.parametrize(("part", "message"), [("prj", "damaged"), ("dbf", "needs its .dbf")])
+def test_a_shapefile_with_a_bad_part_is_refused(read, tmp_path, part, message):
+    zones().to_file(tmp_path / "z.shp")
+    damaged = tmp_path / f"z.{part}"
+    write(damaged, damaged.read_bytes().replace(b'"WGS_1984', b'"WGS\xec1984'))
+    if part == "dbf":
+        damaged.unlink()
+    with pytest.raises(InputError, match=message):
+        read([(WEST, CORNER)], tmp_path / "z.shp")
+
+
 def test_the_id_column_can_be_named(read):
     options = ReadOptions(columns={"zones.zone_id": "objectid"})
     assert ends(read([(3, 2)], options=options)) == [(11, 21)]

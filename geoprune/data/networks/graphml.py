@@ -38,7 +38,10 @@ def read_graphml(
                 limits.check_limit(len(document.edges), limits.MAX_EDGES, "edges")
                 progress(f"Reading {path.name}", content.share_read())
             document.parser.Parse(b"", True)
-        except expat.ExpatError as error:
+        except InputError:
+            raise
+        # The last two are for a declared encoding that is unknown, or that expat cannot read.
+        except (expat.ExpatError, LookupError, ValueError) as error:
             raise InputError(f"{path.name} is damaged or cut off: {error}.") from error
     nodes, edges = document.table("node"), document.table("edge")
     if not cite_rows:

@@ -50,12 +50,14 @@ _WAY_FIELDS = ("name", "road_class", "forward", "backward", "forward_speed", "ba
 
 def read_osm(path: Path, options: ReadOptions, progress: Progress) -> Streets:
     """Read an export or an extract. Points between junctions become the streets' shapes."""
+    from osmium import InvalidLocationError
+
     try:
         ways, points = _read_roads(path, progress)
+    except InputError:
+        raise
     # libosmium reports every fault of a file as one of these.
-    except (RuntimeError, ValueError, IndexError) as error:
-        if isinstance(error, InputError):
-            raise
+    except (RuntimeError, ValueError, IndexError, InvalidLocationError) as error:
         raise InputError(f"{path.name} is damaged or cut off: {error}.") from error
     progress("Joining roads at their junctions", None)
     missing = points["lon"].isna()
