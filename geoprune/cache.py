@@ -13,6 +13,7 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
+MOST_BYTES_A_SHELF = 2**30
 _CHECKSUM_BYTES = 4
 
 
@@ -51,6 +52,17 @@ def write(shelf: str, key: str, content: bytes) -> None:
                 file.write(content)
                 file.write(_checksum(key, content))
             draft.replace(folder / key)
+        _trim(folder)
+
+
+def _trim(folder: Path) -> None:
+    """Drop the oldest entries of an overfull shelf, but never the newest."""
+    entries = [(path.stat(), path) for path in folder.iterdir() if path.is_file()]
+    total = 0
+    for stat, path in sorted(entries, key=lambda entry: -entry[0].st_mtime_ns):
+        if total and total + stat.st_size > MOST_BYTES_A_SHELF:
+            path.unlink(missing_ok=True)
+        total += stat.st_size
 
 
 def _checksum(key: str, content: bytes | memoryview) -> bytes:

@@ -77,9 +77,7 @@ def _print_fleet(report: reports.Report) -> None:
     columns = listed[["vehicle_id", "reason", "message"]]
     print_table(("Vehicle", "Reason", "Why"), columns.itertuples(index=False))
     if len(verdicts) > _LISTED:
-        say(
-            f"... and {len(verdicts) - _LISTED:,} more. Add --vehicle ID for one, or --json for all."
-        )
+        say(f"... and {len(verdicts) - _LISTED:,} more. Add --vehicle ID, or --json for all.")
 
 
 def _print_vehicle(depth: dict[str, Any]) -> None:

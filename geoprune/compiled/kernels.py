@@ -9,6 +9,7 @@ import re
 import sys
 from collections.abc import Callable
 from functools import cache as memoise
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -21,6 +22,7 @@ from numba.core.compiler import CompileResult
 from geoprune import cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Result = TypeVar("Result")
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _IMPORT = re.compile(rb"^from geoprune\.([\w.]+) import", re.MULTILINE)
@@ -31,7 +33,7 @@ def kernel(function: Function) -> Function:
 
     That spares it reference counting, which would cost more than most kernels' own work.
     """
-    return _compile(function, forceinline=False)
+    return _compile(function)
 
 
 def inlined(function: Function) -> Function:
@@ -39,10 +41,29 @@ def inlined(function: Function) -> Function:
     return _compile(function, forceinline=True)
 
 
-def _compile(function: Function, *, forceinline: bool) -> Function:
+def long_kernel(function: Function) -> Function:
+    """A kernel that lets other threads run. A short one would spend its time getting back in."""
+    return _compile(function, nogil=True)
+
+
+def bind(function: Callable[..., Result], *records: Any) -> Callable[..., Result]:
+    """A kernel of records and integers, with its first arguments filled in, for a hot loop.
+
+    It trusts the annotations: looking at the arguments takes longer than a small kernel does.
+    """
+    return partial(_entry_point(function), *records)
+
+
+@memoise
+def _entry_point(function: Any) -> Any:
+    kinds = [kind for name, kind in function.py_func.__annotations__.items() if name != "return"]
+    return function.compile(tuple(numba.int64 if k is int else k._numba_type_ for k in kinds))
+
+
+def _compile(function: Function, **options: bool) -> Function:
     compiled = numba.njit(
-        _nrt=False, nogil=True, error_model="numpy", no_cfunc_wrapper=True, forceinline=forceinline
-    )(function)
+        function, _nrt=False, error_model="numpy", no_cfunc_wrapper=True, **options
+    )
     compiled._cache = _KernelCache(function)
     # Left alone, Numba compiles a callee again for each width of integer and each constant.
     find_callee = compiled.get_call_template

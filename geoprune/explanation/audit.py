@@ -13,6 +13,7 @@ from geoprune.fleet.state import FleetState
 from geoprune.geometry import Ellipse, bounding_box, metres_per_ms, overlaps
 from geoprune.pruning.rules import (
     BOX,
+    PASSED,
     Q1,
     Q2,
     Q3,
@@ -20,10 +21,10 @@ from geoprune.pruning.rules import (
     detour_ellipse,
     excess_m,
     excess_riders,
-    first_failure,
     insertion_cases,
     lateness_ms,
     node_box,
+    passes,
     request_ellipse,
     shape_and_node,
     waiting_circle,
@@ -109,7 +110,9 @@ def _answer_all(fleet: FleetState, vehicles: Ints, m_per_ms: float, answers: Row
 def _answer(fleet: FleetState, question: int, row: int, m_per_ms: float, answer: Rows) -> None:
     shape, node = shape_and_node(fleet, question, row, m_per_ms)
     in_box = overlaps(bounding_box(shape), node_box(fleet, node))
-    answer.outcome = first_failure(fleet, question, row, m_per_ms) if in_box else BOX
+    answer.outcome = BOX + in_box
+    while BOX < answer.outcome < PASSED and passes(fleet, question, answer.outcome, row, m_per_ms):
+        answer.outcome += 1
     share = 0.5 if question == Q3 else 1.0
     answer.allowed_m = share * shape.major_m
     answer.need_m = answer.allowed_m + share * excess_m(fleet, shape, node)

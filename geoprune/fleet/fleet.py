@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geoprune.compiled import Ints, Rows, kernel
+from geoprune.compiled import Ints, Rows, bind, kernel
 from geoprune.compiled.heap import Heap, resized
 from geoprune.fleet.insertion import (
     NEVER_MS,
@@ -47,7 +47,9 @@ class Fleet:
         state.times, state.probe, state.vehicles = times, Probe(times), vehicles
         state.stops, state.arrivals = np.empty(0, STOP), Heap(0)
         state.busy, state.busy_place, state.moved = np.empty((3, len(vehicles)), np.int64)
-        self._probe, self._moved = state.probe, state.moved
+        self._moved = state.moved
+        self._aim, self._advance = bind(aim, state.probe), bind(advance, state)
+        self._assign = bind(_assign, state)
         self._focused: Request | None = None
 
     def __len__(self) -> int:
@@ -96,13 +98,13 @@ class Fleet:
     def focus(self, request: Request) -> FleetState:
         """The state for kernels, with its probe on this request."""
         if request is not self._focused:
-            aim(self._probe, tuple(request))
+            self._aim(*request)
             self._focused = request
         return self.state
 
     def advance_to(self, time_ms: int) -> Ints:
         """Complete the stops due by then. Returns their vehicles, valid until the next call."""
-        return self._moved[: advance(self.state, time_ms)]
+        return self._moved[: self._advance(time_ms)]
 
     def added_times(self, request: Request) -> Ints:
         """Each vehicle's least added driving time, or NEVER_MS where it cannot serve."""
@@ -128,7 +130,7 @@ class Fleet:
 
     def assign(self, request: Request, match: Match) -> None:
         state = self.focus(request)
-        while not _assign(state, match.vehicle, match.pickup_slot, match.dropoff_slot):
+        while not self._assign(match.vehicle, match.pickup_slot, match.dropoff_slot):
             self._reserve(2 * len(state.stops))
 
     def restore(self, schedules: Rows) -> None:

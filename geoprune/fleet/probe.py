@@ -4,11 +4,11 @@ from typing import Annotated
 
 import numpy as np
 
-from geoprune.compiled import Ints, Record, Rows, inlined, kernel, rows_of
+from geoprune.compiled import Record, Rows, inlined, kernel, rows_of
 from geoprune.network.adjacency import Adjacency
-from geoprune.network.labelling import UNREACHED_MS
 from geoprune.network.travel_times import TravelTimes
 
+_NO_HUB_MS = 2**31  # above any real time, yet adding one to it cannot overflow 32 bits
 _KNOWN = rows_of(stamp=np.int32, ms=np.int32)
 
 
@@ -22,7 +22,7 @@ class Reach(Record):
     own_labels: Adjacency
     other_labels: Adjacency
     node: int
-    hub_ms: Ints
+    hub_ms: Annotated[Rows, np.dtype(np.uint32)]
     known: Annotated[Rows, _KNOWN]
     lookups: int
 
@@ -30,7 +30,7 @@ class Reach(Record):
         self.own_labels, self.other_labels = own_labels, other_labels
         node_count = len(own_labels.first) - 1
         self.node = -1
-        self.hub_ms = np.full(node_count, UNREACHED_MS)
+        self.hub_ms = np.full(node_count, _NO_HUB_MS, np.uint32)
         self.known = np.full(node_count, -1, _KNOWN)
 
 
@@ -64,21 +64,24 @@ class Probe(Record):
 
 
 @kernel
-def aim(probe: Probe, request: tuple[int, ...]) -> None:
+def aim(
+    probe: Probe,
+    number: int,
+    time_ms: int,
+    origin: int,
+    destination: int,
+    passengers: int,
+    direct_ms: int,
+    latest_pickup_ms: int,
+    latest_dropoff_ms: int,
+) -> None:
     """Point the probe at a Request. Raises IndexError if its nodes are not in the network."""
     node_count = len(probe.to_origin.known)
-    if not (0 <= request[2] < node_count and 0 <= request[3] < node_count):
+    if not (0 <= origin < node_count and 0 <= destination < node_count):
         raise IndexError("The request's nodes are not in the network.")
-    (
-        probe.number,
-        probe.time_ms,
-        probe.origin,
-        probe.destination,
-        probe.passengers,
-        probe.direct_ms,
-        probe.latest_pickup_ms,
-        probe.latest_dropoff_ms,
-    ) = request
+    probe.number, probe.time_ms, probe.passengers = number, time_ms, passengers
+    probe.origin, probe.destination, probe.direct_ms = origin, destination, direct_ms
+    probe.latest_pickup_ms, probe.latest_dropoff_ms = latest_pickup_ms, latest_dropoff_ms
     centre_on(probe.to_origin, probe.origin)
     centre_on(probe.from_origin, probe.origin)
     centre_on(probe.to_destination, probe.destination)
@@ -90,7 +93,7 @@ def centre_on(reach: Reach, node: int) -> None:
     labels, hub_ms = reach.own_labels, reach.hub_ms
     if reach.node >= 0:
         for arc in labels.arcs[labels.first[reach.node] : labels.first[reach.node + 1]]:
-            hub_ms[arc.node] = UNREACHED_MS
+            hub_ms[arc.node] = _NO_HUB_MS
     for arc in labels.arcs[labels.first[node] : labels.first[node + 1]]:
         hub_ms[arc.node] = arc.ms
     reach.node = node
@@ -109,7 +112,7 @@ def reach_ms(reach: Reach, node: int) -> int:
 @kernel
 def _scan(reach: Reach, node: int) -> int:
     labels, hub_ms = reach.other_labels, reach.hub_ms
-    least = UNREACHED_MS
+    least = np.uint32(_NO_HUB_MS)
     for arc in labels.arcs[labels.first[node] : labels.first[node + 1]]:
-        least = min(least, hub_ms[arc.node] + arc.ms)
-    return least
+        least = min(least, np.uint32(hub_ms[arc.node] + arc.ms))
+    return int(least)

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import numpy as np
 
-from geoprune.compiled import Ints, Record, Rows, kernel, rows_of
+from geoprune.compiled import Ints, Record, Rows, kernel, long_kernel, rows_of
 from geoprune.compiled.heap import Heap, pop, push
 from geoprune.network.adjacency import Adjacency
 from geoprune.network.labelling import Draft, Search, grow_tree
@@ -75,7 +75,7 @@ def build_labels(
     return outward.finish(), inward.finish()
 
 
-@kernel
+@long_kernel
 def _plant(sample: _Sample, forward: Search, backward: Search, nodes: Ints) -> None:
     for root in nodes:
         for search in (forward, backward):

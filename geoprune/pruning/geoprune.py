@@ -4,7 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
-from geoprune.compiled import Ints, Record, Rows, inlined, kernel, rows_of
+from geoprune.compiled import Ints, Record, Rows, bind, inlined, kernel, rows_of
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.requests import Request
 from geoprune.fleet.state import FleetState
@@ -23,16 +23,19 @@ from geoprune.pruning.indexes.interface import (
 from geoprune.pruning.parking import Parking, repark
 from geoprune.pruning.pruner import Pruner
 from geoprune.pruning.rules import (
-    PASSED,
     Q1,
     Q2,
     Q3,
     Q4,
     QUESTIONS,
-    first_failure,
+    ROAD_TIME,
+    SEATS,
+    SHAPE,
+    STRAIGHT_TIME,
     insertion_cases,
     leg_box,
     node_box,
+    passes,
     request_ellipse,
     waiting_circle,
 )
@@ -71,18 +74,20 @@ class GeoPrune(Pruner):
         state.changes, state.queries, state.kept = self._changes, self._queries, self._kept
         state.m_per_ms = metres_per_ms(bound_speed_kph)
         state.entries = np.zeros(len(fleet), _ENTRY)
+        self._ask, self._sift = bind(_ask_questions, state), bind(_sift_answers, state)
+        self._update_after_match = bind(_update_after_match, state)
         self.on_move(fleet.busy_vehicles())
         self._changes.total = 0
 
     def candidates(self, request: Request) -> Ints:
         """Valid until the next call."""
         self._kept[0] = idle = self.idle.nearest(request)
-        _ask_questions(self._state)
+        self._ask()
         self.index.search(self._queries)
-        return self._kept[int(idle < 0) : _sift_answers(self._state)]
+        return self._kept[int(idle < 0) : self._sift()]
 
     def on_match(self, vehicle: int) -> None:
-        while not _update_after_match(self._state, vehicle):
+        while not self._update_after_match(vehicle):
             self._make_room()
         self.index.apply(self._changes)
 
@@ -132,20 +137,59 @@ def _sift_answers(state: _State) -> int:
 
 @inlined
 def _sift(state: _State, question: int) -> None:
-    for row in state.queries.hits[answer_span(state.queries, question)]:
+    """Run the answers to a question through the checks, and note the vehicles that survive."""
+    rows = state.queries.hits[answer_span(state.queries, question)]
+    count = len(rows)
+    if question == Q2 or question == Q4:
+        count = _keep_undecided(state, rows)
+    count = _keep_passing(state, question, SHAPE, rows[:count])
+    count = _keep_passing(state, question, SEATS, rows[:count])
+    count = _keep_passing(state, question, STRAIGHT_TIME, rows[:count])
+    count = _keep_passing(state, question, ROAD_TIME, rows[:count])
+    for row in rows[:count]:
         vehicle = state.fleet.stops[row].vehicle
+        before = _passed(state, vehicle)
         entry = state.entries[vehicle]
-        passed = entry.passed if entry.round == state.round else 0
-        # Skip the checks where passing them could not change the outcome.
-        if _cases(passed) or passed & 1 << question:
-            continue
-        if question != Q1 and not _cases(passed | 1 << question):
-            continue
-        if first_failure(state.fleet, question, row, state.m_per_ms) == PASSED:
-            entry.round, entry.passed = state.round, passed | 1 << question
-            if _cases(entry.passed):
-                state.kept[state.kept_count] = vehicle
-                state.kept_count += 1
+        entry.round, entry.passed = state.round, before | 1 << question
+        if _cases(entry.passed) and not _cases(before):
+            state.kept[state.kept_count] = vehicle
+            state.kept_count += 1
+
+
+@inlined
+def _keep_passing(state: _State, question: int, check: int, rows: Ints) -> int:
+    fleet, m_per_ms = state.fleet, state.m_per_ms
+    for at, row in enumerate(rows):
+        rows[at] = row * passes(fleet, question, check, row, m_per_ms)
+    return _close_gaps(rows)
+
+
+@inlined
+def _keep_undecided(state: _State, rows: Ints) -> int:
+    """A place for the drop-off matters only to a vehicle that has one for the pickup, no more."""
+    for at, row in enumerate(rows):
+        rows[at] = row * (_passed(state, state.fleet.stops[row].vehicle) == 1 << Q1)
+    return _close_gaps(rows)
+
+
+@kernel
+def _close_gaps(rows: Ints) -> int:
+    """Move the rows that were not zeroed to the front, and count them. No leg ends at row 0.
+
+    Zeroing first and moving later lets the processor check many rows at once: no branch, and no
+    address, waits on a check.
+    """
+    count = 0
+    for row in rows:
+        rows[count] = row
+        count += row > 0
+    return count
+
+
+@inlined
+def _passed(state: _State, vehicle: int) -> int:
+    """A bit for each question that the vehicle has passed for this request."""
+    return state.entries[vehicle].passed * (state.entries[vehicle].round == state.round)
 
 
 @inlined

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from geoprune.compiled import Ints, Record, kernel
+from geoprune.compiled import Ints, Record, bind, kernel
 from geoprune.compiled.heap import Heap, pop, push
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.insertion import NEVER_MS
@@ -48,6 +48,7 @@ class IdleVehicles:
         search.parking, search.queries = self.parking, self._queries
         search.m_per_ms = metres_per_ms(bound_speed_kph)
         search.nearby, search.tried = Heap(len(fleet)), np.empty(len(fleet), np.int64)
+        self._begin, self._examine = bind(_begin, search), bind(_examine, search)
         self.update(fleet.idle_vehicles())
 
     def update(self, vehicles: Ints) -> None:
@@ -58,9 +59,9 @@ class IdleVehicles:
     def nearest(self, request: Request) -> int:
         """The winner among idle vehicles with enough seats in the waiting circle, or -1."""
         self._fleet.focus(request)
-        _begin(self._search)
+        self._begin()
         self._index.search(self._queries)
-        while not _examine(self._search):
+        while not self._examine():
             self._index.search(self._queries)
         return self._search.best
 

@@ -73,7 +73,7 @@ def straight_ms(fleet: FleetState, a: int, b: int, m_per_ms: float) -> int:
 def _new_stop(fleet: FleetState, question: int) -> tuple[int, int]:
     """The node and the deadline of the stop that the question would add."""
     probe = fleet.probe
-    if question == Q1 or question == Q3:  # noqa: SIM109
+    if question == Q1 or question == Q3:
         return probe.origin, probe.latest_pickup_ms
     return probe.destination, probe.latest_dropoff_ms
 
@@ -103,27 +103,34 @@ def excess_riders(fleet: FleetState, question: int, row: int) -> int:
 
 
 @inlined
+def leg_start(fleet: FleetState, row: int) -> tuple[int, int]:
+    """The node and time from which a leg can still be changed: for the first, the next turn."""
+    before = fleet.stops[row - 1]
+    node, ready_ms = locate(fleet, before.vehicle)
+    is_begun = ready_ms > before.arrival_ms
+    return node if is_begun else before.node, max(ready_ms, before.arrival_ms)
+
+
+@inlined
 def lateness_ms(
     fleet: FleetState, question: int, row: int, by_road: bool, m_per_ms: float
 ) -> tuple[int, int]:
     """How late the new stop would be, and by how much the leg would overrun its slack.
 
-    Once the new stop is late, the second is left at 0 to spare a look-up.
+    Once the new stop is late by road, the second is left at 0 to spare a look-up.
     """
     probe, stop = fleet.probe, fleet.stops[row]
     node, deadline_ms = _new_stop(fleet, question)
-    is_pickup = question == Q1 or question == Q3  # noqa: SIM109
-    if question <= Q2 and row == fleet.vehicles[stop.vehicle].next:
-        start, time_ms = locate(fleet, stop.vehicle)
-    else:
-        before = fleet.stops[row - 1] if question <= Q2 else stop
-        start, time_ms = before.node, before.arrival_ms
+    is_pickup = question == Q1 or question == Q3
+    start, time_ms = stop.node, stop.arrival_ms
+    if question <= Q2:
+        start, time_ms = leg_start(fleet, row)
     if by_road:
         time_ms += reach_ms(probe.to_origin if is_pickup else probe.to_destination, start)
     else:
         time_ms += straight_ms(fleet, start, node, m_per_ms)
     late_ms = time_ms - deadline_ms
-    if late_ms > 0 or question > Q2:
+    if question > Q2 or (by_road and late_ms > 0):
         return late_ms, 0
     if by_road:
         time_ms += reach_ms(probe.from_origin if is_pickup else probe.from_destination, stop.node)
@@ -133,18 +140,15 @@ def lateness_ms(
 
 
 @inlined
-def first_failure(fleet: FleetState, question: int, row: int, m_per_ms: float) -> int:
-    """The check that rules out an index's answer, cheapest first, or PASSED."""
-    shape, node = shape_and_node(fleet, question, row, m_per_ms)
-    if excess_m(fleet, shape, node) > 0:
-        return SHAPE
-    if excess_riders(fleet, question, row) > 0:
-        return SEATS
-    if max(lateness_ms(fleet, question, row, False, m_per_ms)) > 0:
-        return STRAIGHT_TIME
-    if max(lateness_ms(fleet, question, row, True, m_per_ms)) > 0:
-        return ROAD_TIME
-    return PASSED
+def passes(fleet: FleetState, question: int, check: int, row: int, m_per_ms: float) -> bool:
+    """Whether an index's answer passes one of the checks after the box."""
+    if check == SHAPE:
+        shape, node = shape_and_node(fleet, question, row, m_per_ms)
+        return excess_m(fleet, shape, node) <= 0
+    if check == SEATS:
+        return excess_riders(fleet, question, row) <= 0
+    late_ms, overrun_ms = lateness_ms(fleet, question, row, check == ROAD_TIME, m_per_ms)
+    return max(late_ms, overrun_ms) <= 0
 
 
 @inlined

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import numpy as np
 
-from geoprune.compiled import Record, Rows, inlined, kernel, rows_of
+from geoprune.compiled import Record, Rows, bind, inlined, kernel, rows_of
 from geoprune.compiled.heap import resized
 from geoprune.geometry import Box
 from geoprune.pruning.indexes.interface import (
@@ -67,17 +67,18 @@ class GridIndex(Index):
         grids.trees, grids.layers = np.array(trees, _TREE), np.array(layers, _LAYER)
         grids.cells = np.zeros(cells, _CELL)
         grids.entries, grids.next_block = np.empty(0, _ENTRY), np.empty(0, np.int32)
+        self._apply, self._search = bind(_apply, grids), bind(_search, grids)
 
     def apply(self, changes: Changes) -> None:
         grids = self._grids
-        while not _apply(grids, changes):
+        while not self._apply(changes):
             used = grids.blocks_used
             blocks = 2 * used + changes.count
             grids.entries = resized(grids.entries, used * _BLOCK, blocks * _BLOCK)
             grids.next_block = resized(grids.next_block, used, blocks)
 
     def search(self, queries: Queries) -> None:
-        while room := _search(self._grids, queries):
+        while room := self._search(queries):
             queries.hits = np.empty(2 * room, np.int64)
 
     @property
