@@ -4,7 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
-from geoprune.compiled import Ints, Record, Rows, inlined, kernel, rows_of
+from geoprune.compiled import Ints, Record, Rows, bind, inlined, kernel, rows_of
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.requests import Request
 from geoprune.fleet.state import FleetState, locate
@@ -38,17 +38,18 @@ class GreedyGrids(Rival):
         grid.m_per_ms = metres_per_ms(bound_speed_kph)
         grid.cell_of, grid.corners = cells.of_node, cells.corners.ravel().view(_CORNER)
         grid.present = self._new_lists()
+        self._gather = bind(_gather, grid)
         self._catch_up()
 
     def candidates(self, request: Request) -> Ints:
         """Valid until the next call."""
         self.fleet.focus(request)
-        return self._kept[: _gather(self._grid)]
+        return self._kept[: self._gather()]
 
     def on_move(self, vehicles: Ints) -> None:
         """Follows every busy vehicle. A match moves none, and so needs no update."""
-        if not _track(self._grid, vehicles):
-            self._retry(_track, self._grid, vehicles)
+        while not _track(self._grid, vehicles):
+            self._make_room()
 
     @property
     def index_bytes(self) -> int:

@@ -1,8 +1,5 @@
 """What the rivals share: regions, lists of vehicles by region, and a record of each search."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
 from geoprune.compiled import Ints, Record, inlined
@@ -69,15 +66,12 @@ class Rival(Pruner):
         for lists in self._lists:
             lists.writes = 0
 
-    def _retry(self, update: Callable[[Any, Any], bool], state: Record, subject: Any) -> None:
-        """Make room for an update that has found too little, and run it again."""
-        while True:
-            for lists in self._lists:
-                lists.grow()
-            for route in self._routes:
-                route.grow()
-            if update(state, subject):
-                return
+    def _make_room(self) -> None:
+        """For an update that has found too little, and changed nothing."""
+        for lists in self._lists:
+            lists.grow()
+        for route in self._routes:
+            route.grow()
 
 
 @inlined

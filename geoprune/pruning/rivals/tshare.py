@@ -3,7 +3,7 @@
 Distances are those between the cells' anchors, and so only estimates: it can lose vehicles.
 """
 
-from geoprune.compiled import Ints, Record, kernel
+from geoprune.compiled import Ints, Record, bind, kernel
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.requests import Request
 from geoprune.fleet.state import FleetState, is_idle
@@ -35,20 +35,21 @@ class Tshare(Rival):
         table.m_per_ms = metres_per_ms(bound_speed_kph)
         table.neighbours = nearest_first(anchor_distances_m(self.regions, "tshare"))
         table.due, table.parked = self._new_lists(by_arrival=True), self._new_lists()
+        self._walk_cells, self._file_route = bind(_walk_cells, table), bind(_file_route, table)
         self._catch_up()
 
     def candidates(self, request: Request) -> Ints:
         """Valid until the next call."""
         self.fleet.focus(request)
-        return self._kept[: _walk_cells(self._table)]
+        return self._kept[: self._walk_cells()]
 
     def on_match(self, vehicle: int) -> None:
-        if not _file_route(self._table, vehicle):
-            self._retry(_file_route, self._table, vehicle)
+        while not self._file_route(vehicle):
+            self._make_room()
 
     def on_move(self, vehicles: Ints) -> None:
-        if not _pass_time(self._table, vehicles):
-            self._retry(_pass_time, self._table, vehicles)
+        while not _pass_time(self._table, vehicles):
+            self._make_room()
 
     @property
     def index_bytes(self) -> int:

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import numpy as np
 
-from geoprune.compiled import Ints, Record, Rows, inlined, kernel, rows_of
+from geoprune.compiled import Ints, Record, Rows, bind, inlined, kernel, rows_of
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.insertion import NEVER_MS
 from geoprune.fleet.requests import Request
@@ -59,17 +59,18 @@ class Xhare(Rival):
         register.reaching = self._new_lists()
         register.reached = np.empty(len(self.regions), _REACHED)
         register.earliest_ms = np.full(len(self.regions), NEVER_MS)
+        self._join, self._register_route = bind(_join, register), bind(_register_route, register)
         self._catch_up()
         self._changes.total = 0
 
     def candidates(self, request: Request) -> Ints:
         """Valid until the next call."""
         self._kept[0] = idle = self.idle.nearest(request)
-        return self._kept[int(idle < 0) : _join(self._register)]
+        return self._kept[int(idle < 0) : self._join()]
 
     def on_match(self, vehicle: int) -> None:
-        if not _register_route(self._register, vehicle):
-            self._retry(_register_route, self._register, vehicle)
+        while not self._register_route(vehicle):
+            self._make_room()
         self._index.apply(self._changes)
 
     def on_move(self, vehicles: Ints) -> None:
