@@ -18,6 +18,7 @@ from geoprune.network.travel_times import TravelTimes
 from geoprune.progress import Progress, silent
 from geoprune.settings import Settings
 
+_LONGEST_RUN_MS = 100 * 366 * 86_400_000
 _in_use: WeakValueDictionary[tuple[Network, float | None], TravelTimes] = WeakValueDictionary()
 
 
@@ -86,20 +87,12 @@ class Scenario:
 
 def prepare(city: City, settings: Settings, *, progress: Progress = silent) -> Scenario:
     """Raises InputError if the settings leave no trips or do not suit the city."""
-    trip_ms = city.trips["time_ms"].to_numpy()
-    if len(trip_ms) == 0:
-        raise InputError(f"{city.name} has no usable trips.")
-    start_ms = int(trip_ms[0])
-    if settings.start is not None:
-        start_ms = parse_start(str(settings.start), dated=city.dated, timezone=city.timezone)
-    trips = city.trips.iloc[np.searchsorted(trip_ms, start_ms) :].iloc[: settings.requests]
-    if trips.empty:
-        last = pd.Timestamp(trip_ms[-1], unit="ms") if city.dated else f"{trip_ms[-1] / 1000:g} s"
-        raise InputError(f"No usable trip is at or after {settings.start}. The last is at {last}.")
+    first, start_ms = first_trip(city, settings)
+    trips = city.trips.iloc[first:].iloc[: settings.requests]
     dropped = city.dropped
     if settings.start is not None:
         dropped = dropped[dropped["time_ms"] >= start_ms]
-    if trips.index[-1] != city.trips.index[-1] or len(trips) == settings.requests:
+    if len(trips) == settings.requests:
         dropped = dropped[dropped["time_ms"] <= trips["time_ms"].iloc[-1]]
     times = travel_times(city.network, settings, progress)
     return Scenario(
@@ -114,6 +107,28 @@ def prepare(city: City, settings: Settings, *, progress: Progress = silent) -> S
             str(reason): int(n) for reason, n in dropped["reason"].value_counts().items() if n
         },
     )
+
+
+def first_trip(city: City, settings: Settings) -> tuple[int, int]:
+    """The position of the run's first trip, and the run's start on the trips' clock."""
+    trip_ms = city.trips["time_ms"].to_numpy()
+    if len(trip_ms) == 0:
+        raise InputError(f"{city.name} has no usable trips.")
+    if settings.start is None:
+        return 0, int(trip_ms[0])
+    start_ms = parse_start(str(settings.start), dated=city.dated, timezone=city.timezone)
+    if not 0 <= int(trip_ms[-1]) - start_ms <= _LONGEST_RUN_MS:
+        first, last = (_in_words(city, time_ms) for time_ms in trip_ms[[0, -1]])
+        raise InputError(
+            f'--start "{settings.start}" misses the usable trips, which run from {first} to {last}.'
+        )
+    return int(np.searchsorted(trip_ms, start_ms)), start_ms
+
+
+def _in_words(city: City, time_ms: int) -> str:
+    if not city.dated:
+        return f"{time_ms / 1000:,g} s"
+    return f"{pd.Timestamp(time_ms, unit='ms', tz=city.timezone):%Y-%m-%d %H:%M:%S}"
 
 
 def travel_times(network: Network, settings: Settings, progress: Progress = silent) -> TravelTimes:

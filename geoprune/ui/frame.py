@@ -1,0 +1,39 @@
+"""What surrounds every page: the style, the visitor's state in the URL, and a net for errors."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from geoprune.errors import InputError
+from geoprune.ui.state.session import current_visit, read_url, write_url
+from geoprune.ui.text import say
+
+_STYLE, _LOGO = (Path(__file__).with_name(name) for name in ("style.css", "logo.svg"))
+
+
+def show_page(page: Any) -> None:
+    st.html(_STYLE)
+    st.logo(_LOGO.read_text(), size="large")
+    notes = read_url(page.url_path)
+    with st.container():
+        for note in notes:
+            say(note, "warning")
+    with guarded():
+        page.run()
+
+
+@contextmanager
+def guarded() -> Iterator[None]:
+    """Show bad input as its message, with a way out, and keep the URL in step with the page.
+
+    A fragment reruns without the page around it, so each needs its own.
+    """
+    try:
+        yield
+    except InputError as error:
+        say(error, "error")
+        st.button("Start again with the usual settings", on_click=current_visit().reset)
+    write_url()

@@ -1,0 +1,1 @@
+"""The deck.gl map: pure functions that build layers, and one that shows them."""

@@ -1,0 +1,131 @@
+"""The kinds of thing that a map can hold. Places are (lon, lat); sizes are in pixels.
+
+A row's `t` is its tooltip. deck.gl evaluates any text that starts with "@@", so text from a
+user's file must follow a word of ours.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pydeck as pdk
+from numpy.typing import ArrayLike
+from pydeck.types import String
+
+from geoprune.geometry import Box, Ellipse
+from geoprune.network.graph import Network
+from geoprune.ui.map.palette import WHITE, Colour, Mark
+
+Row = dict[str, Any]
+Path = list[list[float]]
+
+PIXELS = String("pixels")
+_DECIMALS = 5  # about a metre
+
+
+def places(lon_lat: ArrayLike) -> list[Any]:
+    return np.round(lon_lat, _DECIMALS).tolist()
+
+
+def node_places(network: Network, nodes: ArrayLike) -> list[Any]:
+    at = np.asarray(nodes, np.int64)
+    return places(np.stack([network.lon[at], network.lat[at]], axis=-1))
+
+
+def outline(network: Network, shape: Ellipse | Box, corners: int = 64) -> Path:
+    """A shape of the network's plane as a ring of places; none if the shape is empty."""
+    ring = shape.outline(corners) if isinstance(shape, Ellipse) else shape.outline()
+    if len(ring) == 0 or (isinstance(shape, Box) and shape.left > shape.right):
+        return []
+    degrees = np.column_stack(network.to_degrees(*ring.T))
+    # A shape larger than the globe has no outline to draw.
+    return places(degrees) if np.isfinite(degrees).all() else []
+
+
+def dots(name: str, rows: Sequence[Row] | str, mark: Mark, *, pickable: bool = True) -> pdk.Layer:
+    """Rows have a place `p`."""
+    edge = mark.colour if mark.is_hollow else mark.outline
+    return pdk.Layer(
+        "ScatterplotLayer",
+        rows,
+        id=name,
+        get_position="p",
+        get_radius=mark.radius_px,
+        radius_units=PIXELS,
+        get_fill_color=[*mark.colour, 1 if mark.is_hollow else 255],
+        stroked=edge is not None,
+        get_line_color=list(edge or mark.colour),
+        get_line_width=1 if mark.radius_px < 4 else 2,
+        line_width_units=PIXELS,
+        pickable=pickable,
+    )
+
+
+def lines(
+    name: str,
+    rows: Sequence[Row] | str,
+    colour: Colour,
+    width_px: float = 2,
+    *,
+    opacity: float = 1,
+    dashed: bool = False,
+    pickable: bool = True,
+) -> pdk.Layer:
+    """Rows have a `path`. Those with nothing to draw are left out."""
+    dashes = {
+        "extensions": [{"@@type": "PathStyleExtension", "dash": True, "highPrecisionDash": True}],
+        "get_dash_array": [5, 4],
+    }
+    return pdk.Layer(
+        "PathLayer",
+        rows if isinstance(rows, str) else [row for row in rows if len(row["path"]) > 1],
+        id=name,
+        get_path="path",
+        get_color=[*colour, round(255 * opacity)],
+        get_width=width_px,
+        width_units=PIXELS,
+        joint_rounded=True,
+        pickable=pickable,
+        **(dashes if dashed else {}),
+    )
+
+
+def areas(name: str, rows: Sequence[Row] | str, colour: Colour, opacity: float) -> pdk.Layer:
+    """Rows have a `ring`, or a list of rings of which all but the first are holes."""
+    return pdk.Layer(
+        "SolidPolygonLayer",
+        rows if isinstance(rows, str) else [row for row in rows if row["ring"]],
+        id=name,
+        get_polygon="ring",
+        get_fill_color=[*colour, round(255 * opacity)],
+        pickable=False,
+    )
+
+
+def labels(
+    name: str,
+    rows: Sequence[Row],
+    colour: Colour,
+    *,
+    offset_px: tuple[int, int] = (0, 0),
+    size_px: int = 13,
+) -> pdk.Layer:
+    """White words on a coloured chip, legible on any ground. Rows have a place `p` and a `label`."""
+    return pdk.Layer(
+        "TextLayer",
+        rows,
+        id=name,
+        get_position="p",
+        get_text="label",
+        get_size=size_px,
+        get_color=list(WHITE),
+        get_pixel_offset=list(offset_px),
+        background=True,
+        get_background_color=[round(part * 0.8) for part in colour],
+        background_padding=[4, 2],
+        background_border_radius=4,
+        font_family=String("Arial, sans-serif"),
+        font_weight=700,
+        font_settings={"fontSize": 32},
+        pickable=False,
+    )

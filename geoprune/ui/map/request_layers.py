@@ -1,0 +1,62 @@
+"""The request on the map: its two ends and its two shapes."""
+
+import pydeck as pdk
+
+from geoprune import wording
+from geoprune.explanation.explanation import Explanation
+from geoprune.geometry import Ellipse, bounding_box
+from geoprune.network.graph import Network
+from geoprune.ui.map.camera import Camera, fit
+from geoprune.ui.map.layers import dots, labels, lines, node_places, outline
+from geoprune.ui.map.palette import REQUEST, WHITE, Colour, Mark
+
+END_MARK = Mark(REQUEST, 6, WHITE, False, "Pickup and drop-off", "The two ends of the request.")
+
+
+def request_shape_layers(explanation: Explanation, *, boxes: bool = False) -> list[pdk.Layer]:
+    network = explanation.scenario.city.network
+    circle, ellipse = explanation.waiting_circle, explanation.request_ellipse
+    circle_tip = f"Waiting circle: radius {wording.distance(circle.major_m / 2)}"
+    ellipse_tip = f"Request ellipse: {wording.distance(ellipse.major_m)} long"
+    ellipse_row = {"path": outline(network, ellipse), "t": ellipse_tip}
+    return [
+        lines("waiting-circle", [{"path": outline(network, circle), "t": circle_tip}], REQUEST),
+        lines("request-ellipse", [ellipse_row], REQUEST, dashed=True),
+        box_layer("request-boxes", network, [circle, ellipse] if boxes else [], REQUEST),
+    ]
+
+
+def box_layer(name: str, network: Network, shapes: list[Ellipse], colour: Colour) -> pdk.Layer:
+    tip = "Box: what the index knows of a shape"
+    rows = [{"path": outline(network, bounding_box(shape)), "t": tip} for shape in shapes]
+    return lines(name, rows, colour, 1, opacity=0.8)
+
+
+def request_end_layers(explanation: Explanation) -> list[pdk.Layer]:
+    request = explanation.request
+    ends = node_places(explanation.scenario.city.network, [request.origin, request.destination])
+    deadlines_ms = request.latest_pickup_ms, request.latest_dropoff_ms
+    rows = [
+        {"p": place, "label": name, "t": f"{name}, due by {wording.clock(deadline_ms)}"}
+        for place, name, deadline_ms in zip(ends, ("Pickup", "Drop-off"), deadlines_ms, strict=True)
+    ]
+    return [
+        dots("request-ends", rows, END_MARK),
+        labels("pickup-label", rows[:1], REQUEST, offset_px=(-38, 0)),
+        labels("dropoff-label", rows[1:], REQUEST, offset_px=(-43, 0)),
+    ]
+
+
+def request_camera(
+    explanation: Explanation, width_px: int, height_px: int, vehicle: int | None = None
+) -> Camera:
+    """A view of the request, of its shapes over the city, and of the vehicle or the winner."""
+    network, request = explanation.scenario.city.network, explanation.request
+    low, high = (network.lon.min(), network.lat.min()), (network.lon.max(), network.lat.max())
+    shapes = explanation.waiting_circle, explanation.request_ellipse
+    rim = [place for shape in shapes for place in outline(network, shape, 16)]
+    clipped = [[min(max(p[i], low[i]), high[i]) for i in (0, 1)] for p in rim]
+    nodes = [request.origin, request.destination]
+    if (vehicle := explanation.winner if vehicle is None else vehicle) is not None:
+        nodes += explanation.fleet.schedule(vehicle)["node"].tolist()
+    return fit(clipped + node_places(network, nodes), width_px, height_px, margin=0.02)

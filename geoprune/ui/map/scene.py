@@ -1,0 +1,119 @@
+"""A request, the fleet and one vehicle's plans, stacked into a map with its legend."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pydeck as pdk
+
+from geoprune.compiled import Rows
+from geoprune.explanation.audit import detour_ellipses
+from geoprune.explanation.explanation import Explanation
+from geoprune.explanation.reasons import Stage
+from geoprune.fleet.fleet import Fleet
+from geoprune.ui.map import vehicle_layers as vehicles
+from geoprune.ui.map.layers import lines, outline
+from geoprune.ui.map.legend import REQUEST_KEYS, area_key, legend
+from geoprune.ui.map.palette import BLUE, GREY
+from geoprune.ui.map.request_layers import box_layer, request_end_layers, request_shape_layers
+from geoprune.ui.map.schedule_layers import (
+    ellipse_layers,
+    route_layers,
+    schedule_keys,
+    stop_layers,
+)
+from geoprune.ui.map.streets import streets_of
+
+MOST_KEPT_ELLIPSES = 400
+
+
+@dataclass
+class Scene:
+    """Layers from the bottom up, without the ground."""
+
+    layers: list[pdk.Layer] = field(default_factory=list)
+    keys: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def legend(self) -> str:
+        return legend(self.keys)
+
+
+def build_scene(
+    explanation: Explanation,
+    *,
+    fleet: Fleet | None = None,
+    stage: Stage = Stage.CANDIDATE,
+    vehicle: int | None = None,
+    after: Rows | None = None,
+    leg: int | None = None,
+    boxes: bool = False,
+    kept_ellipses: bool = False,
+    under: Sequence[pdk.Layer] = (),
+    moving: np.ndarray | None = None,
+    most_idle: int = vehicles.MOST_IDLE_DOTS,
+) -> Scene:
+    """Draw `fleet` (by default the one that the request met), marked by the explanation.
+
+    `vehicle` gets its plans drawn, with the schedule `after` an insertion, or the ellipse of
+    one `leg` alone. Vehicles in the mask `moving` are left for the caller to draw.
+    """
+    fleet = explanation.fleet if fleet is None else fleet
+    network = explanation.scenario.city.network
+    positions, roles = streets_of(network).positions(fleet), vehicles.roles_at(explanation, stage)
+    drawn = vehicles.drawn_vehicles(explanation, [vehicle], most_idle)
+    scene = Scene(
+        [*request_shape_layers(explanation, boxes=boxes), *under],
+        [*vehicles.role_keys(roles, stage), *REQUEST_KEYS],
+        list(filter(None, [vehicles.undrawn_note(explanation, drawn)])),
+    )
+    if kept_ellipses:
+        _add_kept_ellipses(scene, explanation, fleet, stage, boxes=boxes)
+    on_top = []
+    if vehicle is not None:
+        role = vehicles.ROLES[roles[vehicle]]
+        colour, schedule = role.value.colour, fleet.schedule(vehicle)
+        ellipses = detour_ellipses(fleet, vehicle, explanation.bound_speed_kph)
+        shown = ellipses if leg is None else ellipses[leg - 1 : leg]
+        scene.layers += ellipse_layers(network, shown, colour, first_leg=leg or 1)
+        scene.layers.append(
+            box_layer("detour-boxes", network, shown if boxes or leg else [], colour)
+        )
+        scene.layers += route_layers(explanation, positions[vehicle], schedule, after, colour)
+        scene.keys += schedule_keys(colour, has_legs=bool(ellipses), has_after=after is not None)
+        on_top += stop_layers(explanation, schedule if after is None else after, colour)
+        if moving is None or not moving[vehicle]:
+            on_top += vehicles.name_tag_layers(explanation, positions, vehicle, role)
+    if boxes or leg:
+        scene.keys.append(area_key(GREY, "Box", "What the index knows of a shape.", is_round=False))
+    still = drawn if moving is None else drawn & ~moving
+    scene.layers += vehicles.vehicle_layers(explanation, positions, roles, still)
+    scene.layers += on_top + request_end_layers(explanation)
+    return scene
+
+
+def _add_kept_ellipses(
+    scene: Scene, explanation: Explanation, fleet: Fleet, stage: Stage, *, boxes: bool
+) -> None:
+    network = explanation.scenario.city.network
+    owned = [
+        (vehicle, ellipse)
+        for vehicle in np.flatnonzero(explanation.in_stage(stage) & explanation.busy).tolist()
+        for ellipse in detour_ellipses(fleet, vehicle, explanation.bound_speed_kph)
+    ]
+    if len(owned) > MOST_KEPT_ELLIPSES:
+        scene.notes.append(f"Drawing {MOST_KEPT_ELLIPSES} of {len(owned):,} ellipses.")
+        owned = owned[:MOST_KEPT_ELLIPSES]
+    rows = [
+        {
+            "path": outline(network, ellipse, 32),
+            "v": vehicle,
+            "t": f"A detour ellipse of vehicle {explanation.vehicle_id(vehicle)}",
+        }
+        for vehicle, ellipse in owned
+    ]
+    scene.layers.append(lines("kept-ellipses", rows, BLUE, 1, opacity=0.6))
+    if boxes:
+        scene.layers.append(box_layer("kept-boxes", network, [shape for _, shape in owned], BLUE))
+    scene.keys.append(area_key(BLUE, "Kept vehicles' ellipses", "One for each of their legs."))

@@ -1,0 +1,106 @@
+"""Where streets, routes and vehicles are on the ground, bends included."""
+
+import json
+from functools import cached_property
+from weakref import WeakKeyDictionary, proxy
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from geoprune.compiled import Floats, Ints
+from geoprune.fleet.fleet import Fleet
+from geoprune.network.graph import Network
+from geoprune.network.travel_times import TravelTimes
+from geoprune.ui.map.layers import Path, Row, node_places, places
+
+_known: WeakKeyDictionary[Network, "Streets"] = WeakKeyDictionary()
+
+
+def streets_of(network: Network) -> "Streets":
+    """Worked out once, and kept for as long as the network is."""
+    if network not in _known:
+        _known[network] = Streets(proxy(network))
+    return _known[network]
+
+
+class Streets:
+    """Every edge's points, end to end in one array."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        nodes = np.column_stack([network.lon, network.lat])
+        shapes = shapely.linestrings(np.stack([nodes[network.source], nodes[network.target]], 1))
+        if network.shapes is not None:
+            shapes = np.where(shapely.is_missing(network.shapes), shapes, network.shapes)
+        self._points, edges = shapely.get_coordinates(shapes, return_index=True)
+        self._first = np.searchsorted(edges, np.arange(len(shapes) + 1))
+        steps = np.diff(self._points, axis=0) * [np.cos(np.radians(network.lat.mean())), 1]
+        self._along = np.concatenate([[0], np.cumsum(np.hypot(*steps.T) + 1e-12)])
+
+    def paths(self, edges: ArrayLike) -> list[Path]:
+        return [
+            places(self._points[self._first[edge] : self._first[edge + 1]])
+            for edge in np.asarray(edges)
+        ]
+
+    def route(self, times: TravelTimes, nodes: ArrayLike) -> Path:
+        """The way that a vehicle drives through these nodes."""
+        stops = np.asarray(nodes).tolist()
+        path = node_places(self._network, stops[:1])
+        for origin, destination in zip(stops, stops[1:], strict=False):  # noqa: RUF007
+            for part in self.paths(times.edge_of_arc[times.route(origin, destination)]):
+                path += part[1:]
+        return path
+
+    def positions(self, fleet: Fleet) -> Floats:
+        """Each vehicle's longitude and latitude: between two nodes, if it is driving."""
+        nodes, ready_ms = fleet.whereabouts()
+        positions = np.column_stack([self._network.lon[nodes], self._network.lat[nodes]])
+        came_from = fleet.state.vehicles["came_from"]
+        driving = np.flatnonzero((ready_ms > fleet.now_ms) & (came_from != nodes))
+        arcs = _arcs(fleet.times, came_from[driving], nodes[driving])
+        share_left = (ready_ms[driving] - fleet.now_ms) / fleet.times.roads.arcs["ms"][arcs]
+        edges = fleet.times.edge_of_arc[arcs]
+        begin, end = self._along[self._first[edges]], self._along[self._first[edges + 1] - 1]
+        along = end - share_left * (end - begin)
+        after = np.clip(np.searchsorted(self._along, along), 1, len(self._along) - 1)
+        share = (along - self._along[after - 1]) / (self._along[after] - self._along[after - 1])
+        step = self._points[after] - self._points[after - 1]
+        positions[driving] = self._points[after - 1] + share[:, None] * step
+        return positions
+
+    def rows(self) -> list[Row]:
+        """The streets to draw: a two-way street once, with its name if it has one."""
+        network = self._network
+        ends = np.sort(np.column_stack([network.source, network.target]), axis=1)
+        keys = np.column_stack([ends, np.diff(self._first), np.round(network.length_m)])
+        edges = np.sort(np.unique(keys, axis=0, return_index=True)[1]).tolist()
+        points, first = places(self._points), self._first.tolist()
+        rows: list[Row] = [{"path": points[first[edge] : first[edge + 1]]} for edge in edges]
+        if network.names is not None:
+            for row, name in zip(rows, network.names[edges], strict=True):
+                row["t"] = f"Street: {name or 'no name'}"
+        return rows
+
+    @cached_property
+    def as_json(self) -> bytes:
+        return compact_json(self.rows())
+
+    @cached_property
+    def corners_as_json(self) -> bytes:
+        """Every node, with its position in the network as `node`."""
+        points = node_places(self._network, np.arange(len(self._network.node_ids)))
+        return compact_json([{"p": p, "node": n, "t": "Click here"} for n, p in enumerate(points)])
+
+
+def compact_json(rows: list[Row]) -> bytes:
+    return json.dumps(rows, separators=(",", ":")).encode()
+
+
+def _arcs(times: TravelTimes, sources: Ints, targets: Ints) -> Ints:
+    """The arc between each pair of neighbouring nodes."""
+    arcs, ends = times.roads.first[sources], times.roads.first[sources + 1] - 1
+    while (wrong := (times.roads.arcs["node"][arcs] != targets) & (arcs < ends)).any():
+        arcs += wrong
+    return arcs

@@ -1,0 +1,111 @@
+"""The fleet on the map, marked by what each vehicle is to the request."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pydeck as pdk
+
+from geoprune.compiled import Floats, Ints
+from geoprune.explanation.explanation import Explanation
+from geoprune.explanation.reasons import Stage
+from geoprune.ui.map.layers import Row, dots, labels, places
+from geoprune.ui.map.legend import dot_key
+from geoprune.ui.map.palette import Role
+
+MOST_IDLE_DOTS = 2000
+ROLES = list(Role)
+
+_FATES = {
+    Stage.FLEET: "idle",
+    Stage.BUSY: "pruned by box",
+    Stage.BOX_HIT: "pruned by shape",
+    Stage.INSIDE_SHAPE: "no seat or time",
+    Stage.SEATS_AND_TIME: "late by road",
+    Stage.CANDIDATE: "kept, cannot serve",
+    Stage.FEASIBLE: "kept, could serve",
+    Stage.WINNER: "winner",
+}
+
+
+def roles_at(explanation: Explanation, stage: Stage = Stage.CANDIDATE) -> Ints:
+    """Each vehicle's place in ROLES, as things stand at one stage of the funnel."""
+    is_settled = stage >= Stage.CANDIDATE
+    idle_candidate = ~explanation.busy & explanation.is_candidate
+    cases = {
+        Role.WINNER: (explanation.stages == Stage.WINNER) & is_settled,
+        Role.LOST: explanation.lost
+        & ~explanation.in_stage(stage)
+        & (explanation.busy | is_settled),
+        Role.KEPT: explanation.in_stage(stage),
+        Role.NEAREST_IDLE: idle_candidate & (is_settled and stage != Stage.WINNER),
+        Role.PRUNED: explanation.busy,
+    }
+    return np.select(list(cases.values()), [ROLES.index(r) for r in cases], ROLES.index(Role.IDLE))
+
+
+def drawn_vehicles(
+    explanation: Explanation, always: Iterable[int | None] = (), most_idle: int = MOST_IDLE_DOTS
+) -> np.ndarray:
+    """A mask of every busy vehicle and the lowest-numbered idle ones, which are a random lot."""
+    drawn = explanation.busy.copy()
+    drawn[np.flatnonzero(~explanation.busy)[:most_idle]] = True
+    notable = explanation.winner, explanation.nearest_idle, *always
+    drawn[[vehicle for vehicle in notable if vehicle is not None]] = True
+    return drawn
+
+
+def undrawn_note(explanation: Explanation, drawn: np.ndarray) -> str:
+    idle = ~explanation.busy
+    if drawn.all():
+        return ""
+    return f"Drawing {int((drawn & idle).sum()):,} of {int(idle.sum()):,} idle vehicles."
+
+
+def vehicle_rows(explanation: Explanation, vehicles: Ints) -> list[Row]:
+    """Rows with each vehicle's position in the fleet, `v`, and its tooltip."""
+    return [
+        {"v": vehicle, "t": f"Vehicle {explanation.vehicle_id(vehicle)}: {fate}"}
+        for vehicle, fate in zip(vehicles.tolist(), _fates(explanation, vehicles), strict=True)
+    ]
+
+
+def _fates(explanation: Explanation, vehicles: Ints) -> list[str]:
+    fates = _FATES if explanation.uses_geoprune else _FATES | {Stage.BUSY: "pruned"}
+    named = np.array(list(fates.values()), object)[explanation.stages[vehicles]]
+    return np.where(explanation.lost[vehicles], "wrongly pruned", named).tolist()
+
+
+def vehicle_layers(
+    explanation: Explanation, positions: Floats, roles: Ints, drawn: np.ndarray
+) -> list[pdk.Layer]:
+    layers = []
+    for number, role in enumerate(ROLES):
+        vehicles = np.flatnonzero(drawn & (roles == number))
+        rows = vehicle_rows(explanation, vehicles)
+        for row, place in zip(rows, places(positions[vehicles]), strict=True):
+            row["p"] = place
+        layers.append(dots(f"vehicles-{role.name.lower()}", rows, role.value))
+    return layers
+
+
+def name_tag_layers(
+    explanation: Explanation, positions: Floats, vehicle: int, role: Role
+) -> list[pdk.Layer]:
+    """A ring around one vehicle, and its name."""
+    row = {"p": places(positions[vehicle]), "label": f"Vehicle {explanation.vehicle_id(vehicle)}"}
+    ring = role.value._replace(radius_px=role.value.radius_px + 5, is_hollow=True)
+    return [
+        dots("chosen-ring", [row], ring, pickable=False),
+        labels("chosen-label", [row], role.value.colour, offset_px=(0, -26)),
+    ]
+
+
+def role_keys(roles: Ints, stage: Stage = Stage.CANDIDATE) -> list[str]:
+    """Legend entries with counts. The rarer roles appear only when some vehicle has them."""
+    counts = np.bincount(roles, minlength=len(ROLES))
+    titles = {} if stage == Stage.CANDIDATE else {Role.KEPT: "Still in", Role.PRUNED: "Out by now"}
+    return [
+        dot_key(role.value, f"{titles.get(role, role.value.title)} {count:,}")
+        for role, count in zip(ROLES, counts, strict=True)
+        if count or role in (Role.IDLE, Role.PRUNED, Role.KEPT)
+    ]

@@ -1,0 +1,30 @@
+"""The words that introduce a request and a chosen vehicle, on any page."""
+
+from geoprune import wording
+from geoprune.explanation.explanation import Explanation
+from geoprune.explanation.summary import outcome_sentence
+from geoprune.explanation.verdicts import verdict
+from geoprune.ui.text import paragraph
+
+
+def request_facts(explanation: Explanation) -> str:
+    request = explanation.request
+    return (
+        f"{wording.count(request.passengers, 'rider')}, {wording.duration(request.direct_ms)} "
+        f"direct. Pickup by {wording.clock(request.latest_pickup_ms)}, drop-off by "
+        f"{wording.clock(request.latest_dropoff_ms)}."
+    )
+
+
+def request_title(explanation: Explanation) -> str:
+    request = explanation.request
+    return f"Request {explanation.request_id(request.number)} at {wording.clock(request.time_ms)}"
+
+
+def outcome_html(explanation: Explanation) -> str:
+    return paragraph(outcome_sentence(explanation), "good" if explanation.match else "warning")
+
+
+def verdict_html(explanation: Explanation, vehicle: int) -> str:
+    message = f"Vehicle {explanation.vehicle_id(vehicle)}. {verdict(explanation, vehicle).message}"
+    return paragraph(message, "error" if explanation.lost[vehicle] else "info")

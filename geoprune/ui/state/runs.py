@@ -1,0 +1,131 @@
+"""Runs that visitors share, each simulated just as far as someone needs and then to its end."""
+
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+
+from geoprune.city import City
+from geoprune.progress import Progress, silent
+from geoprune.pruning.registry import PrunerChoice
+from geoprune.settings import Settings
+from geoprune.simulation.dispatch import Simulation, warm_up
+from geoprune.simulation.run import Run
+from geoprune.simulation.scenario import Scenario, prepare
+
+MOST_RUNS = 24
+MOST_ROWS = 1_500_000
+"""Requests, vehicles and nodes, added up over the runs that are kept."""
+
+_ABANDONED_AFTER_S = 20
+
+
+class LiveRun:
+    """A run that may still be growing. Any thread may ask for a part of it."""
+
+    def __init__(self, scenario: Scenario, source: Simulation | Run) -> None:
+        self.scenario = scenario
+        self.total = len(scenario.requests)
+        self.wanted_at = time.monotonic()
+        self._simulation = source if isinstance(source, Simulation) else None
+        self._run = source if isinstance(source, Run) else source.result()
+        self._lock = threading.Lock()
+
+    @property
+    def share_done(self) -> float:
+        simulation = self._simulation
+        return 1.0 if simulation is None else simulation.decided / self.total
+
+    def covering(self, count: int, progress: Progress = silent) -> Run:
+        """The run with at least its first `count` requests decided."""
+        self.wanted_at, count = time.monotonic(), min(count, self.total)
+        while len(self._run) < count:
+            if (decided := self.advance(count)) < count:
+                progress("Dispatching requests", decided / count)
+        return self._run
+
+    def whole(self, progress: Progress = silent) -> Run:
+        return self.covering(self.total, progress)
+
+    def advance(self, wanted: int) -> int:
+        """Work a moment towards `wanted` requests, and return how many are decided."""
+        with self._lock:
+            if (simulation := self._simulation) is None:
+                return self.total
+            if simulation.decided < wanted:
+                simulation.advance()
+            if simulation.decided >= wanted or simulation.is_finished:
+                self._run = simulation.result()
+            if simulation.is_finished:
+                self._simulation = None
+            return simulation.decided
+
+
+class RunStore:
+    """The most recently used runs. One thread finishes them all, so they cannot crowd out pages."""
+
+    def __init__(self) -> None:
+        self._runs: OrderedDict[Hashable, LiveRun] = OrderedDict()
+        self._lock = threading.Lock()
+        self._finisher: threading.Thread | None = None
+
+    def __len__(self) -> int:
+        return len(self._runs)
+
+    def simulated(
+        self, city: City, settings: Settings, index: str, progress: Progress = silent
+    ) -> LiveRun:
+        """Only someone who holds the same City object can be given the same run."""
+
+        def start() -> LiveRun:
+            scenario = prepare(city, settings, progress=progress)
+            warm_up(index=index, progress=progress)
+            return LiveRun(scenario, Simulation(scenario, index=index))
+
+        return self._get((city, settings, index), start)
+
+    def saved(self, run: Run) -> LiveRun:
+        return self._get(run, lambda: LiveRun(run.scenario, run))
+
+    def counted(self, scenario: Scenario, pruner: PrunerChoice) -> LiveRun:
+        """The same run with every busy vehicle tried, to count the feasible and the lost."""
+        return self._get(
+            (scenario, pruner),
+            lambda: LiveRun(scenario, Simulation(scenario, pruner=pruner, count_feasible=True)),
+        )
+
+    def _get(self, key: Hashable, start: Callable[[], LiveRun]) -> LiveRun:
+        live = self._runs.get(key) or start()
+        with self._lock:
+            live = self._runs.setdefault(key, live)
+            live.wanted_at = time.monotonic()
+            self._runs.move_to_end(key)
+            while len(self._runs) > MOST_RUNS or (len(self._runs) > 2 and self._rows() > MOST_ROWS):
+                self._runs.popitem(last=False)
+            if live.share_done < 1 and not (self._finisher and self._finisher.is_alive()):
+                self._finisher = threading.Thread(target=self._finish, name="runs", daemon=True)
+                self._finisher.start()
+        return live
+
+    def _rows(self) -> int:
+        scenarios = [live.scenario for live in self._runs.values()]
+        return sum(len(s.requests) + len(s.vehicles) + len(s.city.network) for s in scenarios)
+
+    def _finish(self) -> None:
+        while True:
+            with self._lock:
+                since = time.monotonic() - _ABANDONED_AFTER_S
+                waiting = [
+                    live
+                    for live in self._runs.values()
+                    if live.share_done < 1 and live.wanted_at > since
+                ]
+                if not waiting:
+                    self._finisher = None
+                    return
+            for live in waiting:
+                live.advance(live.total)
+                time.sleep(0.002)  # Let a page that is waiting for this run take its lock.
+
+
+RUNS = RunStore()

@@ -1,0 +1,38 @@
+"""The cities that a visitor can choose from, apart from their own."""
+
+import threading
+from functools import cache
+
+from geoprune.city import City
+from geoprune.data import BUNDLED_CITIES, load_city
+from geoprune.simulation.run import Run
+
+SAVED_RUN, OWN_CITY = "run", "own"
+
+_offered: list[Run] = []
+_loading = threading.Lock()
+_load_once = cache(load_city)
+
+
+def offer_run(run: Run | None) -> None:
+    """Make a run from the command line the one that visitors start on."""
+    _offered[:] = [] if run is None else [run]
+
+
+def offered_run() -> Run | None:
+    return _offered[0] if _offered else None
+
+
+def titles() -> dict[str, str]:
+    """The public cities by their names in the URL; the first is the default."""
+    run = offered_run()
+    saved = {} if run is None else {SAVED_RUN: f"Saved run: {run.scenario.city.name}"}
+    return saved | BUNDLED_CITIES
+
+
+def public_city(source: str) -> City:
+    """Always the same object for a name, as runs are shared by the identity of their city."""
+    if source == SAVED_RUN:
+        return _offered[0].scenario.city
+    with _loading:
+        return _load_once(source)

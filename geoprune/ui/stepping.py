@@ -1,0 +1,34 @@
+"""The previous and next buttons, the same on every page that shows one request."""
+
+import streamlit as st
+
+from geoprune.simulation.scenario import Scenario
+from geoprune.ui.state.moment import Moment
+from geoprune.ui.state.session import current_visit
+
+
+def step_buttons(moment: Moment) -> None:
+    scenario = moment.scenario
+    st.button(
+        "Previous",
+        shortcut="Left",
+        disabled=moment.number == 0 and moment.since_request_ms == 0,
+        on_click=_step,
+        args=(scenario, -1),
+    )
+    st.button(
+        "Next request",
+        shortcut="Right",
+        type="primary",
+        disabled=moment.number == len(scenario.requests) - 1,
+        on_click=_step,
+        args=(scenario, 1),
+    )
+
+
+def _step(scenario: Scenario, by: int) -> None:
+    """From between two requests, a step back goes to the one just past."""
+    visit = current_visit()
+    number = scenario.request_number(visit.request_id)
+    is_between = visit.time_ms != scenario.request(number).time_ms
+    visit.go_to_request(scenario, number if by < 0 and is_between else number + by)

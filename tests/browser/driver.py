@@ -1,0 +1,231 @@
+"""Start the real server and drive it in real Chromium. The benchmarks use this too."""
+
+import contextlib
+import io
+import json
+import math
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from pathlib import Path
+from urllib.parse import parse_qsl, urlsplit
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import expect
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+
+PATIENCE_MS = 90_000
+MAP = '[data-testid="stDeckGlJsonChart"]'
+_FLAGS = [
+    "--use-angle=swiftshader",
+    "--enable-unsafe-swiftshader",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+
+expect.set_options(timeout=PATIENCE_MS)
+
+
+def find_chromium():
+    names = (os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+def launch_chromium(playwright):
+    return playwright.chromium.launch(executable_path=find_chromium(), args=_FLAGS)
+
+
+class Server:
+    def __init__(self, url, process, log):
+        self.url, self.process, self._log = url, process, log
+
+    def log(self):
+        return self._log.read_text()
+
+
+@contextlib.contextmanager
+def serve(*arguments, command=(sys.executable, "-m", "geoprune", "app"), env=None, cwd=None):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    url = f"http://127.0.0.1:{port}"
+    with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as log:
+        process = subprocess.Popen(
+            [*command, *map(str, arguments), f"--server.port={port}", "--server.headless=true"],
+            stdout=log,
+            stderr=subprocess.STDOUT,
+            env=os.environ | (env or {}),
+            cwd=cwd,
+        )
+        server = Server(url, process, Path(log.name))
+        try:
+            _await_health(server)
+            yield server
+        finally:
+            process.kill()
+            process.wait()
+
+
+def _await_health(server):
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    deadline = time.monotonic() + PATIENCE_MS / 1000
+    while server.process.poll() is None and time.monotonic() < deadline:
+        with contextlib.suppress(OSError):
+            direct.open(f"{server.url}/_stcore/health", timeout=5).close()
+            return
+        time.sleep(0.05)
+    raise RuntimeError(f"The server did not start:\n{server.log()}")
+
+
+class Visitor:
+    """One person's browser. It keeps what the server sent, so tests can read the map's layers."""
+
+    def __init__(self, browser, url, *, size=(1280, 720), theme="light"):
+        self.base_url = url
+        self.context = browser.new_context(
+            viewport={"width": size[0], "height": size[1]}, color_scheme=theme
+        )
+        self.page = self.context.new_page()
+        self.page.set_default_timeout(PATIENCE_MS)
+        self.requested, self.errors, self.decks = [], [], []
+        self.bytes_received = self.runs_finished = 0
+        self._sent_before = {}
+        self.page.on("request", lambda request: self.requested.append(request.url))
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("websocket", self._listen)
+
+    def _listen(self, websocket):
+        self.requested.append(websocket.url)
+        websocket.on("framereceived", self._receive)
+
+    def _receive(self, frame):
+        self.bytes_received += len(frame)
+        message = ForwardMsg.FromString(frame)
+        kind = message.WhichOneof("type")
+        if kind == "script_finished":
+            self.runs_finished += message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
+        elif kind == "ref_hash" and message.ref_hash in self._sent_before:
+            self.decks.append(self._sent_before[message.ref_hash])
+        elif spec := message.delta.new_element.deck_gl_json_chart.json:
+            self.decks.append(json.loads(spec))
+            self._sent_before[message.hash] = self.decks[-1]
+
+    def open(self, path="/"):
+        with self.rerun():
+            self.page.goto(path if "://" in path else self.base_url + path)
+        return self
+
+    @contextlib.contextmanager
+    def rerun(self):
+        """Wait for the page to answer whatever is done inside."""
+        before = self.runs_finished
+        yield
+        self.until(lambda: self.runs_finished > before)
+        self.settle()
+
+    def settle(self):
+        self.page.wait_for_selector('[data-test-script-state="notRunning"]', state="attached")
+        expect(self.page.get_by_test_id("stSkeleton")).to_have_count(0)
+        expect(self.page.get_by_text("Simulating the rest")).to_have_count(0)
+
+    def until(self, condition):
+        deadline = time.monotonic() + PATIENCE_MS / 1000
+        while not (result := condition()):
+            assert time.monotonic() < deadline, "The page never got there."
+            self.page.wait_for_timeout(25)
+        return result
+
+    def click(self, name, role="button"):
+        with self.rerun():
+            self.page.get_by_role(role, name=name).locator("visible=true").first.click()
+
+    def choose(self, text):
+        """Click the label of a radio button, switch or segment."""
+        with self.rerun():
+            self.page.get_by_text(text, exact=True).locator("visible=true").first.click()
+
+    def press(self, key):
+        with self.rerun():
+            self.page.keyboard.press(key)
+
+    def fill(self, label, text):
+        with self.rerun():
+            field = self.page.get_by_label(label, exact=True)
+            field.fill(str(text))
+            field.press("Enter")
+        self.page.evaluate("document.activeElement.blur()")
+
+    def select(self, label, option):
+        self.page.get_by_role("combobox", name=label).click()
+        self.click(option, role="option")
+
+    def go_to(self, title):
+        self.click(title, role="link")
+
+    def sees(self, text):
+        expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()
+
+    @property
+    def params(self):
+        return dict(parse_qsl(urlsplit(self.page.url).query))
+
+    def layer(self, name):
+        """The rows of a layer of the latest map; none if it has no such layer."""
+        layers = {layer["id"].rpartition("#")[0]: layer for layer in self.decks[-1]["layers"]}
+        return layers[name].get("data", []) if name in layers else []
+
+    def map_pixels(self, which=0):
+        shot = self.page.screenshot(clip=self.page.locator(MAP).nth(which).bounding_box())
+        return np.asarray(Image.open(io.BytesIO(shot)).convert("RGB")).astype(int)
+
+    def pixels_of(self, colour, which=0):
+        """A mask of the map's pixels that have this colour."""
+        return np.abs(self.map_pixels(which) - colour).max(axis=2) < 14
+
+    def await_colour(self, colour, which=0, at_least=10):
+        self.until(lambda: self.pixels_of(colour, which).sum() >= at_least)
+
+    def screen_point(self, place):
+        """Where a (lon, lat) is on the screen, if the map has not been panned or zoomed."""
+        view, box = self.decks[-1]["initialViewState"], self.page.locator(MAP).bounding_box()
+        scale = 512 * 2 ** view["zoom"] / (2 * math.pi)
+        north = [math.asinh(math.tan(math.radians(lat))) for lat in (place[1], view["latitude"])]
+        return (
+            box["x"] + box["width"] / 2 + scale * math.radians(place[0] - view["longitude"]),
+            box["y"] + box["height"] / 2 - scale * (north[0] - north[1]),
+        )
+
+    def click_place(self, place):
+        point = self.screen_point(place)
+        self.until(lambda: self.hover(point))
+        with self.rerun():
+            self.page.mouse.click(*point, delay=60)
+
+    def hover(self, point):
+        """The tooltip at a point of the screen, or ""."""
+        self.page.mouse.move(point[0] + 1, point[1])
+        self.page.mouse.move(*point)
+        self.page.wait_for_timeout(150)
+        tooltip = self.page.locator(".deck-tooltip")
+        return tooltip.inner_text() if tooltip.count() and tooltip.is_visible() else ""
+
+    def screenshot(self, name):
+        """Kept only if GEOPRUNE_SCREENSHOTS names a folder."""
+        if folder := os.environ.get("GEOPRUNE_SCREENSHOTS"):
+            self.page.wait_for_timeout(1200)
+            self.page.screenshot(path=Path(folder) / f"{name}.png")
+
+    def check_healthy(self):
+        assert self.page.get_by_test_id("stException").all_inner_texts() == []
+        assert self.errors == []
+        hosts = {urlsplit(url).hostname for url in self.requested if url.startswith(("http", "ws"))}
+        assert hosts <= {"127.0.0.1"}
