@@ -1,0 +1,20 @@
+"""The streets that a vehicle could really use on one leg: what its ellipse stands in for."""
+
+import numpy as np
+
+from geoprune.compiled import Ints, Rows
+from geoprune.network.travel_times import TravelTimes
+
+
+def allowed_ms(schedule: Rows, leg: int) -> int:
+    """The time that a leg (from 1) may take, slack included."""
+    start, stop = schedule[leg - 1], schedule[leg]
+    return int(stop["arrival_ms"] - start["arrival_ms"] + stop["slack_ms"])
+
+
+def reachable_edges(times: TravelTimes, origin: int, destination: int, within_ms: int) -> Ints:
+    """The network's edges that lie on some drive between the two nodes within the time."""
+    nodes, arcs = np.arange(len(times.x)), times.roads.arcs
+    sources = np.repeat(nodes, np.diff(times.roads.first))
+    there_ms, onward_ms = times.between_each(origin, nodes), times.between_each(nodes, destination)
+    return times.edge_of_arc[there_ms[sources] + arcs["ms"] + onward_ms[arcs["node"]] <= within_ms]
