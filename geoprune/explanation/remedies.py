@@ -10,7 +10,7 @@ import numpy as np
 from geoprune import limits, wording
 from geoprune.explanation.audit import audit_busy, audit_nodes, cases_after, furthest_outcomes
 from geoprune.explanation.explanation import Explanation
-from geoprune.explanation.slots import describe_breach, insertions
+from geoprune.explanation.slots import describe_breach, insertions, severity
 from geoprune.fleet.fleet import cheapest_insertion
 from geoprune.fleet.insertion import NEVER_MS
 from geoprune.fleet.requests import Request
@@ -82,7 +82,7 @@ def _obstacle(explanation: Explanation, vehicle: int) -> str:
     ]
     if None in firsts:
         return f"it would have to be above {limits.MAX_DETOUR:g}"
-    least = min(filter(None, firsts), key=lambda breach: (breach.limit == "seats", breach.excess))
+    least = min(filter(None, firsts), key=severity)
     return f"at best, {describe_breach(explanation, least)}"
 
 

@@ -9,7 +9,7 @@ from geoprune.errors import InputError
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import STAGE_NAMES
 from geoprune.explanation.remedies import nearest_misses, remedy
-from geoprune.explanation.summary import brute_force_sentence, outcome_sentence
+from geoprune.explanation.summary import brute_force_sentence, funnel_sentence, outcome_sentence
 from geoprune.explanation.tables import check_records, slot_records, stop_records, verdict_table
 from geoprune.fleet.requests import Request
 from geoprune.settings import Settings
@@ -38,8 +38,8 @@ class Report:
         self._run, self._explanation = run, explanation
 
     def __str__(self) -> str:
-        funnel = " → ".join(f"{name.lower()} {left:,}" for name, left in self.funnel.items())
-        return f"{self.outcome}\n{funnel}\n{brute_force_sentence(self._explanation)}"
+        sentences = outcome_sentence, funnel_sentence, brute_force_sentence
+        return "\n".join(sentence(self._explanation) for sentence in sentences)
 
     @property
     def explanation(self) -> Explanation:

@@ -52,6 +52,23 @@ def insertions(explanation: Explanation, vehicle: int) -> list[Insertion]:
     return found
 
 
+def worst_breach(insertion: Insertion) -> Breach:
+    """A lack of seats outranks any lateness, since no deadline can mend it."""
+    return max(insertion.breaches, key=severity)
+
+
+def severity(breach: Breach) -> tuple[bool, int]:
+    return breach.limit == "seats", breach.excess
+
+
+def nearest_insertion(found: list[Insertion]) -> Insertion:
+    """The cheapest feasible insertion or, failing that, the one whose worst breach is least."""
+    return min(
+        found,
+        key=lambda one: (severity(worst_breach(one)) if one.breaches else (False, 0), one.added_ms),
+    )
+
+
 def describe_breach(explanation: Explanation, breach: Breach) -> str:
     """A clause such as "the drop-off of request 7 would be 12 s late"."""
     stop = "drop-off" if breach.limit == "dropoff" else "pickup"

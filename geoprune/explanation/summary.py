@@ -4,6 +4,7 @@ import numpy as np
 
 from geoprune import wording
 from geoprune.explanation.explanation import Explanation
+from geoprune.explanation.reasons import STAGE_NAMES
 from geoprune.fleet.fleet import Match
 
 
@@ -47,6 +48,11 @@ def _cause(explanation: Explanation) -> str:
         f"{wording.count(np.count_nonzero(in_reach), 'vehicle')} could reach the pickup within "
         f"{limit}, but not without breaking a deadline or running out of seats"
     )
+
+
+def funnel_sentence(explanation: Explanation) -> str:
+    funnel = explanation.funnel().items()
+    return " → ".join(f"{STAGE_NAMES[stage].lower()} {left:,}" for stage, left in funnel)
 
 
 def brute_force_sentence(explanation: Explanation) -> str:

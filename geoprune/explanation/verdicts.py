@@ -10,7 +10,7 @@ from geoprune.explanation.audit import cases_after
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import CHECK_NAMES, Reason
 from geoprune.explanation.remedies import speed_that_keeps
-from geoprune.explanation.slots import describe_breach, insertions
+from geoprune.explanation.slots import describe_breach, insertions, nearest_insertion, worst_breach
 from geoprune.pruning.registry import pruner_name
 from geoprune.pruning.rules import (
     BOX,
@@ -118,15 +118,8 @@ def _idle(explanation: Explanation, vehicle: int) -> Verdict:
 def _kept_in_vain(explanation: Explanation, vehicle: int) -> Verdict:
     if too_small := _too_small(explanation, vehicle):
         return too_small
-    # Appending both stops always finds seats, so some insertion fails on time alone.
-    nearest = min(
-        (
-            max(insertion.breaches, key=lambda breach: breach.excess)
-            for insertion in insertions(explanation, vehicle)
-            if all(breach.limit != "seats" for breach in insertion.breaches)
-        ),
-        key=lambda breach: breach.excess,
-    )
+    # Appending both stops always finds seats, so the nearest miss is a matter of time.
+    nearest = worst_breach(nearest_insertion(insertions(explanation, vehicle)))
     message = (
         "Kept, but no pair of slots keeps every limit. "
         f"Nearest miss: {describe_breach(explanation, nearest)}."

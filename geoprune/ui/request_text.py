@@ -18,7 +18,9 @@ def request_facts(explanation: Explanation) -> str:
 
 def request_title(explanation: Explanation) -> str:
     request = explanation.request
-    return f"Request {explanation.request_id(request.number)} at {wording.clock(request.time_ms)}"
+    is_new = request.number >= len(explanation.scenario.requests)
+    name = "A new request" if is_new else f"Request {explanation.request_id(request.number)}"
+    return f"{name} at {wording.clock(request.time_ms)}"
 
 
 def outcome_html(explanation: Explanation) -> str:

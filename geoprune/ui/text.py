@@ -9,7 +9,7 @@ import streamlit as st
 
 from geoprune.progress import Progress
 
-Tone = Literal["plain", "quiet", "heading", "info", "good", "warning", "error"]
+Tone = Literal["plain", "quiet", "small", "heading", "info", "good", "warning", "error"]
 
 
 def paragraph(text: object, tone: Tone = "plain") -> str:

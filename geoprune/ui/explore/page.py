@@ -134,4 +134,4 @@ def _map(moment: Moment, scene: Scene, *, basemap: bool) -> None:
         basemap=basemap,
         alt="Map of the request and the fleet",
     )
-    st.html(scene.legend + paragraph(" ".join([*scene.notes, city.credit]), "quiet"))
+    st.html(scene.legend + paragraph(" ".join([*scene.notes, city.credit]), "small"))

@@ -110,7 +110,7 @@ def labels(
     offset_px: tuple[int, int] = (0, 0),
     size_px: int = 13,
 ) -> pdk.Layer:
-    """White words on a coloured chip, legible on any ground. Rows have a place `p` and a `label`."""
+    """White words on a chip, legible on any ground. Rows have a place `p` and a `label`."""
     return pdk.Layer(
         "TextLayer",
         rows,

@@ -1,0 +1,66 @@
+"""Pass a request on as files. Each is made only when it is asked for."""
+
+import json
+import re
+from dataclasses import replace
+
+import streamlit as st
+
+from geoprune.data.spreadsheet import to_csv
+from geoprune.explanation.explanation import Explanation
+from geoprune.explanation.report import Report
+from geoprune.ui.debug.picture import debug_camera, debug_scene
+from geoprune.ui.debug.subject import Overlay, Subject
+from geoprune.ui.map.export import to_geojson, to_html
+from geoprune.ui.map.ground import ground_layers
+from geoprune.ui.request_text import outcome_html, request_title, verdict_html
+from geoprune.ui.text import paragraph, say
+
+
+def downloads(subject: Subject, overlay: Overlay) -> None:
+    request_id = str(subject.explanation.request_id(subject.explanation.request.number))
+    name = f"request-{re.sub(r'[^A-Za-z0-9_-]', '_', request_id)[:60]}"
+    files = {
+        "Verdicts as CSV": ("csv", lambda: to_csv(_report(subject).verdicts())),
+        "Verdicts as JSON": ("json", lambda: json.dumps(_report(subject).to_dict())),
+        "Scene as GeoJSON": ("geojson", lambda: _geojson(_own_copy(subject), overlay)),
+        "Map as offline HTML": ("html", lambda: _html(_own_copy(subject), overlay)),
+    }
+    with st.popover("Share", icon=":material/download:"):
+        say("This page's address opens the same view in another browser.", "quiet")
+        for label, (suffix, make) in files.items():
+            st.download_button(label, make, f"{name}.{suffix}", on_click="ignore", width="stretch")
+
+
+def _own_copy(subject: Subject) -> Subject:
+    """Files are made on another thread, and a fleet must not be shared between threads."""
+    moment, shown = subject.moment, subject.explanation
+    is_later = shown.fleet.now_ms > moment.scenario.request(moment.number).time_ms
+    fleet = moment.run.fleet_at(shown.fleet.now_ms, decided=moment.number + is_later)
+    explanation = Explanation(
+        moment.scenario, fleet, shown.request, pruner=moment.run.pruner, index=moment.run.index
+    )
+    return replace(subject, explanation=explanation)
+
+
+def _report(subject: Subject) -> Report:
+    return Report(subject.moment.run, _own_copy(subject).explanation)
+
+
+def _geojson(subject: Subject, overlay: Overlay) -> bytes:
+    return to_geojson(debug_scene(subject, overlay, len(subject.explanation.fleet)).layers)
+
+
+def _html(subject: Subject, overlay: Overlay) -> bytes:
+    explanation, city = subject.explanation, subject.moment.scenario.city
+    scene, title = debug_scene(subject, overlay), f"{city.name}: {request_title(explanation)}"
+    header = paragraph(title, "heading") + outcome_html(explanation)
+    if subject.vehicle is not None:
+        header += verdict_html(explanation, subject.vehicle)
+    return to_html(
+        ground_layers(city, inline=True) + scene.layers,
+        debug_camera(subject),
+        title=title,
+        header=header,
+        footer=scene.legend + paragraph(" ".join([*scene.notes, city.credit]), "small"),
+    )

@@ -1,0 +1,74 @@
+"""A map as a file: GeoJSON for other tools, or one HTML page that needs no network."""
+
+import json
+from collections.abc import Sequence
+from html import escape
+from importlib.resources import files
+from pathlib import Path
+
+import pydeck as pdk
+import shapely
+
+from geoprune.ui.map.camera import Camera
+from geoprune.ui.map.layers import Row
+from geoprune.ui.map.view import TOOLTIP, make_deck
+
+_PAGE = """<!DOCTYPE html>
+<html lang="en">
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data: blob:;
+  style-src 'unsafe-inline'; script-src 'unsafe-inline' 'unsafe-eval' blob:; worker-src blob:">
+<title>{title}</title>
+<style>
+{style}
+body {{ margin: 0; height: 100vh; display: flex; flex-direction: column; font: 15px sans-serif; }}
+header, footer {{ padding: 0.5rem 1rem; }}
+#map {{ position: relative; flex: 1; overflow: hidden; background: #f3f8fb; }}
+</style>
+<header>{header}</header>
+<div id="map"></div>
+<footer>{footer}</footer>
+<script>{bundle}</script>
+<script>
+createDeck({{container: document.getElementById("map"), jsonInput: {deck}, tooltip: {tooltip}}});
+</script>
+</html>
+"""
+
+
+def to_geojson(layers: Sequence[pdk.Layer]) -> bytes:
+    """Every object that has a tooltip, with that and its layer's name as properties."""
+    import geopandas  # Slow to load, and rarely needed.
+
+    features = [
+        {"layer": layer.id, "label": row["t"], "geometry": _geometry(row)}
+        for layer in layers
+        if layer.type != "TextLayer" and not isinstance(layer.data, str)
+        for row in layer.data
+        if "t" in row
+    ]
+    return geopandas.GeoDataFrame(features, crs="EPSG:4326").to_json(drop_id=True).encode()
+
+
+def _geometry(row: Row) -> shapely.Geometry:
+    if "p" in row:
+        return shapely.Point(row["p"])
+    path = row["path"]
+    is_shape = len(path) > 3 and path[0] == path[-1] and "route" not in row["t"]
+    return shapely.orient_polygons(shapely.Polygon(path)) if is_shape else shapely.LineString(path)
+
+
+def to_html(
+    layers: Sequence[pdk.Layer], camera: Camera, *, title: str, header: str, footer: str
+) -> bytes:
+    """`header` and `footer` are HTML. pydeck's own page would fetch scripts from other hosts."""
+    bundle = files("pydeck").joinpath("nbextension/static/index.js").read_text(encoding="utf-8")
+    return _PAGE.format(
+        title=escape(title),
+        style=(Path(__file__).parents[1] / "style.css").read_text(encoding="utf-8"),
+        header=header,
+        footer=footer,
+        bundle=bundle.replace("</script", "<\\/script"),
+        deck=make_deck(layers, camera).to_json().replace("<", "\\u003c"),
+        tooltip=json.dumps(TOOLTIP),
+    ).encode()
