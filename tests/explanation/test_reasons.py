@@ -1,0 +1,99 @@
+"""One small case for each reason code. A corner is 100 m and 10 s from the next."""
+
+import pytest
+
+from geoprune import Pruner
+from geoprune.explanation.reasons import Reason
+from geoprune.explanation.summary import brute_force_sentence, outcome_sentence
+from geoprune.explanation.verdicts import verdict
+from tests.towns import Avenue
+
+RIVER = Avenue.ACROSS_THE_RIVER
+
+
+class Nobody(Pruner):
+    def candidates(self, request):
+        return []
+
+
+def eastbound(vehicles=1, **options):
+    """Vehicles on their way from corner 0 to corner 10, with 20 s of slack."""
+    town = Avenue([0] * vehicles, **options)
+    for vehicle in range(vehicles):
+        town.carry(vehicle, 0, 10, wait_s=20)
+    return town
+
+
+# The explanation, and the last vehicle's rule, margin and unit.
+CASES = {
+    Reason.WINNER: (lambda: eastbound().explain(2, 8), "least added time", None, None),
+    Reason.COSTS_MORE: (
+        lambda: Avenue([0, 1]).carry(0, 0, 10).explain(2, 8),
+        *("least added time", 70, "s"),
+    ),
+    Reason.LOST_TIE: (lambda: eastbound(2).explain(2, 8), "least added time", 0, "s"),
+    Reason.KEPT_IN_VAIN: (lambda: eastbound().explain(6, 4), "insertion", 20, "s"),
+    Reason.PICKUP_OUTSIDE: (lambda: eastbound().explain(20, 8), "box", 400, "m"),
+    Reason.DROPOFF_OUTSIDE: (
+        lambda: Avenue([5]).carry(0, 5, 15, wait_s=20).explain(5, 2, wait_s=10),
+        *("box", 400, "m"),
+    ),
+    Reason.NO_FREE_SEAT: (lambda: eastbound(seats=2).explain(2, 8, party=2), "seats", 1, "seats"),
+    Reason.PARTY_TOO_LARGE: (lambda: Avenue([0]).explain(2, 8, party=6), "seats", 2, "seats"),
+    Reason.LATE_IN_STRAIGHT_LINE: (
+        lambda: eastbound().explain(8, 9),
+        *("straight-line time", 20, "s"),
+    ),
+    Reason.LATE_BY_ROAD: (lambda: eastbound().explain(RIVER, 8), "road time", 190, "s"),
+    Reason.IDLE_OUTSIDE_CIRCLE: (lambda: Avenue([9]).explain(2, 8), "waiting circle", 100, "m"),
+    Reason.IDLE_TOO_FAR_BY_ROAD: (lambda: Avenue([RIVER]).explain(5, 8), "road time", 140, "s"),
+    Reason.IDLE_NOT_NEAREST: (
+        lambda: Avenue([3, 5]).explain(2, 8),
+        "nearest idle vehicle",
+        20,
+        "s",
+    ),
+    Reason.IDLE_PASSED_OVER: (
+        lambda: Avenue([RIVER, 20], bound_speed_kph=18).explain(5, 8, wait_s=400),
+        *("nearest idle vehicle", -50, "s"),
+    ),
+    Reason.PRUNED_BY_OTHER_PRUNER: (
+        lambda: eastbound().explain(2, 8, pruner=Nobody),
+        *(f"{__name__}:Nobody", None, None),
+    ),
+}
+
+
+@pytest.mark.parametrize("reason", Reason)
+def test_each_reason(reason):
+    make, rule, margin, unit = CASES[reason]
+    explanation = make()
+    found = verdict(explanation, len(explanation.fleet) - 1)
+    assert found[:4] == (reason, rule, pytest.approx(margin, abs=0.01), unit)
+
+
+def test_a_message_gives_the_rule_and_the_numbers():
+    assert verdict(CASES[Reason.DROPOFF_OUTSIDE][0](), 0).message == (
+        "Pruned: the drop-off is outside its detour ellipse, and its last stop is outside the "
+        "request ellipse, boxes and all. Nearest miss: leg 1 would need 1.60 km and allows 1.20 km."
+    )
+
+
+def test_a_wrongly_pruned_vehicle_is_told_the_speed_that_keeps_it():
+    explanation = eastbound(bound_speed_kph=20).explain(2, 8)
+    assert explanation.lost.tolist() == [True]
+    assert verdict(explanation, 0).keeping_speed_kph == 30  # 1,000 m in the leg's 120 s
+    assert "disagrees: it picks vehicle 0" in brute_force_sentence(explanation)
+
+
+@pytest.mark.parametrize(
+    ("explanation", "cause"),
+    [
+        (lambda: Avenue([0, 9]).explain(2, 8, party=5), "party of 5 is too large for any vehicle"),
+        (lambda: Avenue([20]).explain(2, 8), "is 180 s away, and the limit is 60 s"),
+        (lambda: eastbound().explain(6, 4), "1 vehicle could reach the pickup within 60 s"),
+        (lambda: eastbound(bound_speed_kph=20).explain(2, 8), "pruning lost every one"),
+    ],
+)
+def test_an_unserved_request_gets_its_cause(explanation, cause):
+    assert cause in outcome_sentence(explanation())
