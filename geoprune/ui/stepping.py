@@ -30,5 +30,4 @@ def _step(scenario: Scenario, by: int) -> None:
     """From between two requests, a step back goes to the one just past."""
     visit = current_visit()
     number = scenario.request_number(visit.request_id)
-    is_between = visit.time_ms != scenario.request(number).time_ms
-    visit.go_to_request(scenario, number if by < 0 and is_between else number + by)
+    visit.go_to_request(scenario, number if by < 0 and visit.is_between_requests else number + by)

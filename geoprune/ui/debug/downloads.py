@@ -59,7 +59,7 @@ def _html(subject: Subject, overlay: Overlay) -> bytes:
         header += verdict_html(explanation, subject.vehicle)
     return to_html(
         ground_layers(city, inline=True) + scene.layers,
-        debug_camera(subject),
+        debug_camera(subject, overlay),
         title=title,
         header=header,
         footer=scene.legend + paragraph(" ".join([*scene.notes, city.credit]), "small"),

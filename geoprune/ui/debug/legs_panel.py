@@ -9,9 +9,10 @@ from geoprune import wording
 from geoprune.explanation.reach import allowed_ms, reachable_edges
 from geoprune.explanation.reasons import CHECK_NAMES
 from geoprune.explanation.tables import check_records
+from geoprune.geometry import bounding_box
 from geoprune.pruning.rules import CHECKS
 from geoprune.ui.debug.subject import Overlay, Subject
-from geoprune.ui.map.layers import lines
+from geoprune.ui.map.layers import lines, node_places, outline
 from geoprune.ui.map.legend import line_key
 from geoprune.ui.map.streets import streets_of
 from geoprune.ui.map.vehicle_layers import ROLES, roles_at
@@ -52,7 +53,11 @@ def legs_panel(subject: Subject) -> Overlay | None:
     colour = ROLES[roles_at(explanation)[vehicle]].value.colour
     key = line_key(colour, "Reachable streets", "Usable on this leg without breaking a deadline.")
     layer = lines("reachable-streets", rows, colour, 1.5, opacity=0.7)
-    return Overlay(leg=leg, under=[layer], keys=[key])
+    box = outline(
+        scenario.city.network, bounding_box(explanation.detour_ellipses(vehicle)[leg - 1])
+    )
+    ends = node_places(scenario.city.network, schedule["node"][leg - 1 : leg + 1])
+    return Overlay(leg=leg, under=[layer], keys=[key], focus=box + ends)
 
 
 def checks_html(records: list[dict[str, Any]], chosen_leg: int) -> str:

@@ -4,7 +4,7 @@ import streamlit as st
 
 from geoprune.ui.debug.subject import Overlay, Subject
 from geoprune.ui.debug.what_if_panel import pick_place, picking_layers
-from geoprune.ui.map.camera import Camera
+from geoprune.ui.map.camera import Camera, fit
 from geoprune.ui.map.ground import ground_layers
 from geoprune.ui.map.layers import Row
 from geoprune.ui.map.request_layers import request_camera
@@ -15,6 +15,7 @@ from geoprune.ui.state.session import current_visit
 from geoprune.ui.text import paragraph
 
 MAP = "tall_debug_map"
+_SIZE_PX = 570, 320
 
 
 def debug_scene(subject: Subject, overlay: Overlay, most_idle: int = MOST_IDLE_DOTS) -> Scene:
@@ -34,8 +35,10 @@ def debug_scene(subject: Subject, overlay: Overlay, most_idle: int = MOST_IDLE_D
     return scene
 
 
-def debug_camera(subject: Subject) -> Camera:
-    return request_camera(subject.explanation, 560, 360, subject.vehicle)
+def debug_camera(subject: Subject, overlay: Overlay) -> Camera:
+    if overlay.focus:
+        return fit(overlay.focus, *_SIZE_PX)
+    return request_camera(subject.explanation, *_SIZE_PX, subject.vehicle)
 
 
 def debug_map(subject: Subject, overlay: Overlay) -> None:
@@ -51,7 +54,7 @@ def debug_map(subject: Subject, overlay: Overlay) -> None:
         else:
             current_visit().choose_vehicle(scenario, row.get("v"))
 
-    about = id(scenario.city), subject.moment.number
-    camera = held_camera(MAP, about, lambda: debug_camera(subject))
+    about = scenario.city, subject.moment.number, str(overlay.focus)
+    camera = held_camera(MAP, about, lambda: debug_camera(subject, overlay))
     show_map(layers, camera, key=MAP, on_click=clicked, alt="Map of the request and the fleet")
     st.html(scene.legend + paragraph(" ".join([*scene.notes, scenario.city.credit]), "small"))

@@ -1,11 +1,13 @@
 """A vehicle's schedule before and after the insertion, as a timeline and as a table."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import streamlit as st
 
 from geoprune import wording
+from geoprune.compiled import Rows
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.slots import insertions, nearest_insertion
 from geoprune.explanation.tables import stop_records
@@ -39,7 +41,7 @@ def schedule_panel(subject: Subject) -> Overlay | None:
     return Overlay(after=after)
 
 
-def stops_table(explanation: Explanation, vehicle: int, after: object) -> pd.DataFrame:
+def stops_table(explanation: Explanation, vehicle: int, after: Rows) -> pd.DataFrame:
     """A row for each stop before, and each after. `stop` names it by its place afterwards."""
     schedules = explanation.fleet.schedule(vehicle), after
     stops = pd.DataFrame(
@@ -53,7 +55,7 @@ def stops_table(explanation: Explanation, vehicle: int, after: object) -> pd.Dat
     stops["number"] = [order.index(key) + 1 for key in keys]
     stops["stop"] = [
         f"{order.index(key) + 1}. {'pickup' if key[0] == 'pickup' else 'drop-off'} "
-        f"{'(new)' if is_new[key] else key[1]}"
+        f"{'(new)' if is_new[key] else f'of {key[1]}'}"
         for key in keys
     ]
     return stops.drop(columns=["request_id", "node"]).sort_values("number", kind="stable")
@@ -79,13 +81,13 @@ def timeline(stops: pd.DataFrame, now_s: float, colour: str) -> "alt.LayerChart"
         base.mark_rule(strokeWidth=2).encode(x=arrival, x2="deadline:Q"),
         base.mark_tick(thickness=2, size=9).encode(x="deadline:Q"),
         base.mark_circle(size=70, opacity=1).encode(x=arrival),
-    ).properties(height=60 + 24 * stops["stop"].nunique())
+    ).properties(height=80 + 30 * stops["stop"].nunique())
 
 
 def _side_by_side(stops: pd.DataFrame) -> pd.DataFrame:
     before, after = (stops[stops["when"] == when].set_index("stop") for when in _WHEN)
 
-    def both(column: str, show: object) -> pd.Series:
+    def both(column: str, show: Callable[[Any], str]) -> pd.Series:
         now, then = (table[column].map(show).astype("str") for table in (before, after))
         return (now.reindex(after.index) + " → ").fillna("") + then
 

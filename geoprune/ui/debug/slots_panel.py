@@ -26,9 +26,9 @@ def slots_panel(subject: Subject) -> Overlay | None:
     )
     picked: Any = st.dataframe(
         grid.style.map(_tint),
-        row_height=46,
-        height=min(38 + 46 * len(grid), 330),
-        column_config={name: st.column_config.TextColumn(width=112) for name in grid},
+        row_height=32,
+        height=min(38 + 32 * len(grid), 330),
+        column_config={name: st.column_config.TextColumn(width=190) for name in grid},
         selection_mode="single-cell",
         on_select="rerun",
         key=f"slots_{subject.key}_{vehicle}",
@@ -47,7 +47,7 @@ def slots_panel(subject: Subject) -> Overlay | None:
 def slots_grid(explanation: Explanation, found: list[Insertion]) -> pd.DataFrame:
     slots = [_slot(slot) for slot in range(found[-1].dropoff_slot + 1)]
     grid = pd.DataFrame(
-        "", [f"Pickup {slot}" for slot in slots], [f"Drop {slot}" for slot in slots]
+        "", [f"Pickup {slot}" for slot in slots], [f"Drop-off {slot}" for slot in slots]
     )
     for insertion in found:
         grid.iloc[insertion.pickup_slot, insertion.dropoff_slot] = _cell(explanation, insertion)
@@ -55,17 +55,19 @@ def slots_grid(explanation: Explanation, found: list[Insertion]) -> pd.DataFrame
 
 
 def _slot(slot: int) -> str:
-    return f"after {slot}" if slot else "first"
+    return f"after stop {slot}" if slot else "first"
 
 
 def _cell(explanation: Explanation, insertion: Insertion) -> str:
     if not insertion.breaches:
         return f"✓ adds {wording.duration(insertion.added_ms)}"
     limit, request, excess = insertion.breaches[0]
-    whose = "new" if request == explanation.request.number else explanation.request_id(request)
+    stop = "drop-off" if limit == "dropoff" else "pickup"
+    is_new = request == explanation.request.number
+    whose = f"new {stop}" if is_new else f"{stop} of {explanation.request_id(request)}"
     if limit == "seats":
-        return f"✗ pickup {whose} {wording.count(excess, 'seat')} short"
-    return f"✗ {limit.replace('dropoff', 'drop-off')} {whose} {wording.duration(excess)} late"
+        return f"✗ {wording.count(excess, 'seat')} short: {whose}"
+    return f"✗ {wording.duration(excess)} late: {whose}"
 
 
 def _tint(cell: object) -> str:

@@ -10,6 +10,7 @@ from geoprune.errors import InputError
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.what_if import new_request
 from geoprune.fleet.requests import Request
+from geoprune.ui.map.layers import Path
 from geoprune.ui.state.moment import Moment
 from geoprune.ui.state.visit import Visit, WhatIf
 
@@ -41,6 +42,8 @@ class Overlay:
     leg: int | None = None
     under: list[pdk.Layer] = field(default_factory=list)
     keys: list[str] = field(default_factory=list)
+    focus: Path = field(default_factory=list)
+    """Places to fill the view with, instead of the request."""
     is_picking_places: bool = False
 
 

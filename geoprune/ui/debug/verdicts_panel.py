@@ -19,7 +19,7 @@ _STATUS = st.column_config.MultiselectColumn(
     "Status",
     options=[role.value.title for role in ROLES],
     color=[css(role.value.colour) for role in ROLES],
-    width=118,
+    width=108,
 )
 
 
@@ -40,7 +40,6 @@ def shown_table(explanation: Explanation, vehicles: np.ndarray) -> pd.DataFrame:
             "Rule": verdicts["rule"],
             "Margin": verdicts["margin"].round(1),
             "Unit": verdicts["unit"],
-            "Why": verdicts["message"],
         }
     )
     if ROLES.index(Role.LOST) in roles:
@@ -67,7 +66,7 @@ def verdicts_panel(subject: Subject) -> None:
         row_height=28,
         placeholder="",
         lazy=False,
-        column_config={"Status": _STATUS, "Vehicle": st.column_config.Column(width=60)},
+        column_config={"Status": _STATUS, "Rule": st.column_config.Column(width=130)},
         selection_mode="single-row",
         on_select=choose,
         key=key,

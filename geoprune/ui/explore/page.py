@@ -127,7 +127,7 @@ def _map(moment: Moment, scene: Scene, *, basemap: bool) -> None:
     show_map(
         ground_layers(city) + scene.layers,
         held_camera(
-            _MAP, id(city), lambda: request_camera(moment.explanation, 860, 470, moment.vehicle)
+            _MAP, city, lambda: request_camera(moment.explanation, 860, 470, moment.vehicle)
         ),
         key=_MAP,
         on_click=lambda row: current_visit().choose_vehicle(moment.scenario, row.get("v")),

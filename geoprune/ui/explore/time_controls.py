@@ -49,9 +49,9 @@ def _step_clock(scenario: Scenario, by_ms: int) -> None:
     now_ms, left = visit.time_ms or 0, st.session_state.setdefault("left_requests", {})
     if len(left) > 1000:
         left.clear()
-    left[now_ms] = visit.request_id
+    left[id(scenario), now_ms] = visit.request_id
     visit.go_to_time(scenario, now_ms + by_ms)
-    if (request_id := left.get(visit.time_ms)) is not None:
+    if (request_id := left.get((id(scenario), visit.time_ms))) is not None:
         visit.request_id = request_id
 
 

@@ -13,7 +13,7 @@ from geoprune.progress import Progress, silent
 from geoprune.simulation.run import Run
 from geoprune.simulation.scenario import Scenario
 from geoprune.ui.state.runs import LiveRun
-from geoprune.ui.state.visit import Visit, WhatIf
+from geoprune.ui.state.visit import Visit
 
 _WARMED_UP_AFTER, _OPENINGS_TRIED = 1200, 600
 _READABLE_SCHEDULE_MS = 480_000
@@ -56,12 +56,14 @@ def moment_of(visit: Visit, live: LiveRun, progress: Progress = silent) -> Momen
         try:
             number = scenario.request_number(visit.request_id)
         except InputError as error:
-            notes.append(f"{error} Showing another.")
+            # With a clock to go by, a request that new settings left out needs no remark.
+            notes += [f"{error} Showing another."] if visit.time_ms is None else []
     if visit.time_ms is None:
         visit.go_to_request(scenario, opening_number(live, progress) if number is None else number)
     elif number is None or not _is_current(scenario, number, visit.time_ms):
-        visit.what_if = WhatIf()
         visit.go_to_time(scenario, visit.time_ms)
+    else:
+        visit.arrive(scenario, number, visit.time_ms)
     number = scenario.request_number(visit.request_id)
     vehicle = None
     if visit.vehicle_id is not None:

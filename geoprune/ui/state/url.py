@@ -64,7 +64,8 @@ def to_params(visit: Visit) -> dict[str, str]:
             values[name] = _UNSET if value is None else value
     values["index"] = None if visit.index == DEFAULT_INDEX else visit.index
     values["request"], values["vehicle"] = visit.request_id, visit.vehicle_id
-    values["time"] = None if visit.time_ms is None else visit.time_ms / 1000
+    if visit.time_ms is not None and (visit.is_between_requests or visit.request_id is None):
+        values["time"] = visit.time_ms / 1000
     values |= {name: getattr(visit.what_if, field) for name, (field, _) in _WHAT_IFS.items()}
     values["if_from"], values["if_to"] = visit.what_if.places or (None, None)
     return {name: _text(value) for name, value in values.items() if value is not None}

@@ -42,6 +42,7 @@ class Visit:
     request_id: str | None = None
     time_ms: int | None = None
     """The clock. None means the time of the request; with no request either, the opening."""
+    is_between_requests: bool = False
     vehicle_id: str | None = None
     what_if: WhatIf = field(default_factory=WhatIf)
 
@@ -94,24 +95,26 @@ class Visit:
 
     def go_to_request(self, scenario: Scenario, number: int) -> None:
         number = min(max(number, 0), len(scenario.requests) - 1)
-        self._arrive(scenario, number, int(scenario.requests["time_ms"][number]))
+        self.arrive(scenario, number, int(scenario.requests["time_ms"][number]))
 
     def go_to_time(self, scenario: Scenario, time_ms: int) -> None:
         """Set the clock, and show the latest request made by then."""
         times_ms = scenario.requests["time_ms"]
         time_ms = min(max(time_ms, int(times_ms[0])), end_of_day_ms(scenario))
-        self._arrive(scenario, int(np.searchsorted(times_ms, time_ms, side="right")) - 1, time_ms)
+        self.arrive(scenario, int(np.searchsorted(times_ms, time_ms, side="right")) - 1, time_ms)
 
     def choose_vehicle(self, scenario: Scenario, vehicle: int | None) -> None:
         """Anything but a position in the fleet, such as a click on a street, changes nothing."""
         if vehicle is not None and vehicle in range(len(scenario.vehicles)):
             self.vehicle_id = str(scenario.vehicle_ids[vehicle])
 
-    def _arrive(self, scenario: Scenario, number: int, time_ms: int) -> None:
+    def arrive(self, scenario: Scenario, number: int, time_ms: int) -> None:
+        """Show a request at its own time, or at a later one before the next request."""
         request_id = str(scenario.request_ids[number])
         if request_id != self.request_id:
             self.what_if = WhatIf()
         self.request_id, self.time_ms = request_id, time_ms
+        self.is_between_requests = time_ms != scenario.request(number).time_ms
 
 
 def end_of_day_ms(scenario: Scenario) -> int:
