@@ -1,0 +1,103 @@
+"""Where the lesson's riders and vehicles are. These are inputs: the engine works out the rest.
+
+Scenes in the made-up town give street corners as (blocks east, blocks north). Scenes in
+Manhattan give a longitude and latitude, or the bundled trips' own ids.
+"""
+
+from typing import NamedTuple
+
+from geoprune.settings import Settings
+
+Corner = tuple[int, int]
+
+
+class Trip(NamedTuple):
+    pickup: Corner
+    dropoff: Corner
+    wait_min: float
+    detour: float
+    issued_min: float = 0
+
+
+class Ride(NamedTuple):
+    """A vehicle with one rider on board, and so with one leg to go."""
+
+    start: Corner
+    last_stop: Corner
+    slack_min: float
+
+
+class Event(NamedTuple):
+    name: str
+    minute: float
+    trip: Trip | None = None
+
+
+class Place(NamedTuple):
+    name: str
+    lon: float
+    lat: float
+
+
+class Question(NamedTuple):
+    request_id: str
+    vehicle_id: str
+
+
+# The town: a grid, on which a block takes half a minute, cut by a river.
+COLUMNS, ROWS = range(51), range(-6, 32)
+BLOCK_M, TOWN_SPEED_KPH, SEATS = 250, 30, 4
+SOUTH_BANK, BRIDGES = 21, (10, 30, 44)
+
+# The paper's worked example, laid out so that its legs take the times that the paper gives.
+EXAMPLE_HOUR = 9
+EXAMPLE_START = (5, 9)
+EXAMPLE_TRIPS = Trip((9, 7), (32, 14), 5, 0.2), Trip((16, 10), (45, 11), 5, 0.2, issued_min=7)
+EXAMPLE_LEG = 3
+FIRST_POINT = (22.0, 17.0)
+
+NEW_TRIP = Trip((18, 10), (30, 11), 4, 0.3)
+BUSY_VEHICLES = {
+    "A": Ride((14, 10), (38, 10), 1),
+    "B": Ride((16, 14), (26, 8), 0.5),
+    "C": Ride((18, 3), (18, 7), 1),
+    "D": Ride((31, 18), (31, 5), 1),
+}
+
+SHIFT_START = (8, 10)
+SHIFT = (
+    Event("First match", 0, Trip((16, 11), (30, 9), 6.5, 0.1)),
+    Event("Drive", 2.5),
+    Event("Reach a stop", 4.5),
+    Event("Second match", 5.5, Trip((22, 11), (38, 13), 5, 0.2, issued_min=5.5)),
+    Event("Drive on", 7.5),
+    Event("Reach another stop", 9.5),
+    Event("Reach the last stop", 21),
+)
+
+RIVERSIDE_TRIP = Trip((24, 19), (24, 4), 5, 0.2)
+IDLE_VEHICLES = {"A": (23, 23), "B": (20, 15), "C": (31, 19), "D": (28, 11), "E": (15, 17)}
+
+# Manhattan, with half the paper's wait limit so that the shapes fit on the island.
+CITY = "manhattan"
+SETTINGS = Settings(vehicles=1024, max_wait_s=120, requests=3000)
+OPENING_REQUESTS = ("2740", "2894", "2313", "3047", "2968")
+PARK_LEG = Place("Start of the leg", -73.9819, 40.7681), Place("Its stop", -73.9594, 40.7741)
+INDEXED_AT_REQUEST = "2740"
+PICKUP_PLACES = (
+    Place("Wall Street", -74.0090, 40.7064),
+    Place("Lower East Side", -73.9860, 40.7170),
+    Place("Union Square", -73.9903, 40.7359),
+    Place("Times Square", -73.9855, 40.7580),
+    Place("Upper West Side", -73.9754, 40.7870),
+    Place("Harlem", -73.9465, 40.8080),
+)
+BREAKABLE_REQUEST = "2018"
+BOUND_SPEEDS_KPH = (12, 18, 24, 30, 36, 42, 48, 60, 72, 96, 120)
+QUIZ = (
+    Question("2416", "380"),
+    Question("2618", "3"),
+    Question("2484", "920"),
+    Question("2751", "444"),
+    Question("2887", "388"),
+)

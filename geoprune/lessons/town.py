@@ -1,0 +1,80 @@
+"""The made-up town as a real network, and the lesson's scenes as real requests and fleets."""
+
+from collections.abc import Iterable
+from functools import cache
+from itertools import pairwise, product
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geoprune.compiled import Floats
+from geoprune.fleet.fleet import Fleet, Match
+from geoprune.fleet.requests import Request
+from geoprune.lessons import scenes
+from geoprune.lessons.scenes import BLOCK_M, COLUMNS, ROWS, Corner, Trip
+from geoprune.network.sketch import sketch_network
+from geoprune.network.travel_times import TravelTimes
+
+MINUTE_MS = 60_000
+
+
+def streets() -> list[list[Corner]]:
+    """The corners along each straight street. The river cuts all but those with a bridge."""
+    banks = range(ROWS.start, scenes.SOUTH_BANK + 1), range(scenes.SOUTH_BANK + 1, ROWS.stop)
+    return [[(column, row) for column in COLUMNS] for row in ROWS] + [
+        [(column, row) for row in stretch]
+        for column in COLUMNS
+        for stretch in ([ROWS] if column in scenes.BRIDGES else banks)
+    ]
+
+
+def node_at(corner: Corner) -> int:
+    return ROWS.index(corner[1]) * len(COLUMNS) + COLUMNS.index(corner[0])
+
+
+@cache
+def town_times() -> TravelTimes:
+    points_m = [(column * BLOCK_M, row * BLOCK_M) for row, column in product(ROWS, COLUMNS)]
+    blocks = [pair for street in streets() for pair in pairwise(map(node_at, street))]
+    edges = [(a, b, float(BLOCK_M)) for pair in blocks for a, b in (pair, pair[::-1])]
+    return TravelTimes(sketch_network(points_m, edges), scenes.TOWN_SPEED_KPH)
+
+
+def points_m(nodes: ArrayLike) -> Floats:
+    times, at = town_times(), np.asarray(nodes)
+    return np.stack([times.x[at], times.y[at]], axis=-1)
+
+
+def route_m(stops: ArrayLike) -> Floats:
+    """Every corner on the way that a vehicle drives through these nodes."""
+    times, nodes = town_times(), np.asarray(stops).tolist()
+    ways = [times.roads.arcs["node"][times.route(a, b)] for a, b in pairwise(nodes)]
+    return points_m(np.concatenate([nodes[:1], *ways]))
+
+
+def direct_request(times: TravelTimes, origin: int, destination: int, time_ms: int = 0) -> Request:
+    """One rider who accepts no wait and no detour."""
+    direct_ms = times.between(origin, destination)
+    return Request(0, time_ms, origin, destination, 1, direct_ms, time_ms, time_ms + direct_ms)
+
+
+def request_for(trip: Trip, number: int = 0) -> Request:
+    ends = node_at(trip.pickup), node_at(trip.dropoff)
+    request = direct_request(town_times(), *ends, round(trip.issued_min * MINUTE_MS))
+    return request.changed(max_wait_s=trip.wait_min * 60, detour=trip.detour)._replace(
+        number=number
+    )
+
+
+def idle_fleet(corners: Iterable[Corner]) -> Fleet:
+    return Fleet(town_times(), [node_at(corner) for corner in corners], scenes.SEATS)
+
+
+def fleet_on_legs(times: TravelTimes, legs: list[tuple[int, int, float]]) -> Fleet:
+    """A vehicle for each (start, stop, slack in seconds), whose rider has just got in."""
+    fleet = Fleet(times, [start for start, _, _ in legs], scenes.SEATS)
+    for vehicle, (start, stop, slack_s) in enumerate(legs):
+        request = direct_request(times, start, stop).changed(max_wait_s=slack_s)
+        fleet.assign(request._replace(number=vehicle), Match(0, vehicle, 0, 0))
+    fleet.advance_to(0)
+    return fleet

@@ -1,0 +1,94 @@
+"""Find each label of a picture a place where it covers no other, and as little else as it can."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from geoprune.compiled import Floats
+from geoprune.ui.map.palette import Colour
+
+FONT_PX = 15
+_LETTER_PX, _PADDING_PX, _HEIGHT_PX = 0.53 * FONT_PX, 12, FONT_PX + 8
+_SIDES = np.array([(0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1)])
+_GAPS_PX = 12, 26
+_SAMPLE_PX = 8
+_LINE_COST, _DOT_COST, _CLASH_COST = 3, 60, 10_000
+
+
+class Label(NamedTuple):
+    text: str
+    colour: Colour
+    anchor: Floats
+    """What it names, in the picture's own coordinates."""
+    anchor_px: Floats
+    centre_px: Floats
+    size_px: Floats
+
+
+class _Wish(NamedTuple):
+    text: str
+    colour: Colour
+    anchors: Floats
+    offsets_px: Floats
+    costs: Floats
+
+
+class Labels:
+    """Collects labels and what they should keep clear of. Earlier labels get the better places."""
+
+    def __init__(self, to_px: Callable[[ArrayLike], Floats], width_px: int, height_px: int) -> None:
+        self._to_px, self._frame = to_px, np.array([width_px, height_px])
+        self._wishes: list[_Wish] = []
+        self._obstacles = [np.empty((0, 3))]
+
+    def beside(self, point: ArrayLike, text: str, colour: Colour) -> None:
+        self.avoid_dots(point)
+        reach = _size_px(text) / 2
+        gaps = [_SIDES * (reach + gap / np.hypot(*_SIDES.T)[:, None]) for gap in _GAPS_PX]
+        offsets = np.concatenate(gaps)
+        anchors = np.tile(np.asarray(point, float), (len(offsets), 1))
+        self._wishes.append(_Wish(text, colour, anchors, offsets, np.arange(len(offsets)) * 1.0))
+
+    def along(self, line: ArrayLike, text: str, colour: Colour) -> None:
+        """On the line itself: near the top of a ring, or near the middle of anything else."""
+        if len(points := np.asarray(line, float)) < 2:
+            return
+        shape, shares = shapely.LineString(points), np.linspace(0, 1, 97)
+        anchors = shapely.get_coordinates(shape.interpolate(shares, normalized=True))
+        costs = self._to_px(anchors)[:, 1] / 50 if shape.is_closed else 40 * abs(shares - 0.5)
+        self._wishes.append(_Wish(text, colour, anchors, np.zeros_like(anchors), costs))
+
+    def avoid_dots(self, points: ArrayLike, cost: float = _DOT_COST) -> None:
+        pixels = self._to_px(np.reshape(points, (-1, 2)))
+        self._obstacles.append(np.column_stack([pixels, np.full(len(pixels), cost)]))
+
+    def avoid_line(self, line: ArrayLike) -> None:
+        if len(points := np.asarray(line, float)) > 1:
+            dense = shapely.LineString(self._to_px(points)).segmentize(_SAMPLE_PX)
+            pixels = shapely.get_coordinates(dense)
+            self._obstacles.append(np.column_stack([pixels, np.full(len(pixels), _LINE_COST)]))
+
+    def placed(self) -> list[Label]:
+        """A label that has no free place inside the frame is left out."""
+        obstacles = np.concatenate(self._obstacles)
+        labels: list[Label] = []
+        for wish in self._wishes:
+            size, anchors_px = _size_px(wish.text), self._to_px(wish.anchors)
+            centres = anchors_px + wish.offsets_px
+            covered = (abs(centres[:, None] - obstacles[:, :2]) < size / 2 + 6).all(axis=2)
+            clashes = (abs(centres - self._frame / 2) > (self._frame - size) / 2 - 4).any(axis=1)
+            for other in labels:
+                apart = abs(centres - other.centre_px) - (size + other.size_px) / 2
+                clashes |= (apart < 3).all(axis=1)
+            best = (wish.costs + covered @ obstacles[:, 2] + _CLASH_COST * clashes).argmin()
+            if not clashes[best]:
+                place = wish.anchors[best], anchors_px[best], centres[best]
+                labels.append(Label(wish.text, wish.colour, *place, size))
+        return labels
+
+
+def _size_px(text: str) -> Floats:
+    return np.array([max(len(text) * _LETTER_PX + _PADDING_PX, _HEIGHT_PX), _HEIGHT_PX])
