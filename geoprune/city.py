@@ -42,11 +42,6 @@ class Note:
         return cls(code, f"{sentence}.", int(count), examples)
 
 
-def counted(count: int, noun: str) -> str:
-    """Write "1 trip" or "1,200 trips"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 @dataclass(frozen=True, eq=False)
 class City:
     """Everything that a run needs besides its settings."""
@@ -79,6 +74,13 @@ class City:
     credit: str = ""
     """Sources and licences, short enough to print under a map."""
     notes: tuple[Note, ...] = ()
+
+
+def show_time(time_ms: float, *, dated: bool, timezone: str | None = None) -> str:
+    """A time on the trips' clock, for people to read."""
+    if not dated:
+        return f"{time_ms / 1000:,.10g} s"
+    return f"{pd.Timestamp(int(time_ms), unit='ms', tz=timezone):%Y-%m-%d %H:%M:%S}"
 
 
 def parse_start(start: str, *, dated: bool, timezone: str | None = None) -> int:

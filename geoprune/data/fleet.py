@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from geoprune import limits
-from geoprune.city import Note, counted
+from geoprune import limits, wording
+from geoprune.city import Note
 from geoprune.data.options import ReadOptions
 from geoprune.data.places import LATITUDES, LONGITUDES, Places
 from geoprune.data.tables import Layout, Table, open_table
@@ -73,8 +73,10 @@ def _seats(table: Table, rows: pd.DataFrame, capacity: int) -> np.ndarray:
     fault = f"needs a capacity that is a whole number from 1 to {limits.MAX_SEATS}"
     _refuse(table, rows, ~usable, fault, quoting="capacity")
     if gaps.any():
-        vehicles = counted(gaps.sum(), "vehicle")
-        sentence = f"{table.name}: gave {counted(capacity, 'seat')} to {vehicles} with no capacity"
+        vehicles = wording.count(gaps.sum(), "vehicle")
+        sentence = (
+            f"{table.name}: gave {wording.count(capacity, 'seat')} to {vehicles} with no capacity"
+        )
         table.notes.append(Note.about("assumed_seats", sentence, gaps.sum(), rows.index[gaps]))
     return seats.astype(np.int64)
 

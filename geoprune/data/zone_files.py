@@ -37,12 +37,21 @@ def read_zones(path: Path, streets: Streets, options: ReadOptions) -> Zones:
     is_area = shapely.get_dimensions(polygons) == 2
     if not is_area.any():
         raise InputError(f"{path.name} holds no polygons. Expected {ZONES.expected}.")
-    header = [str(name) for name in features.columns if name != "row"]
+    header = _attributes(features)
     ids = features[header[ZONES.require(path.name, header, options.columns)["zone_id"]]]
     usable = is_area & ids.notna().to_numpy()
     x, y = shapely.bounds(polygons[usable]).T[:2]
     crs = choose_crs(path.name, own_crs, options.crs, x, y)
     return Zones(path.name, ids[usable], shapes_to_degrees(polygons[usable], crs), streets)
+
+
+def zone_columns(path: Path) -> list[str]:
+    """The attributes that could be the zones' ids."""
+    return _attributes(_read_features(path)[0])
+
+
+def _attributes(features: pd.DataFrame) -> list[str]:
+    return [str(name) for name in features.columns if name not in ("row", "geometry")]
 
 
 def _read_features(path: Path) -> tuple[pd.DataFrame, str | None]:

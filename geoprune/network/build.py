@@ -9,8 +9,8 @@ from pyproj import Geod, Transformer
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from geoprune import limits
-from geoprune.city import Note, counted
+from geoprune import limits, wording
+from geoprune.city import Note
 from geoprune.errors import InputError
 from geoprune.network.graph import Floats, Network
 from geoprune.network.ids import as_ids, as_text, find_ids
@@ -91,7 +91,7 @@ def _sorted_nodes(nodes: pd.DataFrame, report: _Report) -> pd.DataFrame:
     copies, nodes = nodes[repeated], nodes[~repeated]
     if len(copies):
         name = copies["id"].iloc[0]
-        sentence = f'ignored {counted(len(copies), "duplicate node")}, such as "{name}"'
+        sentence = f'ignored {wording.count(len(copies), "duplicate node")}, such as "{name}"'
         report.add("duplicate_node", copies, sentence)
     clashes = nodes.loc[nodes["id"].duplicated(), "id"]
     if len(clashes):
@@ -107,13 +107,13 @@ def _edges_by_position(edges: pd.DataFrame, ids: pd.Index, report: _Report) -> p
     if loose.any():
         first = int(loose.argmax())
         name = edges["source" if source[first] < 0 else "target"].iloc[first]
-        what = f'{counted(loose.sum(), "edge")} naming a missing node, such as "{name}"'
+        what = f'{wording.count(loose.sum(), "edge")} naming a missing node, such as "{name}"'
         if loose.mean() > 0.5:
             raise report.refuse(edges[loose], f"the edges do not fit the nodes, with {what}")
         report.add("missing_node", edges[loose], f"dropped {what}")
     edges = edges.assign(source=source, target=target)[~loose]
     loops = edges["source"] == edges["target"]
-    sentence = f"dropped {counted(loops.sum(), 'edge')} from a node to itself"
+    sentence = f"dropped {wording.count(loops.sum(), 'edge')} from a node to itself"
     report.add("self_loop", edges[loops], sentence)
     return edges[~loops]
 
@@ -135,8 +135,8 @@ def _largest_part(
         "disconnected_nodes",
         nodes[~kept],
         f"kept the largest connected part, {kept.sum():,} of {len(nodes):,} nodes, and dropped "
-        f"{counted((~kept).sum(), 'node')} and {counted((~inside).sum(), 'edge')} on islands "
-        "or one-way dead ends",
+        f"{wording.count((~kept).sum(), 'node')} and {wording.count((~inside).sum(), 'edge')} "
+        "on islands or one-way dead ends",
     )
     position = np.cumsum(kept) - 1
     edges = edges.assign(source=position[source], target=position[target])[inside]
@@ -197,15 +197,15 @@ def _lengths(edges: pd.DataFrame, network: Network, report: _Report) -> Floats:
     report.add(
         "bad_length",
         edges[unusable],
-        f"measured {counted(unusable.sum(), 'edge')} on the map, in place of a zero, negative or "
-        "unreadable length",
+        f"measured {wording.count(unusable.sum(), 'edge')} on the map, in place of a zero, "
+        "negative or unreadable length",
     )
     short = ~unusable & (stated < straight)
     report.add(
         "short_length",
         edges[short],
-        f"raised the length of {counted(short.sum(), 'edge')} to the straight line between the "
-        f"ends, by at most {np.max((straight - stated)[short], initial=0.01):,.2f} m",
+        f"raised the length of {wording.count(short.sum(), 'edge')} to the straight line "
+        f"between the ends, by at most {np.max((straight - stated)[short], initial=0.01):,.2f} m",
     )
     return np.where(unusable, drawn, np.maximum(stated, straight))
 
@@ -221,7 +221,7 @@ def _speeds(edges: pd.DataFrame, report: _Report) -> Floats | None:
         report.add(
             "implausible_speed",
             edges[wild],
-            f"treated {counted(wild.sum(), 'implausible speed')} as missing, such as "
+            f"treated {wording.count(wild.sum(), 'implausible speed')} as missing, such as "
             f"{stated[wild].iloc[0]:,.0f} km/h; speeds must be from {SLOWEST_KPH:.0f} to "
             f"{FASTEST_KPH:.0f} km/h",
         )
@@ -232,6 +232,6 @@ def _speeds(edges: pd.DataFrame, report: _Report) -> Floats | None:
     if "road_class" in edges:
         speeds = speeds.fillna(speeds.groupby(edges["road_class"]).transform("median"))
         filling = "the median for that class of road"
-    sentence = f"gave {counted(gaps.sum(), 'edge')} without a usable speed {filling}"
+    sentence = f"gave {wording.count(gaps.sum(), 'edge')} without a usable speed {filling}"
     report.add("filled_speed", edges[gaps], sentence)
     return speeds.fillna(usual).to_numpy()

@@ -205,7 +205,7 @@ def test_shapes_run_from_source_to_target_and_names_stay_as_written(read):
 def test_the_tables_may_be_zipped_or_named_one_at_a_time(town, tmp_path):
     with zipfile.ZipFile(tmp_path / "town.zip", "w") as archive:
         archive.writestr("town/Nodes.CSV", NODES)
-        archive.writestr("town/edges.csv", EDGES)
+        archive.writestr("town/town_edges (1).csv", EDGES)
         archive.writestr("__MACOSX/town/._edges.csv", "\0")
     expected = roads(read_city(town).network)
     for source in (tmp_path / "town.zip", town / "edges.csv"):

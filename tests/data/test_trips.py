@@ -30,7 +30,7 @@ def test_other_names_are_mapped_by_the_user(read_trips):
         read_trips(content)
     columns = {"time": "wanneer", "origin": "naar", "destination": "van"}
     assert ends(read_trips(content, columns=columns)) == [(12, 10)]
-    with pytest.raises(InputError, match='--column time names "when", but the columns are'):
+    with pytest.raises(InputError, match='has no column "when"'):
         read_trips(content, columns={**columns, "time": "when"})
     with pytest.raises(InputError, match='--column has no role "clock"'):
         read_trips(content, columns={"clock": "Wanneer"})

@@ -66,7 +66,7 @@ def test_zones_that_place_no_trip_are_counted(read):
 def test_a_shapefile_with_a_bad_part_is_refused(read, tmp_path, part, message):
     zones().to_file(tmp_path / "z.shp")
     damaged = tmp_path / f"z.{part}"
-    write(damaged, damaged.read_bytes().replace(b'"WGS_1984', b'"WGS\xec1984'))
+    write(damaged, damaged.read_bytes().replace(b"WGS_1984", b"\xec").replace(b"637", b"638"))
     if part == "dbf":
         damaged.unlink()
     with pytest.raises(InputError, match=message):

@@ -1,5 +1,6 @@
 """A network given as a table of nodes and a table of edges: ours, FleetPy's, or the like."""
 
+import re
 from pathlib import Path, PurePosixPath
 
 import numpy as np
@@ -7,8 +8,8 @@ import pandas as pd
 import shapely
 from pyproj import Geod
 
-from geoprune import limits
-from geoprune.city import Note, counted
+from geoprune import limits, wording
+from geoprune.city import Note
 from geoprune.data.files import open_unpacked, zip_members
 from geoprune.data.networks import roads
 from geoprune.data.options import ReadOptions
@@ -69,6 +70,8 @@ def find_network_files(path: Path) -> dict[str, TableFile]:
     found: dict[str, TableFile] = {}
     for part in ("nodes", "edges", "crs"):
         fits = sorted(name for name in names if _part_called(name) == part)
+        if not fits and part != "crs":
+            fits = sorted(name for name in names if _part_called(name, loosely=True) == part)
         if len(fits) > 1:
             raise InputError(f"{path.name} holds both {fits[0]} and {fits[1]}. Keep only one.")
         if fits:
@@ -109,9 +112,12 @@ def is_node_or_edge_table(name: str) -> bool:
     return _part_called(name) in ("nodes", "edges")
 
 
-def _part_called(name: str) -> str | None:
+def _part_called(name: str, *, loosely: bool = False) -> str | None:
+    """Taken loosely, "delft_nodes.csv" and "nodes (1).csv" are the nodes too."""
     stem, _, suffix = PurePosixPath(name).name.lower().partition(".")
-    return _PARTS.get(stem) if suffix.rpartition(".")[2] in _SUFFIXES else None
+    words = re.split(r"[\W_]+", stem) if loosely else [stem]
+    parts = [_PARTS[word] for word in words if word in _PARTS]
+    return parts[0] if parts and suffix.rpartition(".")[2] in _SUFFIXES else None
 
 
 def _read_nodes(
@@ -125,7 +131,9 @@ def _read_nodes(
     crs = choose_crs(table.name, own_crs, table.options.crs, x, y)
     lon, lat = to_degrees(x, y, crs)
     if "stop_only" in rows and (stops := (as_text(rows["stop_only"]).str.lower() == "true")).any():
-        sentence = f"{table.name}: routes may pass through {counted(stops.sum(), 'stop-only node')}"
+        sentence = (
+            f"{table.name}: routes may pass through {wording.count(stops.sum(), 'stop-only node')}"
+        )
         table.notes.append(Note.about("stop_only", sentence, stops.sum(), rows.index[stops]))
     return pd.DataFrame({"id": ids, "lon": lon, "lat": lat, "row": rows.index}), crs
 
@@ -171,9 +179,8 @@ def _speeds_kph(table: Table, rows: pd.DataFrame, edges: pd.DataFrame) -> Floats
 def _shapes(table: Table, written: pd.Series) -> np.ndarray:
     shapes = roads.read_shapes(written)
     if (bad := shapely.is_missing(shapes) & ~is_gap(written)).any():
-        sentence = (
-            f"{table.name}: drew {counted(bad.sum(), 'edge')} straight, for want of a readable line"
-        )
+        edges = wording.count(bad.sum(), "edge")
+        sentence = f"{table.name}: drew {edges} straight, for want of a readable line"
         table.notes.append(Note.about("bad_geometry", sentence, bad.sum(), written.index[bad]))
     return shapes
 

@@ -10,8 +10,8 @@ import pandas as pd
 import shapely
 from pyproj import Geod
 
-from geoprune import limits
-from geoprune.city import Note, counted
+from geoprune import limits, wording
+from geoprune.city import Note
 from geoprune.data.files import first_bytes, kind_of
 from geoprune.data.networks import osm_tags, roads
 from geoprune.data.options import ReadOptions
@@ -64,7 +64,7 @@ def read_osm(path: Path, options: ReadOptions, progress: Progress) -> Streets:
     notes = []
     if missing.any():
         cut, name = (
-            counted(points["way"][missing].nunique(), "road"),
+            wording.count(points["way"][missing].nunique(), "road"),
             points["node"][missing].iloc[0],
         )
         message = f'{path.name}: cut {cut} at nodes missing from the file, such as "{name}".'

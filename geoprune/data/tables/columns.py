@@ -45,6 +45,18 @@ class Layout:
                     break
         return found
 
+    def best_needs(self, header: Sequence[str], columns: Mapping[str, str]) -> Sequence[str]:
+        """The set of `needs` to go by. What the user named outranks what was recognised."""
+        found, chosen = self.match(header, columns), self.chosen(columns)
+        return min(
+            self.needs,
+            key=lambda roles: (
+                -sum(bool(chosen.get(role)) for role in roles),
+                not all(role in found for role in roles),
+                -sum(role in found for role in roles),
+            ),
+        )
+
     def require(
         self, file: str, header: Sequence[str], columns: Mapping[str, str]
     ) -> dict[str, int]:
@@ -54,18 +66,10 @@ class Layout:
         for role, name in chosen.items():
             if name and role not in found:
                 raise InputError(
-                    f'{file}: --column {self.prefix}{role} names "{name}", but the columns '
-                    f"are {listed}."
+                    f'{file} has no column "{name}". Found {listed}. Name another with '
+                    f"--column {self.prefix}{role}=NAME."
                 )
-        # What the user named outranks what was recognised.
-        needed = min(
-            self.needs,
-            key=lambda roles: (
-                -sum(bool(chosen.get(role)) for role in roles),
-                not all(role in found for role in roles),
-                -sum(role in found for role in roles),
-            ),
-        )
+        needed = self.best_needs(header, columns)
         if missing := [role for role in needed if role not in found]:
             raise InputError(
                 f"{file}: no column for {', '.join(missing)}. Found {listed}. Expected "

@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from geoprune.city import City, Note, counted, parse_start
+from geoprune import wording
+from geoprune.city import City, Note, parse_start, show_time
 from geoprune.data.options import ReadOptions
 from geoprune.data.places import Places
 from geoprune.data.streets import Streets
@@ -45,7 +46,7 @@ def read_trips(
     judge, window = RowJudge(table, clock, places, zones), Window(start_ms, settings.requests)
     span_ms = _stream(table, clock, judge, window, progress)
     if start_ms is not None and start_ms > span_ms[1]:
-        first, last = (_show(ms, clock) for ms in span_ms)
+        first, last = (show_time(ms, dated=clock.dated, timezone=clock.timezone) for ms in span_ms)
         raise InputError(
             f'{table.name}: no trips from --start "{start}". They run from {first} to {last}.'
         )
@@ -117,12 +118,6 @@ def _stream(
     return first_ms, last_ms
 
 
-def _show(time_ms: float, clock: Clock) -> str:
-    if not clock.dated:
-        return f"{time_ms / 1000:g} s"
-    return f"{pd.Timestamp(int(time_ms), unit='ms', tz=clock.timezone):%Y-%m-%d %H:%M:%S}"
-
-
 def _report_dropped(table: Table, dropped: pd.DataFrame, judge: RowJudge) -> list[Note]:
     notes = []
     for code, words in DROP_REASONS.items():
@@ -130,7 +125,9 @@ def _report_dropped(table: Table, dropped: pd.DataFrame, judge: RowJudge) -> lis
             example = f', such as "{judge.examples[code]}"' if judge.examples.get(code) else ""
             if code == "far_from_road" and "pickup_lon" in table.roles:
                 example = f", over {table.options.snap_distance_m:g} m from every node"
-            sentence = f"{table.name}: dropped {counted(len(rows), 'trip')} with {words}{example}"
+            sentence = (
+                f"{table.name}: dropped {wording.count(len(rows), 'trip')} with {words}{example}"
+            )
             notes.append(Note.about(code, sentence, len(rows), rows))
     return notes
 
@@ -166,8 +163,8 @@ def _fill_party_sizes(table: Table, trips: pd.DataFrame) -> list[Note]:
         return []
     trips.loc[unknown, "passengers"] = 1
     sentence = (
-        f"{table.name}: took one rider for {counted(unknown.sum(), 'trip')} with a blank, zero or "
-        "impossible passenger count"
+        f"{table.name}: took one rider for {wording.count(unknown.sum(), 'trip')} with a blank, "
+        "zero or impossible passenger count"
     )
     return [Note.about("assumed_one_rider", sentence, unknown.sum(), trips.index[unknown])]
 

@@ -1,0 +1,69 @@
+"""A city on the map before anything is run on it."""
+
+import numpy as np
+import pandas as pd
+import pydeck as pdk
+import streamlit as st
+
+from geoprune.city import City
+from geoprune.ui.map.camera import fit
+from geoprune.ui.map.ground import ground_layers
+from geoprune.ui.map.layers import Row, dots, node_places, places
+from geoprune.ui.map.legend import dot_key, legend, line_key
+from geoprune.ui.map.palette import GREY, INK, MAGENTA, REQUEST, WHITE, Mark
+from geoprune.ui.map.view import held_camera, show_map
+from geoprune.ui.text import paragraph
+
+MOST_DOTS = 800
+PICKUP = Mark(REQUEST, 2.5, None, False, "Pickups", f"Up to {MOST_DOTS} of them, taken evenly.")
+VEHICLE = Mark(WHITE, 4, INK, False, "Your vehicles", "Where each starts.")
+LOST_NODE = Mark(MAGENTA, 4, None, True, "Dropped nodes", "On an island or a one-way dead end.")
+_MAP = "tall_data_map"
+
+
+def preview_rows(city: City, lost: pd.DataFrame | None) -> dict[Mark, list[Row]]:
+    """The dots of each kind that the city has."""
+    trips = _some(city.trips)
+    rows = {
+        PICKUP: _rows(node_places(city.network, trips["origin"]), "Request", trips["request_id"])
+    }
+    if lost is not None and len(lost := _some(lost)):
+        rows[LOST_NODE] = _rows(places(lost[["lon", "lat"]].to_numpy()), "Dropped node", lost["id"])
+    if city.fleet is not None:
+        fleet = _some(city.fleet)
+        rows[VEHICLE] = _rows(
+            node_places(city.network, fleet["node"]), "Vehicle", fleet["vehicle_id"]
+        )
+    return rows
+
+
+def preview_map(city: City, lost: pd.DataFrame | None = None) -> None:
+    rows = preview_rows(city, lost)
+    layers: list[pdk.Layer] = [dots(mark.title, marked, mark) for mark, marked in rows.items()]
+    corners = _corners(city, rows.get(LOST_NODE, []))
+    show_map(
+        ground_layers(city) + layers,
+        held_camera(_MAP, str(corners), lambda: fit(corners, 480, 470)),
+        key=_MAP,
+        alt="Map of the streets and pickups",
+    )
+    keys = [line_key(GREY, "Streets kept", "The largest connected part."), *map(dot_key, rows)]
+    st.html(legend(keys) + paragraph(city.credit, "quiet"))
+
+
+def _corners(city: City, lost: list[Row]) -> list[list[float]]:
+    """Around the streets, and the dropped nodes that are near enough not to dwarf them."""
+    nodes = np.column_stack([city.network.lon, city.network.lat])
+    low, high = nodes.min(axis=0), nodes.max(axis=0)
+    others = np.reshape([row["p"] for row in lost], (-1, 2))
+    near = (np.abs(others - (low + high) / 2) <= 2 * (high - low).max()).all(axis=1)
+    shown = np.vstack([low, high, others[near]])
+    return [shown.min(axis=0).tolist(), shown.max(axis=0).tolist()]
+
+
+def _some(table: pd.DataFrame) -> pd.DataFrame:
+    return table.iloc[:: (len(table) - 1) // MOST_DOTS + 1 or 1]
+
+
+def _rows(points: list[list[float]], noun: str, ids: pd.Series) -> list[Row]:
+    return [{"p": point, "t": f"{noun} {name}"} for point, name in zip(points, ids, strict=True)]

@@ -1,0 +1,162 @@
+"""From what a visitor gave to a City. Uploads touch the disk only while they are being read."""
+
+import contextlib
+import io
+import os
+import re
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from geoprune.city import City, Note
+from geoprune.data import Area, ReadOptions, open_city, read_city
+from geoprune.data.city_file import is_saved_city
+from geoprune.data.fleet import FLEET
+from geoprune.data.networks import read_streets
+from geoprune.data.networks.node_edge_tables import EDGES, NODES, find_network_files
+from geoprune.data.streets import Streets
+from geoprune.data.tables import Layout, open_table
+from geoprune.data.trips.layout import TRIPS, TRIPS_WITH_ZONES
+from geoprune.data.zone_files import ZONES, zone_columns
+from geoprune.errors import InputError
+from geoprune.progress import Progress
+from geoprune.ui.state.choices import MOST_REQUESTS
+
+Uploads = Sequence[io.BytesIO]
+"""Files in memory, each with the `name` that the browser gave."""
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Everything on the form. Streets come from `base` if it is set, and else from the uploads."""
+
+    base: City | Area | None = None
+    uploads: Mapping[str, Uploads] = field(default_factory=dict)
+    """By what they are: "streets", "trips", "zones" or "fleet"."""
+    answers: Mapping[str, Any] = field(default_factory=dict)
+    """Fields of ReadOptions, and `start`, `requests` and `seed`."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def has_streets(self) -> bool:
+        return self.base is not None or bool(self.uploads.get("streets"))
+
+    def options(self) -> ReadOptions:
+        names = {option.name for option in fields(ReadOptions)} & set(self.answers)
+        return ReadOptions(columns=self.columns, **{name: self.answers[name] for name in names})
+
+    def for_streets(self) -> "Inputs":
+        """Only what bears on the streets, so that a new trip file does not read them again."""
+        if self.base is not None:
+            return Inputs(self.base)
+        answers = {k: v for k, v in self.answers.items() if k in ("crs", "decimal", "encoding")}
+        prefixes = NODES.prefix, EDGES.prefix
+        columns = {role: name for role, name in self.columns.items() if role.startswith(prefixes)}
+        return Inputs(None, {"streets": self.uploads["streets"]}, answers, columns)
+
+
+class Header(NamedTuple):
+    layout: Layout
+    names: list[str]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A city or the reason why there is none, and the header of each table that opened."""
+
+    inputs: Inputs
+    streets: Streets | City | None = None
+    city: City | None = None
+    problem: str | None = None
+    headers: Mapping[str, Header] = field(default_factory=dict)
+
+
+def read_inputs(inputs: Inputs, earlier: Reading | None, progress: Progress) -> Reading:
+    """Read what has changed since the `earlier` reading."""
+    if earlier is not None and earlier.inputs == inputs:
+        return earlier
+    reading = Reading(inputs)
+    if earlier is not None and earlier.inputs.for_streets() == inputs.for_streets():
+        reading = replace(reading, streets=earlier.streets)
+    with tempfile.TemporaryDirectory() as scratch:
+        try:
+            options = inputs.options()
+            paths = {
+                part: _put_on_disk(files, Path(scratch, part))
+                for part, files in inputs.uploads.items()
+                if files
+            }
+            reading = replace(reading, headers=dict(_headers(paths, options)))
+            if reading.streets is None:
+                source = inputs.base or paths["streets"]
+                reading = replace(reading, streets=_streets(source, options, progress))
+            return replace(reading, city=_city(reading, paths, options, progress))
+        except InputError as error:
+            folder = re.escape(scratch + os.sep) + rf"(\w+{re.escape(os.sep)})?"
+            return replace(reading, problem=re.sub(folder, "", str(error)))
+
+
+def _put_on_disk(files: Uploads, folder: Path) -> Path:
+    """The file, or the folder if there are several. A browser's name for a file is never a path."""
+    folder.mkdir()
+    for file in files:
+        last_part = re.split(r"[/\\]", file.name)[-1]
+        name = re.sub(r'[\x00-\x1f:*?"<>|]', "_", last_part).strip(". ")[-60:] or "upload"
+        path = folder / name
+        if path.exists():
+            raise InputError(f'Two of the files are called "{name}". Remove one.')
+        try:
+            path.write_bytes(file.getbuffer())
+        except OSError as error:
+            raise InputError(f"The server could not store {name}: {error.strerror}.") from error
+    return path if len(files) == 1 else folder
+
+
+def _headers(paths: Mapping[str, Path], options: ReadOptions) -> Iterator[tuple[str, Header]]:
+    """Whatever is wrong with a file here is left for the reading proper to report."""
+    trips = TRIPS_WITH_ZONES if "zones" in paths else TRIPS
+    layouts = {"trips": trips, "fleet": FLEET, "nodes": NODES, "edges": EDGES}
+    files: dict[str, tuple[Path, str | None]] = {part: (path, None) for part, path in paths.items()}
+    with contextlib.suppress(InputError, KeyError):
+        files |= find_network_files(paths["streets"])
+    for part, layout in layouts.items():
+        with contextlib.suppress(InputError, KeyError):
+            path, member = files[part]
+            yield part, Header(layout, open_table(path, layout, options, member=member).header)
+    with contextlib.suppress(InputError, KeyError):
+        yield "zones", Header(ZONES, zone_columns(paths["zones"]))
+
+
+def _streets(
+    source: City | Area | Path, options: ReadOptions, progress: Progress
+) -> Streets | City:
+    if isinstance(source, City):
+        return source
+    if isinstance(source, Path) and is_saved_city(source):
+        return open_city(source)
+    streets = read_streets(source, options, progress)
+    # Loose tables take the name of their folder, which here is one of ours.
+    return replace(streets, name=Streets.name) if streets.name == "streets" else streets
+
+
+def _city(
+    reading: Reading, paths: Mapping[str, Path], options: ReadOptions, progress: Progress
+) -> City:
+    answers, trips = reading.inputs.answers, paths.get("trips")
+    city = read_city(
+        reading.streets,
+        trips,
+        fleet=paths.get("fleet"),
+        zones=paths.get("zones") if trips else None,
+        start=answers.get("start"),
+        requests=answers.get("requests", MOST_REQUESTS if trips else None),
+        seed=answers.get("seed", 0),
+        options=options,
+        progress=progress,
+    )
+    if trips and len(city.trips) == MOST_REQUESTS:
+        message = f"The app reads at most {MOST_REQUESTS:,} trips. Set a start to read later ones."
+        return replace(city, notes=(*city.notes, Note("window", message)))
+    return city

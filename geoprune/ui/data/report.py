@@ -1,0 +1,51 @@
+"""What was kept, dropped and repaired, in words."""
+
+from geoprune import wording
+from geoprune.city import City, Note, show_time
+from geoprune.data.trips.reasons import DROP_REASONS
+from geoprune.ui.data.questions import in_page_words
+from geoprune.ui.text import Tone, figures, paragraph
+
+_GROUPS: dict[str, tuple[Tone, set[str]]] = {
+    "Dropped": ("warning", {*DROP_REASONS, "disconnected_nodes", "duplicate_node", "self_loop"}),
+    "Repaired": (
+        "info",
+        {"bad_length", "short_length", "implausible_speed", "filled_speed", "bad_geometry"},
+    ),
+}
+
+
+def summary_html(city: City) -> str:
+    """What was kept."""
+    network, times_ms = city.network, city.trips["time_ms"]
+    counts = {
+        "nodes": len(network),
+        "edges": len(network.source),
+        "generated trips" if city.generated else "trips kept": len(city.trips),
+    }
+    if not city.generated:
+        counts["dropped"] = len(city.dropped)
+    first, last = (
+        show_time(time_ms, dated=city.dated, timezone=city.timezone)
+        for time_ms in times_ms.iloc[[0, -1]]
+    )
+    facts = f"Trips from {first} to {last}{f' ({city.timezone})' if city.timezone else ''}."
+    if city.fleet is not None:
+        facts += f" Its own fleet of {wording.count(len(city.fleet), 'vehicle')}."
+    shown = {name: f"{count:,}" for name, count in counts.items()}
+    return paragraph(city.name, "heading") + figures(shown) + paragraph(facts, "quiet")
+
+
+def notes_html(city: City) -> str:
+    """Every note, under what it did to the data."""
+    parts = []
+    for title in (*_GROUPS, "Assumed"):
+        if notes := [note for note in city.notes if _group(note) == title]:
+            tone = _GROUPS[title][0] if title in _GROUPS else "info"
+            parts.append(f"<p class='gp-plain'><b>{title}</b></p>")
+            parts += [paragraph(in_page_words(note.message), tone) for note in notes]
+    return "".join(parts) or paragraph("Nothing was dropped or repaired.", "good")
+
+
+def _group(note: Note) -> str:
+    return next((title for title, (_, codes) in _GROUPS.items() if note.code in codes), "Assumed")

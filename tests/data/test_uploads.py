@@ -1,0 +1,86 @@
+"""The Data page's reading and wording, without a browser."""
+
+import io
+import tempfile
+
+import pytest
+
+from geoprune.data import load_city
+from geoprune.progress import silent
+from geoprune.ui.data import reading
+from geoprune.ui.data.questions import in_page_words, raised_by
+from geoprune.ui.data.reading import Inputs, read_inputs
+from tests.data.town import BY_COORDINATES, BY_NODE, EDGES, NODES, at, ends, note
+
+
+def file(name, content):
+    upload = io.BytesIO(content.encode())
+    upload.name = name
+    return upload
+
+
+STREETS = [file("delft_nodes.csv", NODES), file("delft_edges.csv", EDGES)]
+
+
+def read(trips=None, earlier=None, *, streets=STREETS, answers=None, columns=None, progress=silent):
+    uploads = {"streets": streets, "trips": [file("t.csv", trips)] if trips else []}
+    return read_inputs(Inputs(None, uploads, answers or {}, columns or {}), earlier, progress)
+
+
+def test_uploads_leave_nothing_on_disk_whatever_they_are_called(tmp_path, monkeypatch):
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
+    city = read(streets=[file("../../nodes.csv", NODES), file("C:\\data\\edges.csv", EDGES)]).city
+    assert (len(city.network), city.name) == (12, "My city")
+    assert list(tmp_path.rglob("*")) == [scratch]
+
+
+def test_new_trips_reuse_the_streets_and_a_new_projection_does_not():
+    first = read()
+    second = read(BY_NODE + "0,10,11\n", first)
+    assert (second.city.network is first.city.network, ends(second.city)) == (True, [(10, 11)])
+    assert read(None, second, answers={"crs": "EPSG:4326"}).city.network is not first.city.network
+
+
+def test_a_fleet_can_be_added_to_a_bundled_city():
+    inputs = Inputs(load_city(), {"fleet": [file("f.csv", "node,seats\n42421728,9\n")]})
+    city = read_inputs(inputs, None, silent).city
+    assert (len(city.trips), city.fleet["capacity"].tolist()) == (17_966, [9])
+
+
+def test_the_app_says_when_it_stops_short_of_a_long_file(monkeypatch):
+    monkeypatch.setattr(reading, "MOST_REQUESTS", 2)
+    city = read(BY_NODE + "0,10,11\n" * 3).city
+    assert len(city.trips) == 2
+    assert "at most 2 trips" in note(city, "window").message
+
+
+@pytest.mark.parametrize(
+    ("given", "words", "questions"),
+    [
+        ({"trips": "a,b\n1,2\n"}, "dropoff_lat. Choose under “Columns”.", []),
+        ({"trips": BY_NODE + "soon,10,11\n"}, "18:00. Choose under “Columns”.", []),
+        ({"trips": BY_NODE + "0,10,11\n", "columns": {"time": "x"}}, 'no column "x"', []),
+        ({"trips": "id," + BY_NODE + "a,0,10,11\n" * 2}, "Mend the ids, or choose (none)", []),
+        (
+            {
+                "trips": BY_COORDINATES.replace("lon", "y").replace("lat", "x")
+                + f"0,{at(10)},{at(11)}"
+            },
+            "Swap the column names, or choose under “Columns”.",
+            [],
+        ),
+        ({"trips": BY_NODE + "1/2/16 10:00,10,11\n"}, "with “Date order”", ["date_order"]),
+        ({"trips": "time,PULocationID,DOLocationID\n0,1,2\n"}, "polygons with “Zones”", []),
+        ({"answers": {"timezone": "/etc/localtime"}}, "is not a zone", ["timezone"]),
+        ({"streets": STREETS[:1] * 2}, "Two of the files are called", []),
+        ({"streets": STREETS[:1]}, "Expected a network", []),
+    ],
+)
+def test_problems_name_the_pages_fields_and_no_server_path(given, words, questions):
+    problem = read(**given).problem
+    shown = in_page_words(problem)
+    assert words in shown
+    assert "--" not in shown
+    assert tempfile.gettempdir() not in shown
+    assert [question.name for question in raised_by(problem)] == questions
