@@ -18,6 +18,7 @@ from geoprune.pruning.registry import PRUNERS
 _COLOURS = ("#2b83d4", "#8c8c8c", "#e69f00", "#cc79a7", "#009e73", "#d55e00", "#56b4e9")
 _SHAPES = ("circle", "cross", "square", "triangle-up", "diamond", "triangle-down", "triangle-left")
 _LOG_FROM_RATIO = 30
+_LOG_TICKS = [10.0**power for power in range(-4, 10)]
 
 
 class Figure(NamedTuple):
@@ -77,7 +78,7 @@ def line_chart(table: pd.DataFrame, parameter: Parameter, figure: Figure) -> Any
     data = charted(table)[["value", "name", figure.column]]
     values, heights = sorted(set(data["value"].tolist())), data[figure.column]
     is_log = heights.min() > 0 and heights.max() > _LOG_FROM_RATIO * heights.min()
-    legend = alt.Legend(title=None, orient="bottom", columns=2, symbolOpacity=1)
+    legend = alt.Legend(title=None, orient="bottom", columns=4, symbolOpacity=1)
     base = alt.Chart(data, title=_title(figure)).encode(
         x=alt.X(
             "value:Q",
@@ -91,11 +92,13 @@ def line_chart(table: pd.DataFrame, parameter: Parameter, figure: Figure) -> Any
             f"{figure.column}:Q",
             title="log scale" if is_log else None,
             scale=alt.Scale(type="log") if is_log else alt.Scale(domain=[0, heights.max() or 1]),
-            axis=alt.Axis(format=",~f", tickCount=4),
+            axis=alt.Axis(format=",~f", **({"values": _LOG_TICKS} if is_log else {"tickCount": 4})),
         ),
         color=alt.Color("name:N", scale=_scale(data, _COLOURS), legend=legend),
     )
-    points = base.mark_point(filled=True, size=70, opacity=1).encode(
+    # Safe pruners often coincide, so points are hollow and GeoPrune's surround the others.
+    points = base.mark_point(filled=False, opacity=1).encode(
+        size=alt.condition(alt.datum.name == "geoprune", alt.value(170), alt.value(45)),
         shape=alt.Shape("name:N", scale=_scale(data, _SHAPES), legend=legend),
         tooltip=[alt.Tooltip("value:Q", title=parameter.title, format=","), *_tooltip(figure)],
     )

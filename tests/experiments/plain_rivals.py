@@ -7,8 +7,8 @@ import numpy as np
 from scipy.sparse.csgraph import floyd_warshall
 
 
-def anchor_metres(regions):
-    network = regions.network
+def anchor_metres(fleet, regions):
+    network = fleet.times.network
     lengths = np.full((len(network), len(network)), np.inf)
     np.minimum.at(lengths, (network.source, network.target), network.length_m)
     return floyd_warshall(lengths)[np.ix_(regions.anchors, regions.anchors)].astype(int)
@@ -45,7 +45,7 @@ def greedy_grids(fleet, request, regions, speed_kph):
 
 
 def tshare(fleet, request, regions, speed_kph):
-    to_pickup_m = anchor_metres(regions)[:, regions.of_node[request.origin]]
+    to_pickup_m = anchor_metres(fleet, regions)[:, regions.of_node[request.origin]]
     to_pickup_ms = (to_pickup_m / (speed_kph / 3600)).astype(int)
     now_ms, kept = request.time_ms, set()
     for vehicle, node in enumerate(fleet.whereabouts()[0]):
@@ -60,7 +60,7 @@ def tshare(fleet, request, regions, speed_kph):
 
 
 def xhare_busy(fleet, request, regions, speed_kph):
-    metres, m_per_ms = anchor_metres(regions), speed_kph / 3600
+    metres, m_per_ms = anchor_metres(fleet, regions), speed_kph / 3600
 
     def reaches(vehicle, node, deadline_ms):
         wanted, ways = regions.of_node[node], []

@@ -11,6 +11,7 @@ from geoprune import cache
 from geoprune.compiled import Rows, rows_of
 from geoprune.errors import LimitError
 from geoprune.network.adjacency import link
+from geoprune.network.graph import Network
 from geoprune.pruning.rivals.regions import Regions
 
 MAX_REGIONS = 8_000
@@ -23,9 +24,9 @@ _TABLE_FORMAT = b"anchor distances 1"
 _SOURCES_AT_ONCE = 32
 
 
-def anchor_distances_m(regions: Regions, pruner: str) -> NDArray[np.int32]:
+def anchor_distances_m(network: Network, regions: Regions, pruner: str) -> NDArray[np.int32]:
     """Whole metres from each row's anchor to each column's, rounded down. Raises LimitError."""
-    network, anchors = regions.network, regions.anchors
+    anchors = regions.anchors
     if len(regions) > MAX_REGIONS:
         raise LimitError(
             f"This network is too wide for {pruner}, which would store the distances between "

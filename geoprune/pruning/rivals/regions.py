@@ -1,6 +1,10 @@
 """The two ways in which the rivals divide a network: square cells, and clusters of landmarks."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import wraps
+from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
@@ -17,12 +21,15 @@ LANDMARK_SPACING_M = 250
 
 _OUTLINE_MARGIN_M = 40
 
+Built = TypeVar("Built")
+
 
 @dataclass(frozen=True, eq=False)
 class Regions:
     """Every node is in one region, and every region has a node, its anchor, that stands for it."""
 
-    network: Network
+    points: Floats
+    """Each node's x and y."""
     of_node: NDArray[np.int32]
     anchors: Ints
 
@@ -32,7 +39,7 @@ class Regions:
     def outline(self, region: int) -> Floats:
         """A closed ring of (x, y) rows around the region's nodes."""
         inside = self.of_node == region
-        nodes = shapely.multipoints(_points(self.network)[inside])
+        nodes = shapely.multipoints(self.points[inside])
         return shapely.get_coordinates(nodes.convex_hull.buffer(_OUTLINE_MARGIN_M, quad_segs=2))
 
 
@@ -48,9 +55,26 @@ class Cells(Regions):
         return Box(left, bottom, left + CELL_M, bottom + CELL_M).outline()
 
 
-def grid_cells(network: Network, side_m: int = CELL_M) -> Cells:
+def once_a_network(build: Callable[[Network], Built]) -> Callable[[Network], Built]:
+    """Keep what is built while its network is in use: a page makes new pruners at every step."""
+    built: WeakKeyDictionary[Network, Built] = WeakKeyDictionary()
+
+    @wraps(build)
+    def remembered(network: Network) -> Built:
+        if network not in built:
+            built[network] = build(network)
+        return built[network]
+
+    return remembered
+
+
+@once_a_network
+def grid_cells(network: Network) -> Cells:
     """Each cell is anchored at the node in it that is nearest to its centre."""
-    points = _points(network)
+    return _squares(_points(network), CELL_M)
+
+
+def _squares(points: Floats, side_m: int) -> Cells:
     origin = np.floor(points.min(axis=0)).astype(np.int64)
     places = ((points - origin) // side_m).astype(np.int64)
     _, firsts, of_node = np.unique(
@@ -60,14 +84,15 @@ def grid_cells(network: Network, side_m: int = CELL_M) -> Cells:
     off_centre_m = np.hypot(*(points - corners[of_node] - side_m / 2).T)
     order = np.lexsort((off_centre_m, of_node))
     anchors = order[np.searchsorted(of_node[order], np.arange(len(corners)))]
-    return Cells(network, of_node.astype(np.int32), anchors, corners)
+    return Cells(points, of_node.astype(np.int32), anchors, corners)
 
 
 def landmarks(network: Network) -> Ints:
     """Nodes spread evenly over the streets."""
-    return grid_cells(network, LANDMARK_SPACING_M).anchors
+    return _squares(_points(network), LANDMARK_SPACING_M).anchors
 
 
+@once_a_network
 def landmark_clusters(network: Network) -> Regions:
     """A node follows its nearest landmark, and a landmark its nearest cluster centre.
 
@@ -85,7 +110,7 @@ def landmark_clusters(network: Network) -> Regions:
         away_m = np.minimum(away_m, from_centre_m)
         centres.append(farthest)
     _, nearest = KDTree(points[marks]).query(points)
-    return Regions(network, cluster[nearest], marks[centres])
+    return Regions(points, cluster[nearest], marks[centres])
 
 
 def _points(network: Network) -> Floats:

@@ -8,9 +8,10 @@ from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.requests import Request
 from geoprune.fleet.state import FleetState, is_idle
 from geoprune.geometry import metres_per_ms
+from geoprune.network.graph import Network
 from geoprune.pruning.rivals.distances import Neighbours, anchor_distances_m, nearest_first
 from geoprune.pruning.rivals.lists import Lists, drop_lapsed, enrol, has_room, span, watch, withdraw
-from geoprune.pruning.rivals.regions import grid_cells
+from geoprune.pruning.rivals.regions import grid_cells, once_a_network
 from geoprune.pruning.rivals.rival import Rival, Search, begin, keep_all, read
 from geoprune.pruning.rivals.routes import Route, trace
 
@@ -33,7 +34,7 @@ class Tshare(Rival):
         self._table = table = _Timetable()
         table.fleet, table.search, table.route = fleet.state, self._search, self._new_route()
         table.m_per_ms = metres_per_ms(bound_speed_kph)
-        table.neighbours = nearest_first(anchor_distances_m(self.regions, "tshare"))
+        table.neighbours = _cells_nearest_first(fleet.times.network)
         table.due, table.parked = self._new_lists(by_arrival=True), self._new_lists()
         self._walk_cells, self._file_route = bind(_walk_cells, table), bind(_file_route, table)
         self._catch_up()
@@ -54,6 +55,11 @@ class Tshare(Rival):
     @property
     def index_bytes(self) -> int:
         return super().index_bytes + self._table.neighbours.nbytes
+
+
+@once_a_network
+def _cells_nearest_first(network: Network) -> Neighbours:
+    return nearest_first(anchor_distances_m(network, grid_cells(network), "tshare"))
 
 
 @kernel

@@ -14,13 +14,14 @@ from geoprune.fleet.insertion import NEVER_MS
 from geoprune.fleet.requests import Request
 from geoprune.fleet.state import FleetState, is_idle
 from geoprune.geometry import metres_per_ms
+from geoprune.network.graph import Network
 from geoprune.pruning.idle import IdleVehicles, network_box
 from geoprune.pruning.indexes import DEFAULT_INDEX, INDEXES
 from geoprune.pruning.indexes.interface import Changes
 from geoprune.pruning.parking import Parking, repark
 from geoprune.pruning.rivals.distances import Neighbours, anchor_distances_m, nearest_first
 from geoprune.pruning.rivals.lists import Lists, drop_lapsed, enrol, has_room, span, watch, withdraw
-from geoprune.pruning.rivals.regions import landmark_clusters
+from geoprune.pruning.rivals.regions import landmark_clusters, once_a_network
 from geoprune.pruning.rivals.rival import Rival, Search, begin, read
 from geoprune.pruning.rivals.routes import Route, trace
 
@@ -48,14 +49,13 @@ class Xhare(Rival):
 
     def __init__(self, fleet: Fleet, bound_speed_kph: float) -> None:
         super().__init__(fleet, bound_speed_kph, landmark_clusters(fleet.times.network))
-        distances_m = anchor_distances_m(self.regions, "xhare")
         self._index, self._changes = INDEXES[DEFAULT_INDEX](network_box(fleet)), Changes(len(fleet))
         self.idle = IdleVehicles(fleet, bound_speed_kph, self._index, self._changes)
         self._register = register = _Register()
         register.fleet, register.search = fleet.state, self._search
         register.route, register.parking = self._new_route(), self.idle.parking
         register.m_per_ms = metres_per_ms(bound_speed_kph)
-        register.distances_m, register.neighbours = distances_m.ravel(), nearest_first(distances_m)
+        register.distances_m, register.neighbours = _cluster_tables(fleet.times.network)
         register.reaching = self._new_lists()
         register.reached = np.empty(len(self.regions), _REACHED)
         register.earliest_ms = np.full(len(self.regions), NEVER_MS)
@@ -85,6 +85,12 @@ class Xhare(Rival):
     def index_bytes(self) -> int:
         tables = self._register.distances_m.nbytes + self._register.neighbours.nbytes
         return super().index_bytes + tables + self._index.nbytes + self.idle.parking.nbytes
+
+
+@once_a_network
+def _cluster_tables(network: Network) -> tuple[Rows, Neighbours]:
+    distances_m = anchor_distances_m(network, landmark_clusters(network), "xhare")
+    return distances_m.ravel(), nearest_first(distances_m)
 
 
 @kernel
