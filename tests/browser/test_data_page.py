@@ -116,3 +116,8 @@ def test_a_download_that_hangs_can_be_stopped_and_tried_again(visit, openstreetm
     visitor.click("Download from OpenStreetMap")
     visitor.sees("the demand is generated")
     assert open_city(io.BytesIO(saved_file(visitor))).name == "Smalltown"
+
+    visitor.choose("Bundled")
+    visitor.click("Use this city")
+    visitor.sees("Manhattan: 17,966 real trips")
+    assert visitor.until(lambda: visitor.params.get("city")) == "manhattan"

@@ -71,7 +71,7 @@ def test_the_app_says_when_it_stops_short_of_a_long_file(monkeypatch):
             [],
         ),
         ({"trips": BY_NODE + "1/2/16 10:00,10,11\n"}, "with “Date order”", ["date_order"]),
-        ({"trips": "time,PULocationID,DOLocationID\n0,1,2\n"}, "polygons with “Zones”", []),
+        ({"trips": "time,PULocationID,DOLocationID\n0,1,2\n"}, "under “Zones and fleet”", []),
         ({"answers": {"timezone": "/etc/localtime"}}, "is not a zone", ["timezone"]),
         ({"streets": STREETS[:1] * 2}, "Two of the files are called", []),
         ({"streets": STREETS[:1]}, "Expected a network", []),

@@ -36,7 +36,9 @@ def input_form() -> Inputs:
     elif source == DOWNLOAD:
         base = _area()
     else:
-        name = st.selectbox("City", BUNDLED_CITIES, format_func=BUNDLED_CITIES.__getitem__)
+        name = st.selectbox(
+            "City", BUNDLED_CITIES, format_func=BUNDLED_CITIES.__getitem__, key="data_bundled"
+        )
         base = public_city(name)
 
     say("2. Trips", "heading")

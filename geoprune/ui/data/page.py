@@ -16,6 +16,7 @@ from geoprune.ui.data.reading import Inputs, Reading, read_inputs
 from geoprune.ui.data.report import notes_html, summary_html
 from geoprune.ui.explore import explore_page
 from geoprune.ui.state.session import current_visit
+from geoprune.ui.state.sources import public_city
 from geoprune.ui.text import progress_bar, say
 
 
@@ -69,8 +70,7 @@ def _show_city(city: City, reading: Reading | None, caption: str) -> None:
         st.html(summary_html(city))
         with st.container(horizontal=True, gap="xsmall"):
             if reading is not None and st.button("Use this city", type="primary"):
-                current_visit().use_own_city(city)
-                st.switch_page(st.Page(explore_page, title="Explore", default=True))
+                _use(city)
             st.download_button(
                 "Save as one file",
                 lambda: _as_file(city),
@@ -79,6 +79,16 @@ def _show_city(city: City, reading: Reading | None, caption: str) -> None:
                 on_click="ignore",
             )
         st.html(notes_html(city))
+
+
+def _use(city: City) -> None:
+    """A bundled city with nothing added stays the public one, so that links to it can be shared."""
+    bundled = st.session_state.get("data_bundled")
+    if bundled is not None and public_city(bundled) is city:
+        current_visit().choose_city(bundled)
+    else:
+        current_visit().use_own_city(city)
+    st.switch_page(st.Page(explore_page, title="Explore", default=True))
 
 
 def _show_problem(reading: Reading) -> None:

@@ -113,6 +113,7 @@ def raised_by(message: str) -> list[Question]:
 def in_page_words(message: str) -> str:
     """A reader's message, naming the page's fields in place of the command line's options."""
     message = re.sub(r"(,? or [\w ]*|[A-Z][\w ]* with )--column .*", _to_columns, message)
+    message = message.replace("with --zones", "under “Zones and fleet”")
     return _FLAG.sub(lambda flag: f"“{_LABELS[flag[0]]}”", message)
 
 
