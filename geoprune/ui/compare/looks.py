@@ -1,0 +1,135 @@
+"""One pruner's treatment of one request, as map layers and as words."""
+
+import numpy as np
+import pydeck as pdk
+
+from geoprune import wording
+from geoprune.compiled import Floats
+from geoprune.explanation.explanation import Explanation
+from geoprune.pruning.rivals.rival import Rival
+from geoprune.ui.map import vehicle_layers as vehicles
+from geoprune.ui.map.layers import areas, labels, lines, node_places, outline, places
+from geoprune.ui.map.legend import REQUEST_KEYS, area_key, dot_key, legend, line_key
+from geoprune.ui.map.palette import BLUE, REQUEST, Role
+from geoprune.ui.map.request_layers import request_shape_layers
+from geoprune.ui.text import figures, paragraph
+
+METHODS = {
+    "geoprune": ("GeoPrune", "Tests ellipses and a circle that bound where each vehicle can go."),
+    "greedy-grids": ("GreedyGrids", "Keeps whoever is now in a 1 km cell within waiting reach."),
+    "tshare": ("Tshare", "Keeps whoever enters a nearby cell early enough, by estimated times."),
+    "xhare": ("Xhare-style", "Keeps whoever can detour to both ends' clusters on their way."),
+    "brute-force": ("Brute force", "Keeps everyone, and so shows the right answer."),
+}
+MOST_IDLE_DOTS = 500
+MOST_ELLIPSES = 60
+_DOT_SCALE = 0.65  # The maps are small, and the rivals keep crowds.
+
+LEGEND = legend(
+    [
+        "<span><b>P</b> Pickup</span><span><b>D</b> Drop-off</span>",
+        *(dot_key(role.value) for role in reversed(Role)),
+        area_key(REQUEST, "Cell or cluster read", "Its list of vehicles was read.", is_round=False),
+        *REQUEST_KEYS,
+        line_key(BLUE, "Kept vehicles' ellipses", "One for each of their legs.", width_px=1),
+    ]
+)
+
+
+def look_layers(
+    explanation: Explanation, positions: Floats, drawn: np.ndarray, chosen: int | None
+) -> list[pdk.Layer]:
+    """What the pruner looked at, under the fleet marked by what it kept and lost."""
+    roles = vehicles.roles_at(explanation)
+    dots = vehicles.vehicle_layers(explanation, positions, roles, drawn)
+    for layer, role in zip(dots, vehicles.ROLES, strict=True):
+        layer.radius_scale = layer.line_width_scale = 1 if role == Role.WINNER else _DOT_SCALE
+    layers = [*_searched_layers(explanation), *dots, _end_layer(explanation)]
+    if chosen is not None:
+        role = vehicles.ROLES[roles[chosen]]
+        layers += vehicles.name_tag_layers(explanation, positions, chosen, role)
+    return layers
+
+
+def _end_layer(explanation: Explanation) -> pdk.Layer:
+    """Initials: on so small a map, whole words would hide the vehicles that matter most."""
+    request, network = explanation.request, explanation.scenario.city.network
+    pickup, dropoff = node_places(network, [request.origin, request.destination])
+    rows = [{"p": dropoff, "label": "D"}, {"p": pickup, "label": "P"}]
+    return labels("request-ends", rows, REQUEST, size_px=11)
+
+
+def _searched_layers(explanation: Explanation) -> list[pdk.Layer]:
+    pruner, network = explanation.pruner, explanation.scenario.city.network
+    if isinstance(pruner, Rival):
+        rings = [
+            places(np.column_stack(network.to_degrees(*pruner.regions.outline(region).T)))
+            for region in pruner.searched
+        ]
+        is_few = len(rings) <= 2
+        tip = f"A {_region_noun(explanation)} whose list was read"
+        return [
+            areas(
+                "searched-areas",
+                [{"ring": ring} for ring in rings],
+                REQUEST,
+                0.4 if is_few else 0.13,
+            ),
+            lines("searched", [{"path": ring, "t": tip} for ring in rings], REQUEST, 1 + is_few),
+        ]
+    if not explanation.uses_geoprune:
+        return []
+    rows = [
+        {
+            "path": outline(network, ellipse, 32),
+            "v": vehicle,
+            "t": f"A detour ellipse of vehicle {explanation.vehicle_id(vehicle)}",
+        }
+        for vehicle in _kept_busy(explanation)[:MOST_ELLIPSES]
+        for ellipse in explanation.detour_ellipses(vehicle)
+    ]
+    return [lines("kept-ellipses", rows, BLUE, 1, opacity=0.35), *request_shape_layers(explanation)]
+
+
+def heading_html(name: str, explanation: Explanation) -> str:
+    counts = {
+        "busy kept": len(_kept_busy(explanation)),
+        "idle kept": int((explanation.is_candidate & ~explanation.busy).sum()),
+        "busy lost": int((explanation.lost & explanation.busy).sum()),
+    }
+    numbers = figures({title: f"{count:,}" for title, count in counts.items()})
+    return paragraph(METHODS[name][0], "heading") + numbers
+
+
+def outcome_html(explanation: Explanation) -> str:
+    """Who wins among the kept, beside who would have won among all."""
+    match, best = explanation.match, explanation.brute_force
+    if best is None:
+        return paragraph("No vehicle can serve.", "info")
+    if match is None:
+        could = f"vehicle {explanation.vehicle_id(best.vehicle)} could serve"
+        return paragraph(f"Unserved, though {could}.", "error")
+    wins = (
+        f"Vehicle {explanation.vehicle_id(match.vehicle)} adds {wording.duration(match.added_ms)}"
+    )
+    if extra_ms := match.added_ms - best.added_ms:
+        return paragraph(f"{wins}: {wording.duration(extra_ms)} over the best.", "error")
+    return paragraph(f"{wins}: the best.", "good")
+
+
+def method_html(name: str, explanation: Explanation) -> str:
+    method = METHODS[name][1]
+    if isinstance(explanation.pruner, Rival):
+        read = wording.count(len(explanation.pruner.searched), _region_noun(explanation))
+        method += f" It read {read}."
+    elif explanation.uses_geoprune and len(_kept_busy(explanation)) > MOST_ELLIPSES:
+        method += f" The ellipses of {MOST_ELLIPSES} are drawn."
+    return paragraph(method, "quiet")
+
+
+def _kept_busy(explanation: Explanation) -> list[int]:
+    return np.flatnonzero(explanation.is_candidate & explanation.busy).tolist()
+
+
+def _region_noun(explanation: Explanation) -> str:
+    return "cluster" if explanation.pruner_choice == "xhare" else "cell"

@@ -1,0 +1,108 @@
+"""Sweeps on the page: run one here, or read one that the command line saved."""
+
+from functools import partial
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from geoprune import wording
+from geoprune.errors import InputError
+from geoprune.experiments.charts import line_chart
+from geoprune.experiments.parameters import PARAMETERS, Parameter
+from geoprune.experiments.plan import plan_sweep
+from geoprune.experiments.results import Sweep
+from geoprune.experiments.sweep_folder import open_sweep
+from geoprune.ui.compare.measuring import choose_size, measured
+from geoprune.ui.compare.report import show_report
+from geoprune.ui.state.choices import CHOICES
+from geoprune.ui.state.runs import LiveRun
+from geoprune.ui.text import say
+
+MOST_VALUES = 12
+_QUICK_VALUES = {"requests": (500, 1000, 2000, 4000), "vehicles": (256, 1024, 4096, 16384)}
+
+
+def new_sweep(live: LiveRun, controls: DeltaGenerator) -> None:
+    with controls:
+        name = st.selectbox(
+            "Parameter to vary",
+            PARAMETERS,
+            index=list(PARAMETERS).index("wait"),
+            format_func=lambda name: PARAMETERS[name].title,
+            width=190,
+            key="compare_parameter",
+            persist_state="session",
+        )
+        parameter = PARAMETERS[name]
+        text = st.text_input(
+            "Values",
+            _listed(_QUICK_VALUES.get(name, parameter.values)),
+            help=f"Numbers with commas between. The paper's are {_listed(parameter.values)}.",
+            width=280,
+            key=f"compare_values_{name}",
+            persist_state="session",
+        )
+        size = choose_size(live, disabled=name == "requests")
+    settings = PARAMETERS["requests"].applied(live.scenario.settings, size)
+    try:
+        values = _within_app_limits(parameter, parameter.parse(text))
+        plan = plan_sweep(live.scenario.city, parameter, settings, values=values)
+    except InputError as error:
+        say(str(error).removeprefix("--"), "error")
+        return
+    result = measured(plan, live, controls, "Run the sweep")
+    if result.finished:
+        _show(result)
+    else:
+        say(
+            f"Measures GeoPrune and its three rivals at {wording.count(len(values), 'value')}, "
+            "with the other settings as above. Each pruner at each value is one cell; if you stop, "
+            "finished cells are kept.",
+            "info",
+        )
+
+
+def saved_sweep(folder: str) -> None:
+    try:
+        result = open_sweep(folder)
+    except InputError as error:
+        say(error, "error")
+        return
+    say(f"{result.city_name}: a sweep of {result.parameter.name}", "heading")
+    say(_fixed_settings(result), "quiet")
+    if result.finished:
+        _show(result)
+    else:
+        say("None of its cells is finished yet.", "info")
+
+
+def _show(result: Sweep) -> None:
+    table, parameter = result.table, result.parameter
+    chart = partial(line_chart, table, parameter)
+    show_report(table, result.notes, chart, f"sweep-{parameter.name}.csv")
+
+
+def _fixed_settings(result: Sweep) -> str:
+    parts = []
+    for choice in CHOICES:
+        value = getattr(result.settings, choice.field)
+        if choice.field == "speed_kph" and result.settings.road_speeds:
+            parts.append(f"{choice.label}: the roads' own")
+        elif choice.field != result.parameter.setting:
+            shown = choice.if_unset if value is None else f"{value:,g}{choice.unit}"
+            parts.append(f"{choice.label}: {shown}")
+    return " · ".join(parts)
+
+
+def _within_app_limits(parameter: Parameter, values: tuple[float, ...]) -> tuple[float, ...]:
+    (steps,) = (choice.steps for choice in CHOICES if choice.field == parameter.setting)
+    if len(values) > MOST_VALUES or not min(steps) <= values[0] <= values[-1] <= max(steps):
+        raise InputError(
+            f"Here a sweep takes up to {MOST_VALUES} values, from {min(steps):,g} to "
+            f"{max(steps):,g}. The command geoprune sweep takes more."
+        )
+    return values
+
+
+def _listed(values: tuple[float, ...]) -> str:
+    return ", ".join(f"{value:g}" for value in values)

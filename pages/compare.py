@@ -1,0 +1,5 @@
+"""The Compare page."""
+
+from geoprune.ui.compare import compare_page
+
+compare_page()
