@@ -51,15 +51,15 @@ SOUTH_BANK, BRIDGES = 21, (10, 30, 44)
 
 # The paper's worked example, laid out so that its legs take the times that the paper gives.
 EXAMPLE_HOUR = 9
-EXAMPLE_START = (5, 9)
-EXAMPLE_TRIPS = Trip((9, 7), (32, 14), 5, 0.2), Trip((16, 10), (45, 11), 5, 0.2, issued_min=7)
+EXAMPLE_START = (3, 16)
+EXAMPLE_TRIPS = Trip((9, 16), (32, 9), 5, 0.2), Trip((16, 13), (45, 12), 5, 0.2, issued_min=7)
 EXAMPLE_LEG = 3
-FIRST_POINT = (22.0, 17.0)
+FIRST_POINT = (26.0, 17.0)
 
 NEW_TRIP = Trip((18, 10), (30, 11), 4, 0.3)
 BUSY_VEHICLES = {
     "A": Ride((14, 10), (38, 10), 1),
-    "B": Ride((16, 14), (26, 8), 0.5),
+    "B": Ride((16, 13), (26, 7), 0.5),
     "C": Ride((18, 3), (18, 7), 1),
     "D": Ride((31, 18), (31, 5), 1),
 }
@@ -71,8 +71,8 @@ SHIFT = (
     Event("Reach a stop", 4.5),
     Event("Second match", 5.5, Trip((22, 11), (38, 13), 5, 0.2, issued_min=5.5)),
     Event("Drive on", 7.5),
-    Event("Reach another stop", 9.5),
-    Event("Reach the last stop", 21),
+    Event("Reach the next", 9.5),
+    Event("Finish", 21),
 )
 
 RIVERSIDE_TRIP = Trip((24, 19), (24, 4), 5, 0.2)

@@ -17,7 +17,7 @@ STEPS = (
         "The problem",
         "A **request** asks for a ride across Manhattan. Which **vehicle** can fit it in, beside "
         "the riders it already has, with the least extra driving?\n\n"
-        "Checking a vehicle's route is slow. GeoPrune first rules out most of the fleet with "
+        "Checking a vehicle's route is slow. GeoPrune first **prunes** most of the fleet with "
         "simple shapes, and checks only the **candidates** that are left.",
         "Switch pruning off. Does the winner change?",
     ),
@@ -28,7 +28,7 @@ STEPS = (
         "time `arr` and a **deadline** `ddl`, promised to its rider.\n\n"
         "A delay at one stop delays all the later ones too. So a stop's **slack** `slk` is the "
         "least time to spare at that stop or any after it.",
-        "Delay stop 3 by five minutes. Whose deadline breaks?",
+        "Delay stop 3 by 5 min. Who is late?",
     ),
     Step(
         "ellipse",
@@ -51,10 +51,10 @@ STEPS = (
     Step(
         "limits",
         "The new rider's limits",
-        "The new rider will wait only so long `w`. A vehicle that first has a stop outside the "
+        "The new rider has a wait limit `w`. A vehicle that must first stop outside the "
         "**waiting circle** `wc` comes too late.\n\n"
-        "The ride may be longer than the direct trip by the detour ratio `ε`. A stop outside the "
-        "**request ellipse** `rd` would make the drop-off late.",
+        "The drop-off is due after that wait, the direct trip and a share of it more: the detour "
+        "ratio `ε`. Any stop on the way must lie in the **request ellipse** `rd`.",
         "One slider changes both shapes. Which, and why?",
     ),
     Step(
@@ -72,7 +72,7 @@ STEPS = (
         "nearby entries into **leaves**, each with a box around them. A question opens only the "
         "leaves that it touches.\n\n"
         "One tree holds the last stops `Tend`, and another the boxes of all legs `Tseg`.",
-        "Move the pickup up the island. Then try the other tree.",
+        "Move the pickup. Then ask the other tree.",
     ),
     Step(
         "upkeep",
@@ -81,7 +81,7 @@ STEPS = (
         "So driving costs the trees nothing.\n\n"
         "Reaching a stop removes one leg. Only a match rewrites the vehicle's entries, as it "
         "changes the stops and their slack.",
-        "Go through the shift, and count the changes to the trees.",
+        "Take the events in order. Which are free?",
     ),
     Step(
         "idle",
@@ -90,7 +90,7 @@ STEPS = (
         "road times one vehicle at a time, nearest by air first. Stop when even flying would be "
         "slower than the best drive so far.\n\n"
         "This is incremental Euclidean restriction `IER`.",
-        "Look them up one by one. Does the nearest by air win?",
+        "Look them up. Does the nearest by air win?",
     ),
     Step(
         "bound",
@@ -103,8 +103,9 @@ STEPS = (
     Step(
         "quiz",
         "Kept or pruned?",
-        "Real requests, one busy vehicle each. Is there a place for both new stops, and time?",
-        "Read the shapes, and decide. The engine will answer.",
+        "Real requests, with one busy vehicle each. Has it a place for the pickup, a place for "
+        "the drop-off, and time enough?",
+        "Read the shapes, and decide.",
     ),
 )
 

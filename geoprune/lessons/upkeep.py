@@ -37,7 +37,8 @@ def shift() -> tuple[Snapshot, ...]:
     fleet = idle_fleet([scenes.SHIFT_START])
     pruner = GeoPrune(fleet, scenes.TOWN_SPEED_KPH, "rtree")
     m_per_ms = metres_per_ms(scenes.TOWN_SPEED_KPH)
-    snapshots, ellipses = [], {}
+    snapshots = []
+    ellipses: dict[int, Ellipse] = {}
     for number, event in enumerate(scenes.SHIFT):
         before, writes = _entries(pruner), pruner.index_writes
         pruner.on_move(fleet.advance_to(round(event.minute * MINUTE_MS)))

@@ -36,7 +36,7 @@ def _keep_point() -> None:
 
 def watch_window() -> None:
     """Have the browser report whenever the lesson's scale is not what the server believes."""
-    mount = st.components.v2.component(_SCALE, js=(_HERE / "scale.js").read_text())
+    mount = st.components.v2.component(_SCALE, js=(_HERE / "window.js").read_text())
     mount(key=_SCALE, data=window_scale(), on_scale_change=lambda: None)
 
 

@@ -50,15 +50,12 @@ class CityMap:
         self.keys: list[str] = []
 
     def shape(self, name: str, shape: Ellipse | Box, colour: Colour, label: str = "") -> None:
-        ring = layers.outline(self.network, shape)
-        self.layers.append(layers.lines(name, [{"path": ring}], colour, pickable=False))
+        rows = [{"path": layers.outline(self.network, shape)}]
+        self.layers.append(layers.lines(name, rows, colour, 2.5, pickable=False))
         self.name_shape(shape, colour, label)
 
     def name_shape(self, shape: Ellipse | Box, colour: Colour, label: str) -> None:
-        ring = layers.outline(self.network, shape)
-        self.labels.avoid_line(ring)
-        if label:
-            self.labels.along(ring, label, colour)
+        self.labels.along(layers.outline(self.network, shape), label, colour)
 
     def mark(self, name: str, place: ArrayLike, mark: Mark, label: str) -> None:
         self.layers.append(layers.dots(name, [{"p": layers.places(place)}], mark, pickable=False))

@@ -100,9 +100,7 @@ class Diagram:
         inside = css(colour, fill) if fill else "none"
         pixels = self.to_px(points_m)
         self._lines.append(stroke(pixels, css(colour, opacity), width, dashed=dashed, fill=inside))
-        self.labels.avoid_line(points_m)
-        if label:
-            self.labels.along(points_m, label, colour)
+        self.labels.along(points_m, label, colour)
 
     def shape(
         self,

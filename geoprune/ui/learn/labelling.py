@@ -34,6 +34,7 @@ class _Wish(NamedTuple):
     anchors: Floats
     offsets_px: Floats
     costs: Floats
+    own_obstacle: int
 
 
 class Labels:
@@ -45,21 +46,31 @@ class Labels:
         self._obstacles = [np.empty((0, 3))]
 
     def beside(self, point: ArrayLike, text: str, colour: Colour) -> None:
-        self.avoid_dots(point)
         reach = _size_px(text) / 2
         gaps = [_SIDES * (reach + gap / np.hypot(*_SIDES.T)[:, None]) for gap in _GAPS_PX]
         offsets = np.concatenate(gaps)
         anchors = np.tile(np.asarray(point, float), (len(offsets), 1))
-        self._wishes.append(_Wish(text, colour, anchors, offsets, np.arange(len(offsets)) * 1.0))
+        costs = np.arange(len(offsets), dtype=float)
+        self._wishes.append(_Wish(text, colour, anchors, offsets, costs, len(self._obstacles)))
+        self.avoid_dots(point)
 
     def along(self, line: ArrayLike, text: str, colour: Colour) -> None:
-        """On the line itself: near the top of a ring, or near the middle of anything else."""
-        if len(points := np.asarray(line, float)) < 2:
+        """On the line itself: at the top or bottom of a ring, or in the middle of a path.
+
+        With no text, the line is only something for other labels to avoid.
+        """
+        if len(points := np.asarray(line, float)) < 2 or not text:
+            self.avoid_line(line)
             return
         shape, shares = shapely.LineString(points), np.linspace(0, 1, 97)
         anchors = shapely.get_coordinates(shape.interpolate(shares, normalized=True))
-        costs = self._to_px(anchors)[:, 1] / 50 if shape.is_closed else 40 * abs(shares - 0.5)
-        self._wishes.append(_Wish(text, colour, anchors, np.zeros_like(anchors), costs))
+        y = self._to_px(anchors)[:, 1]
+        costs = 40 * abs(shares - 0.5)
+        if shape.is_closed:
+            costs = np.minimum(y - y.min(), y.max() - y + 12) / 4
+        offsets = np.zeros_like(anchors)
+        self._wishes.append(_Wish(text, colour, anchors, offsets, costs, len(self._obstacles)))
+        self.avoid_line(line)
 
     def avoid_dots(self, points: ArrayLike, cost: float = _DOT_COST) -> None:
         pixels = self._to_px(np.reshape(points, (-1, 2)))
@@ -73,9 +84,10 @@ class Labels:
 
     def placed(self) -> list[Label]:
         """A label that has no free place inside the frame is left out."""
-        obstacles = np.concatenate(self._obstacles)
         labels: list[Label] = []
         for wish in self._wishes:
+            own = wish.own_obstacle
+            obstacles = np.concatenate(self._obstacles[:own] + self._obstacles[own + 1 :])
             size, anchors_px = _size_px(wish.text), self._to_px(wish.anchors)
             centres = anchors_px + wish.offsets_px
             covered = (abs(centres[:, None] - obstacles[:, :2]) < size / 2 + 6).all(axis=2)

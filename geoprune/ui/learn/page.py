@@ -1,6 +1,7 @@
 """The Learn page's layout: the way between steps, the words on the left, the picture beside."""
 
 from collections.abc import Callable
+from html import escape
 from pathlib import Path
 
 import streamlit as st
@@ -101,7 +102,7 @@ def _step(step: Step) -> None:
         with words:
             st.header(step.title, anchor=False)
             st.container(key="lesson_text").markdown(step.text)
-            st.html(f'<p class="gp-try">Try: {step.to_try}</p>')
+            st.html(f'<p class="gp-try">Try it: {escape(step.to_try)}</p>')
             with st.container(key="lesson_controls"):
                 shown = _CONTROLS[step.name]()
             st.container(key="lesson_reading").html(shown.reading)

@@ -43,23 +43,24 @@ def draw(run: Run, speed_kph: float) -> Shown:
 
 
 def _chart(all_prices: tuple[Price, ...], speed_kph: float) -> str:
-    """A column for each speed: the vehicles lost, or if none is, those that pass the shapes."""
+    """A column for each speed: the work above it, and the losses below."""
     most = max(price.in_shapes for price in all_prices)
 
+    def bar(vehicles: int, colour: Colour) -> str:
+        height = f"{_TALLEST_BAR_REM * vehicles / most:.2f}rem"
+        return f'<i style="height:{height};background:{css(colour)}"></i>'
+
     def column(price: Price) -> str:
-        colour: Colour = MAGENTA if price.lost else BLUE
-        vehicles = price.lost or price.in_shapes
-        style = f"height:{_TALLEST_BAR_REM * vehicles / most:.2f}rem;background:{css(colour)}"
         current = ' aria-current="true"' if price.speed_kph == speed_kph else ""
         return (
-            f'<div{current} title="{price.speed_kph} km/h">{vehicles}<i style="{style}"></i></div>'
+            f'<div{current} title="{price.speed_kph} km/h">'
+            f"<span>{price.in_shapes}{bar(price.in_shapes, BLUE)}</span>"
+            f"{bar(price.lost, MAGENTA)}{price.lost}</div>"
         )
 
     keys = [
+        area_key(BLUE, "Busy vehicles inside the shapes", "They need more checks.", is_round=False),
         area_key(MAGENTA, "Wrongly pruned", "Could have served.", is_round=False),
-        area_key(
-            BLUE, "None lost: busy, inside the shapes", "They need more checks.", is_round=False
-        ),
     ]
     return f'<div class="gp-prices">{"".join(map(column, all_prices))}</div>{legend(keys)}'
 
@@ -67,8 +68,10 @@ def _chart(all_prices: tuple[Price, ...], speed_kph: float) -> str:
 def _outcome(explanation: Explanation, safe: Explanation) -> str:
     lost, match, best = int(explanation.lost.sum()), explanation.match, explanation.brute_force
     if not lost:
+        if not explanation.scenario.is_safe:
+            return paragraph("No vehicle is lost for this request, but only by luck.", "warning")
         passed, usual = (one.funnel()[Stage.INSIDE_SHAPE] for one in (explanation, safe))
-        price = f"{count(passed, 'busy vehicle')} pass the shapes"
+        price = f"{count(passed, 'busy vehicle')} are inside the shapes"
         if passed > usual:
             price += f", {passed - usual} more than at {safe.bound_speed_kph:g} km/h"
         return paragraph(f"No vehicle is lost. {price}.", "good")

@@ -42,7 +42,8 @@ def draw(choice: str) -> Shown:
     if choice in _QUESTIONS:
         question = CHOICES.index(choice)
         _draw_question(diagram, fitting, question)
-        reading = _sets(fitting, question + 1, [question])
+        key = paragraph(f"Blue vehicles pass {choice}, and orange ones do not.", "quiet")
+        reading = _sets(fitting, question + 1, [question]) + key
     else:
         outcome = _draw_vehicle(diagram, fitting, choice)
         passed = [question for question in rules.QUESTIONS if choice in fitting.passing(question)]
@@ -81,15 +82,17 @@ def _draw_vehicle(diagram: Diagram, fitting: Fitting, name: str) -> str:
     diagram.line(before, GREY, 11, label="Route before", opacity=0.55)
     if match is not None:
         after = route_m(fitting.schedule_after(match)["node"])
-        diagram.line(after, colour, label=f"Route after: {minutes(match.added_ms)} longer")
+        diagram.line(after, colour, label="Route after")
     if cases != [rules.APPEND_APPEND]:
         diagram.shape(fitting.detour_ellipse(name), colour, "Detour ellipse")
     if rules.INSERT_APPEND in cases:
         diagram.shape(fitting.request_ellipse, REQUEST, "Request ellipse", dashed=True, fill=0)
     if rules.APPEND_APPEND in cases or not cases:
         diagram.shape(fitting.waiting_circle, REQUEST, "Waiting circle", fill=0)
-    if cases:
-        return paragraph(f"{name} is a candidate.", "good")
+    if cases and match is not None:
+        return paragraph(
+            f"{name} is kept, and would add {minutes(match.added_ms)} of driving.", "good"
+        )
     return paragraph(f"{name} is pruned: it fits none of the three.", "warning")
 
 

@@ -24,7 +24,7 @@ def controls() -> Shown:
 
 
 def draw(slack_min: float, pixel: tuple[float, float] | None = None) -> Shown:
-    leg, diagram = example_leg(slack_min), Diagram((25, 12), 50, _TOWN_PX)
+    leg, diagram = example_leg(slack_min), Diagram((24, 11), 50, _TOWN_PX)
     point = np.multiply(scenes.FIRST_POINT, scenes.BLOCK_M)
     if pixel is not None:
         point = diagram.to_metres(pixel)

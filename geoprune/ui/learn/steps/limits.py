@@ -10,6 +10,7 @@ from geoprune.ui.learn.diagram import Diagram
 from geoprune.ui.learn.marks import draw_new_request, stop_mark
 from geoprune.ui.learn.reading import Shown, minutes, table
 from geoprune.ui.map.palette import BLUE, ORANGE, REQUEST
+from geoprune.ui.text import paragraph
 from geoprune.wording import distance
 
 
@@ -23,29 +24,34 @@ def draw(wait_min: float, detour: float) -> Shown:
     fitting = Fitting(scenes.NEW_TRIP._replace(wait_min=wait_min, detour=detour))
     request, circle, ellipse = fitting.request, fitting.waiting_circle, fitting.request_ellipse
     in_circle, in_ellipse = fitting.passing(Q3, SHAPE), fitting.passing(Q4, SHAPE)
-    diagram = Diagram((24, 10.5), 45)
+    diagram = Diagram((24, 10.5), 43)
     draw_new_request(diagram, fitting)
     for name in fitting.names:
         colour = BLUE if name in in_circle + in_ellipse else ORANGE
         stop = points_m(fitting.schedule(name)["node"][-1])
-        diagram.mark(stop, stop_mark(colour), f"Stop of vehicle {name}")
-    direct = f"Direct: {minutes(request.direct_ms)}"
-    diagram.line(route_m([request.origin, request.destination]), REQUEST, label=direct, opacity=0.5)
-    diagram.shape(circle, REQUEST, f"Waiting circle: radius {distance(circle.major_m / 2)}")
-    diagram.shape(
-        ellipse, REQUEST, f"Request ellipse: {distance(ellipse.major_m)} long", dashed=True
-    )
+        diagram.mark(stop, stop_mark(colour), f"{name}'s stop")
+    diagram.line(route_m([request.origin, request.destination]), REQUEST, opacity=0.5)
+    diagram.shape(circle, REQUEST, "Waiting circle")
+    diagram.shape(ellipse, REQUEST, "Request ellipse", dashed=True)
     rows = [
-        (
-            "Circle",
-            f"pickup in {minutes(request.latest_pickup_ms)}",
-            ", ".join(in_circle) or "none",
-        ),
-        (
-            "Ellipse",
-            f"drop-off in {minutes(request.latest_dropoff_ms)}",
-            ", ".join(in_ellipse) or "none",
-        ),
+        (name, minutes(due_ms), size, ", ".join(inside) or "none")
+        for name, due_ms, size, inside in (
+            (
+                "Pickup",
+                request.latest_pickup_ms,
+                f"radius {distance(circle.major_m / 2)}",
+                in_circle,
+            ),
+            (
+                "Drop-off",
+                request.latest_dropoff_ms,
+                f"{distance(ellipse.major_m)} long",
+                in_ellipse,
+            ),
+        )
     ]
+    direct = f"The direct trip takes {minutes(request.direct_ms)}. A to D are busy vehicles."
     svg = diagram.svg("A request's waiting circle and ellipse, among four vehicles' stops")
-    return Shown(svg, table(("Shape", "Deadline", "Stops inside"), rows))
+    return Shown(
+        svg, table(("", "Due in", "Its shape", "Stops inside"), rows) + paragraph(direct, "quiet")
+    )

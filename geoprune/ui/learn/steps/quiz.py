@@ -7,12 +7,12 @@ from geoprune.lessons.quiz import Puzzle, pose
 from geoprune.lessons.scenes import Question
 from geoprune.ui.explore import explore_page
 from geoprune.ui.learn.city_map import CityMap, lesson_run
-from geoprune.ui.learn.marks import stop_mark, vehicle_mark
+from geoprune.ui.learn.marks import vehicle_mark
 from geoprune.ui.learn.reading import Shown
-from geoprune.ui.map.layers import outline
+from geoprune.ui.map.layers import areas, outline
 from geoprune.ui.map.legend import REQUEST_KEYS
-from geoprune.ui.map.palette import BLUE, GREY, ORANGE
-from geoprune.ui.map.schedule_layers import ellipse_layers, schedule_keys
+from geoprune.ui.map.palette import BLUE, GREY, ORANGE, WHITE, Mark
+from geoprune.ui.map.schedule_layers import schedule_keys
 from geoprune.ui.map.streets import streets_of
 from geoprune.ui.state import url
 from geoprune.ui.state.visit import Visit
@@ -47,7 +47,7 @@ def controls() -> Shown:
     if is_answered:
         _ways_on(question, number)
     right = sum(pose(run, asked).is_kept == guess for asked, guess in guesses.items())
-    score = f"{right} right of {len(guesses)} answered, out of {len(scenes.QUIZ)}."
+    score = f"Your score: {right} of {len(guesses)}." if guesses else ""
     return Shown(draw(puzzle, is_answered=is_answered), paragraph(score, "quiet"))
 
 
@@ -79,16 +79,17 @@ def draw(puzzle: Puzzle, *, is_answered: bool) -> CityMap:
     city_map = CityMap(explanation.scenario, view, "A request and one vehicle, with their shapes")
     position = streets_of(network).positions(explanation.fleet)[vehicle]
     schedule = explanation.fleet.schedule(vehicle)
-    city_map.layers += ellipse_layers(network, ellipses, colour)
+    rings = [{"ring": outline(network, ellipse)} for ellipse in ellipses]
+    city_map.layers.append(areas("detour-areas", rings, colour, 0.12))
     city_map.route(position, schedule, colour)
     city_map.request_ends(explanation)
     name = f"Vehicle {explanation.vehicle_id(vehicle)}"
     city_map.mark("vehicle", position, vehicle_mark(colour), name)
     for leg, node in enumerate(schedule["node"][1:], 1):
         name = "Last stop" if leg == len(ellipses) else f"Stop {leg}"
-        city_map.mark_node(f"stop-{leg}", node, stop_mark(colour)._replace(radius_px=6), name)
+        city_map.mark_node(f"stop-{leg}", node, Mark(colour, 5, WHITE, False, name, ""), name)
     for leg, ellipse in enumerate(ellipses, 1):
-        city_map.name_shape(ellipse, colour, f"Detour ellipse of leg {leg}")
+        city_map.shape(f"ellipse-{leg}", ellipse, colour, f"Detour ellipse of leg {leg}")
     city_map.request_shapes(explanation)
     city_map.keys += [*REQUEST_KEYS, *schedule_keys(colour, has_legs=True, has_after=False)[:1]]
     return city_map

@@ -7,7 +7,7 @@ from geoprune.lessons import scenes
 from geoprune.lessons.manhattan import leg_reach
 from geoprune.simulation.run import Run
 from geoprune.ui.learn.city_map import CityMap, lesson_run
-from geoprune.ui.learn.marks import stop_mark
+from geoprune.ui.learn.marks import vehicle_mark
 from geoprune.ui.learn.reading import Shown
 from geoprune.ui.map.layers import lines, node_places, outline
 from geoprune.ui.map.legend import line_key
@@ -31,15 +31,16 @@ def draw(run: Run, slack_s: float) -> Shown:
     streets = streets_of(network)
     rows = [{"path": path} for path in streets.paths(reach.edges)]
     city_map.layers.append(lines("reachable", rows, BLUE, 2.5, pickable=False))
-    city_map.labels.avoid_dots(node_places(network, sorted(reach.reachable)), cost=1)
+    corners_in_reach = node_places(network, sorted(reach.reachable))
+    city_map.labels.avoid_dots(corners_in_reach, cost=5)
     for node, place in zip((reach.start, reach.stop), scenes.PARK_LEG, strict=True):
-        city_map.mark_node(place.name, node, stop_mark(BLUE)._replace(radius_px=7), place.name)
-    way = streets.route(run.scenario.times, [reach.start, reach.stop])
-    city_map.labels.along(way, "Reachable streets", BLUE)
+        city_map.mark_node(place.name, node, vehicle_mark(BLUE), place.name)
+    southmost = min(corners_in_reach, key=lambda place: place[1])
+    city_map.labels.beside(southmost, "Streets in reach", BLUE)
     city_map.shape("ellipse", reach.ellipse, BLUE, "Detour ellipse")
     city_map.shape("box", bounding_box(reach.ellipse), GREY, "Box")
     meaning = "On some drive from the start of the leg to its stop that keeps within the slack."
-    city_map.keys.append(line_key(BLUE, "Streets that the leg can reach", meaning, width_px=3))
+    city_map.keys.append(line_key(BLUE, "Streets in reach", meaning, width_px=3))
     corners = {
         "corners in reach": f"{len(reach.reachable):,}",
         "in the ellipse": f"{len(reach.in_ellipse):,}",

@@ -14,7 +14,7 @@ from geoprune.ui.map.palette import BLUE, GREY, MAGENTA, css
 from geoprune.ui.text import paragraph
 
 _MOST_DELAY_MIN, _AXIS_MIN = 6, 35
-_TOWN_PX, _LEFT_PX, _ROW_PX = 200, 150, 82
+_TOWN_PX, _LEFT_PX, _ROW_PX = 200, 185, 82
 
 
 def controls() -> Shown:
@@ -26,7 +26,7 @@ def controls() -> Shown:
 
 def draw(stop: int, delay_min: float) -> Shown:
     delayed = delay(stop, delay_min)
-    nodes, diagram = delayed.planned["node"], Diagram((25, 10.4), 46, _TOWN_PX)
+    nodes, diagram = delayed.planned["node"], Diagram((24, 13), 48, _TOWN_PX)
     diagram.mark(points_m(nodes[0]), vehicle_mark(BLUE), f"Vehicle at {_clock(0)}")
     for number in range(1, len(nodes)):
         colour = MAGENTA if _breach(delayed, number) else BLUE
@@ -46,7 +46,7 @@ def _clock(time_ms: int) -> str:
 
 
 def _x(time_ms: int) -> float:
-    return float(_LEFT_PX + (WIDTH - _LEFT_PX - 25) * time_ms / (_AXIS_MIN * MINUTE_MS))
+    return float(_LEFT_PX + (WIDTH - _LEFT_PX - 45) * time_ms / (_AXIS_MIN * MINUTE_MS))
 
 
 def _breach(delayed: Delay, number: int) -> Breach | None:
@@ -73,19 +73,19 @@ def _row(delayed: Delay, number: int) -> list[str]:
     slack_end = _x(stop["arrival_ms"] + stop["slack_ms"])
     breach = _breach(delayed, number)
     colour, action = MAGENTA if breach else BLUE, "Pick up" if stop["boarding"] > 0 else "Drop off"
-    arrives = f"arrives {_clock(arrival_ms)}" + (
-        f", {minutes(breach.excess)} late" if breach else ""
-    )
+    lateness = f"{minutes(breach.excess)} late" if breach else ""
+    in_colour = {"fill": css(colour), "font_weight": 700}
     return [
         text(0, y - 10, f"Stop {number}", font_weight=700, font_size=18),
         text(0, y + 12, f"{action} rider {stop['request'] + 1}"),
-        bar(planned, slack_end, y, 18, css(BLUE, 0.35)),
-        bar(deadline, arrival if breach else deadline, y, 18, css(MAGENTA, 0.5)),
-        text(planned, y + 22, f"slack {minutes(stop['slack_ms'])}", "end", dx=-2, font_weight=600),
-        stroke([(deadline, y - 12), (deadline, y + 30)], "currentColor", 3),
-        text(deadline + 7, y + 22, f"deadline {_clock(stop['deadline_ms'])}"),
+        bar(planned, slack_end, y, 20, css(BLUE, 0.35)),
+        bar(deadline, max(arrival, deadline), y, 20, css(MAGENTA, 0.45)),
+        text((planned + slack_end) / 2, y + 24, f"slack {minutes(stop['slack_ms'])}", "middle"),
+        stroke([(deadline, y - 17), (deadline, y + 12)], "currentColor", 3),
+        text(deadline, y - 28, f"deadline {_clock(stop['deadline_ms'])}", "middle"),
         dot(arrival, y, vehicle_mark(colour)._replace(radius_px=6)),
-        text(arrival, y - 23, arrives, "middle", fill=css(colour), font_weight=700),
+        text(planned - 14, y, f"arrives {_clock(arrival_ms)}", "end", **in_colour),
+        text(arrival + 15, y, lateness, "start", **in_colour),
     ]
 
 

@@ -18,7 +18,8 @@ _TREES = {LEGS: "Legs", LAST_STOPS: "Last stops", IDLE: "Idle vehicles"}
 
 def controls() -> Shown:
     names = [event.name for event in scenes.SHIFT]
-    return draw(shift()[names.index(st.select_slider("Event", names))])
+    chosen = st.pills("Event", names, default=names[0], required=True, label_visibility="collapsed")
+    return draw(shift()[names.index(chosen)])
 
 
 def draw(snapshot: Snapshot) -> Shown:
