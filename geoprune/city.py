@@ -3,13 +3,12 @@
 import re
 from dataclasses import dataclass, field
 
-import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
 from geoprune.errors import InputError
 from geoprune.network.graph import Network
+from geoprune.notes import Note
 
 EXAMPLE_ROWS = 5
 
@@ -18,28 +17,6 @@ def _nothing_dropped() -> pd.DataFrame:
     return pd.DataFrame({"row": [], "reason": [], "time_ms": []}).astype(
         {"row": "int64", "reason": "str", "time_ms": "int64"}
     )
-
-
-@dataclass(frozen=True)
-class Note:
-    """Something that was dropped from an input, repaired in it, or assumed about it."""
-
-    code: str
-    message: str
-    """A whole sentence of plain text, which may quote the user's file."""
-    count: int = 0
-    rows: tuple[int, ...] = ()
-    """A few example row numbers, as an editor shows them."""
-
-    @classmethod
-    def about(cls, code: str, sentence: str, count: int, rows: ArrayLike = ()) -> "Note":
-        """A note whose message ends by naming the first few of `rows`."""
-        examples = tuple(np.unique(np.asarray(rows, dtype=np.int64))[:EXAMPLE_ROWS].tolist())
-        if examples:
-            more = " and others" if count > len(examples) else ""
-            word = "row" if len(examples) == 1 else "rows"
-            sentence += f" ({word} {', '.join(map(str, examples))}{more})"
-        return cls(code, f"{sentence}.", int(count), examples)
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,10 +13,10 @@ import geopandas
 import numpy as np
 import pandas as pd
 
-from geoprune.city import Note
 from geoprune.data.streets import Streets
 from geoprune.data.trips.generate import generate_trips
 from geoprune.data.zones import Zones
+from geoprune.notes import Note
 from geoprune.paths import SAMPLE_DATA
 from scripts.samples import fetch_wheel, simplify_land, write_sample
 

@@ -64,7 +64,7 @@ def _check_network(network: Network) -> None:
     network.to_metres(network.lon[0], network.lat[0])
     for ends in (network.source, network.target):
         _require(_whole(ends, 0, len(ids) - 1), "its edges' nodes")
-    _require(_real(network.length_m, network.straight_m() * (1 - 1e-9), 1e8), "its lengths")
+    _require(_real(network.length_m, 0, 1e8), "its lengths")
     if network.speed_kph is not None:
         _require(_real(network.speed_kph, 0.1, limits.MAX_SPEED_KPH), "its speeds")
     if network.names is not None:

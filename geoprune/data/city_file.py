@@ -16,10 +16,11 @@ import pyarrow.parquet as pq
 import shapely
 
 from geoprune import limits
-from geoprune.city import City, Note
+from geoprune.city import City
 from geoprune.data.city_checks import check_city
 from geoprune.errors import LimitError, SavedFileError
 from geoprune.network.graph import Network
+from geoprune.notes import Note
 
 FORMAT_VERSION = 1
 DESCRIPTION = "city.json"

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from geoprune import limits, wording
-from geoprune.city import Note
 from geoprune.data.options import ReadOptions
 from geoprune.data.places import LATITUDES, LONGITUDES, Places
 from geoprune.data.tables import Layout, Table, open_table
 from geoprune.data.tables.numbers import is_gap
 from geoprune.errors import InputError
 from geoprune.network.ids import as_ids, as_text
+from geoprune.notes import Note
 
 FLEET = Layout(
     expected="a table of vehicles with vehicle_id, capacity, and either node or lon and lat",

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from geoprune.city import City, Note, parse_start
+from geoprune.city import City, parse_start
 from geoprune.data.city_file import is_saved_city, open_city
 from geoprune.data.fleet import FLEET, read_fleet
 from geoprune.data.networks import read_streets
@@ -18,6 +18,7 @@ from geoprune.data.trips.layout import TRIPS
 from geoprune.data.trips.read import read_trips
 from geoprune.data.zone_files import ZONES, read_zones
 from geoprune.errors import InputError
+from geoprune.notes import Note
 from geoprune.progress import Progress, silent
 from geoprune.settings import Settings
 

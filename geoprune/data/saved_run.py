@@ -145,7 +145,9 @@ def _read_checked(folder: Path, name: str, digest: str) -> io.BytesIO:
         raise ValueError(f"{name} is missing")
     if _digest(content := file.read_bytes()) != digest:
         raise ValueError(f"{name} has changed since it was saved")
-    return io.BytesIO(content)
+    stream = io.BytesIO(content)
+    stream.name = name
+    return stream
 
 
 def _assemble(

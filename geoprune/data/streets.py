@@ -6,10 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from geoprune.city import City, Note
+from geoprune.city import City
 from geoprune.network.build import build_network
 from geoprune.network.graph import Network
 from geoprune.network.ids import as_text, find_ids
+from geoprune.notes import Note
 
 OSM_CREDIT = "Streets © OpenStreetMap contributors (ODbL)."
 

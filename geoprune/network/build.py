@@ -10,10 +10,10 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from geoprune import limits, wording
-from geoprune.city import Note
 from geoprune.errors import InputError
 from geoprune.network.graph import Floats, Network
 from geoprune.network.ids import as_ids, as_text, find_ids
+from geoprune.notes import Note
 
 SLOWEST_KPH = 1.0
 FASTEST_KPH = 160.0

@@ -8,7 +8,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 import pandas as pd
 
-from geoprune.city import City, parse_start
+from geoprune.city import City, parse_start, show_time
 from geoprune.compiled import Floats, Rows
 from geoprune.errors import InputError
 from geoprune.fleet.fleet import Fleet
@@ -116,19 +116,14 @@ def first_trip(city: City, settings: Settings) -> tuple[int, int]:
         raise InputError(f"{city.name} has no usable trips.")
     if settings.start is None:
         return 0, int(trip_ms[0])
-    start_ms = parse_start(str(settings.start), dated=city.dated, timezone=city.timezone)
+    clock: dict[str, Any] = {"dated": city.dated, "timezone": city.timezone}
+    start_ms = parse_start(str(settings.start), **clock)
     if not 0 <= int(trip_ms[-1]) - start_ms <= _LONGEST_RUN_MS:
-        first, last = (_in_words(city, time_ms) for time_ms in trip_ms[[0, -1]])
+        first, last = (show_time(ms, **clock) for ms in trip_ms[[0, -1]])
         raise InputError(
             f'--start "{settings.start}" misses the usable trips, which run from {first} to {last}.'
         )
     return int(np.searchsorted(trip_ms, start_ms)), start_ms
-
-
-def _in_words(city: City, time_ms: int) -> str:
-    if not city.dated:
-        return f"{time_ms / 1000:,g} s"
-    return f"{pd.Timestamp(time_ms, unit='ms', tz=city.timezone):%Y-%m-%d %H:%M:%S}"
 
 
 def travel_times(network: Network, settings: Settings, progress: Progress = silent) -> TravelTimes:

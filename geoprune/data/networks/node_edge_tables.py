@@ -9,7 +9,6 @@ import shapely
 from pyproj import Geod
 
 from geoprune import limits, wording
-from geoprune.city import Note
 from geoprune.data.files import open_unpacked, zip_members
 from geoprune.data.networks import roads
 from geoprune.data.options import ReadOptions
@@ -21,6 +20,7 @@ from geoprune.data.tables.numbers import is_gap
 from geoprune.errors import InputError
 from geoprune.network.graph import Floats
 from geoprune.network.ids import as_text
+from geoprune.notes import Note
 from geoprune.progress import Progress
 
 NODES = Layout(

@@ -11,12 +11,12 @@ import shapely
 from pyproj import Geod
 
 from geoprune import limits, wording
-from geoprune.city import Note
 from geoprune.data.files import first_bytes, kind_of
 from geoprune.data.networks import osm_tags, roads
 from geoprune.data.options import ReadOptions
 from geoprune.data.streets import OSM_CREDIT, Streets
 from geoprune.errors import InputError
+from geoprune.notes import Note
 from geoprune.progress import Progress
 
 

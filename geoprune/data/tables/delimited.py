@@ -12,7 +12,6 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from geoprune.city import Note
 from geoprune.data.encodings import marked_encoding, stray_bytes_as_windows
 from geoprune.data.files import Unpacked, open_unpacked
 from geoprune.data.options import ReadOptions
@@ -20,6 +19,7 @@ from geoprune.data.tables.columns import Layout
 from geoprune.data.tables.numbers import decimal_mark
 from geoprune.data.tables.table import HEADER_WITHIN_ROWS, Table
 from geoprune.errors import InputError
+from geoprune.notes import Note
 
 BLOCK_CHARACTERS = 8_000_000
 _LONGEST_LINE = 1_000_000

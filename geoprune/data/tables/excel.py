@@ -10,11 +10,11 @@ from typing import Any
 
 import pandas as pd
 
-from geoprune.city import Note
 from geoprune.data.options import ReadOptions
 from geoprune.data.tables.columns import Layout
 from geoprune.data.tables.table import HEADER_WITHIN_ROWS, Table
 from geoprune.errors import InputError
+from geoprune.notes import Note
 
 BATCH_ROWS = 20_000
 

@@ -7,12 +7,12 @@ from functools import cached_property
 import pandas as pd
 
 from geoprune import limits
-from geoprune.city import Note
 from geoprune.data.options import ReadOptions
 from geoprune.data.tables.columns import Layout
 from geoprune.data.tables.numbers import read_numbers
 from geoprune.errors import InputError
 from geoprune.network.graph import Floats
+from geoprune.notes import Note
 from geoprune.progress import Progress, silent
 
 HEADER_WITHIN_ROWS = 60

@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 
 import pandas as pd
 
-from geoprune.city import Note
 from geoprune.data.tables import Table
 from geoprune.network.graph import Floats
+from geoprune.notes import Note
 
 FURTHEST_DATE_MS = 8e12
 """About 250 years either side of 1970. Beyond it, a time is a slip."""

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from geoprune import wording
-from geoprune.city import City, Note, parse_start, show_time
+from geoprune.city import City, parse_start, show_time
 from geoprune.data.options import ReadOptions
 from geoprune.data.places import Places
 from geoprune.data.streets import Streets
@@ -22,6 +22,7 @@ from geoprune.data.trips.written_clock import WrittenClock
 from geoprune.data.zones import Zones
 from geoprune.errors import InputError
 from geoprune.network.ids import as_ids, as_text
+from geoprune.notes import Note
 from geoprune.progress import Progress
 from geoprune.settings import Settings
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from geoprune.city import City, Note
+from geoprune.city import City
 from geoprune.data import Area, ReadOptions, open_city, read_city
 from geoprune.data.city_file import is_saved_city
 from geoprune.data.fleet import FLEET
@@ -21,6 +21,7 @@ from geoprune.data.tables import Layout, open_table
 from geoprune.data.trips.layout import TRIPS, TRIPS_WITH_ZONES
 from geoprune.data.zone_files import ZONES, zone_columns
 from geoprune.errors import InputError
+from geoprune.notes import Note
 from geoprune.progress import Progress
 from geoprune.ui.state.choices import MOST_REQUESTS
 

@@ -1,8 +1,9 @@
 """What was kept, dropped and repaired, in words."""
 
 from geoprune import wording
-from geoprune.city import City, Note, show_time
+from geoprune.city import City, show_time
 from geoprune.data.trips.reasons import DROP_REASONS
+from geoprune.notes import Note
 from geoprune.ui.data.questions import in_page_words
 from geoprune.ui.text import Tone, figures, paragraph
 

@@ -1,0 +1,25 @@
+"""Remarks on an input that did not stop it from being read."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something that was dropped from an input, repaired in it, or assumed about it."""
+
+    code: str
+    message: str
+    """A whole sentence of plain text, which may quote the user's file."""
+    count: int = 0
+    rows: tuple[int, ...] = ()
+    """A few example row numbers, as an editor shows them."""
+
+    @classmethod
+    def about(cls, code: str, sentence: str, count: int, rows: ArrayLike = ()) -> "Note":
+        """A note whose message ends by naming the first few of `rows`."""
+        examples = tuple(np.unique(np.asarray(rows, dtype=np.int64))[:EXAMPLE_ROWS].tolist())
+        if examples:
+            more = " and others" if count > len(examples) else ""
+            word = "row" if len(examples) == 1 else "rows"
+            sentence += f" ({word} {', '.join(map(str, examples))}{more})"
+        return cls(code, f"{sentence}.", int(count), examples)
