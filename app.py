@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from geoprune.paths import APP_SCRIPT
 from geoprune.ui.explore import explore_page
 from geoprune.ui.frame import show_page
 
@@ -10,6 +9,5 @@ st.set_page_config(page_title="GeoPrune Explorer", page_icon="🚕", layout="wid
 
 pages = [st.Page(explore_page, title="Explore", default=True)]
 for name in ("debug", "learn", "compare", "data"):
-    if (APP_SCRIPT.parent / f"pages/{name}.py").exists():
-        pages.append(st.Page(f"pages/{name}.py", title=name.title(), url_path=name))
+    pages.append(st.Page(f"pages/{name}.py", title=name.title(), url_path=name))
 show_page(st.navigation(pages, position="top"))

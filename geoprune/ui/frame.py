@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.pages_manager import PagesManager
 
 from geoprune.errors import InputError
 from geoprune.ui.state.session import current_visit, read_url, write_url
@@ -23,6 +24,16 @@ def show_page(page: Any) -> None:
             say(note, "warning")
     with guarded():
         page.run()
+
+
+def within_app() -> None:
+    """Begin a script in pages/ with this.
+
+    Until a server has once run app.py, Streamlit takes a link to a page straight to its script.
+    """
+    if PagesManager.uses_pages_directory:
+        PagesManager.uses_pages_directory = False
+        st.rerun()
 
 
 @contextmanager

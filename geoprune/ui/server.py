@@ -4,6 +4,7 @@ import os
 import threading
 from pathlib import Path
 
+from streamlit.runtime.pages_manager import PagesManager
 from streamlit.web import cli as streamlit_cli
 
 from geoprune.errors import SavedFileError
@@ -20,6 +21,7 @@ def serve(flags: list[str], *, run: Run | None = None, sweep: Path | None = None
             raise SavedFileError(f"{sweep} is not a folder. A saved sweep is what `sweep` writes.")
         os.environ["GEOPRUNE_SWEEP"] = str(sweep.resolve())
     sources.offer_run(run)
+    PagesManager.uses_pages_directory = False  # Spares the first visitor a rerun; see within_app.
     threading.Thread(target=_get_ready, name="first run", daemon=True).start()
     streamlit_cli.main(["run", str(APP_SCRIPT), *flags], prog_name="streamlit")
 

@@ -23,7 +23,7 @@ def settings_bar(*, show_progress: bool = True) -> LiveRun:
     visit = current_visit()
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         summary, growth = st.container(), st.container(width="content")
-        with st.popover("Settings", icon=":material/tune:"), st.container(width=560):
+        with st.popover("Settings", icon=":material/tune:"), st.container(width=660):
             _settings(visit)
     with summary, progress_bar() as progress:
         live = visit.live_run(progress)
@@ -68,8 +68,8 @@ def _growth() -> None:
 
 def _settings(visit: Visit) -> None:
     titles = visit.city_titles()
-    left, right = st.columns(2)
-    left.selectbox(
+    city, presets, index = st.columns(3)
+    city.selectbox(
         "City",
         titles,
         format_func=titles.__getitem__,
@@ -77,7 +77,7 @@ def _settings(visit: Visit) -> None:
         on_change=lambda: visit.choose_city(st.session_state["setting_city"]),
     )
     preset = next((name for name, settings in PRESETS.items() if settings == visit.settings), None)
-    right.selectbox(
+    presets.selectbox(
         "Preset",
         PRESETS,
         index=None,
@@ -87,22 +87,23 @@ def _settings(visit: Visit) -> None:
     )
     own_fleet = visit.city.fleet is not None
     fixed = {"vehicles": own_fleet, "capacity": own_fleet, "speed_kph": visit.settings.road_speeds}
-    for position, choice in enumerate(CHOICES):
-        with (left, right)[position % 2]:
+    *cells, switches = (cell for _ in range(3) for cell in st.columns(3, gap="medium"))
+    for cell, choice in zip(cells, CHOICES, strict=True):
+        with cell:
             _slider(visit, choice, disabled=fixed.get(choice.field, False))
-    left.toggle(
-        "The roads' own speeds",
+    switches.toggle(
+        "Road speeds",
         help="Each road's speed from the map, where the city has them.",
         disabled=visit.city.network.speed_kph is None,
         **_bound_to(visit, "road_speeds"),
     )
-    right.toggle(
+    switches.toggle(
         "Party sizes",
         help="Use the trips' passenger counts. Off, every request is one rider, as in the paper.",
         disabled="passengers" not in visit.city.trips,
         **_bound_to(visit, "party_sizes"),
     )
-    index, start, seed = st.columns([4, 4, 3])
+    start, seed = st.columns([2, 1])
     index.selectbox(
         "Index",
         INDEXES,

@@ -60,7 +60,7 @@ CHOICES = (
         "speed_kph",
         "speed",
         "Driving speed",
-        "One speed on every road, unless the roads' own speeds are switched on.",
+        "One speed on every road, unless road speeds are switched on.",
         (10, 15, 20, 25, 30, 40, 48, 60, 80, 100),
         " km/h",
     ),
