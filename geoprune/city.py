@@ -10,8 +10,6 @@ from geoprune.errors import InputError
 from geoprune.network.graph import Network
 from geoprune.notes import Note
 
-EXAMPLE_ROWS = 5
-
 
 def _nothing_dropped() -> pd.DataFrame:
     return pd.DataFrame({"row": [], "reason": [], "time_ms": []}).astype(

@@ -2,6 +2,11 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+EXAMPLE_ROWS = 5
+
 
 @dataclass(frozen=True)
 class Note:
