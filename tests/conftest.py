@@ -1,7 +1,11 @@
+import json
 import os
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
+
+from geoprune.cli import main
 
 REAL_DATA = Path(os.environ.get("GEOPRUNE_REAL_DATA", Path(__file__).parents[2] / "shared/data"))
 
@@ -26,3 +30,27 @@ def real_data():
     if not REAL_DATA.is_dir():
         skip_or_fail_in_ci("The real data is absent; set GEOPRUNE_REAL_DATA to its folder.")
     return REAL_DATA
+
+
+class Result(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.code == 0, self.err
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def geoprune_command(monkeypatch, capsys):
+    """Run the `geoprune` command in this process."""
+
+    def run(*arguments):
+        monkeypatch.setattr("sys.argv", ["geoprune", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        return Result(stopped.value.code, *capsys.readouterr())
+
+    return run

@@ -1,4 +1,4 @@
-"""The model in slow, plain Python: Dijkstra, and every insertion tried. It shares no engine code."""
+"""The model in slow, plain Python: Dijkstra, and every insertion tried. No engine code."""
 
 import heapq
 import math

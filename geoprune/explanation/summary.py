@@ -1,7 +1,5 @@
 """A whole request in a sentence or two."""
 
-import numpy as np
-
 from geoprune import wording
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import STAGE_NAMES
@@ -45,7 +43,7 @@ def _cause(explanation: Explanation) -> str:
         nearest = wording.duration(soonest_ms[big_enough].min() - request.time_ms)
         return f"the nearest vehicle with enough seats is {nearest} away, and the limit is {limit}"
     return (
-        f"{wording.count(np.count_nonzero(in_reach), 'vehicle')} could reach the pickup within "
+        f"{wording.count(int(in_reach.sum()), 'vehicle')} could reach the pickup within "
         f"{limit}, but not without breaking a deadline or running out of seats"
     )
 

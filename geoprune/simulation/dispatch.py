@@ -82,7 +82,7 @@ class Simulation:
 
     def _dispatch(self, requests: Iterable[Request]) -> list[tuple[int, ...]]:
         fleet, pruner = self._fleet, self._pruner
-        decisions = []
+        decisions: list[tuple[int, ...]] = []
         move_s = prune_s = select_s = match_s = 0.0
         for request in requests:
             moved = fleet.advance_to(request.time_ms)

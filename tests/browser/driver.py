@@ -183,8 +183,8 @@ class Visitor:
         layers = {layer["id"].rpartition("#")[0]: layer for layer in self.decks[-1]["layers"]}
         return layers[name].get("data", []) if name in layers else []
 
-    def map_pixels(self, which=0):
-        shot = self.page.screenshot(clip=self.page.locator(MAP).nth(which).bounding_box())
+    def map_pixels(self, which=0, selector=MAP):
+        shot = self.page.screenshot(clip=self.page.locator(selector).nth(which).bounding_box())
         return np.asarray(Image.open(io.BytesIO(shot)).convert("RGB")).astype(int)
 
     def pixels_of(self, colour, which=0):

@@ -1,5 +1,7 @@
 """The paper's own form of the indexes: three R-trees."""
 
+from typing import Any
+
 import numpy as np
 from rtree import index as rtree
 
@@ -12,7 +14,7 @@ _ENTRY_BYTES = 4 * 8 + 8
 
 class RTreeIndex(Index):
     def __init__(self, bounds: Box) -> None:
-        shape = {"leaf_capacity": _FAN_OUT, "index_capacity": _FAN_OUT}
+        shape: dict[str, Any] = {"leaf_capacity": _FAN_OUT, "index_capacity": _FAN_OUT}
         self._trees = [
             rtree.Index(properties=rtree.Property(near_minimum_overlap_factor=8, **shape))
             for _ in TREES

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import streamlit as st
@@ -20,7 +21,7 @@ from geoprune.ui.text import paragraph, say
 def downloads(subject: Subject, overlay: Overlay) -> None:
     request_id = str(subject.explanation.request_id(subject.explanation.request.number))
     name = f"request-{re.sub(r'[^A-Za-z0-9_-]', '_', request_id)[:60]}"
-    files = {
+    files: dict[str, tuple[str, Callable[[], bytes | str]]] = {
         "Verdicts as CSV": ("csv", lambda: to_csv(_report(subject).verdicts())),
         "Verdicts as JSON": ("json", lambda: json.dumps(_report(subject).to_dict())),
         "Scene as GeoJSON": ("geojson", lambda: _geojson(_own_copy(subject), overlay)),

@@ -1,5 +1,7 @@
 """A sortable table of the run's requests, with quick filters."""
 
+from typing import Any
+
 import streamlit as st
 
 from geoprune import wording
@@ -11,7 +13,7 @@ from geoprune.ui.text import progress_bar, say
 
 MOST_ROWS = 20_000
 
-_COLUMNS = {
+_COLUMNS: dict[str, Any] = {
     "request_id": "Request",
     "time_s": st.column_config.NumberColumn("At (s)", format="%.1f"),
     "vehicle_id": "Vehicle",

@@ -47,7 +47,8 @@ def legs_panel(subject: Subject) -> Overlay | None:
     )
     with st.container(height=340, border=False):
         st.html(checks_html(check_records(explanation, vehicle), leg))
-    edges = reachable_edges(scenario.times, *schedule["node"][leg - 1 : leg + 1], within_ms)
+    start, stop = schedule["node"][leg - 1 : leg + 1]
+    edges = reachable_edges(scenario.times, start, stop, within_ms)
     paths = streets_of(scenario.city.network).paths(edges)
     rows = [{"path": path, "t": f"Reachable within leg {leg}'s time"} for path in paths]
     colour = ROLES[roles_at(explanation)[vehicle]].value.colour
@@ -56,7 +57,7 @@ def legs_panel(subject: Subject) -> Overlay | None:
     box = outline(
         scenario.city.network, bounding_box(explanation.detour_ellipses(vehicle)[leg - 1])
     )
-    ends = node_places(scenario.city.network, schedule["node"][leg - 1 : leg + 1])
+    ends = node_places(scenario.city.network, [start, stop])
     return Overlay(leg=leg, under=[layer], keys=[key], focus=box + ends)
 
 

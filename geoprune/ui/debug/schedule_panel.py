@@ -61,7 +61,7 @@ def stops_table(explanation: Explanation, vehicle: int, after: Rows) -> pd.DataF
     return stops.drop(columns=["request_id", "node"]).sort_values("number", kind="stable")
 
 
-def timeline(stops: pd.DataFrame, now_s: float, colour: str) -> "alt.LayerChart":
+def timeline(stops: pd.DataFrame, now_s: float, colour: str) -> "alt.LayerChart | alt.FacetChart":
     import altair as alt  # Slow to load, and only this panel needs it.
 
     stops = stops.assign(

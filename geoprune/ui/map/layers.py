@@ -24,7 +24,7 @@ _DECIMALS = 5  # about a metre
 
 
 def places(lon_lat: ArrayLike) -> list[Any]:
-    return np.round(lon_lat, _DECIMALS).tolist()
+    return np.asarray(lon_lat, float).round(_DECIMALS).tolist()
 
 
 def node_places(network: Network, nodes: ArrayLike) -> list[Any]:

@@ -1,0 +1,139 @@
+import io
+import json
+
+import pandas as pd
+import pytest
+
+from geoprune.ui.map.palette import GREEN, MAGENTA
+
+SCARCE = "/debug?vehicles=100&requests=1000"
+
+
+def click_cell(visitor, x, y):
+    """Tables are drawn on a canvas, so a cell is known only by its place."""
+    canvas = visitor.page.get_by_test_id("data-grid-canvas")
+    canvas.hover(position={"x": x, "y": y})
+    visitor.page.wait_for_timeout(300)
+    with visitor.rerun():
+        canvas.click(position={"x": x, "y": y}, delay=60)
+
+
+def download(visitor, label):
+    with visitor.page.expect_download() as started:
+        visitor.page.get_by_role("button", name=label).click()
+    return started.value.path().read_bytes()
+
+
+def test_from_an_unserved_request_to_serving_it_and_passing_it_on(visit):
+    visitor = visit(SCARCE)
+    visitor.choose("Find a request")
+    visitor.click("Open the first")
+    visitor.sees("Unserved:")
+    visitor.choose("Verdicts")
+    visitor.screenshot("debug-unserved")
+    visitor.click("Nearest miss 1")
+    visitor.sees("It could with a wait limit of")
+    visitor.screenshot("debug-miss")
+    visitor.click("Try a wait of")
+    served = f"Vehicle {visitor.params['vehicle']} takes it"
+    visitor.sees(served)
+
+    other = visit(visitor.page.url)
+    other.sees(served)
+    assert other.params == visitor.params
+    assert other.decks[-1]["layers"][2:] == visitor.decks[-1]["layers"][2:]
+    other.click("Back to the real request")
+    other.sees("Unserved:")
+
+
+def test_the_table_and_the_map_choose_the_same_vehicle(visit):
+    visitor = visit("/debug")
+    click_cell(visitor, 16, 35 + 28 * 2 + 14)
+    chosen = visitor.params["vehicle"]
+    assert visitor.layer("chosen-label")[0]["label"] == f"Vehicle {chosen}"
+    winner = visitor.layer("vehicles-winner")[0]
+    assert str(winner["v"]) != chosen
+    visitor.click_place(winner["p"])
+    visitor.sees(f"Vehicle {winner['v']}. Winner")
+    first_cell = visitor.page.get_by_test_id("glide-cell-1-0")
+    assert first_cell.text_content() == str(winner["v"])
+    click_cell(visitor, 16, 35 + 14)  # The map ticked this row, so a click unticks it.
+    assert "vehicle" not in visitor.params
+
+
+def test_one_vehicle_in_depth(visit):
+    visitor = visit("/debug?panel=schedule")
+    visitor.sees("Seconds after the request")
+    visitor.screenshot("debug-schedule")
+    visitor.choose("Legs")
+    visitor.choose("Leg 2")
+    assert visitor.layer("detour-ellipses")[0]["t"].startswith("Detour ellipse of leg 2")
+    assert len(visitor.layer("detour-boxes")) == 1 < len(visitor.layer("reachable-streets"))
+    visitor.sees("GeoPrune keeps it by")
+    visitor.screenshot("debug-legs")
+    visitor.choose("Slots")
+    visitor.sees("keeps every limit")
+    best = visitor.layer("route")
+    click_cell(visitor, 220, 35 + 16)
+    visitor.sees("On the map, pickup first, drop-off first:")
+    assert visitor.layer("route") != best
+    visitor.screenshot("debug-slots")
+
+
+def test_a_request_made_by_two_clicks(visit):
+    visitor = visit("/debug?panel=what-if")
+    dropoff, pickup = (row["p"] for row in visitor.layer("request-ends"))
+    visitor.click("Make a request by clicking two places")
+    visitor.click_place(pickup)
+    visitor.sees("Click the drop-off")
+    visitor.screenshot("debug-picking")
+    visitor.click_place(dropoff)
+    visitor.sees("What if: A new request")
+    ends = [row["p"] for row in visitor.layer("request-ends")]
+    assert ends == [pytest.approx(pickup, abs=0.002), pytest.approx(dropoff, abs=0.002)]
+    visitor.fill("Party size", 5)
+    visitor.sees("too large for any vehicle")
+
+
+def test_wrongly_pruned_vehicles_stand_out(visit):
+    visitor = visit("/debug?bound_speed=20&requests=1000&panel=find")
+    visitor.choose("Feasible vehicle lost")
+    visitor.click("Open the first")
+    visitor.choose("Verdicts")
+    visitor.await_colour(MAGENTA)
+    visitor.fill("Vehicle id", visitor.layer("vehicles-lost")[0]["v"])
+    visitor.sees("km/h would have kept it")
+    visitor.screenshot("debug-lost")
+
+
+def test_downloads(visit, tmp_path):
+    visitor = visit("/debug")
+    winner = visitor.layer("vehicles-winner")[0]["v"]
+    visitor.page.get_by_role("button", name="Share").click()
+    table = pd.read_csv(io.BytesIO(download(visitor, "Verdicts as CSV")))
+    assert len(table) == 400 and table.query("reason == 'winner'").vehicle_id.tolist() == [winner]
+    assert json.loads(download(visitor, "Verdicts as JSON"))["winner"] == winner
+    features = json.loads(download(visitor, "Scene as GeoJSON"))["features"]
+    kinds = [(f["properties"]["layer"], f["geometry"]["type"]) for f in features]
+    assert sum(layer.startswith("vehicles-") for layer, _ in kinds) == 400
+    assert {("waiting-circle", "Polygon"), ("route", "LineString")} <= set(kinds)
+
+    (tmp_path / "map.html").write_bytes(download(visitor, "Map as offline HTML"))
+    visitor.context.set_offline(True)
+    visitor.requested.clear()
+    visitor.page.goto((tmp_path / "map.html").as_uri())
+    visitor.until(
+        lambda: (abs(visitor.map_pixels(selector="#map") - GREEN).max(2) < 14).sum() > 200
+    )
+    visitor.screenshot("debug-offline")
+    assert [url for url in visitor.requested if url.startswith("http")] == []
+
+
+def test_a_mangled_link_falls_back_with_notes(visit):
+    visitor = visit("/debug?vehicles=-4&detour=nan&request=<b>x&vehicle=9999&if_from=1&panel=zzz")
+    for note in ('vehicles "-4"', 'detour "nan"', 'no request "<b>x"', 'no vehicle "9999"'):
+        visitor.sees(note)
+    visitor.await_colour(GREEN)
+    visitor.fill("Request id", "nope")
+    visitor.sees('no request "nope"')
+    visit("/debug?city=own&request=5").sees("uploads are private")

@@ -1,0 +1,35 @@
+"""Imports point one way, and only the pages know of Streamlit."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+import geoprune
+
+PACKAGE = Path(geoprune.__file__).parent
+ORDER = [
+    *("errors", "notes", "progress", "paths", "wording", "limits", "cache", "compiled", "geometry"),
+    *("network", "city", "settings", "fleet", "pruning", "simulation", "explanation", "data"),
+    *("experiments", "lessons", "ui", "cli", "__init__", "__main__"),
+]
+
+
+def imported_by(file):
+    for node in ast.walk(ast.parse(file.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{file} has a relative import"
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+@pytest.mark.parametrize(
+    "part", sorted(p.stem for p in PACKAGE.iterdir() if list(p.rglob("*.py")) or p.suffix == ".py")
+)
+def test_a_part_imports_only_from_those_before_it(part):
+    for file in [*PACKAGE.glob(f"{part}.py"), *PACKAGE.glob(f"{part}/**/*.py")]:
+        for top, *rest in imported_by(file):
+            assert part == "ui" or top not in ("streamlit", "pydeck"), file
+            if top == "geoprune":
+                assert ORDER.index(rest[0]) <= ORDER.index(part), f"{file} imports {rest}"
