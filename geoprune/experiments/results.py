@@ -1,5 +1,6 @@
 """A sweep's finished cells, and what they were measured on."""
 
+from collections import Counter
 from dataclasses import dataclass, fields, replace
 from typing import NamedTuple
 
@@ -56,6 +57,12 @@ class Sweep:
         """What a reader of the table should know."""
         results = [self.finished[cell] for cell in self.planned if cell in self.finished]
         notes = list(dict.fromkeys(note for result in results for note in result.notes))
+        methods = {(result.measures.name, result.method_key) for result in results}
+        notes += [
+            f"The cells of {name} were not all measured with the same code and repeats."
+            for name, count in sorted(Counter(name for name, _ in methods).items())
+            if count > 1
+        ]
         if any(result.measures.shared_machine for result in results):
             notes.append(SHARED_MACHINE)
         if self.missing:

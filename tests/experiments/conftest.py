@@ -1,32 +1,10 @@
 import re
 import sys
 from pathlib import Path
-from typing import NamedTuple
 
 import pytest
 
-from geoprune import cli
-
 GUIDE = Path(__file__).parents[2] / "docs/experiments.md"
-
-
-class Ended(NamedTuple):
-    code: int
-    out: str
-    err: str
-
-
-@pytest.fixture
-def command(monkeypatch, capsys):
-    """Run the command line in this process."""
-
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["geoprune", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ended:
-            cli.main()
-        return Ended(ended.value.code, *capsys.readouterr())
-
-    return run
 
 
 @pytest.fixture

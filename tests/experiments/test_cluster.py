@@ -115,7 +115,7 @@ def test_a_cluster_with_no_shared_disk_survives_losing_a_worker(tmp_path, start,
     assert SHARED_MACHINE in result.notes
 
 
-def test_a_killed_sweep_on_local_workers_resumes(tmp_path, start, mark, command):
+def test_a_killed_sweep_on_local_workers_resumes(tmp_path, start, mark, geoprune_command):
     save_city(town(), "town.zip")
     out = tmp_path / "out"
     line = "sweep capacity --city town.zip --vehicles 20 --values 2,3 --pruner geoprune"
@@ -131,7 +131,7 @@ def test_a_killed_sweep_on_local_workers_resumes(tmp_path, start, mark, command)
     part = open_sweep(out)
     assert part.finished
     assert part.missing
-    assert command(*arguments, "--workers", 0).code == 0
+    assert geoprune_command(*arguments, "--workers", 0).code == 0
     whole = open_sweep(out)
     assert len(whole.table) == 4
     assert part.finished.items() <= whole.finished.items()

@@ -1,4 +1,3 @@
-import json
 import re
 import shlex
 from itertools import count
@@ -16,9 +15,9 @@ from tests.experiments.towns import town
 SMALL = "--vehicles", 64, "--requests", 150
 
 
-def test_every_pruner_is_measured_under_the_contracts_names(command):
-    ended = command("compare", *SMALL, "--json")
-    rows = {row["name"]: row for row in json.loads(ended.out)["pruners"]}
+def test_every_pruner_is_measured_under_the_contracts_names(geoprune_command):
+    ended = geoprune_command("compare", *SMALL, "--json")
+    rows = {row["name"]: row for row in ended.json["pruners"]}
     assert list(rows) == ["geoprune", "brute-force", "greedy-grids", "tshare", "xhare"]
     for name, row in rows.items():
         assert min(row[key] for key in measures.PHASES) > 0
@@ -68,9 +67,9 @@ def test_each_chart_shows_the_tables_own_numbers():
     assert drawn["matching_us"] == pytest.approx(matching_us.tolist())
 
 
-def test_the_guides_own_pruners_run_as_it_says(command, own_folder):
+def test_the_guides_own_pruners_run_as_it_says(geoprune_command, own_folder):
     (line,) = re.findall(r"^geoprune (compare .*reach:.*)$", GUIDE.read_text("utf-8"), re.MULTILINE)
-    rows = json.loads(command(*shlex.split(line), "--json").out)["pruners"]
+    rows = geoprune_command(*shlex.split(line), "--json").json["pruners"]
     ours, *_, within_reach, nearest_five = rows
     assert [ours["name"], within_reach["name"]] == ["geoprune", "reach:WithinReach"]
     assert within_reach["false_negatives"] == 0 < nearest_five["false_negatives"]
@@ -78,8 +77,8 @@ def test_the_guides_own_pruners_run_as_it_says(command, own_folder):
     assert nearest_five["mean_candidates"] <= 5
 
 
-def test_naming_built_in_pruners_leaves_out_the_rest(command):
-    ended = command("compare", *SMALL, "--pruner", "xhare", "--pruner", "geoprune")
+def test_naming_built_in_pruners_leaves_out_the_rest(geoprune_command):
+    ended = geoprune_command("compare", *SMALL, "--pruner", "xhare", "--pruner", "geoprune")
     assert ended.out.splitlines()[0].split() == ["xhare", "geoprune"]
 
 

@@ -1,5 +1,4 @@
 import errno
-import json
 import os
 import re
 import shutil
@@ -13,6 +12,7 @@ from geoprune import InputError, SavedFileError, Settings
 from geoprune.experiments import compare, open_sweep, plan, sweep
 from geoprune.experiments.parameters import PARAMETERS
 from geoprune.pruning.registry import load_pruner
+from tests.experiments.conftest import GUIDE
 from tests.experiments.towns import town
 
 FIXTURE = Path(__file__).parents[1] / "fixtures/sweep-format-1"
@@ -127,6 +127,12 @@ def test_an_edited_pruner_is_measured_again(tmp_path, own_folder, ran):
     assert [cell.name for cell in ran] == ["geoprune", "reach:NearestFive", "reach:NearestFive"]
 
 
+def test_cells_measured_in_different_ways_are_noted(tmp_path):
+    assert not any("not all measured" in note for note in seats(tmp_path).notes)
+    notes = seats(tmp_path, values=[3], repeats=2).notes
+    assert any("cells of geoprune were not all measured" in note for note in notes)
+
+
 def test_another_scenario_does_not_resume_a_sweep(tmp_path):
     seats(tmp_path)
     before = content(tmp_path)
@@ -206,10 +212,16 @@ def test_a_users_text_stays_text_in_the_table_and_the_charts(tmp_path, own_folde
     assert "=1+1</script>" not in page
 
 
-def test_the_command_reads_as_many_trips_as_its_largest_value(command, tmp_path):
+def test_the_guides_python_example_runs(own_folder):
+    guide = GUIDE.read_text("utf-8")
+    exec(re.search(r"From Python\s+```python\n(.*?)```", guide, re.DOTALL)[1], {})
+    assert open_sweep("sweeps/detour").table["value"].tolist() == [0.2] * 4 + [0.8] * 4
+
+
+def test_the_command_reads_as_many_trips_as_its_largest_value(geoprune_command, tmp_path):
     options = "--vehicles 9 --requests 10 --values 40,20 --workers 0 --pruner xhare --json"
-    ended = command("sweep", "requests", *options.split(), "--out", tmp_path)
-    assert [cell["requests"] for cell in json.loads(ended.out)["cells"]] == [20, 40]
+    ended = geoprune_command("sweep", "requests", *options.split(), "--out", tmp_path)
+    assert [cell["requests"] for cell in ended.json["cells"]] == [20, 40]
     assert "resampled" not in ended.err
 
 
@@ -226,8 +238,8 @@ def test_the_command_reads_as_many_trips_as_its_largest_value(command, tmp_path)
         ("rate --workers 2 --scheduler 127.0.0.1:1", "not both"),
     ],
 )
-def test_bad_input_ends_in_one_message(command, tmp_path, arguments, message):
-    ended = command("sweep", *arguments.split(), "--out", tmp_path / "out")
+def test_bad_input_ends_in_one_message(geoprune_command, tmp_path, arguments, message):
+    ended = geoprune_command("sweep", *arguments.split(), "--out", tmp_path / "out")
     assert (ended.code, ended.out) == (2, "")
     assert re.search(f"^Error: .*{message}", ended.err.splitlines()[-1])
     assert not (tmp_path / "out").exists()
