@@ -1,5 +1,7 @@
-"""Learn: geometric pruning in ten steps and a quiz."""
+"""The Learn page."""
 
+from geoprune.ui.frame import within_app
 from geoprune.ui.learn import learn_page
 
+within_app()
 learn_page()

@@ -37,7 +37,7 @@ STEPS = (
         "**bound speed** `v`, which no road exceeds, that time is a distance: the allowance.\n\n"
         "The way there and the way on must fit in it. The points where they do form the leg's "
         "**detour ellipse** `vd`.",
-        "Drag the new stop around. Then change the slack.",
+        "Drag the new stop, then change the slack.",
     ),
     Step(
         "safety",
@@ -46,16 +46,16 @@ STEPS = (
         "every street that a leg can really reach lies inside its detour ellipse, and the "
         "ellipse lies inside its **box** `MBR`.\n\n"
         "Inside a shape means *maybe*. Outside means *no*, and that needs no route at all.",
-        "Add slack. Can you get a street to leave the ellipse?",
+        "Add slack. Can a street escape the ellipse?",
     ),
     Step(
         "limits",
         "The new rider's limits",
         "The new rider has a wait limit `w`. A vehicle that must first stop outside the "
         "**waiting circle** `wc` comes too late.\n\n"
-        "The drop-off is due after that wait, the direct trip and a share of it more: the detour "
+        "The drop-off is due after that wait plus the direct trip, stretched by the detour "
         "ratio `ε`. Any stop on the way must lie in the **request ellipse** `rd`.",
-        "One slider changes both shapes. Which, and why?",
+        "Which slider changes both shapes?",
     ),
     Step(
         "cases",
@@ -96,15 +96,15 @@ STEPS = (
         "bound",
         "Break it",
         "All of this rests on one promise: no road is faster than the **bound speed** `v`.\n\n"
-        "Set it too low, and the shapes shrink past vehicles that could have served. Set it too "
-        "high, and nothing is lost, but more vehicles get through to the slower checks.",
-        "Lower it until the best vehicle is lost. Then raise it.",
+        "Too low, and shapes shrink and straight lines seem slow, so good vehicles are lost. Too "
+        "high, and none is lost, but more get through to the slower checks.",
+        "Lower it to lose a vehicle. Then raise it.",
     ),
     Step(
         "quiz",
         "Kept or pruned?",
-        "Real requests, with one busy vehicle each. Has it a place for the pickup, a place for "
-        "the drop-off, and time enough?",
+        "Real requests, with one busy vehicle each. Does it have a place for the pickup, a place "
+        "for the drop-off, and time enough?",
         "Read the shapes, and decide.",
     ),
 )

@@ -11,10 +11,6 @@ CONTROLS = ".st-key-lesson_controls"
 READING = ".st-key-lesson_reading"
 
 
-def open_lesson(visit, query="", **options):
-    return visit(f"/learn{query}", **options)
-
-
 def at_step(visitor, number):
     expect(visitor.page.get_by_role("heading", name=STEPS[number - 1].title)).to_be_visible()
     visitor.until(lambda: visitor.params.get("step") == str(number))
@@ -69,12 +65,12 @@ MOVES = [
     [(slide, "Pickup", 0.6, "Q3 opens"), (pick, "Legs (Q1)", "Q1 opens")],
     [(pick, "Drive", "no change"), (pick, "Second match", "6 changes")],
     [(slide, "Road look-ups", 1, "C wins")],
-    [(slide, "Bound speed", 1, "more than at 48"), (slide, "Bound speed", 0.4, "Lost: ")],
+    [(slide, "Bound speed", 1, "more than at 48"), (slide, "Bound speed", 0.1, "Lost: ")],
 ]
 
 
 def test_every_step_fits_the_screen_and_answers_its_controls(visit):
-    visitor = open_lesson(visit)
+    visitor = visit("/learn")
     visitor.await_colour(GREEN)
     for number, moves in enumerate(MOVES, 1):
         at_step(visitor, number)
@@ -94,7 +90,7 @@ def test_every_step_fits_the_screen_and_answers_its_controls(visit):
 
 def test_a_link_opens_its_step_and_the_visitors_own_choices_are_left_alone(visit):
     own = {"city": "coquimbo", "vehicles": "50", "vehicle": "7"}
-    visitor = open_lesson(visit, "?step=1.5e9&city=coquimbo&vehicles=50&vehicle=7")
+    visitor = visit("/learn?step=1.5e9&city=coquimbo&vehicles=50&vehicle=7")
     visitor.sees('There is no step "1.5e9"')
     at_step(visitor, 1)
     reads(visitor, f"{scenes.SETTINGS.vehicles:,}")
@@ -110,7 +106,7 @@ def test_a_link_opens_its_step_and_the_visitors_own_choices_are_left_alone(visit
 
 
 def test_a_projector_gets_the_same_picture_half_as_large_again(visit):
-    visitor = open_lesson(visit, "?step=4")
+    visitor = visit("/learn?step=4")
     zoom, small = (
         visitor.decks[-1]["initialViewState"]["zoom"],
         visitor.page.locator(MAP).bounding_box(),
@@ -122,7 +118,7 @@ def test_a_projector_gets_the_same_picture_half_as_large_again(visit):
 
 
 def test_the_quiz_is_marked_by_the_engine_and_leads_into_the_app(visit):
-    visitor = open_lesson(visit, f"?step={len(STEPS)}")
+    visitor = visit(f"/learn?step={len(STEPS)}")
     marks = ["Right. Pruned", "Not so. Kept for", "Right. Pruned", "Not so. Kept for", "Right"]
     for number, mark in enumerate(marks, 1):
         visitor.sees(f"request {scenes.QUIZ[number - 1].request_id}")

@@ -8,6 +8,7 @@ from geoprune.explanation.verdicts import verdict
 from geoprune.lessons import scenes
 from geoprune.lessons.manhattan import decide, leg_reach, look_up, prices
 from geoprune.lessons.quiz import pose
+from geoprune.pruning import rules
 from geoprune.pruning.geoprune import GeoPrune
 from geoprune.pruning.indexes.interface import LAST_STOPS, LEGS, Queries, ask
 
@@ -68,6 +69,8 @@ def test_the_quiz_has_the_runs_own_answers_and_a_different_reason_for_each(run):
         found = verdict(explanation, puzzle.vehicle)
         assert puzzle.is_kept == (puzzle.vehicle in explanation.candidates)
         assert puzzle.reason.endswith(found.message)
+        if found.reason == Reason.DROPOFF_OUTSIDE:  # so that the map shows the same fault
+            assert explanation.furthest[rules.Q1, puzzle.vehicle] == rules.PASSED
         lessons.append(explanation.cases(puzzle.vehicle) or found.reason)
     assert lessons == [
         Reason.PICKUP_OUTSIDE,

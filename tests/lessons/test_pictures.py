@@ -51,7 +51,7 @@ def labels_of(picture):
 
 def check(picture, names):
     labels = labels_of(picture)
-    assert names <= {text for text, *_ in labels}
+    assert names <= {name for text, *_ in labels for name in (text, text.partition(":")[0])}
     boxes = [shapely.box(*sides) for _, *sides in labels]
     assert all(shapely.box(0, 0, WIDTH, HEIGHT).contains(boxes))
     assert not any(a.intersects(b) for a, b in combinations(boxes, 2))

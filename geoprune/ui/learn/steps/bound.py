@@ -4,6 +4,7 @@ import streamlit as st
 
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import Stage
+from geoprune.explanation.verdicts import verdict
 from geoprune.lessons import scenes
 from geoprune.lessons.manhattan import Price, decide, prices
 from geoprune.simulation.run import Run
@@ -76,9 +77,11 @@ def _outcome(explanation: Explanation, safe: Explanation) -> str:
             price += f", {passed - usual} more than at {safe.bound_speed_kph:g} km/h"
         return paragraph(f"No vehicle is lost. {price}.", "good")
     losses = f"Lost: {count(lost, 'vehicle')} that could serve."
-    if match is None or best is None:
-        return paragraph(f"{losses} The rider is left unserved.", "error")
-    if match == best:
+    if best is None or match == best:
         return paragraph(f"{losses} By luck, the best is not among them.", "error")
-    extra = duration(match.added_ms - best.added_ms)
-    return paragraph(f"{losses} The winner now drives {extra} more than the best.", "error")
+    cost = "The rider is left unserved."
+    if match is not None:
+        cost = f"The winner adds {duration(match.added_ms - best.added_ms)} more than the best."
+    why = verdict(explanation, best.vehicle).message.partition(". ")[0]
+    name = f"Vehicle {explanation.vehicle_id(best.vehicle)}"
+    return paragraph(f"{losses} {cost}", "error") + paragraph(f"{name}. {why}.", "quiet")

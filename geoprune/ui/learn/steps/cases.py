@@ -79,10 +79,15 @@ def _draw_vehicle(diagram: Diagram, fitting: Fitting, name: str) -> str:
     colour = BLUE if cases else ORANGE
     _draw_leg(diagram, fitting, name, colour)
     before = route_m(fitting.schedule(name)["node"])
-    diagram.line(before, GREY, 11, label="Route before", opacity=0.55)
-    if match is not None:
-        after = route_m(fitting.schedule_after(match)["node"])
-        diagram.line(after, colour, label="Route after")
+    after = before if match is None else route_m(fitting.schedule_after(match)["node"])
+    diagram.line(before, GREY, 11, opacity=0.55)
+    diagram.line(after, colour)
+    for route, other, label, its_colour in (
+        (before, after, "Route before", GREY),
+        (after, before, "Route after", colour),
+    ):
+        if apart := [point for point in route.tolist() if point not in other.tolist()]:
+            diagram.labels.beside(apart[len(apart) // 2], label, its_colour)
     if cases != [rules.APPEND_APPEND]:
         diagram.shape(fitting.detour_ellipse(name), colour, "Detour ellipse")
     if rules.INSERT_APPEND in cases:
@@ -91,7 +96,7 @@ def _draw_vehicle(diagram: Diagram, fitting: Fitting, name: str) -> str:
         diagram.shape(fitting.waiting_circle, REQUEST, "Waiting circle", fill=0)
     if cases and match is not None:
         return paragraph(
-            f"{name} is kept, and would add {minutes(match.added_ms)} of driving.", "good"
+            f"{name} is kept, and would add {minutes(match.added_ms)} to its grey route.", "good"
         )
     return paragraph(f"{name} is pruned: it fits none of the three.", "warning")
 

@@ -33,8 +33,8 @@ def draw(slack_min: float, pixel: tuple[float, float] | None = None) -> Shown:
     diagram.mark(start, stop_mark(BLUE), f"Stop {scenes.EXAMPLE_LEG - 1}")
     diagram.mark(stop, stop_mark(BLUE), f"Stop {scenes.EXAMPLE_LEG}")
     diagram.line(route_m([leg.start, leg.stop]), BLUE, label=f"Leg {scenes.EXAMPLE_LEG}")
-    diagram.line([start, point], REQUEST, 3, label="there")
-    diagram.line([point, stop], REQUEST, 3, label="on", opacity=0.55)
+    diagram.line([start, point], REQUEST, 3, label="way there")
+    diagram.line([point, stop], REQUEST, 3, label="way on", opacity=0.55)
     diagram.shape(leg.ellipse, BLUE, "Detour ellipse")
     diagram.chart += _ruler(way, leg.ellipse.major_m)
     allowance = (
@@ -63,7 +63,7 @@ def _ruler(way: Detour, allowance_m: float) -> list[str]:
         text(8, top, f"allowance {distance(allowance_m)}", font_weight=600),
         bar(0, there, low, 28, css(REQUEST, 0.6)),
         bar(there, total, low, 28, css(REQUEST, 0.3)),
-        text(8, low, f"there {distance(way.there_m)}", font_weight=600),
-        text(total - 8, low, f"on {distance(way.onward_m)}", "end", font_weight=600),
+        text(8, low, f"way there {distance(way.there_m)}", font_weight=600),
+        text(total - 8, low, f"way on {distance(way.onward_m)}", "end", font_weight=600),
         stroke([(allowed, top - 18), (allowed, low + 18)], css(BLUE), 3),
     ]

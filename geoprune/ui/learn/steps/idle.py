@@ -26,13 +26,13 @@ def draw(lookups: int) -> Shown:
     diagram.mark(pickup, END_MARK, "Pickup")
     for vehicle in found.by_air:
         mark = best_mark if vehicle == best else Role.IDLE.value._replace(radius_px=5)
-        diagram.mark(points_m(vehicle.node), mark, f"Vehicle {vehicle.name}")
+        drive = f": {minutes(vehicle.road_ms)} by road" if vehicle in tried else ""
+        diagram.mark(points_m(vehicle.node), mark, f"Vehicle {vehicle.name}{drive}")
         if vehicle not in tried:
             diagram.line([points_m(vehicle.node), pickup], GREY, 1.5, dashed=True)
     for vehicle in tried:
         colour = best_mark.colour if vehicle == best else GREY
-        label = f"{vehicle.name}: {minutes(vehicle.road_ms)} by road"
-        diagram.line(route_m([vehicle.node, found.pickup]), colour, label=label)
+        diagram.line(route_m([vehicle.node, found.pickup]), colour)
     diagram.shape(found.waiting_circle, REQUEST, "Waiting circle", fill=0)
     if best is not None:
         colour, label = GREEN if is_over else BLUE, f"{minutes(best.road_ms)} by air"

@@ -47,7 +47,7 @@ def draw(run: Run, tree: int, place: Place) -> Shown:
         city_map.shape("query", lookup.query, REQUEST)
         city_map.labels.beside(np.mean([ring[0], ring[3]], axis=0), "Waiting circle's box", REQUEST)
     _draw_leaves(city_map, "skipped", lookup.skipped, ORANGE, 1.2, with_stops=tree == LAST_STOPS)
-    _draw_leaves(city_map, "opened", lookup.opened, BLUE, 2, with_stops=tree == LAST_STOPS)
+    _draw_leaves(city_map, "opened", lookup.opened, BLUE, 1.7, with_stops=tree == LAST_STOPS)
     city_map.mark_node("pickup", lookup.pickup, END_MARK, "Pickup")
     everything = lookup.opened + lookup.skipped
     counts = {

@@ -65,8 +65,8 @@ def _ways_on(question: Question, number: int) -> None:
             following = {"learn_question": number + 1}
             st.button("Next question", on_click=st.session_state.update, args=(following,))
         explore = st.Page(explore_page, title="Explore", default=True)
-        st.page_link(explore, label="Open in Explore", query_params=params)
-        st.page_link("pages/debug.py", label="Open in Debug", query_params=params)
+        for title, page in (("Explore", explore), ("Debug", "pages/debug.py")):
+            st.page_link(page, label=f"Open in {title}", query_params=params)
 
 
 def draw(puzzle: Puzzle, *, is_answered: bool) -> CityMap:

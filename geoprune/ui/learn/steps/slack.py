@@ -74,7 +74,7 @@ def _row(delayed: Delay, number: int) -> list[str]:
     breach = _breach(delayed, number)
     colour, action = MAGENTA if breach else BLUE, "Pick up" if stop["boarding"] > 0 else "Drop off"
     lateness = f"{minutes(breach.excess)} late" if breach else ""
-    in_colour = {"fill": css(colour), "font_weight": 700}
+    in_colour = {"fill": css(MAGENTA) if breach else "currentColor", "font_weight": 700}
     return [
         text(0, y - 10, f"Stop {number}", font_weight=700, font_size=18),
         text(0, y + 12, f"{action} rider {stop['request'] + 1}"),
