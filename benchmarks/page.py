@@ -93,7 +93,7 @@ def _steps(browser: Any) -> Iterator[Figure]:
         "A step against a bare page with the streets",
         f"{ours_s / streets_s:.2f} times",
         "at most 1.5",
-        f"2,000 points, key press to painted, median of {STEPS}: {ours_s:.2f} s and {streets_s:.2f} s",
+        f"2,000 points, key to paint, median of {STEPS}: {ours_s:.2f} s and {streets_s:.2f} s",
     )
     yield Figure(
         "A step against a bare page of points alone",

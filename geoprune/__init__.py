@@ -7,6 +7,7 @@ from geoprune.city import City
 from geoprune.data import Area, ReadOptions, load_city, open_city, read_city, save_city
 from geoprune.data.saved_run import open_run, save_run
 from geoprune.errors import InputError, LimitError, SavedFileError
+from geoprune.experiments import Comparison, Sweep, compare, open_sweep, sweep
 from geoprune.explanation.report import Report, explain
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.requests import Request
@@ -18,6 +19,7 @@ from geoprune.simulation.run import Run
 __all__ = [
     "Area",
     "City",
+    "Comparison",
     "Fleet",
     "InputError",
     "LimitError",
@@ -28,12 +30,16 @@ __all__ = [
     "Run",
     "SavedFileError",
     "Settings",
+    "Sweep",
+    "compare",
     "explain",
     "load_city",
     "open_city",
     "open_run",
+    "open_sweep",
     "read_city",
     "run",
     "save_city",
     "save_run",
+    "sweep",
 ]

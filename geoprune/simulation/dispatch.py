@@ -13,9 +13,9 @@ from geoprune.progress import Progress, silent
 from geoprune.pruning.indexes import DEFAULT_INDEX
 from geoprune.pruning.registry import PrunerChoice, check_choice, make_pruner
 from geoprune.settings import Settings
+from geoprune.simulation.practice import practice_scenario
 from geoprune.simulation.run import DECISION, UNKNOWN, UNSERVED, Costs, Run
 from geoprune.simulation.scenario import Scenario, prepare
-from geoprune.simulation.warm_up import practice_scenario
 
 _REPORT_EVERY_S = 0.05
 _warm: set[tuple[str, str]] = set()

@@ -10,7 +10,9 @@ from streamlit.web import cli as streamlit_cli
 from geoprune.errors import SavedFileError
 from geoprune.paths import APP_SCRIPT
 from geoprune.simulation.run import Run
+from geoprune.ui.map.streets import streets_of
 from geoprune.ui.state import sources
+from geoprune.ui.state.moment import opening_number
 from geoprune.ui.state.visit import Visit
 
 
@@ -28,4 +30,6 @@ def serve(flags: list[str], *, run: Run | None = None, sweep: Path | None = None
 
 def _get_ready() -> None:
     """Begin the opening run while the server and the browser are still starting."""
-    Visit().live_run()
+    visit = Visit()
+    opening_number(visit.live_run())
+    streets_of(visit.city.network).as_json  # noqa: B018

@@ -9,7 +9,8 @@ from geoprune.simulation.scenario import Scenario
 from geoprune.ui.map.trails import Tracks
 from geoprune.ui.state.visit import Visit, end_of_day_ms
 
-FRAME_S = 1.0
+FRAME_S = 1.5
+_FRAMES_BEHIND = 2  # A browser that draws slowly glides less far than the clock moves.
 SPEEDS = (1, 2, 5, 10, 20)
 
 
@@ -42,7 +43,9 @@ def tick(visit: Visit, scenario: Scenario, speed: int) -> Playback:
         return playback
     elapsed_s = min(time.monotonic() - playback.ticked_at, 2 * FRAME_S)
     visit.go_to_time(scenario, now_ms + round(elapsed_s * speed * 10) * 100)
-    playback.since_ms = max(now_ms - round(FRAME_S * speed * 500), playback.tracks.start_ms)
+    playback.since_ms = max(
+        now_ms - round(_FRAMES_BEHIND * FRAME_S * speed * 1000), playback.tracks.start_ms
+    )
     playback.frame_ms, playback.ticked_at = visit.time_ms or 0, time.monotonic()
     if playback.frame_ms >= end_of_day_ms(scenario):
         set_playing(False)

@@ -9,7 +9,7 @@ import streamlit as st
 from streamlit import runtime
 
 from geoprune.city import City
-from geoprune.ui.map.layers import Row, areas, lines, places
+from geoprune.ui.map.layers import Row, areas, hairlines, places
 from geoprune.ui.map.palette import GREY
 from geoprune.ui.map.streets import compact_json, streets_of
 
@@ -32,7 +32,7 @@ def ground_layers(city: City, *, inline: bool = False) -> list[pdk.Layer]:
     named = city.network.names is not None
     return [
         areas("land", land, _LAND, 0.16),
-        lines("streets", roads, GREY, 1, opacity=0.42, pickable=named),
+        hairlines("streets", roads, GREY, pickable=named),
     ]
 
 

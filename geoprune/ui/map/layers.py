@@ -90,6 +90,19 @@ def lines(
     )
 
 
+def hairlines(name: str, rows: Sequence[Row] | str, colour: Colour, *, pickable: bool) -> pdk.Layer:
+    """Rows run from `a` to `b`. With no joints, thousands draw far faster than paths do."""
+    return pdk.Layer(
+        "LineLayer",
+        rows,
+        id=name,
+        get_source_position="a",
+        get_target_position="b",
+        get_color=[*colour, 110],
+        pickable=pickable,
+    )
+
+
 def areas(name: str, rows: Sequence[Row] | str, colour: Colour, opacity: float) -> pdk.Layer:
     """Rows have a `ring`, or a list of rings of which all but the first are holes."""
     return pdk.Layer(

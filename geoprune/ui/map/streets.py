@@ -14,6 +14,7 @@ from geoprune.network.graph import Network
 from geoprune.network.travel_times import TravelTimes
 from geoprune.ui.map.layers import Path, Row, node_places, places
 
+_UNSEEN_DEGREES = 2e-5  # about two metres
 _known: WeakKeyDictionary[Network, "Streets"] = WeakKeyDictionary()
 
 
@@ -33,6 +34,7 @@ class Streets:
         shapes = shapely.linestrings(np.stack([nodes[network.source], nodes[network.target]], 1))
         if network.shapes is not None:
             shapes = np.where(shapely.is_missing(network.shapes), shapes, network.shapes)
+        self._shapes = shapes
         self._points, edges = shapely.get_coordinates(shapes, return_index=True)
         self._first = np.searchsorted(edges, np.arange(len(shapes) + 1))
         steps = np.diff(self._points, axis=0) * [np.cos(np.radians(network.lat.mean())), 1]
@@ -71,15 +73,17 @@ class Streets:
         return positions
 
     def rows(self) -> list[Row]:
-        """The streets to draw: a two-way street once, with its name if it has one."""
+        """Straight pieces from `a` to `b`: a two-way street once, with its name if it has one."""
         network = self._network
         ends = np.sort(np.column_stack([network.source, network.target]), axis=1)
         keys = np.column_stack([ends, np.diff(self._first), np.round(network.length_m)])
-        edges = np.sort(np.unique(keys, axis=0, return_index=True)[1]).tolist()
-        points, first = places(self._points), self._first.tolist()
-        rows: list[Row] = [{"path": points[first[edge] : first[edge + 1]]} for edge in edges]
+        edges = np.sort(np.unique(keys, axis=0, return_index=True)[1])
+        shapes = shapely.simplify(self._shapes[edges], _UNSEEN_DEGREES, preserve_topology=False)
+        points, owners = shapely.get_coordinates(shapes, return_index=True)
+        starts, spots = np.flatnonzero(owners[:-1] == owners[1:]), places(points)
+        rows: list[Row] = [{"a": spots[at], "b": spots[at + 1]} for at in starts.tolist()]
         if network.names is not None:
-            for row, name in zip(rows, network.names[edges], strict=True):
+            for row, name in zip(rows, network.names[edges[owners[starts]]], strict=True):
                 row["t"] = f"Street: {name or 'no name'}"
         return rows
 

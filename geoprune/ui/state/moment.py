@@ -102,6 +102,7 @@ def opening_number(live: LiveRun, progress: Progress = silent) -> int:
             len(schedule) == 5,
             schedule["arrival_ms"][-1] - schedule["arrival_ms"][0] <= _READABLE_SCHEDULE_MS,
             min(int(run.decisions["candidates"][number]), 4),
+            run.decisions["added_ms"][number] >= _READABLE_LEG_MS,
             np.diff(schedule["arrival_ms"]).min() >= _READABLE_LEG_MS,
             -np.hypot(x[pickup["node"]] - centre_x, y[pickup["node"]] - centre_y),
         )

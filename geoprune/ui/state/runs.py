@@ -6,10 +6,12 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 
 from geoprune.city import City
+from geoprune.explanation.report import explain_at
 from geoprune.progress import Progress, silent
 from geoprune.pruning.registry import PrunerChoice
 from geoprune.settings import Settings
 from geoprune.simulation.dispatch import Simulation, warm_up
+from geoprune.simulation.practice import practice_scenario
 from geoprune.simulation.run import Run
 from geoprune.simulation.scenario import Scenario, prepare
 
@@ -80,11 +82,13 @@ class RunStore:
         def start() -> LiveRun:
             scenario = prepare(city, settings, progress=progress)
             warm_up(index=index, progress=progress)
+            _warm_up_explanations(progress)
             return LiveRun(scenario, Simulation(scenario, index=index))
 
         return self._get((city, settings, index), start)
 
-    def saved(self, run: Run) -> LiveRun:
+    def saved(self, run: Run, progress: Progress = silent) -> LiveRun:
+        _warm_up_explanations(progress)
         return self._get(run, lambda: LiveRun(run.scenario, run))
 
     def counted(self, scenario: Scenario, pruner: PrunerChoice) -> LiveRun:
@@ -128,4 +132,13 @@ class RunStore:
                 time.sleep(0.002)  # Let a page that is waiting for this run take its lock.
 
 
+def _warm_up_explanations(progress: Progress) -> None:
+    if not _is_warm.is_set():
+        progress("Preparing explanations (the first start compiles them)", None)
+        practice = Simulation(practice_scenario()).finish()
+        explain_at(practice, 1).detour_ellipses(0)
+        _is_warm.set()
+
+
+_is_warm = threading.Event()
 RUNS = RunStore()

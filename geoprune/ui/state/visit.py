@@ -89,7 +89,7 @@ class Visit:
         run = sources.offered_run()
         as_saved = sources.SAVED_RUN, usual_settings(self.source), DEFAULT_INDEX
         if run is not None and (self.source, self.settings, self.index) == as_saved:
-            return RUNS.saved(run)
+            return RUNS.saved(run, progress)
         settings = within_app_limits(self.settings, self.city)
         return RUNS.simulated(self.city, settings, self.index, progress)
 
