@@ -132,9 +132,10 @@ def test_the_quiz_is_marked_by_the_engine_and_leads_into_the_app(visit):
     request_id, vehicle_id = scenes.QUIZ[-1]
     reason = visitor.page.locator(f"{CONTROLS} .gp-good").inner_text().removeprefix("Right. ")
     for title in ("Explore", "Debug"):
+        if title == "Debug":
+            visitor.go_to("Learn")
+            at_step(visitor, len(STEPS))
         visitor.go_to(f"Open in {title}")
         expect(visitor.page.locator(CONTROLS)).to_have_count(0)
         visitor.sees(f"Request {request_id} at")
         visitor.sees(f"Vehicle {vehicle_id}. {reason}")
-        visitor.go_to("Learn")
-        at_step(visitor, len(STEPS))

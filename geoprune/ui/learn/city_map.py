@@ -1,6 +1,7 @@
 """The product's map of Manhattan, with labels that keep apart and marks that suit a projector."""
 
 import math
+from collections import defaultdict
 
 import numpy as np
 import pydeck as pdk
@@ -83,21 +84,26 @@ class CityMap:
         """Draw it `scale` times as large as at 1280×720."""
         for layer in self.layers:
             layer.radius_scale = layer.width_scale = scale
-        chips = [
-            layers.labels(
-                f"label-{number}",
-                [{"p": layers.places(label.anchor), "label": label.text}],
-                label.colour,
-                offset_px=tuple(np.rint(scale * (label.centre_px - label.anchor_px)).tolist()),
-                size_px=round(scale * (FONT_PX - 1)),
-            )
-            for number, label in enumerate(self.labels.placed())
-        ]
         city = self.scenario.city
         camera = Camera(*self.camera[:2], self.camera.zoom + math.log2(scale))
-        everything = [*ground_layers(city), *self.layers, *chips]
+        everything = [*ground_layers(city), *self.layers, *self._label_layers(scale)]
         show_map(everything, camera, key="tall_learn_map", alt=self.description)
         st.html(legend(self.keys) + paragraph(city.credit, "small"))
+
+    def _label_layers(self, scale: float) -> list[pdk.Layer]:
+        """A layer for each colour, as the browser takes long to set one up."""
+        by_colour = defaultdict(list)
+        for label in self.labels.placed():
+            offset = np.rint(scale * (label.centre_px - label.anchor_px)).tolist()
+            row = {"p": layers.places(label.anchor), "label": label.text, "offset": offset}
+            by_colour[label.colour].append(row)
+        chips = [
+            layers.labels(f"labels-{number}", rows, colour, size_px=round(scale * (FONT_PX - 1)))
+            for number, (colour, rows) in enumerate(by_colour.items())
+        ]
+        for layer in chips:
+            layer.get_pixel_offset = "@@=offset"
+        return chips
 
     def _to_px(self, places: ArrayLike) -> Floats:
         offsets = _mercator(places) - _mercator(self.camera[:2])
