@@ -8,6 +8,7 @@ import streamlit as st
 from geoprune import wording
 from geoprune.errors import InputError
 from geoprune.pruning.indexes import INDEXES
+from geoprune.pruning.registry import pruner_name
 from geoprune.simulation.scenario import Scenario
 from geoprune.ui.state.choices import CHOICES, PRESETS, Choice
 from geoprune.ui.state.runs import LiveRun
@@ -27,7 +28,8 @@ def settings_bar(*, show_progress: bool = True) -> LiveRun:
             _settings(visit)
     with summary, progress_bar() as progress:
         live = visit.live_run(progress)
-    lines = [paragraph(describe(live.scenario), "quiet")]
+    pruner = "" if live.pruner == "geoprune" else f" · pruned by {pruner_name(live.pruner)}"
+    lines = [paragraph(describe(live.scenario) + pruner, "quiet")]
     if not live.scenario.is_safe:
         lines.append(paragraph(live.scenario.warnings()[0], "warning"))
     summary.html("".join(lines))

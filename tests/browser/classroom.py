@@ -48,7 +48,7 @@ class Student:
             answer = ForwardMsg.FromString(self._socket.recv(PATIENCE_S))
             kind, element = answer.WhichOneof("type"), answer.delta.new_element
             assert not element.HasField("exception"), element.exception.message
-            self.text += unescape(re.sub("<[^>]*>", " ", element.html.body))
+            self.text += unescape(re.sub("<[^>]*>", "", element.html.body)) + "\n"
             if element.button.label == "Next request":
                 self._next = element.button.id, answer.delta.fragment_id
             if kind == "page_info_changed":

@@ -15,7 +15,7 @@ from geoprune.simulation.practice import practice_scenario
 from geoprune.simulation.run import Run
 from geoprune.simulation.scenario import Scenario, prepare
 
-MOST_RUNS = 24
+MOST_RUNS = 40
 MOST_ROWS = 1_500_000
 """Requests, vehicles and nodes, added up over the runs that are kept."""
 
@@ -31,6 +31,7 @@ class LiveRun:
         self.wanted_at = time.monotonic()
         self._simulation = source if isinstance(source, Simulation) else None
         self._run = source if isinstance(source, Run) else source.result()
+        self.pruner = self._run.pruner
         self._lock = threading.Lock()
 
     @property

@@ -37,8 +37,12 @@ def write_url() -> None:
 
 
 def showing(key: str, value: Any) -> str:
-    """Make the widget with this key show a value that is kept elsewhere. Returns the key."""
-    st.session_state[key] = value
+    """Make the widget with this key show a value that is kept elsewhere. Returns the key.
+
+    An unchanged value is not sent again, which would wipe out what is being typed.
+    """
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
     return key
 
 
