@@ -14,9 +14,18 @@ from geoprune.ui.text import say
 
 _STYLE, _LOGO = (Path(__file__).with_name(name) for name in ("style.css", "logo.svg"))
 
+# A clicked radio button or switch keeps the focus, and with it the arrow keys that step.
+_FREE_ARROW_KEYS = """<script>
+window.freesArrowKeys ||= !addEventListener("pointerup", event => {
+  if (event.target.closest?.('[role="radiogroup"], [data-testid="stCheckbox"]'))
+    setTimeout(() => document.activeElement.blur(), 50);
+}, true);
+</script>"""
+
 
 def show_page(page: Any) -> None:
     st.html(_STYLE)
+    st.html(_FREE_ARROW_KEYS, unsafe_allow_javascript=True)
     st.logo(_LOGO.read_text(), size="large")
     notes = read_url(page.url_path)
     with st.container():

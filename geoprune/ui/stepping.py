@@ -1,8 +1,10 @@
-"""The previous and next buttons, the same on every page that shows one request."""
+"""Choosing a request and a vehicle, the same on every page that shows one request."""
 
 import streamlit as st
 
 from geoprune.simulation.scenario import Scenario
+from geoprune.ui.map.layers import Row
+from geoprune.ui.map.vehicle_layers import vehicle_id_in
 from geoprune.ui.state.moment import Moment
 from geoprune.ui.state.session import current_visit
 
@@ -24,6 +26,12 @@ def step_buttons(moment: Moment) -> None:
         on_click=_step,
         args=(scenario, 1),
     )
+
+
+def choose_clicked(row: Row) -> None:
+    """A click on anything but a vehicle, such as a street, changes nothing."""
+    visit = current_visit()
+    visit.vehicle_id = vehicle_id_in(row) or visit.vehicle_id
 
 
 def _step(scenario: Scenario, by: int) -> None:

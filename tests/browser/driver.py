@@ -20,7 +20,9 @@ from PIL import Image
 from playwright.sync_api import expect
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
-PATIENCE_MS = 90_000
+from geoprune.ui.map.vehicle_layers import vehicle_id_in
+
+PATIENCE_MS = 60_000
 MAP = '[data-testid="stDeckGlJsonChart"]'
 _FLAGS = [
     "--use-angle=swiftshader",
@@ -42,6 +44,10 @@ def find_chromium():
 
 def launch_chromium(playwright):
     return playwright.chromium.launch(executable_path=find_chromium(), args=_FLAGS)
+
+
+def vehicle_of(row):
+    return int(vehicle_id_in(row))
 
 
 class Server:

@@ -12,7 +12,7 @@ from geoprune.experiments.charts import FIGURES
 from geoprune.explanation.explanation import Explanation
 from geoprune.ui.compare.looks import METHODS
 from geoprune.ui.map.palette import MAGENTA
-from tests.browser.driver import MAP, serve
+from tests.browser.driver import MAP, serve, vehicle_of
 
 FIXTURE = Path(__file__).parents[1] / "fixtures/sweep-format-1"
 COUNTS = ["name", "served", "mean_candidates", "false_negatives", "lookups", "index_writes"]
@@ -39,7 +39,7 @@ def maps_of(visitor):
 
 
 def vehicles_in(layers, *roles):
-    return {row["v"] for role in roles for row in layers[f"vehicles-{role}"]}
+    return {vehicle_of(row) for role in roles for row in layers[f"vehicles-{role}"]}
 
 
 def downloaded(visitor):

@@ -5,17 +5,18 @@ import pandas as pd
 import pytest
 
 from geoprune.ui.map.palette import GREEN, MAGENTA
+from tests.browser.driver import vehicle_of
 
 SCARCE = "/debug?vehicles=100&requests=1000"
 
 
 def click_cell(visitor, x, y):
     """Tables are drawn on a canvas, so a cell is known only by its place."""
-    canvas = visitor.page.get_by_test_id("data-grid-canvas")
-    canvas.hover(position={"x": x, "y": y})
+    box = visitor.page.get_by_test_id("data-grid-canvas").bounding_box()
+    visitor.page.mouse.move(box["x"] + x, box["y"] + y)
     visitor.page.wait_for_timeout(300)
     with visitor.rerun():
-        canvas.click(position={"x": x, "y": y}, delay=60)
+        visitor.page.mouse.click(box["x"] + x, box["y"] + y, delay=60)
 
 
 def download(visitor, label):
@@ -52,11 +53,11 @@ def test_the_table_and_the_map_choose_the_same_vehicle(visit):
     chosen = visitor.params["vehicle"]
     assert visitor.layer("chosen-label")[0]["label"] == f"Vehicle {chosen}"
     winner = visitor.layer("vehicles-winner")[0]
-    assert str(winner["v"]) != chosen
+    assert str(vehicle_of(winner)) != chosen
     visitor.click_place(winner["p"])
-    visitor.sees(f"Vehicle {winner['v']}. Winner")
+    visitor.sees(f"Vehicle {vehicle_of(winner)}. Winner")
     first_cell = visitor.page.get_by_test_id("glide-cell-1-0")
-    assert first_cell.text_content() == str(winner["v"])
+    assert first_cell.text_content() == str(vehicle_of(winner))
     click_cell(visitor, 16, 35 + 14)  # The map ticked this row, so a click unticks it.
     assert "vehicle" not in visitor.params
 
@@ -74,7 +75,7 @@ def test_one_vehicle_in_depth(visit):
     visitor.choose("Slots")
     visitor.sees("keeps every limit")
     best = visitor.layer("route")
-    click_cell(visitor, 220, 35 + 16)
+    click_cell(visitor, 230, 35 + 16)
     visitor.sees("On the map, pickup first, drop-off first:")
     assert visitor.layer("route") != best
     visitor.screenshot("debug-slots")
@@ -101,14 +102,14 @@ def test_wrongly_pruned_vehicles_stand_out(visit):
     visitor.click("Open the first")
     visitor.choose("Verdicts")
     visitor.await_colour(MAGENTA)
-    visitor.fill("Vehicle id", visitor.layer("vehicles-lost")[0]["v"])
+    visitor.fill("Vehicle id", vehicle_of(visitor.layer("vehicles-lost")[0]))
     visitor.sees("km/h would have kept it")
     visitor.screenshot("debug-lost")
 
 
 def test_downloads(visit, tmp_path):
     visitor = visit("/debug")
-    winner = visitor.layer("vehicles-winner")[0]["v"]
+    winner = vehicle_of(visitor.layer("vehicles-winner")[0])
     visitor.page.get_by_role("button", name="Share").click()
     table = pd.read_csv(io.BytesIO(download(visitor, "Verdicts as CSV")))
     assert len(table) == 400 and table.query("reason == 'winner'").vehicle_id.tolist() == [winner]

@@ -6,7 +6,7 @@ import pytest
 
 import geoprune
 from geoprune.ui.map.palette import BLUE, GREEN, ORANGE, PURPLE
-from tests.browser.driver import MAP
+from tests.browser.driver import MAP, vehicle_of
 
 ROLES = "idle", "pruned", "nearest_idle", "kept", "lost", "winner"
 
@@ -27,10 +27,10 @@ def test_it_opens_on_a_drawn_shared_ride_that_the_engine_decided(visit):
     report = geoprune.explain(run, visitor.params["request"])
     drawn, verdicts = vehicles(visitor), report.verdicts()
     assert sum(map(len, drawn.values())) == 400
-    assert {row["v"] for row in drawn["kept"] + drawn["winner"]} == set(
+    assert {vehicle_of(row) for row in drawn["kept"] + drawn["winner"]} == set(
         verdicts.query("busy and kept").vehicle_id
     )
-    assert [row["v"] for row in drawn["winner"]] == [report.winner]
+    assert [vehicle_of(row) for row in drawn["winner"]] == [report.winner]
     bars = visitor.page.locator(".gp-bar b").all_inner_texts()
     assert bars == [str(count) for count in report.funnel.values()]
     assert visitor.layer("route-before") and visitor.layer("route") and visitor.layer("stops")
@@ -72,13 +72,13 @@ def test_a_clicked_vehicle_shows_its_ellipses_and_stays_chosen(visit):
     target = max(vehicles(visitor)["pruned"], key=elbow_room)
     orange = visitor.pixels_of(ORANGE).sum()
     visitor.click_place(target["p"])
-    visitor.sees(f"Vehicle {target['v']}. Pruned:")
+    visitor.sees(f"Vehicle {vehicle_of(target)}. Pruned:")
     assert visitor.layer("detour-ellipses") and not visitor.layer("route-before")
     visitor.until(lambda: visitor.pixels_of(ORANGE).sum() > orange + 200)
     visitor.screenshot("explore-clicked")
     visitor.press("ArrowRight")
-    assert visitor.layer("chosen-label")[0]["label"] == f"Vehicle {target['v']}"
-    assert visitor.params["vehicle"] == str(target["v"])
+    assert visitor.layer("chosen-label")[0]["label"] == f"Vehicle {vehicle_of(target)}"
+    assert visitor.params["vehicle"] == str(vehicle_of(target))
 
 
 def test_the_camera_holds_until_it_is_refitted(visit):
@@ -111,13 +111,19 @@ def test_stages_and_switches_redraw_the_map(visit):
     visitor.choose("Box hit")
     box_hits = visitor.page.locator('[data-stage="box_hit"] b').inner_text()
     assert len(vehicles(visitor)["kept"]) == int(box_hits)
+    shown = visitor.params["request"]
+    visitor.press("ArrowRight")  # The key steps, rather than choosing the next stage.
+    visitor.until(lambda: visitor.params["request"] != shown)
+    assert visitor.page.get_by_role("radio", name="Box hit").is_checked()
     visitor.choose("Candidates")
     assert not visitor.layer("detour-boxes") and not visitor.layer("kept-ellipses")
     visitor.choose("Boxes")
     visitor.choose("All kept ellipses")
     assert len(visitor.layer("detour-boxes")) == len(visitor.layer("detour-ellipses")) > 0
     kept = vehicles(visitor)["kept"] + vehicles(visitor)["winner"]
-    assert {row["v"] for row in visitor.layer("kept-ellipses")} == {row["v"] for row in kept}
+    assert {vehicle_of(row) for row in visitor.layer("kept-ellipses")} == {
+        vehicle_of(row) for row in kept
+    }
     visitor.screenshot("explore-switches")
 
 
@@ -133,7 +139,7 @@ def test_changing_settings_keeps_the_place_in_time(visit):
     assert (visitor.params["index"], vehicles(visitor)) == ("rtree", before)
 
 
-def test_playback_glides_between_frames_and_controls_still_answer(visit):
+def test_playback_draws_moving_trails_and_controls_still_answer(visit):
     visitor = visit()
     visitor.await_colour(GREEN)
     opening = visitor.params["request"]
@@ -142,6 +148,7 @@ def test_playback_glides_between_frames_and_controls_still_answer(visit):
     trails = [layer for layer in visitor.decks[-1]["layers"] if layer["@@type"] == "TripsLayer"]
     assert sum(len(layer.get("data", [])) for layer in trails) > 200
     assert all(layer["transitions"]["currentTime"] >= 1000 for layer in trails)
+    visitor.await_colour(ORANGE, at_least=100)
     visitor.screenshot("explore-playing")
     visitor.page.get_by_text("Boxes", exact=True).click()
     visitor.until(lambda: visitor.layer("request-boxes"))

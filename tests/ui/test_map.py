@@ -18,6 +18,7 @@ from geoprune.ui.map.trails import Tracks
 from geoprune.ui.map.vehicle_layers import roles_at
 from geoprune.ui.map.view import make_deck
 from geoprune.ui.request_text import outcome_html
+from tests.browser.driver import vehicle_of
 from tests.towns import Avenue
 
 CAMERA = Camera(0, 0, 10)
@@ -59,7 +60,7 @@ def test_trails_pass_through_where_vehicles_really_were():
     drawn = [
         [np.interp(15, row["s"], axis) for axis in zip(*row["path"], strict=True)] for row in rows
     ]
-    errors_m = np.hypot(*(metres(network, drawn) - truth[[row["v"] for row in rows]]).T)
+    errors_m = np.hypot(*(metres(network, drawn) - truth[[vehicle_of(row) for row in rows]]).T)
     assert len(rows) > 50 and np.median(errors_m) < 2 and errors_m.max() < 20
 
 

@@ -8,10 +8,11 @@ from geoprune.compiled import Floats
 from geoprune.explanation.explanation import Explanation
 from geoprune.pruning.rivals.rival import Rival
 from geoprune.ui.map import vehicle_layers as vehicles
-from geoprune.ui.map.layers import areas, labels, lines, node_places, outline, places
+from geoprune.ui.map.layers import areas, labels, lines, node_places, places
 from geoprune.ui.map.legend import REQUEST_KEYS, area_key, dot_key, legend, line_key
 from geoprune.ui.map.palette import BLUE, REQUEST, Role
 from geoprune.ui.map.request_layers import request_shape_layers
+from geoprune.ui.map.schedule_layers import kept_ellipse_layer
 from geoprune.ui.text import figures, paragraph
 
 METHODS = {
@@ -79,16 +80,12 @@ def _searched_layers(explanation: Explanation) -> list[pdk.Layer]:
         ]
     if not explanation.uses_geoprune:
         return []
-    rows = [
-        {
-            "path": outline(network, ellipse, 32),
-            "v": vehicle,
-            "t": f"A detour ellipse of vehicle {explanation.vehicle_id(vehicle)}",
-        }
+    owned = [
+        (vehicle, ellipse)
         for vehicle in _kept_busy(explanation)[:MOST_ELLIPSES]
         for ellipse in explanation.detour_ellipses(vehicle)
     ]
-    return [lines("kept-ellipses", rows, BLUE, 1, opacity=0.35), *request_shape_layers(explanation)]
+    return [kept_ellipse_layer(explanation, owned, 0.35), *request_shape_layers(explanation)]
 
 
 def heading_html(name: str, explanation: Explanation) -> str:

@@ -19,7 +19,7 @@ from geoprune.ui.request_text import request_title, verdict_html
 from geoprune.ui.state.moment import Moment, moment_of
 from geoprune.ui.state.runs import LiveRun
 from geoprune.ui.state.session import current_visit
-from geoprune.ui.stepping import step_buttons
+from geoprune.ui.stepping import choose_clicked, step_buttons
 from geoprune.ui.text import paragraph, progress_bar, say
 
 _CAMERA = "compare"
@@ -89,13 +89,13 @@ def _drawn(moment: Moment, explanations: list[Explanation]) -> np.ndarray:
 def _panel(moment: Moment, name: str, explanation: Explanation, drawn: np.ndarray) -> None:
     city = moment.scenario.city
     positions = streets_of(city.network).positions(explanation.fleet)
-    subject = id(city), explanation.request
+    subject = city, explanation.request
     st.html(looks.heading_html(name, explanation))
     show_map(
         ground_layers(city) + looks.look_layers(explanation, positions, drawn, moment.vehicle),
         held_camera(_CAMERA, subject, lambda: request_camera(explanation, *_MAP_PX)),
         key=f"tall_compare_{name}",
-        on_click=lambda row: current_visit().choose_vehicle(moment.scenario, row.get("v")),
+        on_click=choose_clicked,
         alt=f"Map of the request under {looks.METHODS[name][0]}",
     )
     if moment.vehicle is None:

@@ -11,7 +11,7 @@ from geoprune.ui.map.request_layers import request_camera
 from geoprune.ui.map.scene import Scene, build_scene
 from geoprune.ui.map.vehicle_layers import MOST_IDLE_DOTS
 from geoprune.ui.map.view import held_camera, show_map
-from geoprune.ui.state.session import current_visit
+from geoprune.ui.stepping import choose_clicked
 from geoprune.ui.text import paragraph
 
 MAP = "tall_debug_map"
@@ -52,7 +52,7 @@ def debug_map(subject: Subject, overlay: Overlay) -> None:
         if overlay.is_picking_places:
             pick_place(scenario.city.network, row.get("node"))
         else:
-            current_visit().choose_vehicle(scenario, row.get("v"))
+            choose_clicked(row)
 
     about = scenario.city, subject.moment.number, str(overlay.focus)
     camera = held_camera(MAP, about, lambda: debug_camera(subject, overlay))

@@ -20,7 +20,7 @@ def slots_panel(subject: Subject) -> Overlay | None:
     found = insertions(explanation, vehicle)
     grid = slots_grid(explanation, found)
     say(
-        "Rows put the pickup first or after a stop; columns do the same for the drop-off. A cell "
+        "Rows put the pickup first, or after the stop of that number; columns do the same for the drop-off. A cell "
         "has the added driving, or the first limit broken and by how much. Click one to draw it.",
         "quiet",
     )
@@ -28,7 +28,7 @@ def slots_panel(subject: Subject) -> Overlay | None:
         grid.style.map(_tint),
         row_height=32,
         height=min(38 + 32 * len(grid), 330),
-        column_config={name: st.column_config.TextColumn(width=190) for name in grid},
+        column_config={name: st.column_config.TextColumn(width=172) for name in grid},
         selection_mode="single-cell",
         on_select="rerun",
         key=f"slots_{subject.key}_{vehicle}",
@@ -55,7 +55,7 @@ def slots_grid(explanation: Explanation, found: list[Insertion]) -> pd.DataFrame
 
 
 def _slot(slot: int) -> str:
-    return f"after stop {slot}" if slot else "first"
+    return f"after {slot}" if slot else "first"
 
 
 def _cell(explanation: Explanation, insertion: Insertion) -> str:

@@ -9,7 +9,7 @@ from geoprune.explanation.tables import by_interest, verdict_table
 from geoprune.ui.debug.subject import Subject
 from geoprune.ui.map.palette import Role, css
 from geoprune.ui.map.vehicle_layers import ROLES, roles_at
-from geoprune.ui.state.session import current_visit, showing
+from geoprune.ui.state.session import current_visit
 from geoprune.ui.text import say
 
 MOST_ROWS = 10_000
@@ -19,7 +19,7 @@ _STATUS = st.column_config.MultiselectColumn(
     "Status",
     options=[role.value.title for role in ROLES],
     color=[css(role.value.colour) for role in ROLES],
-    width=108,
+    width=118,
 )
 
 
@@ -43,7 +43,7 @@ def shown_table(explanation: Explanation, vehicles: np.ndarray) -> pd.DataFrame:
         }
     )
     if ROLES.index(Role.LOST) in roles:
-        table.insert(2, "Kept at km/h", verdicts["keeping_speed_kph"])
+        table.insert(2, "Needs km/h", verdicts["keeping_speed_kph"])
     return table
 
 
@@ -51,10 +51,14 @@ def verdicts_panel(subject: Subject) -> None:
     explanation, chosen = subject.explanation, subject.moment.vehicle
     vehicles = listed_vehicles(explanation, chosen)
     rows = np.flatnonzero(vehicles == chosen).tolist()
-    key = showing(f"verdicts_{subject.key}", {"selection": {"rows": rows}})
+    key = f"verdicts_{subject.key}"
+    if st.session_state.get(key, {}).get("selection", {}).get("rows", []) != rows:
+        st.session_state[key] = {"selection": {"rows": rows}}
 
     def choose() -> None:
         visit, picked = current_visit(), st.session_state[key]["selection"]["rows"]
+        if picked == rows:
+            return  # The table also reports a selection that it was given.
         visit.vehicle_id = None
         if picked:
             visit.choose_vehicle(explanation.scenario, int(vehicles[picked[0]]))
@@ -66,7 +70,7 @@ def verdicts_panel(subject: Subject) -> None:
         row_height=28,
         placeholder="",
         lazy=False,
-        column_config={"Status": _STATUS, "Rule": st.column_config.Column(width=130)},
+        column_config={"Status": _STATUS, "Rule": st.column_config.Column(width=118)},
         selection_mode="single-row",
         on_select=choose,
         key=key,

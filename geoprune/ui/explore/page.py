@@ -17,6 +17,7 @@ from geoprune.ui.request_text import outcome_html, request_facts, request_title,
 from geoprune.ui.settings_bar import settings_bar
 from geoprune.ui.state.moment import Moment, moment_of
 from geoprune.ui.state.session import current_visit
+from geoprune.ui.stepping import choose_clicked
 from geoprune.ui.text import figures, paragraph, progress_bar
 
 _MAP = "tall_explore_map"
@@ -130,7 +131,7 @@ def _map(moment: Moment, scene: Scene, *, basemap: bool) -> None:
             _MAP, city, lambda: request_camera(moment.explanation, 860, 470, moment.vehicle)
         ),
         key=_MAP,
-        on_click=lambda row: current_visit().choose_vehicle(moment.scenario, row.get("v")),
+        on_click=choose_clicked,
         basemap=basemap,
         alt="Map of the request and the fleet",
     )

@@ -12,12 +12,12 @@ from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import Stage
 from geoprune.fleet.fleet import Fleet
 from geoprune.ui.map import vehicle_layers as vehicles
-from geoprune.ui.map.layers import lines, outline
 from geoprune.ui.map.legend import REQUEST_KEYS, area_key, legend
 from geoprune.ui.map.palette import BLUE, GREY
 from geoprune.ui.map.request_layers import box_layer, request_end_layers, request_shape_layers
 from geoprune.ui.map.schedule_layers import (
     ellipse_layers,
+    kept_ellipse_layer,
     route_layers,
     schedule_keys,
     stop_layers,
@@ -105,15 +105,7 @@ def _add_kept_ellipses(
     if len(owned) > MOST_KEPT_ELLIPSES:
         scene.notes.append(f"Drawing {MOST_KEPT_ELLIPSES} of {len(owned):,} ellipses.")
         owned = owned[:MOST_KEPT_ELLIPSES]
-    rows = [
-        {
-            "path": outline(network, ellipse, 32),
-            "v": vehicle,
-            "t": f"A detour ellipse of vehicle {explanation.vehicle_id(vehicle)}",
-        }
-        for vehicle, ellipse in owned
-    ]
-    scene.layers.append(lines("kept-ellipses", rows, BLUE, 1, opacity=0.6))
+    scene.layers.append(kept_ellipse_layer(explanation, owned, 0.6))
     if boxes:
         scene.layers.append(box_layer("kept-boxes", network, [shape for _, shape in owned], BLUE))
     scene.keys.append(area_key(BLUE, "Kept vehicles' ellipses", "One for each of their legs."))

@@ -11,14 +11,15 @@ from geoprune.geometry import Ellipse
 from geoprune.network.graph import Network
 from geoprune.ui.map.layers import Path, areas, dots, labels, lines, node_places, outline, places
 from geoprune.ui.map.legend import area_key, line_key
-from geoprune.ui.map.palette import GREY, WHITE, Colour, Mark
+from geoprune.ui.map.palette import BLUE, GREY, WHITE, Colour, Mark
 from geoprune.ui.map.streets import streets_of
+from geoprune.ui.map.vehicle_layers import vehicle_tip
 
 
 def ellipse_layers(
     network: Network, ellipses: list[Ellipse], colour: Colour, *, first_leg: int = 1
 ) -> list[pdk.Layer]:
-    rings = [outline(network, ellipse) for ellipse in ellipses]
+    rings = [outline(network, ellipse, 48) for ellipse in ellipses]
     rows = [
         {"path": ring, "t": f"Detour ellipse of leg {leg}: {wording.distance(shape.major_m)} long"}
         for leg, (ring, shape) in enumerate(zip(rings, ellipses, strict=True), first_leg)
@@ -27,6 +28,18 @@ def ellipse_layers(
         areas("detour-areas", [{"ring": ring} for ring in rings], colour, 0.045),
         lines("detour-ellipses", rows, colour, 1.5),
     ]
+
+
+def kept_ellipse_layer(
+    explanation: Explanation, owned: list[tuple[int, Ellipse]], opacity: float
+) -> pdk.Layer:
+    """Thin outlines for many (vehicle, ellipse) pairs."""
+    network = explanation.scenario.city.network
+    rows = [
+        {"path": outline(network, shape, 32), "t": vehicle_tip(explanation, vehicle, "an ellipse")}
+        for vehicle, shape in owned
+    ]
+    return lines("kept-ellipses", rows, BLUE, 1, opacity=opacity)
 
 
 def route_layers(

@@ -59,7 +59,7 @@ class Tracks:
         return [
             pdk.Layer(
                 "TripsLayer",
-                [row for row in rows if roles[row["v"]] == number],
+                [rows[at] for at in np.flatnonzero(roles[vehicles] == number)],
                 id=f"trails-{role.name.lower()}-{self.start_ms}",
                 get_path="path",
                 get_timestamps="s",

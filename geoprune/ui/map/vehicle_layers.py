@@ -15,6 +15,7 @@ from geoprune.ui.map.palette import Role
 MOST_IDLE_DOTS = 2000
 ROLES = list(Role)
 
+_TIP_START = "Vehicle "
 _FATES = {
     Stage.FLEET: "idle",
     Stage.BUSY: "pruned by box",
@@ -61,10 +62,20 @@ def undrawn_note(explanation: Explanation, drawn: np.ndarray) -> str:
     return f"Drawing {int((drawn & idle).sum()):,} of {int(idle.sum()):,} idle vehicles."
 
 
+def vehicle_tip(explanation: Explanation, vehicle: int, about: str) -> str:
+    """The tooltip of anything that chooses the vehicle when clicked."""
+    return f"{_TIP_START}{explanation.vehicle_id(vehicle)}: {about}"
+
+
+def vehicle_id_in(row: Row) -> str | None:
+    """The id in a `vehicle_tip`. Sending it a second time would add a tenth to every step."""
+    name = row.get("t", "").rpartition(": ")[0]
+    return name.removeprefix(_TIP_START) if name.startswith(_TIP_START) else None
+
+
 def vehicle_rows(explanation: Explanation, vehicles: Ints) -> list[Row]:
-    """Rows with each vehicle's position in the fleet, `v`, and its tooltip."""
     return [
-        {"v": vehicle, "t": f"Vehicle {explanation.vehicle_id(vehicle)}: {fate}"}
+        {"t": vehicle_tip(explanation, vehicle, fate)}
         for vehicle, fate in zip(vehicles.tolist(), _fates(explanation, vehicles), strict=True)
     ]
 

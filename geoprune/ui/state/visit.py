@@ -103,10 +103,8 @@ class Visit:
         time_ms = min(max(time_ms, int(times_ms[0])), end_of_day_ms(scenario))
         self.arrive(scenario, int(np.searchsorted(times_ms, time_ms, side="right")) - 1, time_ms)
 
-    def choose_vehicle(self, scenario: Scenario, vehicle: int | None) -> None:
-        """Anything but a position in the fleet, such as a click on a street, changes nothing."""
-        if vehicle is not None and vehicle in range(len(scenario.vehicles)):
-            self.vehicle_id = str(scenario.vehicle_ids[vehicle])
+    def choose_vehicle(self, scenario: Scenario, vehicle: int) -> None:
+        self.vehicle_id = str(scenario.vehicle_ids[vehicle])
 
     def arrive(self, scenario: Scenario, number: int, time_ms: int) -> None:
         """Show a request at its own time, or at a later one before the next request."""
