@@ -1,6 +1,5 @@
 """The Explore page on the real server, in headless Chromium with software WebGL."""
 
-import statistics
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -8,6 +7,7 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
+import numpy as np
 from playwright.sync_api import sync_playwright
 
 from benchmarks.figures import Figure
@@ -15,10 +15,11 @@ from geoprune.ui.map.palette import GREEN, ORANGE
 from tests.browser.driver import Visitor, launch_chromium, serve
 
 STEPS = 15
+_UNTIL = "the text has changed", "the map is drawn"
 _BARE = Path(__file__).with_name("bare_page.py")
 
-# From the key going down until the heading has changed, the script has ended and the browser has
-# painted twice, by when the map's new frame has been drawn.
+# Two times from the key going down. The first: the heading has changed, the script has ended and
+# the map has issued its drawing. The second: that drawing is done, which reading a pixel waits for.
 _TIME_A_STEP = """() => {
   const heading = () => document.querySelector(".gp-heading").innerText, before = heading();
   const frame = () => new Promise(requestAnimationFrame);
@@ -28,7 +29,10 @@ _TIME_A_STEP = """() => {
       await frame();
     await frame();
     await frame();
-    done((performance.now() - began) / 1000);
+    const issued = performance.now();
+    const gl = document.querySelector("#deckgl-overlay").getContext("webgl2");
+    gl.readPixels(0, 0, 1, 1, gl.RGBA, gl.UNSIGNED_BYTE, new Uint8Array(4));
+    done([issued, performance.now()].map(time => (time - began) / 1000));
   }, {once: true, capture: true}));
 }"""
 
@@ -59,13 +63,13 @@ def _starts(browser: Any) -> Iterator[Figure]:
             yield Figure(name, f"{took_s:.1f} s", target, method)
 
 
-def _step(visitor: Visitor) -> tuple[float, int]:
+def _step(visitor: Visitor) -> tuple[float, float, int]:
     received = visitor.bytes_received
     visitor.page.evaluate(_TIME_A_STEP)
     visitor.page.keyboard.press("ArrowRight")
-    took_s = visitor.page.evaluate("window.stepped")
+    issued_s, drawn_s = visitor.page.evaluate("window.stepped")
     visitor.page.wait_for_timeout(400)
-    return took_s, visitor.bytes_received - received
+    return issued_s, drawn_s, visitor.bytes_received - received
 
 
 def _steps(browser: Any) -> Iterator[Figure]:
@@ -82,23 +86,17 @@ def _steps(browser: Any) -> Iterator[Figure]:
         for visitor in visitors:
             visitor.await_colour(ORANGE)
         rounds = [[_step(visitor) for visitor in visitors] for _ in range(STEPS + 2)][2:]
-    ours_s, streets_s, points_s, largest_s = (
-        statistics.median(took_s for took_s, _ in steps) for steps in zip(*rounds, strict=True)
-    )
-    most_kb = max(steps[0][1] for steps in rounds) / 1000
-    yield Figure(
-        "A step's size", f"{most_kb:.0f} kB", "at most 150", f"2,000 vehicles; most of {STEPS}"
-    )
-    yield Figure(
-        "A step against a bare page with the streets",
-        f"{ours_s / streets_s:.2f} times",
-        "at most 1.5",
-        f"2,000 points, key to paint, median of {STEPS}: {ours_s:.2f} s and {streets_s:.2f} s",
-    )
-    yield Figure(
-        "A step against a bare page of points alone",
-        f"{ours_s / points_s:.2f} times",
-        "at most 1.5",
-        f"the bare page: {points_s:.2f} s",
-    )
-    yield Figure("A step with 131,072 vehicles", f"{largest_s:.2f} s", "usable", "as above")
+    most_kb = max(steps[0][2] for steps in rounds) / 1000
+    yield Figure("A step's size", f"{most_kb:.0f} kB", "at most 150", f"most of {STEPS} steps")
+    medians_s = np.median(np.array(rounds)[:, :, :2], axis=0).T
+    for until, (ours_s, streets_s, points_s, largest_s) in zip(_UNTIL, medians_s, strict=True):
+        for yardstick, bare_s in (("streets and points", streets_s), ("points alone", points_s)):
+            yield Figure(
+                f"A step, until {until}, against a bare page of {yardstick}",
+                f"{ours_s / bare_s:.2f} times",
+                "at most 1.5",
+                f"2,000 vehicles, median of {STEPS}: {ours_s:.2f} s and {bare_s:.2f} s",
+            )
+        yield Figure(
+            f"The same with 131,072 vehicles, until {until}", f"{largest_s:.2f} s", "usable", ""
+        )

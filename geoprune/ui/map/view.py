@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable, Hashable, Sequence
-from functools import partial
+from functools import cache, partial
 
 import pydeck as pdk
 import streamlit as st
@@ -25,9 +25,16 @@ def make_deck(
     layers: Sequence[pdk.Layer], camera: Camera, *, basemap: str | None = None
 ) -> pdk.Deck:
     """Without a `basemap` ("light" or "dark"), the map asks nothing of any other host."""
+    deck = copy.copy(_blank_deck(basemap))
+    deck.layers, deck.initial_view_state = list(layers), pdk.ViewState(**camera._asdict())
+    return deck
+
+
+@cache
+def _blank_deck(basemap: str | None) -> pdk.Deck:
+    """Making a Deck is slow, as it searches for Jupyter several times."""
     online = {"map_provider": "carto", "map_style": basemap} if basemap else {"map_provider": None}
-    view = pdk.ViewState(**camera._asdict())
-    return CompactDeck(layers=list(layers), initial_view_state=view, tooltip=TOOLTIP, **online)
+    return CompactDeck(tooltip=TOOLTIP, **online)
 
 
 def held_camera(key: str, subject: Hashable, aim: Callable[[], Camera]) -> Camera:
