@@ -67,7 +67,7 @@ def test_trails_pass_through_where_vehicles_really_were():
 def test_an_empty_ellipse_draws_nothing_and_the_map_stays_valid_json():
     explanation = Avenue([0], bound_speed_kph=1).carry(0, 0, 10).explain(2, 8)
     layers = build_scene(explanation, vehicle=0, boxes=True).layers
-    assert [layer.data for layer in layers if layer.id.startswith("detour")] == [[], [], []]
+    assert [layer.data for layer in layers if layer.id.startswith("detour")] == [[], []]
     assert "NaN" not in make_deck(layers, CAMERA).to_json()
 
 

@@ -20,8 +20,11 @@ def line_key(
     return _entry(f"width:20px;border-top:{border}", title, meaning)
 
 
-def area_key(colour: Colour, title: str, meaning: str, *, is_round: bool = True) -> str:
-    style = f"width:20px;height:12px;border:1px solid {css(colour)};background:{css(colour, 0.15)}"
+def area_key(
+    colour: Colour, title: str, meaning: str, *, is_round: bool = True, opacity: float = 0.15
+) -> str:
+    fill = css(colour, opacity)
+    style = f"width:20px;height:12px;border:1px solid {css(colour)};background:{fill}"
     return _entry(style + (";border-radius:50%" if is_round else ""), title, meaning)
 
 

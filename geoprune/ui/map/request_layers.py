@@ -22,7 +22,7 @@ def request_shape_layers(explanation: Explanation, *, boxes: bool = False) -> li
     return [
         lines("waiting-circle", [{"path": outline(network, circle), "t": circle_tip}], REQUEST),
         lines("request-ellipse", [ellipse_row], REQUEST, dashed=True),
-        box_layer("request-boxes", network, [circle, ellipse] if boxes else [], REQUEST),
+        *([box_layer("request-boxes", network, [circle, ellipse], REQUEST)] if boxes else []),
     ]
 
 

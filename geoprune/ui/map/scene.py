@@ -16,7 +16,7 @@ from geoprune.ui.map.legend import REQUEST_KEYS, area_key, legend
 from geoprune.ui.map.palette import BLUE, GREY
 from geoprune.ui.map.request_layers import box_layer, request_end_layers, request_shape_layers
 from geoprune.ui.map.schedule_layers import (
-    ellipse_layers,
+    ellipse_layer,
     kept_ellipse_layer,
     route_layers,
     schedule_keys,
@@ -76,10 +76,9 @@ def build_scene(
         colour, schedule = role.value.colour, fleet.schedule(vehicle)
         ellipses = detour_ellipses(fleet, vehicle, explanation.bound_speed_kph)
         shown = ellipses if leg is None else ellipses[leg - 1 : leg]
-        scene.layers += ellipse_layers(network, shown, colour, first_leg=leg or 1)
-        scene.layers.append(
-            box_layer("detour-boxes", network, shown if boxes or leg else [], colour)
-        )
+        scene.layers.append(ellipse_layer(network, shown, colour, first_leg=leg or 1))
+        if boxes or leg:
+            scene.layers.append(box_layer("detour-boxes", network, shown, colour))
         scene.layers += route_layers(explanation, positions[vehicle], schedule, after, colour)
         scene.keys += schedule_keys(colour, has_legs=bool(ellipses), has_after=after is not None)
         on_top += stop_layers(explanation, schedule if after is None else after, colour)

@@ -9,25 +9,22 @@ from geoprune.compiled import Floats, Rows
 from geoprune.explanation.explanation import Explanation
 from geoprune.geometry import Ellipse
 from geoprune.network.graph import Network
-from geoprune.ui.map.layers import Path, areas, dots, labels, lines, node_places, outline, places
+from geoprune.ui.map.layers import Path, dots, labels, lines, node_places, outline, places
 from geoprune.ui.map.legend import area_key, line_key
 from geoprune.ui.map.palette import BLUE, GREY, WHITE, Colour, Mark
 from geoprune.ui.map.streets import streets_of
 from geoprune.ui.map.vehicle_layers import vehicle_tip
 
 
-def ellipse_layers(
+def ellipse_layer(
     network: Network, ellipses: list[Ellipse], colour: Colour, *, first_leg: int = 1
-) -> list[pdk.Layer]:
+) -> pdk.Layer:
     rings = [outline(network, ellipse, 48) for ellipse in ellipses]
     rows = [
         {"path": ring, "t": f"Detour ellipse of leg {leg}: {wording.distance(shape.major_m)} long"}
         for leg, (ring, shape) in enumerate(zip(rings, ellipses, strict=True), first_leg)
     ]
-    return [
-        areas("detour-areas", [{"ring": ring} for ring in rings], colour, 0.045),
-        lines("detour-ellipses", rows, colour, 1.5),
-    ]
+    return lines("detour-ellipses", rows, colour, 1.5)
 
 
 def kept_ellipse_layer(
@@ -86,7 +83,7 @@ def schedule_keys(colour: Colour, *, has_legs: bool, has_after: bool) -> list[st
     keys = []
     if has_legs:
         meaning = "How far the vehicle may stray on one leg and still keep every promise."
-        keys.append(area_key(colour, "Detour ellipses", meaning))
+        keys.append(area_key(colour, "Detour ellipses", meaning, opacity=0))
     if has_legs and has_after:
         keys.append(line_key(GREY, "Route before", "Its route without the request.", width_px=6))
     if has_legs or has_after:
