@@ -20,8 +20,8 @@ def slots_panel(subject: Subject) -> Overlay | None:
     found = insertions(explanation, vehicle)
     grid = slots_grid(explanation, found)
     say(
-        "Rows put the pickup first, or after the stop of that number; columns do the same for the drop-off. A cell "
-        "has the added driving, or the first limit broken and by how much. Click one to draw it.",
+        "Rows put the pickup first, or after the stop of that number; columns do the same for the "
+        "drop-off. A cell has the added driving, or the first limit broken. Click one to draw it.",
         "quiet",
     )
     picked: Any = st.dataframe(
