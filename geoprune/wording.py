@@ -4,7 +4,7 @@
 def distance(metres: float) -> str:
     if abs(metres) >= 999.5:
         return f"{metres / 1000:,.2f} km"
-    return f"{metres:.0f} m" if abs(metres) >= 10 or metres == 0 else f"{metres:.2g} m"
+    return f"{round(metres, 0 if abs(metres) >= 10 else 2):g} m"
 
 
 def duration(ms: float) -> str:

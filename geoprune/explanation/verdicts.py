@@ -157,7 +157,8 @@ def _outside(answers: Rows, check: int, *, is_pickup: bool) -> Verdict:
     answer = failed[(failed["need_m"] - failed["allowed_m"]).argmin()]
     legs, need_m, allowed_m = len(failed) - 1, float(answer["need_m"]), float(answer["allowed_m"])
     stop, shape = ("pickup", _CIRCLE) if is_pickup else ("drop-off", "request ellipse")
-    ellipses = "its detour ellipse" if legs == 1 else f"all {legs} of its detour ellipses"
+    every = "both" if legs == 2 else f"all {legs}"
+    ellipses = "its detour ellipse" if legs == 1 else f"{every} of its detour ellipses"
     if answer["question"] == in_leg:
         miss = f"leg {answer['leg']} would need {distance(need_m)} and allows {distance(allowed_m)}"
     else:

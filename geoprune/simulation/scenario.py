@@ -169,8 +169,9 @@ def _random_fleet(node_count: int, settings: Settings) -> pd.DataFrame:
 
 
 def _position(ids: pd.Index, wanted: Any, noun: str) -> int:
-    """Look up an id given as itself or as text."""
-    text = str(wanted).strip()
+    """Look up an id given as itself, as text, or as the float that a row of pandas makes of it."""
+    is_whole_float = isinstance(wanted, float) and wanted.is_integer()
+    text = str(int(wanted) if is_whole_float else wanted).strip()
     try:
         return int(ids.get_loc(int(text) if ids.dtype.kind in "iu" else text))
     except (KeyError, ValueError, OverflowError):

@@ -211,10 +211,18 @@ class Visitor:
         )
 
     def click_place(self, place):
-        point = self.screen_point(place)
-        self.until(lambda: self.hover(point))
-        with self.rerun():
-            self.page.mouse.click(*point, delay=60)
+        """A layer ignores clicks until it is drawn, so one that gets no answer is made again."""
+        before = self.runs_finished
+
+        def is_answered():
+            if self.runs_finished == before and self.hover(point := self.screen_point(place)):
+                self.page.mouse.click(*point, delay=60)
+                patience = time.monotonic() + 6
+                self.until(lambda: self.runs_finished > before or time.monotonic() > patience)
+            return self.runs_finished > before
+
+        self.until(is_answered)
+        self.settle()
 
     def hover(self, point):
         """The tooltip at a point of the screen, or ""."""

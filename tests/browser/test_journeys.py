@@ -77,12 +77,12 @@ def test_an_engineer_opens_a_saved_run_and_learns_why_a_request_was_refused(visi
     settings = geoprune.Settings(vehicles=77, requests=400, max_wait_s=200, party_sizes=True)
     run = geoprune.run(geoprune.load_city(), settings)
     geoprune.save_run(run, tmp_path)
-    refused = run.requests_table().query("vehicle_id.isna() and passengers == 1").iloc[-1]
-    report = geoprune.explain(run, refused["request_id"])
+    refused = run.requests_table().query("vehicle_id.isna() and passengers == 1").request_id.max()
+    report = geoprune.explain(run, refused)
     with serve("--run", tmp_path) as server:
         engineer = visit("/debug", server=server)
         engineer.sees("77 vehicles")
-        engineer.fill("Request id", refused["request_id"])
+        engineer.fill("Request id", refused)
         engineer.sees(report.outcome)
         engineer.click("Nearest miss 1")
         miss = report.vehicle(report.nearest_misses()[0]["vehicle_id"])

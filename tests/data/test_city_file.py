@@ -106,7 +106,7 @@ def test_a_missing_part_is_noticed(member):
             {"target": np.array([1, 2, 1]), "length_m": np.full(3, 900.0)},
             "not all connected",
         ),
-        ("network", {"length_m": np.ones(3)}, "lengths"),
+        ("network", {"length_m": -np.ones(3)}, "lengths"),
         ("network", {"x": np.full(3, np.nan)}, "coordinates"),
         ("network", {"speed_kph": np.zeros(3)}, "speeds"),
         ("trips", {"origin": [-1, 2]}, "trips' nodes"),

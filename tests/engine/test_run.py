@@ -70,6 +70,7 @@ def test_times_count_from_the_start_option():
     scenario = prepare(city, Settings(start="5", requests=2))
     assert scenario.request_ids.tolist() == [2, 3]
     assert scenario.requests["time_ms"].tolist() == [3_000, 4_000]
+    assert [scenario.request_number(name) for name in (3, "3", np.float64(3))] == [1, 1, 1]
     with pytest.raises(InputError, match="from 1 s to 20 s"):
         prepare(city, Settings(start="21"))
 

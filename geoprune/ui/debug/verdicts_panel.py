@@ -38,7 +38,7 @@ def shown_table(explanation: Explanation, vehicles: np.ndarray) -> pd.DataFrame:
             "Status": [[ROLES[role].value.title] for role in roles],
             "Reason": verdicts["reason"],
             "Rule": verdicts["rule"],
-            "Margin": verdicts["margin"].round(1),
+            "Margin": verdicts["margin"].map(lambda by: round(by, 1 if abs(by) >= 0.1 else 3)),
             "Unit": verdicts["unit"],
         }
     )
