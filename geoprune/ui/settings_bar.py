@@ -62,7 +62,7 @@ def describe(scenario: Scenario) -> str:
 def _growth() -> None:
     """Asking for the run also tells the store that someone still wants the rest of it."""
     share = current_visit().live_run().share_done
-    say(f"Simulating the rest: {share:.0%}" if share < 1 else "", "quiet")
+    say(f"Simulating the rest: {share:.0%}", "quiet")
     if share == 1 and st.session_state["growth_was_drawn"]:
         st.rerun()  # Only a whole rerun stops the timer.
     st.session_state["growth_was_drawn"] = True

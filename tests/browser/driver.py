@@ -139,9 +139,12 @@ class Visitor:
         self.settle()
 
     def settle(self):
-        self.page.wait_for_selector('[data-test-script-state="notRunning"]', state="attached")
+        """The end of a simulation reruns the page, so wait for that as well."""
+        at_rest = self.page.locator('[data-test-script-state="notRunning"]')
+        at_rest.wait_for(state="attached")
         expect(self.page.get_by_test_id("stSkeleton")).to_have_count(0)
         expect(self.page.get_by_text("Simulating the rest")).to_have_count(0)
+        at_rest.wait_for(state="attached")
 
     def until(self, condition):
         deadline = time.monotonic() + PATIENCE_MS / 1000
@@ -216,7 +219,11 @@ class Visitor:
 
         def is_answered():
             if self.runs_finished == before and self.hover(point := self.screen_point(place)):
-                self.page.mouse.click(*point, delay=60)
+                # deck.gl takes a press of over 250 ms for no click, and in software its own
+                # picking can last that long. So the page's clock stands still for the press.
+                self.page.evaluate("window.now = Date.now; Date.now = (t => () => t)(now()); 0")
+                self.page.mouse.click(*point)
+                self.page.evaluate("Date.now = window.now; 0")
                 patience = time.monotonic() + 6
                 self.until(lambda: self.runs_finished > before or time.monotonic() > patience)
             return self.runs_finished > before

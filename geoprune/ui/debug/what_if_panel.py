@@ -20,7 +20,7 @@ from geoprune.ui.state.visit import WhatIf
 from geoprune.ui.text import say
 
 _PICKED = "picked_nodes"
-_CORNER = Mark(REQUEST, 1.2, None, False, "Street corner", "")
+_CORNER = Mark(REQUEST, 4, None, False, "Street corner", "")
 
 
 def what_if_panel(subject: Subject) -> Overlay:
@@ -47,7 +47,10 @@ def what_if_panel(subject: Subject) -> Overlay:
     if picked is None:
         st.button("Make a request by clicking two places", on_click=_set_picked, args=([],))
     else:
-        say(f"Click the {'drop-off' if picked else 'pickup'} on the map.", "warning")
+        say(
+            f"Click the {'drop-off' if picked else 'pickup'} on the map: any purple corner.",
+            "warning",
+        )
         st.button("Cancel", on_click=_set_picked, args=(None,))
     return Overlay(is_picking_places=picked is not None)
 
@@ -70,19 +73,13 @@ def _set_picked(nodes: list[int] | None) -> None:
 
 
 def picking_layers(network: Network) -> list[pdk.Layer]:
-    """Streamlit reports clicks on objects only, so every node gets a wide, unseen target."""
-    corners = publish(streets_of(network).corners_as_json, "corners")
-    targets = [
-        dots(f"corner-targets-{px}", corners, _CORNER._replace(radius_px=px)) for px in (14, 4)
-    ]
-    for target in targets:
-        target.get_fill_color = [*REQUEST, 1]
-        target.opacity = 0.05
+    """Streamlit reports clicks on objects only, so every node is drawn as one."""
+    corners = dots("corners", publish(streets_of(network).corners_as_json, "corners"), _CORNER)
+    corners.get_fill_color = [*REQUEST, 45]
     nodes = [node for node in st.session_state[_PICKED] if node < len(network)]
     pickup = [{"p": place, "label": "Pickup"} for place in node_places(network, nodes)]
     return [
-        *targets,
-        dots("corners", corners, _CORNER),
+        corners,
         dots("picked", pickup, END_MARK, pickable=False),
         labels("picked-label", pickup, REQUEST, offset_px=(-38, 0)),
     ]
