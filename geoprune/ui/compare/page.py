@@ -8,6 +8,7 @@ from geoprune.ui.compare.one_request import one_request
 from geoprune.ui.compare.sweeps import new_sweep, saved_sweep
 from geoprune.ui.compare.whole_run import whole_run
 from geoprune.ui.settings_bar import settings_bar
+from geoprune.ui.state.session import showing
 
 _VIEWS = {"One request": one_request, "Whole run": whole_run, "Sweep": new_sweep}
 _SAVED = "Saved sweep"
@@ -30,12 +31,10 @@ def compare_page() -> None:
 def _choose_view(*, has_saved: bool) -> str:
     """The choice is kept in the address, so that a link opens on the same view."""
     views = [*_VIEWS, _SAVED] if has_saved else list(_VIEWS)
-    if "compare_view" not in st.session_state:
-        linked = st.query_params.get("view")
-        usual = _SAVED if has_saved else views[0]
-        st.session_state["compare_view"] = linked if linked in views else usual
+    asked = st.session_state.get("compare_view") or st.query_params.get("view")
+    key = showing("compare_view", asked if asked in views else _SAVED if has_saved else views[0])
     view = st.segmented_control(
-        "What to compare", views, required=True, label_visibility="collapsed", key="compare_view"
+        "What to compare", views, required=True, label_visibility="collapsed", key=key
     )
     assert view is not None
     if st.query_params.get("view") != view:

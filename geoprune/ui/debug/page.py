@@ -111,9 +111,7 @@ def _story(subject: Subject) -> str:
 
 
 def _panel_choice() -> str:
-    if "panel" not in st.session_state:
-        asked = st.query_params.get("panel")
-        st.session_state["panel"] = asked if asked in _PANELS else "verdicts"
+    asked = st.session_state.get("panel") or st.query_params.get("panel")
     panel = st.segmented_control(
         "Panel",
         _PANELS,
@@ -121,7 +119,7 @@ def _panel_choice() -> str:
         required=True,
         label_visibility="collapsed",
         width="stretch",
-        key="panel",
+        key=showing("panel", asked if asked in _PANELS else "verdicts"),
     )
     panel = panel or "verdicts"
     if panel != st.query_params.get("panel", "verdicts"):

@@ -39,10 +39,9 @@ def write_url() -> None:
 def showing(key: str, value: Any) -> str:
     """Make the widget with this key show a value that is kept elsewhere. Returns the key.
 
-    An unchanged value is not sent again, which would wipe out what is being typed.
+    It is sent on every run: a widget that the browser sets up late sees only the latest.
     """
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
+    st.session_state[key] = value
     return key
 
 
