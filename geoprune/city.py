@@ -50,6 +50,11 @@ class City:
     """Sources and licences, short enough to print under a map."""
     notes: tuple[Note, ...] = ()
 
+    @property
+    def is_local(self) -> bool:
+        """Whether the city has no place on Earth: its longitudes and latitudes are not real."""
+        return self.network.is_local
+
 
 def show_time(time_ms: float, *, dated: bool, timezone: str | None = None) -> str:
     """A time on the trips' clock, for people to read."""

@@ -1,5 +1,6 @@
 """A city's streets: a strongly connected directed graph with a plane to measure in."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,6 +10,18 @@ from numpy.typing import ArrayLike, NDArray
 from pyproj import Transformer
 
 Floats = NDArray[np.float64]
+
+_LOCAL_PLANE = re.compile(r"\+proj=eqc \+x_0=-?\d+ \+y_0=-?\d+ \+datum=WGS84")
+
+
+def local_plane(middle_x: float, middle_y: float) -> str:
+    """A projection for plain metres with no place on Earth, which draws their middle at 0°, 0°."""
+    return f"+proj=eqc +x_0={round(middle_x)} +y_0={round(middle_y)} +datum=WGS84"
+
+
+def is_local_plane(crs: str | None) -> bool:
+    """Whether a projection came from `local_plane`."""
+    return crs is not None and _LOCAL_PLANE.fullmatch(crs) is not None
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +40,7 @@ class Network:
     """Projected metres, as is `y`."""
     y: Floats
     crs: str
-    """The projection of `x` and `y`, such as "EPSG:32618"."""
+    """The projection of `x` and `y`, such as "EPSG:32618", or a `local_plane`."""
     source: NDArray[np.int64]
     target: NDArray[np.int64]
     length_m: Floats
@@ -40,6 +53,11 @@ class Network:
 
     def __len__(self) -> int:
         return len(self.node_ids)
+
+    @property
+    def is_local(self) -> bool:
+        """Whether `x` and `y` are the input's own metres, and `lon` and `lat` only for drawing."""
+        return is_local_plane(self.crs)
 
     @cached_property
     def _projection(self) -> Transformer:
