@@ -2,10 +2,10 @@
 
 Numba's own cache is keyed by one file's modification time, so it misses a change in a kernel
 that the function calls, and it fails on a damaged entry or a read-only install.
+With NUMBA_DISABLE_JIT=1 kernels stay plain Python, for a debugger to step through.
 """
 
 import pickle
-import re
 import sys
 from collections.abc import Callable
 from functools import cache as memoise
@@ -20,12 +20,13 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 
 from geoprune import cache
+from geoprune.compiled import records
+from geoprune.compiled.fingerprint import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Result = TypeVar("Result")
 
-_PACKAGE = Path(__file__).resolve().parents[1]
-_IMPORT = re.compile(rb"^from geoprune\.([\w.]+) import", re.MULTILINE)
+_CODE_SETTINGS = "BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "OPT", "SLP_VECTORIZE"
 
 
 def kernel(function: Function) -> Function:
@@ -46,12 +47,12 @@ def long_kernel(function: Function) -> Function:
     return _compile(function, nogil=True)
 
 
-def bind(function: Callable[..., Result], *records: Any) -> Callable[..., Result]:
+def bind(function: Callable[..., Result], *first: Any) -> Callable[..., Result]:
     """A kernel of records and integers, with its first arguments filled in, for a hot loop.
 
     It trusts the annotations: looking at the arguments takes longer than a small kernel does.
     """
-    return partial(_entry_point(function), *records)
+    return partial(function if numba.config.DISABLE_JIT else _entry_point(function), *first)
 
 
 @memoise
@@ -61,10 +62,13 @@ def _entry_point(function: Any) -> Any:
 
 
 def _compile(function: Function, **options: bool) -> Function:
+    if numba.config.DISABLE_JIT:
+        vars(function)["py_func"] = function  # as a compiled one has
+        return function
     compiled = numba.njit(
         function, _nrt=False, error_model="numpy", no_cfunc_wrapper=True, **options
     )
-    compiled._cache = _KernelCache(function)
+    compiled._cache = _KernelCache(compiled)
     # Left alone, Numba compiles a callee again for each width of integer and each constant.
     find_callee = compiled.get_call_template
     compiled.get_call_template = lambda types, named: find_callee(tuple(map(_widen, types)), named)
@@ -77,8 +81,8 @@ def _widen(numba_type: Any) -> Any:
 
 
 class _KernelCache(NullCache):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
+    def __init__(self, compiled: Any) -> None:
+        self._compiled = compiled
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         stored = cache.read("kernels", self._key(signature, context.codegen()))
@@ -94,23 +98,12 @@ class _KernelCache(NullCache):
 
     def _key(self, signature: Any, codegen: Any) -> str:
         platform = (sys.version, numba.__version__, np.__version__, codegen.magic_tuple())
-        call = (self._function.__qualname__, str(signature), numba.config.BOUNDSCHECK)
-        sources = _sources_key(Path(self._function.__code__.co_filename))
-        return cache.content_key([repr((platform, call, sources)).encode()])
+        settings = [repr(getattr(numba.config, name)) for name in _CODE_SETTINGS]
+        call = (fingerprint(self._compiled), str(signature), settings)
+        return cache.content_key([repr((platform, call)).encode(), _compiler_source()])
 
 
 @memoise
-def _sources_key(file: Path) -> str:
-    """A key for a source file and all of the package that it imports, however indirectly."""
-    sources: dict[Path, bytes] = {}
-    waiting = [file]
-    while waiting:
-        path = waiting.pop()
-        if path not in sources:
-            sources[path] = path.read_bytes()
-            for name in _IMPORT.findall(sources[path]):
-                module = _PACKAGE.joinpath(*name.decode().split("."))
-                waiting.append(
-                    module / "__init__.py" if module.is_dir() else module.with_suffix(".py")
-                )
-    return cache.content_key(sources.values())
+def _compiler_source() -> bytes:
+    """This module and the records' decide what machine code a kernel's text becomes."""
+    return Path(__file__).read_bytes() + Path(records.__file__).read_bytes()

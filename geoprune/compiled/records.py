@@ -29,7 +29,23 @@ _WORDS_A_FIELD = 2  # an array's address and length; a number or a record uses t
 
 def rows_of(**columns: Any) -> np.dtype[np.void]:
     """The dtype of a structured array with these columns."""
-    return np.dtype(list(columns.items()), align=True)
+    dtype = np.dtype(list(columns.items()), align=True)
+    return np.dtype((_PlainRow, dtype)) if numba.config.DISABLE_JIT else dtype
+
+
+class _PlainRow(np.void):
+    """A row as kernels see one when they are not compiled: its columns are attributes.
+
+    They read as Python's numbers, since compiled arithmetic is as wide as it needs to be.
+    """
+
+    def __getattribute__(self, name: str) -> Any:
+        if name in np.void.__getattribute__(self, "dtype").names:
+            return self[name].item()
+        return np.void.__getattribute__(self, name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self[name] = value
 
 
 class Record:
@@ -90,7 +106,9 @@ class _Field:
                 raise TypeError(f"{self.name} must be a flat, contiguous array of {self.kind}")
             record._words[self.word] = value.ctypes.data
             record._words[self.word + 1] = len(value)
-            record._kept[self.name] = value
+            # An equal dtype, such as one read from a file, may still have other scalars.
+            same = value.dtype.type is self.kind.type
+            record._kept[self.name] = value if same else value.view(self.kind)
         else:
             if not isinstance(value, self.kind):
                 raise TypeError(f"{self.name} must be a {self.kind.__name__}")
