@@ -10,8 +10,9 @@ import geoprune
 PACKAGE = Path(geoprune.__file__).parent
 ORDER = [
     *("errors", "notes", "progress", "paths", "wording", "limits", "cache", "compiled", "geometry"),
+    "offline_charts",
     *("network", "city", "settings", "fleet", "pruning", "simulation", "explanation", "data"),
-    *("experiments", "lessons", "ui", "cli", "__init__", "__main__"),
+    *("results", "experiments", "lessons", "ui", "cli", "__init__", "__main__"),
 ]
 
 

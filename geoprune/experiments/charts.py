@@ -1,7 +1,6 @@
 """Altair charts of comparisons and sweeps."""
 
 import html
-import json
 from collections.abc import Sequence
 from itertools import cycle
 from typing import Any, NamedTuple
@@ -12,6 +11,7 @@ import pandas as pd
 from geoprune.experiments.measures import PHASES
 from geoprune.experiments.parameters import Parameter
 from geoprune.experiments.results import Sweep
+from geoprune.offline_charts import chart_page
 from geoprune.pruning.registry import PRUNERS
 
 # Safe for colour-blind readers, on light and dark. Point shapes are the second cue.
@@ -106,23 +106,14 @@ def line_chart(table: pd.DataFrame, parameter: Parameter, figure: Figure) -> Any
 
 
 def sweep_page(sweep: Sweep) -> str:
-    """A web page of all the charts. A browser fetches Vega to draw it."""
-    table = sweep.table
-    heading = html.escape(f"{sweep.city_name}: a sweep of {sweep.parameter.name}")
-    notes = "".join(f"<p>{html.escape(note)}</p>" for note in sweep.notes)
-    top = f'<body style="font-family: sans-serif"><h1>{heading}</h1>{notes}'
-    if table.empty:
-        return f'<!DOCTYPE html><meta charset="UTF-8">{top}</body>'
-    lines = [line_chart(table, sweep.parameter, figure) for figure in FIGURES]
-    charts = alt.concat(*(line.properties(width=300, height=200) for line in lines), columns=3)
-    return charts.to_html(json_kwds={"cls": _ScriptSafe}).replace("<body>", top, 1)
-
-
-class _ScriptSafe(json.JSONEncoder):
-    """JSON that cannot end the script element around it."""
-
-    def encode(self, value: Any) -> str:
-        return super().encode(value).replace("<", "\\u003c")
+    """A web page of the notes and all the charts, which opens offline."""
+    table, title = sweep.table, f"{sweep.city_name}: a sweep of {sweep.parameter.name}"
+    parts = [f"<h1>{html.escape(title)}</h1>", *(f"<p>{html.escape(n)}</p>" for n in sweep.notes)]
+    if not table.empty:
+        lines = [line_chart(table, sweep.parameter, figure) for figure in FIGURES]
+        sized = [line.properties(width=300, height=200) for line in lines]
+        parts.append(alt.concat(*sized, columns=3))
+    return chart_page(title, parts)
 
 
 def _title(figure: Figure) -> Any:
