@@ -1,40 +1,54 @@
-PYTHON ?= python3
 VENV ?= .venv
-BIN := $(VENV)/bin
+ifeq ($(OS),Windows_NT)
+  PYTHON ?= python
+  BIN := $(VENV)/Scripts
+else
+  PYTHON ?= python3
+  BIN := $(VENV)/bin
+endif
+# `touch`, for a shell that may have none.
+MARK = "$(BIN)/python" -c "open('$@', 'wb').close()"
 
-.PHONY: run test lint check-wheel benchmark requirements
+.PHONY: run test lint lint-js check-wheel benchmark requirements
 
 run: $(VENV)/installed
-	$(BIN)/geoprune app $(ARGS)
+	"$(BIN)/geoprune" app $(ARGS)
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	"$(BIN)/pytest" -n 2 --dist loadfile $(ARGS)
 
 lint: $(VENV)/installed-dev
-	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+
+lint-js: node_modules/.package-lock.json
+	npx biome check --error-on-warnings $(ARGS)
+	npx tsc
 
 check-wheel: $(VENV)/installed-dev
-	$(BIN)/pytest tests/installed.py $(ARGS)
+	"$(BIN)/pytest" tests/installed.py $(ARGS)
 
 benchmark: $(VENV)/installed-dev
-	$(BIN)/python -m benchmarks $(ARGS)
+	"$(BIN)/python" -m benchmarks $(ARGS)
 
 requirements: $(VENV)/installed-dev
-	$(BIN)/uv pip compile -q --universal --python-version 3.11 --no-annotate \
+	"$(BIN)/uv" pip compile -q --universal --python-version 3.11 --no-annotate \
 	  --custom-compile-command "make requirements" pyproject.toml -o requirements.txt
-	$(BIN)/uv pip compile -q --universal --python-version 3.11 --no-annotate --extra dev \
+	"$(BIN)/uv" pip compile -q --universal --python-version 3.11 --no-annotate --extra dev \
 	  --custom-compile-command "make requirements" -c requirements.txt pyproject.toml -o requirements-dev.txt
 
-$(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed. Name one with PYTHON=...")'
+$(VENV)/pyvenv.cfg:
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or newer is needed. Name one with PYTHON=...')"
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/installed: requirements.txt pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install -r requirements.txt -e .
-	touch $@
+$(VENV)/installed: requirements.txt pyproject.toml | $(VENV)/pyvenv.cfg
+	"$(BIN)/python" -m pip install -r requirements.txt -e .
+	$(MARK)
 
 $(VENV)/installed-dev: requirements-dev.txt $(VENV)/installed
-	$(BIN)/python -m pip install -r requirements-dev.txt
-	touch $@
+	"$(BIN)/python" -m pip install -r requirements-dev.txt
+	$(MARK)
+
+node_modules/.package-lock.json: package.json
+	npm install --no-audit --no-fund
