@@ -68,7 +68,7 @@ def audit_nodes(
 
 def furthest_outcomes(answers: Rows, vehicle_count: int) -> Ints:
     """For each question and vehicle, the best outcome of any leg."""
-    furthest = np.full((4, vehicle_count), BOX)
+    furthest = np.full((4, vehicle_count), BOX, np.int8)
     np.maximum.at(furthest, (answers["question"], answers["vehicle"]), answers["outcome"])
     return furthest
 

@@ -1,5 +1,6 @@
 """One request against one fleet: what the pruner kept, who could serve, and who won."""
 
+import copy
 from functools import cached_property
 from typing import Any
 
@@ -46,23 +47,37 @@ class Explanation:
         pruner: PrunerChoice = "geoprune",
         index: str = DEFAULT_INDEX,
     ) -> None:
-        self.scenario, self.fleet, self.request = scenario, fleet, request
-        self.bound_speed_kph = speed_kph = scenario.bound_speed_kph
+        self.scenario, self.fleet = scenario, fleet
+        self.bound_speed_kph = scenario.bound_speed_kph
         self.pruner_choice = pruner
-        self.pruner = make_pruner(pruner, fleet, speed_kph, index)
+        self.pruner = make_pruner(pruner, fleet, self.bound_speed_kph, index)
+        self.nodes, self.ready_ms = fleet.whereabouts()
+        self.capacities = fleet.capacities
+        self._busy_vehicles = fleet.busy_vehicles()
+        self.busy = self._mask(self._busy_vehicles)
+        self._decide(request)
+
+    def with_request(self, request: Request) -> "Explanation":
+        """Another request against the same fleet, without building the pruner's index again."""
+        other = copy.copy(self)
+        for name in vars(self):
+            if isinstance(getattr(type(self), name, None), cached_property):
+                delattr(other, name)
+        other._decide(request)
+        return other
+
+    def _decide(self, request: Request) -> None:
+        fleet, speed_kph, self.request = self.fleet, self.bound_speed_kph, request
         self.candidates: Ints = np.sort(np.asarray(self.pruner.candidates(request)))
         self.match: Match | None = cheapest_insertion(request, self.candidates, fleet)
 
         self.added_ms = fleet.added_times(request)
         self.feasible = self.added_ms < NEVER_MS
-        self.nodes, self.ready_ms = fleet.whereabouts()
-        self.capacities = fleet.capacities
-        self.busy = self._mask(fleet.busy_vehicles())
         self.is_candidate = self._mask(self.candidates)
         self.outside_m, self.drive_ms = audit_nodes(fleet, request, speed_kph, self.nodes)
         self.kept = self.is_candidate | (~self.busy & (self.outside_m <= 0))
         """A candidate or, if idle, inside the waiting circle."""
-        self.answers: Rows = audit_busy(fleet, request, speed_kph, fleet.busy_vehicles())
+        self.answers: Rows = audit_busy(fleet, request, speed_kph, self._busy_vehicles)
         self.furthest = furthest_outcomes(self.answers, len(fleet))
         self.waiting_circle, self.request_ellipse = request_shapes(fleet, request, speed_kph)
 
@@ -92,19 +107,20 @@ class Explanation:
         lost = self.feasible & ~self.kept
         passed_over = self.feasible & ~self.busy & ~self.is_candidate
         if (rival := self.nearest_idle) is not None:
-            saved_ms = self.added_ms[rival] - self.added_ms
-            passed_over &= (saved_ms > 0) | ((saved_ms == 0) & (np.arange(len(lost)) < rival))
+            passed_over[:rival] &= self.added_ms[:rival] <= self.added_ms[rival]
+            passed_over[rival:] &= self.added_ms[rival:] < self.added_ms[rival]
         return lost | passed_over
 
     @cached_property
     def stages(self) -> Ints:
         """The last Stage that each vehicle reached."""
-        stages = self.busy.astype(np.int64)
+        stages, busy = self.busy.astype(np.int64), self._busy_vehicles
         if self.uses_geoprune:
+            furthest = self.furthest[:, busy]
             for stage, check in _LAST_CHECK_OF.items():
-                stages[cases_after(self.furthest, check) > 0] = stage
-        stages[self.busy & self.is_candidate] = Stage.CANDIDATE
-        stages[self.busy & self.is_candidate & self.feasible] = Stage.FEASIBLE
+                stages[busy[cases_after(furthest, check) > 0]] = stage
+        kept = busy[self.is_candidate[busy]]
+        stages[kept] = np.where(self.feasible[kept], Stage.FEASIBLE, Stage.CANDIDATE)
         if self.winner is not None:
             stages[self.winner] = Stage.WINNER
         return stages
@@ -115,8 +131,10 @@ class Explanation:
 
     def funnel(self) -> dict[Stage, int]:
         """Vehicles left at each stage. Other pruners do not have GeoPrune's middle stages."""
+        reached = self.stages[self._busy_vehicles]
         stages = [s for s in Stage if self.uses_geoprune or s not in _LAST_CHECK_OF]
-        return {stage: int(self.in_stage(stage).sum()) for stage in stages}
+        left = {stage: int((reached >= stage).sum()) for stage in stages}
+        return left | {Stage.FLEET: len(self.fleet), Stage.WINNER: int(self.winner is not None)}
 
     def answers_of(self, vehicle: int) -> Rows:
         first, end = np.searchsorted(self._answered, [vehicle, vehicle + 1])
@@ -137,16 +155,13 @@ class Explanation:
         return self.fleet.schedule_with(self.request, *match[1:])
 
     def vehicle_id(self, vehicle: int) -> Any:
-        return self._vehicle_ids[vehicle]
+        id_ = self.scenario.vehicle_ids[vehicle]
+        return id_.item() if isinstance(id_, np.generic) else id_
 
     def request_id(self, number: int) -> Any:
         """The input's id of a request, or "new" for one that is not in the run."""
         ids = self.scenario.request_ids
         return ids[number : number + 1].tolist()[0] if number < len(ids) else "new"
-
-    @cached_property
-    def _vehicle_ids(self) -> list[Any]:
-        return self.scenario.vehicle_ids.tolist()
 
     @cached_property
     def _answered(self) -> Ints:

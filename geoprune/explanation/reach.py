@@ -12,9 +12,12 @@ def allowed_ms(schedule: Rows, leg: int) -> int:
     return int(stop["arrival_ms"] - start["arrival_ms"] + stop["slack_ms"])
 
 
-def reachable_edges(times: TravelTimes, origin: int, destination: int, within_ms: int) -> Ints:
-    """The network's edges that lie on some drive between the two nodes within the time."""
+def reachable_edges(
+    times: TravelTimes, origin: int | None, destination: int, within_ms: int
+) -> Ints:
+    """The network's edges on some drive between the nodes within the time; None is any origin."""
     nodes, arcs = np.arange(len(times.x)), times.roads.arcs
     sources = np.repeat(nodes, np.diff(times.roads.first))
-    there_ms, onward_ms = times.between_each(origin, nodes), times.between_each(nodes, destination)
+    there_ms = np.zeros_like(nodes) if origin is None else times.between_each(origin, nodes)
+    onward_ms = times.between_each(nodes, destination)
     return times.edge_of_arc[there_ms[sources] + arcs["ms"] + onward_ms[arcs["node"]] <= within_ms]

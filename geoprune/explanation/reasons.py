@@ -23,6 +23,25 @@ class Reason(StrEnum):
     PRUNED_BY_OTHER_PRUNER = "pruned_by_other_pruner"
 
 
+REASON_NAMES = {
+    Reason.WINNER: "Winner",
+    Reason.COSTS_MORE: "Costs more",
+    Reason.LOST_TIE: "Lost a tie",
+    Reason.KEPT_IN_VAIN: "Kept in vain",
+    Reason.PICKUP_OUTSIDE: "Pickup outside its shapes",
+    Reason.DROPOFF_OUTSIDE: "Drop-off outside its shapes",
+    Reason.NO_FREE_SEAT: "No free seat",
+    Reason.PARTY_TOO_LARGE: "Party too large",
+    Reason.LATE_IN_STRAIGHT_LINE: "Late in a straight line",
+    Reason.LATE_BY_ROAD: "Late by road",
+    Reason.IDLE_OUTSIDE_CIRCLE: "Idle, outside the circle",
+    Reason.IDLE_TOO_FAR_BY_ROAD: "Idle, too far by road",
+    Reason.IDLE_NOT_NEAREST: "Idle, not the nearest",
+    Reason.IDLE_PASSED_OVER: "Idle, passed over",
+    Reason.PRUNED_BY_OTHER_PRUNER: "Pruned by another pruner",
+}
+
+
 class Stage(IntEnum):
     """How far a vehicle got. Idle vehicles take their own road, so only a winner leaves FLEET."""
 

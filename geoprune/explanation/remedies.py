@@ -8,16 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from geoprune import limits, wording
+from geoprune.compiled import Floats, Ints
 from geoprune.explanation.audit import audit_busy, audit_nodes, cases_after, furthest_outcomes
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.slots import describe_breach, insertions, severity
+from geoprune.explanation.waiting import STEP_MS, least_waits_s
 from geoprune.fleet.fleet import cheapest_insertion
-from geoprune.fleet.insertion import NEVER_MS
 from geoprune.fleet.requests import Request
 from geoprune.geometry import metres_per_ms
 from geoprune.pruning import rules
 
-STEPS_A_SECOND, STEPS_A_RATIO, STEPS_A_KPH = 10, 1000, 10
+STEPS_A_SECOND, STEPS_A_RATIO, STEPS_A_KPH = 1000 // STEP_MS, 1000, 10
 
 
 class Remedy(NamedTuple):
@@ -39,12 +40,18 @@ def _can_serve(explanation: Explanation, vehicle: int, request: Request) -> bool
 
 
 def least_wait_s(explanation: Explanation, vehicle: int) -> float | None:
-    change = explanation.request.changed
-    return _least(
-        lambda wait_s: _can_serve(explanation, vehicle, change(max_wait_s=wait_s)),
-        limits.MAX_WAIT_S,
-        STEPS_A_SECOND,
-    )
+    wait_s = least_waits_s(explanation.fleet, explanation.request, np.array([vehicle]))[0]
+    return None if math.isnan(wait_s) else float(wait_s)
+
+
+def extra_waits_s(explanation: Explanation, vehicles: Ints) -> Floats:
+    """How far each vehicle is from being able to serve, as the extra waiting that it needs.
+
+    That is 0 for one that can serve, and NaN for one that no wait limit helps.
+    """
+    request = explanation.request
+    extra_s = least_waits_s(explanation.fleet, request, vehicles) - request.max_wait_s
+    return np.where(explanation.feasible[vehicles], 0.0, extra_s.round(3))
 
 
 def remedy(explanation: Explanation, vehicle: int) -> Remedy:
@@ -88,20 +95,11 @@ def _obstacle(explanation: Explanation, vehicle: int) -> str:
 
 def nearest_misses(explanation: Explanation, count: int = 3) -> list[tuple[int, float]]:
     """The infeasible vehicles that the least extra waiting would admit, each with that limit."""
-    missed = ~explanation.feasible & (explanation.capacities >= explanation.request.passengers)
-
-    def admitted(wait_s: float) -> np.ndarray:
-        request = explanation.request.changed(max_wait_s=wait_s)
-        return missed & (explanation.fleet.added_times(request) < NEVER_MS)
-
-    wanted = min(count, int(missed.sum()))
-    enough_s = _least(lambda s: admitted(s).sum() >= wanted, limits.MAX_WAIT_S, STEPS_A_SECOND)
-    enough_s = limits.MAX_WAIT_S if enough_s is None else enough_s
-    nearer = admitted(enough_s - 1 / STEPS_A_SECOND)
-    tied = np.flatnonzero(admitted(enough_s) & ~nearer)
-    vehicles = [*np.flatnonzero(nearer).tolist(), *tied.tolist()][:wanted]
-    misses = [(vehicle, least_wait_s(explanation, vehicle) or 0.0) for vehicle in vehicles]
-    return sorted(misses, key=lambda miss: miss[::-1])
+    missed = np.flatnonzero(~explanation.feasible)
+    waits_s = least_waits_s(explanation.fleet, explanation.request, missed)
+    nearest = np.argsort(waits_s, kind="stable")[:count]
+    nearest = nearest[~np.isnan(waits_s[nearest])]
+    return list(zip(missed[nearest].tolist(), waits_s[nearest].tolist(), strict=True))
 
 
 def speed_that_keeps(explanation: Explanation, vehicle: int) -> float | None:

@@ -6,11 +6,13 @@ import pandas as pd
 
 from geoprune import limits
 from geoprune.errors import InputError
+from geoprune.explanation.evidence import evidence_records
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import STAGE_NAMES
 from geoprune.explanation.remedies import nearest_misses, remedy
 from geoprune.explanation.summary import brute_force_sentence, funnel_sentence, outcome_sentence
 from geoprune.explanation.tables import check_records, slot_records, stop_records, verdict_table
+from geoprune.explanation.unserved import diagnose
 from geoprune.fleet.requests import Request
 from geoprune.settings import Settings
 from geoprune.simulation.run import UNSERVED, Run
@@ -57,6 +59,14 @@ class Report:
         return outcome_sentence(self._explanation)
 
     @property
+    def cause(self) -> str | None:
+        """The code for why the request went unserved, or None if it was served."""
+        explanation = self._explanation
+        if explanation.winner is not None:
+            return None
+        return diagnose(explanation.fleet, explanation.request).cause.value
+
+    @property
     def funnel(self) -> dict[str, int]:
         return {STAGE_NAMES[stage]: left for stage, left in self._explanation.funnel().items()}
 
@@ -91,6 +101,7 @@ class Report:
             "request": self._request_row(),
             "winner": self.winner,
             "outcome": self.outcome,
+            "cause": self.cause,
             "funnel": self.funnel,
             "brute_force_agrees": explanation.brute_force == explanation.match,
             "nearest_misses": [] if explanation.match else self.nearest_misses(),
@@ -133,7 +144,9 @@ class Report:
         table["node"] = explanation.scenario.city.network.node_ids[explanation.nodes[table.index]]
         table["ready_s"] = explanation.ready_ms[table.index] / 1000
         records = _records(table)
-        for vehicle, record in zip(table.index, records, strict=True):
+        shapes = evidence_records(explanation, table.index.tolist())
+        for vehicle, record, shape in zip(table.index, records, shapes, strict=True):
+            record["evidence"] = shape
             record["onboard"], record["stops"] = 0, []
             if record["busy"]:
                 schedule = explanation.fleet.schedule(vehicle)

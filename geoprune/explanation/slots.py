@@ -69,6 +69,13 @@ def nearest_insertion(found: list[Insertion]) -> Insertion:
     )
 
 
+def best_insertion(explanation: Explanation, vehicle: int) -> Insertion:
+    """The insertion that selection would take or, if there is none, the nearest to feasible."""
+    if (match := explanation.best_match(vehicle)) is None:
+        return nearest_insertion(insertions(explanation, vehicle))
+    return Insertion(match.pickup_slot, match.dropoff_slot, match.added_ms, [])
+
+
 def describe_breach(explanation: Explanation, breach: Breach) -> str:
     """A clause such as "the drop-off of request 7 would be 12 s late"."""
     stop = "drop-off" if breach.limit == "dropoff" else "pickup"

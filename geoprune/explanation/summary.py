@@ -3,6 +3,7 @@
 from geoprune import wording
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import STAGE_NAMES
+from geoprune.explanation.unserved import Cause, diagnose
 from geoprune.fleet.fleet import Match
 
 
@@ -25,25 +26,23 @@ def outcome_sentence(explanation: Explanation) -> str:
 
 
 def _cause(explanation: Explanation) -> str:
-    request = explanation.request
-    if request.passengers > (seats := int(explanation.capacities.max())):
-        return (
-            f"the party of {request.passengers} is too large for any vehicle, as the largest has "
-            f"{wording.count(seats, 'seat')}"
-        )
-    if lost := int(explanation.feasible.sum()):
-        return f"{wording.count(lost, 'vehicle')} could have served it, but pruning lost every one"
-    if request.latest_dropoff_ms - request.time_ms < request.direct_ms:
-        return "its latest drop-off comes before even a direct trip could end"
-    soonest_ms = explanation.ready_ms + explanation.drive_ms
-    big_enough = explanation.capacities >= request.passengers
-    in_reach = big_enough & (soonest_ms <= request.latest_pickup_ms)
+    request, found = explanation.request, diagnose(explanation.fleet, explanation.request)
     limit = wording.duration(request.latest_pickup_ms - request.time_ms)
-    if not in_reach.any():
-        nearest = wording.duration(soonest_ms[big_enough].min() - request.time_ms)
-        return f"the nearest vehicle with enough seats is {nearest} away, and the limit is {limit}"
+    match found.cause:
+        case Cause.PARTY_TOO_LARGE:
+            seats = wording.count(int(explanation.capacities.max()), "seat")
+            party = f"the party of {request.passengers}"
+            return f"{party} is too large for any vehicle, as the largest has {seats}"
+        case Cause.LOST_BY_PRUNING:
+            lost = wording.count(int(explanation.feasible.sum()), "vehicle")
+            return f"{lost} could have served it, but pruning lost every one"
+        case Cause.DEADLINE_TOO_EARLY:
+            return "its latest drop-off comes before even a direct trip could end"
+        case Cause.NONE_IN_REACH:
+            away = wording.duration(found.nearest_ms)
+            return f"the nearest vehicle with enough seats is {away} away, and the limit is {limit}"
     return (
-        f"{wording.count(int(in_reach.sum()), 'vehicle')} could reach the pickup within "
+        f"{wording.count(found.in_reach, 'vehicle')} could reach the pickup within "
         f"{limit}, but not without breaking a deadline or running out of seats"
     )
 

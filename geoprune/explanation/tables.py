@@ -10,8 +10,9 @@ from geoprune import wording
 from geoprune.compiled import Rows
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import CHECK_NAMES, QUESTION_NAMES
+from geoprune.explanation.remedies import extra_waits_s
 from geoprune.explanation.slots import describe_breach, insertions
-from geoprune.explanation.verdicts import Verdict, verdict
+from geoprune.explanation.verdicts import Verdict, verdicts
 from geoprune.pruning import rules
 
 
@@ -33,8 +34,7 @@ def by_interest(explanation: Explanation) -> np.ndarray:
 def verdict_table(explanation: Explanation, vehicles: Iterable[int] | None = None) -> pd.DataFrame:
     """A row for each vehicle (by default all), indexed by its position in the fleet."""
     chosen = np.arange(len(explanation.fleet)) if vehicles is None else np.fromiter(vehicles, int)
-    verdicts = [verdict(explanation, vehicle) for vehicle in chosen.tolist()]
-    table = pd.DataFrame(verdicts, columns=Verdict._fields)
+    table = pd.DataFrame(verdicts(explanation, chosen.tolist()), columns=Verdict._fields)
     facts = pd.DataFrame(
         {
             "vehicle_id": explanation.scenario.vehicle_ids[chosen],
@@ -46,6 +46,7 @@ def verdict_table(explanation: Explanation, vehicles: Iterable[int] | None = Non
         }
     )
     table = table.astype({"reason": "str", "margin": float, "keeping_speed_kph": float})
+    table["extra_wait_s"] = extra_waits_s(explanation, chosen)
     return facts.join(table).set_axis(chosen)
 
 

@@ -1,28 +1,18 @@
 """Each vehicle's verdict: a reason code, the rule that decided, the margin, and a sentence."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from geoprune import wording
-from geoprune.compiled import Rows
-from geoprune.explanation.audit import cases_after
+from geoprune.explanation.deciding import deciding_check
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import CHECK_NAMES, Reason
-from geoprune.explanation.remedies import speed_that_keeps
-from geoprune.explanation.slots import describe_breach, insertions, nearest_insertion, worst_breach
+from geoprune.explanation.remedies import extra_waits_s, speed_that_keeps
+from geoprune.explanation.slots import best_insertion, describe_breach, worst_breach
 from geoprune.pruning.registry import pruner_name
-from geoprune.pruning.rules import (
-    BOX,
-    CHECKS,
-    Q1,
-    Q2,
-    Q3,
-    Q4,
-    SEATS,
-    SHAPE,
-    STRAIGHT_TIME,
-)
+from geoprune.pruning.rules import BOX, ROAD_TIME, SEATS, SHAPE
 from geoprune.wording import distance, duration
 
 _SELECTION, _IER, _CIRCLE = "least added time", "nearest idle vehicle", "waiting circle"
@@ -32,7 +22,7 @@ class Verdict(NamedTuple):
     reason: Reason
     rule: str
     margin: float | None
-    """By how much the vehicle missed the rule."""
+    """By how much the vehicle missed that one rule. Others may stand in its way as well."""
     unit: str | None
     """"m", "s" or "seats"."""
     message: str
@@ -41,18 +31,60 @@ class Verdict(NamedTuple):
 
 
 def verdict(explanation: Explanation, vehicle: int) -> Verdict:
+    """The verdict on the vehicle at this position in the fleet."""
+    return verdicts(explanation, [vehicle])[0]
+
+
+def verdicts(explanation: Explanation, vehicles: list[int]) -> list[Verdict]:
+    """The verdicts on several vehicles. Each ends with how far it is from being able to serve."""
+    extras_s = extra_waits_s(explanation, np.array(vehicles, np.int64)).tolist()
+    found = []
+    for vehicle, extra_s in zip(vehicles, extras_s, strict=True):
+        reason = reason_of(explanation, vehicle)
+        one = _WORDINGS[reason](explanation, vehicle, reason)
+        if explanation.lost[vehicle]:
+            one = _wrongly(explanation, vehicle, one)
+        elif extra_s != 0 and reason != Reason.PARTY_TOO_LARGE:
+            one = one._replace(message=f"{one.message} {_shortfall(extra_s)}")
+        found.append(one)
+    return found
+
+
+def reason_of(explanation: Explanation, vehicle: int) -> Reason:
+    """The verdict's code alone."""
     if explanation.is_candidate[vehicle] and explanation.feasible[vehicle]:
-        return _selected(explanation, vehicle)
+        return _selection_reason(explanation, vehicle)
+    is_too_small = explanation.request.passengers > explanation.capacities[vehicle]
     if not explanation.busy[vehicle]:
-        found = _idle(explanation, vehicle)
-    elif explanation.is_candidate[vehicle]:
-        found = _kept_in_vain(explanation, vehicle)
-    elif explanation.uses_geoprune:
-        found = _pruned(explanation, vehicle)
-    else:
-        name = pruner_name(explanation.pruner_choice)
-        found = Verdict(Reason.PRUNED_BY_OTHER_PRUNER, name, None, None, f"Pruned by {name}.")
-    return _wrongly(explanation, vehicle, found) if explanation.lost[vehicle] else found
+        if not explanation.kept[vehicle]:
+            return Reason.IDLE_OUTSIDE_CIRCLE
+        if not explanation.feasible[vehicle]:
+            return Reason.PARTY_TOO_LARGE if is_too_small else Reason.IDLE_TOO_FAR_BY_ROAD
+        return Reason.IDLE_PASSED_OVER if explanation.lost[vehicle] else Reason.IDLE_NOT_NEAREST
+    if explanation.is_candidate[vehicle]:
+        return Reason.PARTY_TOO_LARGE if is_too_small else Reason.KEPT_IN_VAIN
+    if not explanation.uses_geoprune:
+        return Reason.PRUNED_BY_OTHER_PRUNER
+    failed = deciding_check(explanation, vehicle)
+    if failed.check <= SHAPE:
+        return Reason.PICKUP_OUTSIDE if failed.is_pickup else Reason.DROPOFF_OUTSIDE
+    if failed.check == SEATS:
+        return Reason.PARTY_TOO_LARGE if is_too_small else Reason.NO_FREE_SEAT
+    return Reason.LATE_BY_ROAD if failed.check == ROAD_TIME else Reason.LATE_IN_STRAIGHT_LINE
+
+
+def _selection_reason(explanation: Explanation, vehicle: int) -> Reason:
+    assert explanation.match is not None
+    if vehicle == explanation.winner:
+        return Reason.WINNER
+    is_tie = explanation.added_ms[vehicle] == explanation.match.added_ms
+    return Reason.LOST_TIE if is_tie else Reason.COSTS_MORE
+
+
+def _shortfall(extra_s: float) -> str:
+    if math.isnan(extra_s):
+        return "No wait limit would let it serve."
+    return f"To serve, it needs the rider to wait {duration(extra_s * 1000)} longer."
 
 
 def _wrongly(explanation: Explanation, vehicle: int, found: Verdict) -> Verdict:
@@ -64,125 +96,126 @@ def _wrongly(explanation: Explanation, vehicle: int, found: Verdict) -> Verdict:
     return found._replace(message=message, keeping_speed_kph=speed_kph)
 
 
-def _selected(explanation: Explanation, vehicle: int) -> Verdict:
+def _selected(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
     assert explanation.match is not None
     added_ms, winner = int(explanation.added_ms[vehicle]), explanation.match.vehicle
     added, extra_ms = duration(added_ms), added_ms - explanation.match.added_ms
-    if vehicle == winner:
+    if reason == Reason.WINNER:
         message = f"Winner: it adds {added} of driving, the least of any candidate."
-        return Verdict(Reason.WINNER, _SELECTION, None, None, message)
+        return Verdict(reason, _SELECTION, None, None, message)
     other = f"vehicle {explanation.vehicle_id(winner)}"
-    if extra_ms == 0:
+    if reason == Reason.LOST_TIE:
         message = f"Could serve, adding {added}, but so can {other}, and ties go to the lower id."
-        return Verdict(Reason.LOST_TIE, _SELECTION, 0.0, "s", message)
+        return Verdict(reason, _SELECTION, 0.0, "s", message)
     message = f"Could serve, but adds {added} of driving: {duration(extra_ms)} more than {other}."
-    return Verdict(Reason.COSTS_MORE, _SELECTION, extra_ms / 1000, "s", message)
+    return Verdict(reason, _SELECTION, extra_ms / 1000, "s", message)
 
 
-def _too_small(explanation: Explanation, vehicle: int) -> Verdict | None:
+def _too_small(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
     party, seats = explanation.request.passengers, int(explanation.capacities[vehicle])
-    if party <= seats:
-        return None
     message = f"Too small: the party is {party} and it has {wording.count(seats, 'seat')}."
-    return Verdict(Reason.PARTY_TOO_LARGE, CHECK_NAMES[SEATS], party - seats, "seats", message)
+    return Verdict(reason, CHECK_NAMES[SEATS], party - seats, "seats", message)
 
 
-def _idle(explanation: Explanation, vehicle: int) -> Verdict:
-    request, drive_ms = explanation.request, int(explanation.drive_ms[vehicle])
-    if not explanation.kept[vehicle]:
-        outside_m = float(explanation.outside_m[vehicle])
-        radius = distance(explanation.waiting_circle.major_m / 2)
-        message = f"Idle, {distance(outside_m)} outside the waiting circle (radius {radius})."
-        return Verdict(Reason.IDLE_OUTSIDE_CIRCLE, _CIRCLE, outside_m, "m", message)
-    if too_small := _too_small(explanation, vehicle):
-        return too_small
-    drive = f"Idle, {duration(drive_ms)} from the pickup by road"
-    if not explanation.feasible[vehicle]:
-        stop, late_ms = "pickup", request.time_ms + drive_ms - request.latest_pickup_ms
-        if late_ms <= 0:
-            dropoff_ms = request.time_ms + drive_ms + request.direct_ms
-            stop, late_ms = "drop-off", dropoff_ms - request.latest_dropoff_ms
-        message = f"{drive}, so the {stop} would be {duration(late_ms)} late."
-        return Verdict(Reason.IDLE_TOO_FAR_BY_ROAD, "road time", late_ms / 1000, "s", message)
-    nearest = explanation.nearest_idle
-    further_ms = 0 if nearest is None else drive_ms - int(explanation.drive_ms[nearest])
-    if nearest is None or explanation.lost[vehicle]:
-        message = f"{drive}, but the search for the nearest idle vehicle never got to it."
-        return Verdict(Reason.IDLE_PASSED_OVER, _IER, further_ms / 1000, "s", message)
-    rival = f"idle vehicle {explanation.vehicle_id(nearest)}"
-    how = f"is {duration(further_ms)} nearer" if further_ms else "is as near and has a lower id"
-    message = f"{drive}, but {rival} {how}."
-    return Verdict(Reason.IDLE_NOT_NEAREST, _IER, further_ms / 1000, "s", message)
+def _idle_outside(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
+    outside_m = float(explanation.outside_m[vehicle])
+    radius = distance(explanation.waiting_circle.major_m / 2)
+    message = f"Idle, {distance(outside_m)} outside the waiting circle (radius {radius})."
+    return Verdict(reason, _CIRCLE, outside_m, "m", message)
 
 
-def _kept_in_vain(explanation: Explanation, vehicle: int) -> Verdict:
-    if too_small := _too_small(explanation, vehicle):
-        return too_small
-    # Appending both stops always finds seats, so the nearest miss is a matter of time.
-    nearest = worst_breach(nearest_insertion(insertions(explanation, vehicle)))
+def _idle_drive(explanation: Explanation, vehicle: int) -> str:
+    return f"Idle, {duration(explanation.drive_ms[vehicle])} from the pickup by road"
+
+
+def _idle_too_far(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
+    breach = best_insertion(explanation, vehicle).breaches[0]
+    message = f"{_idle_drive(explanation, vehicle)}, so {describe_breach(explanation, breach)}."
+    return Verdict(reason, CHECK_NAMES[ROAD_TIME], breach.excess / 1000, "s", message)
+
+
+def _idle_not_tried(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
+    nearest, drive_ms = explanation.nearest_idle, explanation.drive_ms
+    further_ms = 0 if nearest is None else int(drive_ms[vehicle] - drive_ms[nearest])
+    why = "the search for the nearest idle vehicle never got to it"
+    if nearest is not None and reason == Reason.IDLE_NOT_NEAREST:
+        how = f"is {duration(further_ms)} nearer" if further_ms else "is as near and has a lower id"
+        why = f"idle vehicle {explanation.vehicle_id(nearest)} {how}"
+    message = f"{_idle_drive(explanation, vehicle)}, but {why}."
+    return Verdict(reason, _IER, further_ms / 1000, "s", message)
+
+
+def _kept_in_vain(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
+    # Appending both stops always finds seats, so the least breach is a matter of time.
+    breach = worst_breach(best_insertion(explanation, vehicle))
     message = (
-        "Kept, but no pair of slots keeps every limit. "
-        f"Nearest miss: {describe_breach(explanation, nearest)}."
+        "Kept, but no pair of slots keeps every limit: "
+        f"at best, {describe_breach(explanation, breach)}."
     )
-    return Verdict(Reason.KEPT_IN_VAIN, "insertion", nearest.excess / 1000, "s", message)
+    return Verdict(reason, "insertion", breach.excess / 1000, "s", message)
 
 
-def _pruned(explanation: Explanation, vehicle: int) -> Verdict:
-    """The deciding check is the one that closed the last insertion case."""
-    furthest, answers = explanation.furthest[:, vehicle], explanation.answers_of(vehicle)
-    check = next(check for check in CHECKS if not cases_after(furthest, check))
-    if check <= SHAPE:
-        return _outside(answers, check, is_pickup=furthest[Q1] <= check)
-    # Only the questions of a case that was still open count.
-    has_pickup, has_dropoff = furthest[Q1] >= check, max(furthest[Q2], furthest[Q4]) >= check
-    mattered = np.array([has_dropoff, has_pickup, True, has_pickup]) & (furthest == check)
-    if furthest[Q1] == check and max(furthest[Q2], furthest[Q4]) > check:
-        mattered[[Q2, Q4]] = False
-    failed = answers[(answers["outcome"] == check) & mattered[answers["question"]]]
-    if check != SEATS:
-        return _late(failed, check)
-    answer = failed[failed["excess_riders"].argmin()]
+def _by_other_pruner(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
+    name = pruner_name(explanation.pruner_choice)
+    return Verdict(reason, name, None, None, f"Pruned by {name}.")
+
+
+def _full(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
+    answer = deciding_check(explanation, vehicle).answer
     short = int(answer["excess_riders"])
     message = (
-        f"Pruned: too full where it passes near enough. Nearest miss: leg {answer['leg']} is "
+        f"Pruned: too full where it passes near enough. At this check, leg {answer['leg']} is "
         f"{wording.count(short, 'seat')} short."
     )
-    full = Verdict(Reason.NO_FREE_SEAT, CHECK_NAMES[SEATS], short, "seats", message)
-    return _too_small(explanation, vehicle) or full
+    return Verdict(reason, CHECK_NAMES[SEATS], short, "seats", message)
 
 
-def _outside(answers: Rows, check: int, *, is_pickup: bool) -> Verdict:
-    in_leg, after_last = (Q1, Q3) if is_pickup else (Q2, Q4)
-    failed = answers[(answers["question"] == in_leg) | (answers["question"] == after_last)]
-    answer = failed[(failed["need_m"] - failed["allowed_m"]).argmin()]
-    legs, need_m, allowed_m = len(failed) - 1, float(answer["need_m"]), float(answer["allowed_m"])
-    stop, shape = ("pickup", _CIRCLE) if is_pickup else ("drop-off", "request ellipse")
+def _outside(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
+    failed, legs = deciding_check(explanation, vehicle), len(explanation.fleet.legs(vehicle))
+    need_m, allowed_m = float(failed.answer["need_m"]), float(failed.answer["allowed_m"])
+    stop, shape = ("pickup", _CIRCLE) if failed.is_pickup else ("drop-off", "request ellipse")
     every = "both" if legs == 2 else f"all {legs}"
     ellipses = "its detour ellipse" if legs == 1 else f"{every} of its detour ellipses"
-    if answer["question"] == in_leg:
-        miss = f"leg {answer['leg']} would need {distance(need_m)} and allows {distance(allowed_m)}"
-    else:
-        miss = f"the last stop would need {distance(need_m)} and is allowed {distance(allowed_m)}"
+    need, allowed = distance(need_m), distance(allowed_m)
+    miss = f"the last stop would need {need} and is allowed {allowed}"
+    if failed.is_in_leg:
+        miss = f"leg {failed.answer['leg']} would need {need} and allows {allowed}"
     message = (
         f"Pruned: the {stop} is outside {ellipses}, and its last stop is outside the {shape}"
-        f"{', boxes and all' if check == BOX else ''}. Nearest miss: {miss}."
+        f"{', boxes and all' if failed.check == BOX else ''}. At this check, {miss}."
     )
-    reason = Reason.PICKUP_OUTSIDE if is_pickup else Reason.DROPOFF_OUTSIDE
-    return Verdict(reason, CHECK_NAMES[check], need_m - allowed_m, "m", message)
+    return Verdict(reason, CHECK_NAMES[failed.check], need_m - allowed_m, "m", message)
 
 
-def _late(failed: Rows, check: int) -> Verdict:
-    way = "straight" if check == STRAIGHT_TIME else "road"
-    late_ms = np.maximum(failed[f"{way}_late_ms"], failed[f"{way}_overrun_ms"])
-    answer, least_ms = failed[late_ms.argmin()], int(late_ms.min())
-    stop = "pickup" if answer["question"] in (Q1, Q3) else "drop-off"
-    place = f"in leg {answer['leg']}" if answer["question"] <= Q2 else "after the last stop"
-    if answer[f"{way}_late_ms"] > 0:
-        miss = f"a {stop} {place} would be {duration(least_ms)} late"
-    else:
-        miss = f"a {stop} {place} would overrun the leg's slack by {duration(least_ms)}"
-    how, reason = "by road", Reason.LATE_BY_ROAD
-    if check == STRAIGHT_TIME:
-        how, reason = "even in a straight line", Reason.LATE_IN_STRAIGHT_LINE
-    message = f"Pruned: inside the shapes, but too late {how}. Nearest miss: {miss}."
-    return Verdict(reason, CHECK_NAMES[check], least_ms / 1000, "s", message)
+def _late(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
+    failed = deciding_check(explanation, vehicle)
+    excess_ms, is_overrun = failed.lateness
+    stop = "pickup" if failed.is_pickup else "drop-off"
+    place = f"in leg {failed.answer['leg']}" if failed.is_in_leg else "after the last stop"
+    excess = duration(excess_ms)
+    miss = f"overrun the leg's slack by {excess}" if is_overrun else f"be {excess} late"
+    how = "by road" if reason == Reason.LATE_BY_ROAD else "even in a straight line"
+    message = (
+        f"Pruned: inside the shapes, but too late {how}. "
+        f"At this check, a {stop} {place} would {miss}."
+    )
+    return Verdict(reason, CHECK_NAMES[failed.check], excess_ms / 1000, "s", message)
+
+
+_WORDINGS = {
+    Reason.WINNER: _selected,
+    Reason.COSTS_MORE: _selected,
+    Reason.LOST_TIE: _selected,
+    Reason.KEPT_IN_VAIN: _kept_in_vain,
+    Reason.PICKUP_OUTSIDE: _outside,
+    Reason.DROPOFF_OUTSIDE: _outside,
+    Reason.NO_FREE_SEAT: _full,
+    Reason.PARTY_TOO_LARGE: _too_small,
+    Reason.LATE_IN_STRAIGHT_LINE: _late,
+    Reason.LATE_BY_ROAD: _late,
+    Reason.IDLE_OUTSIDE_CIRCLE: _idle_outside,
+    Reason.IDLE_TOO_FAR_BY_ROAD: _idle_too_far,
+    Reason.IDLE_NOT_NEAREST: _idle_not_tried,
+    Reason.IDLE_PASSED_OVER: _idle_not_tried,
+    Reason.PRUNED_BY_OTHER_PRUNER: _by_other_pruner,
+}

@@ -1,0 +1,54 @@
+"""Of the checks that a pruned vehicle failed, the one that its verdict and picture are about."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geoprune.compiled import Rows
+from geoprune.explanation.audit import cases_after
+from geoprune.explanation.explanation import Explanation
+from geoprune.pruning.rules import CHECKS, Q1, Q2, Q3, Q4, SEATS, SHAPE, STRAIGHT_TIME
+
+
+class FailedCheck(NamedTuple):
+    check: int
+    answer: Rows
+    """The ANSWER row that failed it by least."""
+
+    @property
+    def is_pickup(self) -> bool:
+        return self.answer["question"] in (Q1, Q3)
+
+    @property
+    def is_in_leg(self) -> bool:
+        """Whether the new stop would go into a leg, and not after the last stop."""
+        return bool(self.answer["question"] <= Q2)
+
+    @property
+    def lateness(self) -> tuple[int, bool]:
+        """For a check of time: its excess, and whether that is the leg's and not the new stop's."""
+        late_ms, overrun_ms = map(int, _lateness_ms(self.answer, self.check))
+        return max(late_ms, overrun_ms), overrun_ms > late_ms
+
+
+def deciding_check(explanation: Explanation, vehicle: int) -> FailedCheck:
+    """For a busy vehicle that GeoPrune pruned, the check that closed its last insertion case."""
+    furthest, answers = explanation.furthest[:, vehicle], explanation.answers_of(vehicle)
+    check = next(check for check in CHECKS if not cases_after(furthest, check))
+    if check <= SHAPE:
+        questions = (Q1, Q3) if furthest[Q1] <= check else (Q2, Q4)
+        failed = answers[np.isin(answers["question"], questions)]
+        return FailedCheck(check, failed[(failed["need_m"] - failed["allowed_m"]).argmin()])
+    # Only the questions of a case that was still open count.
+    has_pickup, has_dropoff = furthest[Q1] >= check, max(furthest[Q2], furthest[Q4]) >= check
+    mattered = np.array([has_dropoff, has_pickup, True, has_pickup]) & (furthest == check)
+    if furthest[Q1] == check and max(furthest[Q2], furthest[Q4]) > check:
+        mattered[[Q2, Q4]] = False
+    failed = answers[(answers["outcome"] == check) & mattered[answers["question"]]]
+    excess = failed["excess_riders"] if check == SEATS else np.maximum(*_lateness_ms(failed, check))
+    return FailedCheck(check, failed[excess.argmin()])
+
+
+def _lateness_ms(answers: Rows, check: int) -> tuple[Rows, Rows]:
+    way = "straight" if check == STRAIGHT_TIME else "road"
+    return answers[f"{way}_late_ms"], answers[f"{way}_overrun_ms"]

@@ -1,0 +1,366 @@
+"""What shows a verdict: the shapes, routes, times and seats behind it, in the engine's numbers.
+
+Places are nodes, shapes are in the network's metres, and times are on the run's clock. Shapes of
+the time that is left are worked back from the excess that the rule gave, so they cannot disagree.
+"""
+
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from geoprune.compiled import Ints, Rows
+from geoprune.explanation.deciding import FailedCheck, deciding_check
+from geoprune.explanation.explanation import Explanation
+from geoprune.explanation.reach import reachable_edges
+from geoprune.explanation.reasons import Reason
+from geoprune.explanation.slots import Breach, Insertion, best_insertion, worst_breach
+from geoprune.explanation.verdicts import reason_of
+from geoprune.geometry import Ellipse, metres_per_ms, via_m
+from geoprune.pruning import rules
+
+_OUTLINE_CORNERS = 720
+
+
+class ShapeKind(StrEnum):
+    DETOUR_ELLIPSE = "detour ellipse"
+    WAITING_CIRCLE = "waiting circle"
+    REQUEST_ELLIPSE = "request ellipse"
+    TIME_LEFT_CIRCLE = "circle of the time left"
+    TIME_LEFT_ELLIPSE = "ellipse of the time left"
+
+
+class ShapeTest(NamedTuple):
+    """A point that had to lie in a shape."""
+
+    kind: ShapeKind
+    shape: Ellipse
+    foci: tuple[int, int]
+    """Nodes. A circle has its centre twice."""
+    node: int
+    point: tuple[float, float]
+    point_name: str
+    """Such as "pickup", "last stop", "stop 2" or "vehicle"."""
+    is_inside: bool
+    time_ms: int
+    """The time that the shape stands for. Below 0 if it ran out before the vehicle could leave."""
+
+    @property
+    def need_m(self) -> float:
+        """From focus to focus by way of the point; for a circle, from the centre to the point."""
+        return via_m(self.shape, *self.point) * self._share
+
+    @property
+    def allowed_m(self) -> float:
+        """The major axis, or a circle's radius."""
+        return self.shape.major_m * self._share
+
+    def gap(self) -> tuple[tuple[float, float], float]:
+        """The place on the outline that is nearest to the point, and its distance in metres.
+
+        An empty ellipse has no outline, and the line between its foci stands in.
+        """
+        ring = self.shape.outline(_OUTLINE_CORNERS)
+        corners = (ring if len(ring) else np.reshape(self.shape[:4], (2, 2))) @ [1, 1j]
+        point, starts, sides = complex(*self.point), corners[:-1], np.diff(corners)
+        along = ((point - starts) * sides.conj()).real / np.maximum(abs(sides) ** 2, 1e-12)
+        places = starts + np.clip(along, 0, 1) * sides
+        nearest = places[abs(places - point).argmin()]
+        return (float(nearest.real), float(nearest.imag)), float(abs(nearest - point))
+
+    @property
+    def _share(self) -> float:
+        is_circle = self.kind in (ShapeKind.WAITING_CIRCLE, ShapeKind.TIME_LEFT_CIRCLE)
+        return 0.5 if is_circle else 1.0
+
+
+class LateStop(NamedTuple):
+    """A stop that would be reached after its deadline."""
+
+    way: tuple[int, ...]
+    """The nodes at which the vehicle would start, stop on the way, and arrive late."""
+    by_road: bool
+    """If not, the way to and from the new stop is timed as straight lines at the bound speed."""
+    request: int
+    is_pickup: bool
+    arrival_ms: int
+    deadline_ms: int
+
+
+class LegSeats(NamedTuple):
+    start: int
+    end: int
+    taken: int
+
+
+class Seats(NamedTuple):
+    capacity: int
+    party: int
+    legs: list[LegSeats]
+    """Leg 1 first. An idle vehicle has none."""
+    full_leg: int | None
+    """From 1. None if the party is too large for the empty vehicle."""
+
+
+class Offer(NamedTuple):
+    """A vehicle's best way to take the request or, if it has none, the way that comes nearest."""
+
+    vehicle: int
+    insertion: Insertion
+    schedule: Rows
+    """With the request in it. Row 0 is where the vehicle can next turn."""
+
+    @property
+    def pickup_row(self) -> int:
+        return self.insertion.pickup_slot + 1
+
+    @property
+    def dropoff_row(self) -> int:
+        return self.insertion.dropoff_slot + 2
+
+
+class InReach(NamedTuple):
+    """The streets on some drive to `destination`, from `origin` or from anywhere, in the time."""
+
+    origin: int | None
+    destination: int
+    within_ms: int
+
+    def edges(self, explanation: Explanation) -> Ints:
+        """The network's edges. It looks at every node, so ask only for a picture that is drawn."""
+        return reachable_edges(explanation.scenario.times, *self)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A part is None where it has no bearing on the verdict."""
+
+    vehicle: int
+    reason: Reason
+    leg: int | None = None
+    """The leg, from 1, that the deciding check was about."""
+    test: ShapeTest | None = None
+    """The shape that shows the verdict."""
+    passed: ShapeTest | None = None
+    """The larger, indexed shape that let the vehicle get as far as the deciding check."""
+    late: LateStop | None = None
+    in_reach: InReach | None = None
+    seats: Seats | None = None
+    offer: Offer | None = None
+    rival: Offer | None = None
+    """The offer that was preferred: the winner's or, among idle vehicles, the nearest's."""
+
+
+def evidence(explanation: Explanation, vehicle: int) -> Evidence:
+    """All that a picture of one vehicle's verdict needs. `vehicle` is its position in the fleet.
+
+    >>> import geoprune
+    >>> run = geoprune.run(geoprune.load_city(), geoprune.Settings(vehicles=50, requests=1))
+    >>> explanation = geoprune.explain(run, run.scenario.request_ids[0]).explanation
+    >>> furthest = evidence(explanation, int(explanation.outside_m.argmax()))
+    >>> furthest.test.kind.value, furthest.test.is_inside
+    ('waiting circle', False)
+    """
+    found = _shape_evidence(explanation, vehicle)
+    reason = found.reason
+    if reason in (Reason.NO_FREE_SEAT, Reason.PARTY_TOO_LARGE):
+        return _with_seats(explanation, found)
+    if found.test is not None and not explanation.lost[vehicle]:
+        return found
+    offer = offer_of(explanation, vehicle)
+    among_idle = reason in (Reason.IDLE_NOT_NEAREST, Reason.IDLE_PASSED_OVER)
+    other = explanation.nearest_idle if among_idle else explanation.winner
+    rival = None if other is None or other == vehicle else offer_of(explanation, other)
+    if reason == Reason.KEPT_IN_VAIN:
+        found = replace(found, late=_late_in(offer, worst_breach(offer.insertion)))
+    return replace(found, offer=offer, rival=rival)
+
+
+def offer_of(explanation: Explanation, vehicle: int) -> Offer:
+    insertion = best_insertion(explanation, vehicle)
+    schedule = explanation.fleet.schedule_with(explanation.request, vehicle, *insertion[:2])
+    return Offer(vehicle, insertion, schedule)
+
+
+def evidence_records(explanation: Explanation, vehicles: list[int]) -> list[dict[str, Any] | None]:
+    """Each vehicle's `evidence` in `explain --json`: its shape and point, in degrees."""
+    network = explanation.scenario.city.network
+
+    def record(test: ShapeTest) -> dict[str, Any]:
+        nodes = (*test.foci, test.node)
+        *foci, point = ([float(network.lon[node]), float(network.lat[node])] for node in nodes)
+        return {"foci": foci, "major_m": test.shape.major_m, "point": point}
+
+    tests = (_shape_evidence(explanation, vehicle).test for vehicle in vehicles)
+    return [test and record(test) for test in tests]
+
+
+def _shape_evidence(explanation: Explanation, vehicle: int) -> Evidence:
+    """The evidence of the verdicts that a shape shows, and just the reason for the others."""
+    found = Evidence(vehicle, reason_of(explanation, vehicle))
+    match found.reason:
+        case Reason.IDLE_OUTSIDE_CIRCLE:
+            node = int(explanation.nodes[vehicle])
+            return replace(found, test=_circle_test(explanation, node, "vehicle", is_inside=False))
+        case Reason.IDLE_TOO_FAR_BY_ROAD:
+            return _with_idle_drive(explanation, found)
+        case Reason.PICKUP_OUTSIDE | Reason.DROPOFF_OUTSIDE:
+            failed = deciding_check(explanation, vehicle)
+            return replace(found, leg=_leg(failed), test=_indexed_test(explanation, failed))
+        case Reason.LATE_IN_STRAIGHT_LINE | Reason.LATE_BY_ROAD:
+            return _with_time_left(explanation, found, deciding_check(explanation, vehicle))
+    return found
+
+
+def _leg(failed: FailedCheck) -> int | None:
+    return int(failed.answer["leg"]) if failed.is_in_leg else None
+
+
+def _point(explanation: Explanation, node: int) -> tuple[float, float]:
+    network = explanation.scenario.city.network
+    return float(network.x[node]), float(network.y[node])
+
+
+def _new_stop(explanation: Explanation, failed: FailedCheck) -> tuple[int, str, int]:
+    """Its node, name and deadline."""
+    request = explanation.request
+    if failed.is_pickup:
+        return request.origin, "pickup", request.latest_pickup_ms
+    return request.destination, "drop-off", request.latest_dropoff_ms
+
+
+def _indexed(
+    explanation: Explanation,
+    kind: ShapeKind,
+    shape: Ellipse,
+    foci: tuple[int, int],
+    node: int,
+    name: str,
+    is_inside: bool,
+) -> ShapeTest:
+    test = ShapeTest(kind, shape, foci, node, _point(explanation, node), name, is_inside, 0)
+    return test._replace(time_ms=round(test.allowed_m / metres_per_ms(explanation.bound_speed_kph)))
+
+
+def _circle_test(explanation: Explanation, node: int, name: str, *, is_inside: bool) -> ShapeTest:
+    circle, foci = explanation.waiting_circle, (explanation.request.origin,) * 2
+    return _indexed(explanation, ShapeKind.WAITING_CIRCLE, circle, foci, node, name, is_inside)
+
+
+def _indexed_test(explanation: Explanation, failed: FailedCheck) -> ShapeTest:
+    """The shape that the index was asked about."""
+    answer, request, fleet = failed.answer, explanation.request, explanation.fleet
+    vehicle, leg, is_inside = int(answer["vehicle"]), int(answer["leg"]), failed.check > rules.SHAPE
+    row = fleet.legs(vehicle)[leg - 1]
+    start, end = fleet.state.stops["node"][row - 1 : row + 1].tolist()
+    if failed.is_in_leg:
+        node, name, _ = _new_stop(explanation, failed)
+        kind, shape = ShapeKind.DETOUR_ELLIPSE, explanation.detour_ellipses(vehicle)[leg - 1]
+        return _indexed(explanation, kind, shape, (start, end), node, name, is_inside)
+    if failed.is_pickup:
+        return _circle_test(explanation, end, "last stop", is_inside=is_inside)
+    kind, foci = ShapeKind.REQUEST_ELLIPSE, (request.origin, request.destination)
+    shape = explanation.request_ellipse
+    return _indexed(explanation, kind, shape, foci, end, "last stop", is_inside)
+
+
+def _time_left_test(
+    explanation: Explanation, way: tuple[int, ...], name: str, time_ms: int, *, is_inside: bool
+) -> ShapeTest:
+    """For a way of two nodes, a circle round its end; for one of three, an ellipse."""
+    is_circle = len(way) == 2
+    foci, node = ((way[1], way[1]), way[0]) if is_circle else ((way[0], way[2]), way[1])
+    major_m = (1 + is_circle) * max(time_ms, 0) * metres_per_ms(explanation.bound_speed_kph)
+    shape = Ellipse(*_point(explanation, foci[0]), *_point(explanation, foci[1]), major_m)
+    point = _point(explanation, node)
+    if is_inside:
+        # The rule rounds a flight down to a whole millisecond, in the vehicle's favour.
+        shape = shape._replace(major_m=max(major_m, via_m(shape, *point)))
+    kind = ShapeKind.TIME_LEFT_CIRCLE if is_circle else ShapeKind.TIME_LEFT_ELLIPSE
+    return ShapeTest(kind, shape, foci, node, point, name, is_inside, time_ms)
+
+
+def _with_time_left(explanation: Explanation, found: Evidence, failed: FailedCheck) -> Evidence:
+    answer, by_road = failed.answer, failed.check == rules.ROAD_TIME
+    schedule, leg = explanation.fleet.schedule(found.vehicle), int(answer["leg"])
+    node, name, deadline_ms = _new_stop(explanation, failed)
+    excess_ms, is_overrun = failed.lateness
+    leaves = leg - 1 if failed.is_in_leg else leg
+    start, end = schedule["node"][[leaves, leg]].tolist()
+    if is_overrun:
+        way: tuple[int, ...] = start, node, end
+        time_ms = _flight_ms(explanation, way) - int(answer["straight_overrun_ms"])
+        late = _first_to_suffer(schedule[leg:], (start, node), by_road, excess_ms)
+        in_reach = InReach(start, end, time_ms)
+    else:
+        way = start, node
+        name = f"stop {leaves}" if leaves else "vehicle"
+        name = name if failed.is_in_leg else "last stop"
+        time_ms = _flight_ms(explanation, way) - int(answer["straight_late_ms"])
+        number = explanation.request.number
+        late = LateStop(
+            way, by_road, number, failed.is_pickup, deadline_ms + excess_ms, deadline_ms
+        )
+        in_reach = InReach(None, node, time_ms)
+    return replace(
+        found,
+        leg=_leg(failed),
+        test=_time_left_test(explanation, way, name, time_ms, is_inside=by_road),
+        passed=_indexed_test(explanation, failed),
+        late=late,
+        in_reach=in_reach if by_road else None,
+    )
+
+
+def _flight_ms(explanation: Explanation, way: tuple[int, ...]) -> int:
+    state, m_per_ms = explanation.fleet.state, metres_per_ms(explanation.bound_speed_kph)
+    return sum(rules.straight_ms(state, *way[at : at + 2], m_per_ms) for at in range(len(way) - 1))
+
+
+def _first_to_suffer(stops: Rows, way: tuple[int, ...], by_road: bool, overrun_ms: int) -> LateStop:
+    """Of the stops from a leg's end onwards, the one whose deadline sets the leg's slack."""
+    at = int((stops["deadline_ms"] - stops["arrival_ms"]).argmin())
+    stop, way = stops[at], (*way, *stops["node"][: at + 1].tolist())
+    number, deadline_ms = int(stop["request"]), int(stop["deadline_ms"])
+    is_pickup = bool(stop["boarding"] > 0)
+    return LateStop(way, by_road, number, is_pickup, deadline_ms + overrun_ms, deadline_ms)
+
+
+def _late_in(offer: Offer, breach: Breach) -> LateStop | None:
+    if breach.limit not in ("pickup", "dropoff"):
+        return None
+    stops, is_pickup = offer.schedule, breach.limit == "pickup"
+    is_it = (stops["request"] == breach.request) & ((stops["boarding"] > 0) == is_pickup)
+    row = 1 + int(is_it[1:].argmax())
+    way, arrival_ms = tuple(stops["node"][: row + 1].tolist()), int(stops["arrival_ms"][row])
+    return LateStop(way, True, breach.request, is_pickup, arrival_ms, arrival_ms - breach.excess)
+
+
+def _with_idle_drive(explanation: Explanation, found: Evidence) -> Evidence:
+    offer, request = offer_of(explanation, found.vehicle), explanation.request
+    late = _late_in(offer, offer.insertion.breaches[0])
+    assert late is not None
+    node, leave_ms = late.way[0], int(explanation.ready_ms[found.vehicle])
+    left_ms = late.deadline_ms - leave_ms
+    passed = _circle_test(explanation, node, "vehicle", is_inside=True)
+    way, test = (node, late.way[-1]), passed
+    # A drop-off can be late when the pickup is not only if a file set its deadline.
+    if not late.is_pickup and _flight_ms(explanation, way) <= left_ms:
+        test = _time_left_test(explanation, way, "vehicle", left_ms, is_inside=True)
+    drive_ms = int(explanation.drive_ms[found.vehicle])
+    in_reach = InReach(None, request.origin, drive_ms - (late.arrival_ms - late.deadline_ms))
+    return replace(
+        found, test=test, passed=None if test is passed else passed, late=late, in_reach=in_reach
+    )
+
+
+def _with_seats(explanation: Explanation, found: Evidence) -> Evidence:
+    schedule = explanation.fleet.schedule(found.vehicle)
+    nodes, taken = schedule["node"].tolist(), schedule["onboard"].tolist()
+    legs = [LegSeats(*leg) for leg in zip(nodes, nodes[1:], taken, strict=False)]
+    if found.reason == Reason.NO_FREE_SEAT:
+        failed = deciding_check(explanation, found.vehicle)
+        found = replace(found, leg=_leg(failed), passed=_indexed_test(explanation, failed))
+    capacity = int(explanation.capacities[found.vehicle])
+    return replace(found, seats=Seats(capacity, explanation.request.passengers, legs, found.leg))

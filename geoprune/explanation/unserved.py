@@ -1,0 +1,103 @@
+"""The one cause of each unserved request, and the extra waiting that would have admitted it."""
+
+import math
+from collections.abc import Sequence
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from geoprune.compiled import Ints
+from geoprune.explanation.replay import replay
+from geoprune.explanation.waiting import fleet_shortfall
+from geoprune.fleet.fleet import Fleet
+from geoprune.fleet.insertion import NEVER_MS
+from geoprune.fleet.requests import Request
+from geoprune.progress import Progress, silent
+from geoprune.simulation.run import UNSERVED, Run
+
+_REPORT_EVERY = 500
+
+
+class Cause(StrEnum):
+    """Why a request went unserved. Where several hold, the first listed is the cause."""
+
+    PARTY_TOO_LARGE = "party_too_large"
+    LOST_BY_PRUNING = "lost_by_pruning"
+    TAKEN_BY_BATCH = "taken_by_batch"
+    DEADLINE_TOO_EARLY = "deadline_too_early"
+    NONE_IN_REACH = "none_in_reach"
+    NO_ROOM = "no_room"
+
+
+CAUSE_TITLES = {
+    Cause.PARTY_TOO_LARGE: "Party too large",
+    Cause.LOST_BY_PRUNING: "Lost by pruning",
+    Cause.TAKEN_BY_BATCH: "Taken by its batch",
+    Cause.DEADLINE_TOO_EARLY: "Deadline too early",
+    Cause.NONE_IN_REACH: "No vehicle in reach",
+    Cause.NO_ROOM: "No room in a schedule",
+}
+
+CAUSE_MEANINGS = {
+    Cause.PARTY_TOO_LARGE: "No vehicle has enough seats, even when empty.",
+    Cause.LOST_BY_PRUNING: "A vehicle could have served it, but the pruner dropped every such one.",
+    Cause.TAKEN_BY_BATCH: "Every vehicle that could serve it went to other requests of its batch.",
+    Cause.DEADLINE_TOO_EARLY: "Its latest drop-off comes before even a direct trip could end.",
+    Cause.NONE_IN_REACH: "No vehicle could reach the pickup in time, even by dropping all else.",
+    Cause.NO_ROOM: "Vehicles were near enough, but each would break a limit or run out of seats.",
+}
+
+
+class Diagnosis(NamedTuple):
+    cause: Cause
+    extra_wait_s: float
+    """The least extra waiting that would admit it alone. Infinite where waiting is no cure."""
+    nearest_ms: int
+    """The wait for the nearest vehicle with enough seats, if it dropped all else."""
+    in_reach: int
+    """How many such vehicles could be at the pickup in time."""
+
+
+def diagnose(fleet: Fleet, request: Request) -> Diagnosis:
+    """Why this fleet left the request unserved. It needs no pruner."""
+    least_ms, nearest_ms, in_reach = fleet_shortfall(fleet, request)
+    extra_ms = least_ms - (request.latest_pickup_ms - request.time_ms)
+    if nearest_ms == NEVER_MS:
+        cause = Cause.PARTY_TOO_LARGE
+    elif extra_ms == 0:
+        cause = Cause.LOST_BY_PRUNING
+    elif request.latest_dropoff_ms - request.time_ms < request.direct_ms:
+        cause = Cause.DEADLINE_TOO_EARLY
+    else:
+        cause = Cause.NO_ROOM if in_reach else Cause.NONE_IN_REACH
+    helps = extra_ms > 0 and least_ms < NEVER_MS
+    return Diagnosis(cause, extra_ms / 1000 if helps else math.inf, nearest_ms, in_reach)
+
+
+def unserved_causes(
+    run: Run, numbers: Sequence[int] | Ints | None = None, progress: Progress = silent
+) -> pd.DataFrame:
+    """The `cause` and `extra_wait_s` of unserved requests, indexed by place in dispatch order.
+
+    Args:
+        run: Its pruner is not used, so it need not be loaded.
+        numbers: Ascending places in dispatch order; served ones are left out. By default, all.
+        progress: Told the share that is done.
+
+    >>> import geoprune
+    >>> run = geoprune.run(geoprune.load_city(), geoprune.Settings(vehicles=5, requests=20))
+    >>> len(unserved_causes(run)) == 20 - run.summary()["served"]
+    True
+    """
+    asked = np.arange(len(run)) if numbers is None else np.asarray(numbers, np.int64)
+    unserved = asked[run.decisions["vehicle"][asked] == UNSERVED]
+    causes, extra_s = [], np.empty(len(unserved))
+    for at, (request, fleet) in enumerate(replay(run, unserved.tolist())):
+        cause, extra_s[at], *_ = diagnose(fleet, request)
+        causes.append(cause.value)
+        if at % _REPORT_EVERY == 0:
+            progress("Finding why requests went unserved", at / len(unserved))
+    column = pd.Categorical(causes, categories=[cause.value for cause in Cause])
+    return pd.DataFrame({"cause": column, "extra_wait_s": extra_s}, index=unserved)

@@ -1,0 +1,103 @@
+"""The least wait limit at which a vehicle could serve a request, found by trying insertions.
+
+A longer wait moves both of the request's deadlines and nothing else, so a vehicle that can serve
+at one limit can at every longer one, and bisection finds the least.
+"""
+
+import numpy as np
+
+from geoprune import limits
+from geoprune.compiled import Floats, Ints, bind, inlined, kernel
+from geoprune.fleet.fleet import Fleet
+from geoprune.fleet.insertion import NEVER_MS, best_slots
+from geoprune.fleet.probe import reach_ms
+from geoprune.fleet.requests import Request
+from geoprune.fleet.state import FleetState, locate
+
+STEP_MS = 100
+"""Wait limits are tried in steps of this size."""
+
+_LONGEST_MS = int(limits.MAX_WAIT_S * 1000)
+
+
+def least_waits_s(fleet: Fleet, request: Request, vehicles: Ints) -> Floats:
+    """For each of these vehicles, the least wait limit at which it could serve; NaN if none."""
+    waits_ms = np.empty(len(vehicles), np.int64)
+    _fill_least_waits(fleet.focus(request), np.asarray(vehicles, np.int64), waits_ms)
+    return np.where(waits_ms < NEVER_MS, waits_ms / 1000, np.nan)
+
+
+def fleet_shortfall(fleet: Fleet, request: Request) -> tuple[int, int, int]:
+    """How the vehicles with enough seats stand towards a request, in one pass over the fleet.
+
+    Returns the least wait limit at which any could serve, which is the request's own if one can
+    already; the soonest that any could be at the pickup by dropping all else; and how many could
+    be there in time that way. Times are milliseconds after the request, or NEVER_MS.
+    """
+    return bind(_fleet_shortfall, fleet.focus(request))()
+
+
+@inlined
+def _soonest_ms(fleet: FleetState, vehicle: int) -> int:
+    """The wait if the vehicle drove straight to the pickup. No insertion gives a shorter one."""
+    node, ready_ms = locate(fleet, vehicle)
+    return ready_ms + reach_ms(fleet.probe.to_origin, node) - fleet.probe.time_ms
+
+
+@kernel
+def _serves_within(fleet: FleetState, vehicle: int, wait_ms: int) -> bool:
+    probe = fleet.probe
+    longer_ms = probe.time_ms + wait_ms - probe.latest_pickup_ms
+    probe.latest_pickup_ms += longer_ms
+    probe.latest_dropoff_ms += longer_ms
+    serves = best_slots(fleet, vehicle)[0] < NEVER_MS
+    probe.latest_pickup_ms -= longer_ms
+    probe.latest_dropoff_ms -= longer_ms
+    return serves
+
+
+@kernel
+def _least_wait_ms(fleet: FleetState, vehicle: int, shortest_ms: int, longest_ms: int) -> int:
+    """The least whole step in this range at which the vehicle can serve, or NEVER_MS."""
+    low, high = -(-shortest_ms // STEP_MS), longest_ms // STEP_MS
+    if low > high or not _serves_within(fleet, vehicle, high * STEP_MS):
+        return NEVER_MS
+    middle = low  # the answer for most idle vehicles
+    while low < high:
+        if _serves_within(fleet, vehicle, middle * STEP_MS):
+            high = middle
+        else:
+            low = middle + 1
+        middle = (low + high) // 2
+    return low * STEP_MS
+
+
+@kernel
+def _fill_least_waits(fleet: FleetState, vehicles: Ints, waits_ms: Ints) -> None:
+    for at, vehicle in enumerate(vehicles):
+        if not 0 <= vehicle < len(fleet.vehicles):
+            raise IndexError("There is no such vehicle.")
+        waits_ms[at] = _least_wait_ms(fleet, vehicle, _soonest_ms(fleet, vehicle), _LONGEST_MS)
+
+
+@kernel
+def _fleet_shortfall(fleet: FleetState) -> tuple[int, int, int]:
+    probe = fleet.probe
+    own_ms = probe.latest_pickup_ms - probe.time_ms
+    least_ms, nearest_ms, in_reach = NEVER_MS, NEVER_MS, 0
+    for vehicle in range(len(fleet.vehicles)):
+        if fleet.vehicles[vehicle].capacity < probe.passengers:
+            continue
+        soonest_ms = _soonest_ms(fleet, vehicle)
+        nearest_ms = min(nearest_ms, soonest_ms)
+        in_reach += soonest_ms <= own_ms
+        if soonest_ms >= least_ms:
+            continue
+        shortest_ms, longest_ms = max(soonest_ms, own_ms), min(least_ms - 1, _LONGEST_MS)
+        wait_ms = _least_wait_ms(fleet, vehicle, shortest_ms, longest_ms)
+        # The request's own limit need not be a whole step.
+        is_close = min(wait_ms, least_ms) < own_ms + STEP_MS
+        if is_close and _serves_within(fleet, vehicle, own_ms):
+            wait_ms = own_ms
+        least_ms = min(least_ms, wait_ms)
+    return least_ms, nearest_ms, in_reach
