@@ -1,6 +1,7 @@
 // Show the server's SVG, and report where its handle is dragged. The server redraws it.
 const PATIENCE_MS = 500;
 
+/** @param {{data: string, parentElement: any, setStateValue: Function}} component */
 export default function ({ data, parentElement, setStateValue }) {
   const frame = parentElement.querySelector("div");
   frame.innerHTML = data;
@@ -16,6 +17,7 @@ export default function ({ data, parentElement, setStateValue }) {
     }
   }
 
+  /** @param {PointerEvent} event */
   function follow(event) {
     if (event.buttons !== 1 || !frame.querySelector("[data-handle]")) return;
     const toDiagram = frame.firstChild.getScreenCTM().inverse();

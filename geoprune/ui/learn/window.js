@@ -1,3 +1,4 @@
+/** @param {{data: number, setStateValue: Function}} component */
 export default function ({ data, setStateValue }) {
   // How much larger than 1280×720 the window is, in tenths.
   function reportScale() {
@@ -8,7 +9,8 @@ export default function ({ data, setStateValue }) {
   // A control that was worked with the mouse would keep the arrow keys from Back and Next.
   function freeArrowKeys() {
     setTimeout(() => {
-      if (document.activeElement.closest(".st-key-lesson")) document.activeElement.blur();
+      const active = document.activeElement;
+      if (active instanceof HTMLElement && active.closest(".st-key-lesson")) active.blur();
     });
   }
 
