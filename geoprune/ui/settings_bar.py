@@ -28,6 +28,7 @@ def settings_bar(*, show_progress: bool = True) -> LiveRun:
             _settings(visit)
     with summary, progress_bar() as progress:
         live = visit.live_run(progress)
+        visit.settle(live, progress)
     pruner = "" if live.pruner == "geoprune" else f" · pruned by {pruner_name(live.pruner)}"
     lines = [paragraph(describe(live.scenario) + pruner, "quiet")]
     if not live.scenario.is_safe:

@@ -11,6 +11,7 @@ from geoprune.simulation.dispatch import Simulation
 from geoprune.ui.state import runs
 from geoprune.ui.state.choices import CHOICES, PRESETS
 from geoprune.ui.state.moment import moment_of
+from geoprune.ui.state.place import Place
 from geoprune.ui.state.url import NAMES, from_params, to_params
 from geoprune.ui.state.visit import Visit, WhatIf
 from tests.towns import random_scenario
@@ -21,13 +22,15 @@ from tests.towns import random_scenario
 )
 def test_a_link_holds_the_whole_visit(settings):
     what_if = WhatIf(300.1, 0.25, 2, ("a", "b"))
-    visit = Visit(settings=settings, index="rtree", request_id="7", vehicle_id="A", what_if=what_if)
+    visit = Visit(
+        settings=settings, index="rtree", place=Place("7"), vehicle_id="A", what_if=what_if
+    )
     assert from_params(to_params(visit), Visit()) == (visit, [])
 
 
 @pytest.mark.parametrize("text", ["", "nan", "inf", "-1", "1e999", "9" * 30, "x", "\0"])
 @pytest.mark.parametrize(
-    "name", sorted(NAMES - {"request", "vehicle", "if_from", "if_to", "start"})
+    "name", sorted(NAMES - {"request", "vehicle", "if_from", "if_to", "start", "upload"})
 )
 def test_a_mangled_value_is_noted_and_changes_nothing(name, text):
     visit, notes = from_params({name: text}, Visit())
@@ -43,7 +46,7 @@ def test_every_step_of_a_slider_is_a_valid_setting_and_link(choice):
 
 
 def test_a_setting_that_moves_the_requests_keeps_the_clock():
-    visit = Visit(settings=Settings(vehicles=50, requests=500), time_ms=100_200)
+    visit = Visit(settings=Settings(vehicles=50, requests=500), place=Place(time_ms=100_200))
     assert moment_of(visit, visit.live_run()).number == 200
     visit.change(rate=1)
     moment = moment_of(visit, visit.live_run())

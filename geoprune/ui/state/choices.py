@@ -6,7 +6,10 @@ from geoprune.city import City
 from geoprune.settings import Settings
 
 MOST_REQUESTS = 400_000
-OPENING = Settings(vehicles=400)
+USUAL = Settings(vehicles=400)
+"""What a link means by the settings that it leaves out. Links that people hold depend on it."""
+OPENING = Settings(vehicles=1500, speed_kph=18)
+"""At a speed that is real for Manhattan, the shapes are small enough to be read."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,20 @@ CHOICES = (
         "vehicles",
         "Vehicles",
         "They start on random street corners, and wait where their last rider got out.",
-        (1, 10, 25, 50, 100, 200, 400, 600, 1024, 2000, *(2**power for power in range(11, 18))),
+        (
+            1,
+            10,
+            25,
+            50,
+            100,
+            200,
+            400,
+            600,
+            1024,
+            1500,
+            2000,
+            *(2**power for power in range(11, 18)),
+        ),
     ),
     Choice(
         "capacity",
@@ -61,7 +77,7 @@ CHOICES = (
         "speed",
         "Driving speed",
         "One speed on every road, unless road speeds are switched on.",
-        (10, 15, 20, 25, 30, 40, 48, 60, 80, 100),
+        (10, 15, 18, 20, 25, 30, 40, 48, 60, 80, 100),
         " km/h",
     ),
     Choice(
@@ -97,9 +113,9 @@ CHOICES = (
 PRESETS = {
     "Easy to read": OPENING,
     "The paper's defaults": Settings(requests=60_000),
-    "Too few vehicles": replace(OPENING, vehicles=100),
-    "Patient riders": replace(OPENING, capacity=6, max_wait_s=480, detour=0.6),
-    "Bound speed too low": replace(OPENING, bound_speed_kph=25),
+    "Too few vehicles": replace(USUAL, vehicles=100),
+    "Patient riders": replace(USUAL, capacity=6, max_wait_s=480, detour=0.6),
+    "Bound speed too low": replace(USUAL, bound_speed_kph=25),
 }
 
 

@@ -47,6 +47,11 @@ class LiveRun:
                 progress("Dispatching requests", decided / count)
         return self._run
 
+    def so_far(self) -> Run:
+        """As much of the run as has been decided by now."""
+        simulation = self._simulation
+        return self.covering(self.total if simulation is None else simulation.decided)
+
     def whole(self, progress: Progress = silent) -> Run:
         return self.covering(self.total, progress)
 
@@ -98,6 +103,11 @@ class RunStore:
             (scenario, pruner),
             lambda: LiveRun(scenario, Simulation(scenario, pruner=pruner, count_feasible=True)),
         )
+
+    def forget(self, city: City) -> None:
+        with self._lock:
+            for key in [key for key, live in self._runs.items() if live.scenario.city is city]:
+                del self._runs[key]
 
     def _get(self, key: Hashable, start: Callable[[], LiveRun]) -> LiveRun:
         live = self._runs.get(key) or start()

@@ -1,39 +1,121 @@
-"""Keep the visit in Streamlit's session, and in step with the browser's address."""
+"""Keep the visit in Streamlit's session, and in step with the browser's address.
 
-from typing import Any
+The address is the one place for the view. The browser writes it as the visitor steps, and the
+script follows. The script adds to the history only when it has changed the visit itself.
+"""
+
+from collections import deque
+from dataclasses import dataclass, field
+from typing import Any, NoReturn
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from geoprune.paths import PAGE_SCRIPTS
 from geoprune.ui.state import url
+from geoprune.ui.state.uploads import COOKIE, UPLOADS, browser_secret
 from geoprune.ui.state.visit import Visit
+
+PAGES = tuple(
+    name
+    for name in ("explore", "debug", "results", "learn", "compare", "data")
+    if (PAGE_SCRIPTS / f"{name}.py").exists()
+)
+
+
+@dataclass
+class _Address:
+    """What a session knows of its tab's address."""
+
+    page: str | None = None
+    shown: dict[str, str] = field(default_factory=dict)
+    """The visit's parameters when the page was last drawn."""
+    known: deque[dict[str, str]] = field(default_factory=lambda: deque(maxlen=16))
+    """Addresses lately read or written. A rerun may carry one that has since been replaced."""
+    is_following: bool = False
+    runs: int = 0
+
+
+def page_named(name: str) -> Any:
+    """One of PAGES, for `st.page_link` and `st.switch_page`."""
+    script = PAGE_SCRIPTS / f"{name}.py"
+    return st.Page(script, title=name.title(), url_path=name, default=name == PAGES[0])
+
+
+def go_to(page: str, visit: Visit | None = None, **others: str) -> NoReturn:
+    """Switch to a page at a visit, by default the current one. A callback cannot call this."""
+    params = url.to_params(visit or current_visit()) | others
+    st.switch_page(page_named(page or PAGES[0]), query_params=params)
+
+
+def current_browser() -> str | None:
+    """The secret in this browser's cookie, which a route gets as `Query.browser`."""
+    return browser_secret(st.context.cookies.get(COOKIE))
 
 
 def current_visit() -> Visit:
     if "visit" not in st.session_state:
-        st.session_state["visit"] = Visit()
+        visit = Visit.opening() if url.is_bare(st.query_params) else Visit()
+        visit.browser = current_browser()
+        visit.upload = next(reversed(UPLOADS.of_browser(visit.browser)), None)
+        st.session_state["visit"] = visit
     return st.session_state["visit"]
 
 
 def read_url(page: str) -> list[str]:
-    """Follow the address on arriving at a page, and return notes on what was wrong with it.
-
-    Later reruns ignore it: during quick steps it lags behind the visit.
-    """
-    arrived = st.session_state.get("page") != page
-    st.session_state["page"] = page
-    params = _our_params()
-    if not (arrived and params) or params == url.to_params(current_visit()):
-        return []
-    st.session_state["visit"], notes = url.from_params(params, current_visit())
+    """Follow the address if it is news, and return notes on what was wrong with it."""
+    visit, seen = current_visit(), _our_params()
+    address = st.session_state.setdefault("address", _Address(shown=url.to_params(visit)))
+    if visit.upload is not None:
+        UPLOADS.renew(visit.upload)
+    context = get_script_run_ctx()
+    went_back = context is not None and context.is_history_navigation
+    address.is_following = went_back or page != address.page or seen not in address.known
+    address.page, notes = page, []
+    if address.is_following:
+        address.known.clear()
+        address.known.append(seen)
+        if seen:
+            followed, notes = url.from_params(_with_own_changes(seen, address.shown), visit)
+            vars(visit).update(vars(followed))  # Widgets' callbacks hold on to this object.
+            address.shown = url.to_params(visit)
     return notes
 
 
+def _with_own_changes(seen: dict[str, str], shown: dict[str, str]) -> dict[str, str]:
+    """A widget's callback runs before the address is read, and what it did must not be lost."""
+    now = url.to_params(current_visit())
+    if now.get("city") != shown.get("city"):
+        return now
+    changed = {name for name in now | shown if now.get(name) != shown.get(name)}
+    if changed & url.PLACE_NAMES:
+        changed |= url.PLACE_NAMES
+    kept = {name: text for name, text in seen.items() if name not in changed}
+    return kept | {name: text for name, text in now.items() if name in changed}
+
+
 def write_url() -> None:
-    """Parameters that belong to one page are left alone."""
-    params = url.to_params(current_visit())
-    if params != _our_params():
+    """Make an entry in the history if the script has changed the visit.
+
+    Parameters that belong to one page are left alone.
+    """
+    address, params = st.session_state["address"], url.to_params(current_visit())
+    if params != address.shown and not address.is_following:
         others = {k: v for k, v in st.query_params.to_dict().items() if k not in url.NAMES}
         st.query_params.from_dict(params | others)
+    if params not in address.known:
+        address.known.append(params)
+    address.shown = params
+
+
+def address_to_complete() -> dict[str, Any] | None:
+    """What the browser needs to mend a bare or faulty address in place. It ends a script run."""
+    address, seen = st.session_state["address"], _our_params()
+    address.is_following = False
+    address.runs += 1  # A component is only called when its data differs.
+    if seen == address.shown:
+        return None
+    return {"seen": seen, "meant": address.shown, "run": address.runs}
 
 
 def showing(key: str, value: Any) -> str:
@@ -42,6 +124,16 @@ def showing(key: str, value: Any) -> str:
     It is sent on every run: a widget that the browser sets up late sees only the latest.
     """
     st.session_state[key] = value
+    return key
+
+
+def typed_in(key: str, value: Any) -> str:
+    """As `showing`, for a box that is typed in: a rerun leaves half-typed text alone.
+
+    The value is sent only when the box does not hold it already.
+    """
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
     return key
 
 

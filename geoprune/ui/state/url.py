@@ -1,21 +1,30 @@
 """A visit as query parameters, and back. Whatever cannot be used falls back, with a note."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
+from urllib.parse import urlencode
 
 from geoprune import limits
+from geoprune.errors import InputError
 from geoprune.pruning.indexes import DEFAULT_INDEX, INDEXES
 from geoprune.ui.state import sources
 from geoprune.ui.state.choices import CHOICES
+from geoprune.ui.state.place import Place
+from geoprune.ui.state.uploads import UPLOADS, Upload
 from geoprune.ui.state.visit import Visit, WhatIf, usual_settings
+
+if TYPE_CHECKING:
+    from geoprune.ui.state.moment import Moment
 
 _UNSET = "auto"
 
 
-def _number(text: str, low: float, high: float, *, whole: bool, or_unset: bool = False) -> Any:
+def number(
+    text: str, low: float, high: float, *, whole: bool = False, or_unset: bool = False
+) -> Any:
     if or_unset and text == _UNSET:
         return None
     value = float(text)
@@ -24,8 +33,14 @@ def _number(text: str, low: float, high: float, *, whole: bool, or_unset: bool =
     return int(value) if whole else value
 
 
-def _switch(text: str) -> bool:
-    return bool(_number(text, 0, 1, whole=True))
+def switch(text: str) -> bool:
+    return bool(number(text, 0, 1, whole=True))
+
+
+def one_of(text: str, options: Collection[str]) -> str:
+    if text not in options:
+        raise ValueError(text)
+    return text
 
 
 _SETTINGS: dict[str, tuple[str, Callable[[str], Any]]] = {
@@ -33,7 +48,7 @@ _SETTINGS: dict[str, tuple[str, Callable[[str], Any]]] = {
         choice.url_name: (
             choice.field,
             partial(
-                _number,
+                number,
                 low=choice.steps[0],
                 high=choice.steps[-1],
                 whole=choice.is_whole,
@@ -42,30 +57,63 @@ _SETTINGS: dict[str, tuple[str, Callable[[str], Any]]] = {
         )
         for choice in CHOICES
     },
-    "road_speeds": ("road_speeds", _switch),
-    "party_sizes": ("party_sizes", _switch),
+    "road_speeds": ("road_speeds", switch),
+    "party_sizes": ("party_sizes", switch),
     "seed": ("seed", int),
     "start": ("start", lambda text: None if text == _UNSET else text),
 }
 _WHAT_IFS: dict[str, tuple[str, Callable[[str], Any]]] = {
-    "if_wait": ("max_wait_s", partial(_number, low=0, high=limits.MAX_WAIT_S, whole=False)),
-    "if_detour": ("detour", partial(_number, low=0, high=limits.MAX_DETOUR, whole=False)),
-    "if_party": ("passengers", partial(_number, low=1, high=limits.MAX_SEATS, whole=True)),
+    "if_wait": ("max_wait_s", partial(number, low=0, high=limits.MAX_WAIT_S)),
+    "if_detour": ("detour", partial(number, low=0, high=limits.MAX_DETOUR)),
+    "if_party": ("passengers", partial(number, low=1, high=limits.MAX_SEATS, whole=True)),
 }
-NAMES = {"city", "index", "request", "time", "vehicle", "if_from", "if_to", *_SETTINGS, *_WHAT_IFS}
+PLACE_NAMES = {"request", "time"}
+NAMES = {
+    *("city", "upload", "index", "vehicle", "if_from", "if_to"),
+    *(*PLACE_NAMES, *_SETTINGS, *_WHAT_IFS),
+}
+_PAGES_OWN_NAMES = {"panel", "step", "view"}
+
+
+def is_bare(params: Mapping[str, Any]) -> bool:
+    """Whether an address says nothing of the view, and so may open the readable scene."""
+    return not (NAMES | _PAGES_OWN_NAMES) & set(params)
+
+
+def link(page: str, visit: Visit, **others: str) -> str:
+    """A relative address of a page, such as "debug", at a visit. "" is Explore.
+
+    >>> link("debug", Visit().at(request=4006, vehicle=49), panel="slots")
+    'debug?city=manhattan&request=4006&vehicle=49&panel=slots'
+    """
+    path = "./" if page in ("", "explore") else page
+    return f"{path}?{urlencode(to_params(visit) | others)}"
+
+
+def route_params(visit: Visit, moment: "Moment | None" = None) -> dict[str, str]:
+    """The link's parameters, and the token for an upload. Keep them out of the address bar.
+
+    A route refuses an unknown request or vehicle; `moment` gives those that the page fell back on.
+    """
+    if moment is not None:
+        visit = replace(visit, place=moment.place, vehicle_id=moment.vehicle_id)
+    if visit.source == sources.OWN_CITY and visit.upload is not None:
+        return to_params(visit) | {"token": visit.upload.token}
+    return to_params(visit)
 
 
 def to_params(visit: Visit) -> dict[str, str]:
     """Settings that are as usual are left out."""
     values: dict[str, Any] = {"city": visit.source}
+    if visit.source == sources.OWN_CITY and visit.upload is not None:
+        values["upload"] = visit.upload.number
     usual = usual_settings(visit.source)
     for name, (field, _) in _SETTINGS.items():
         if (value := getattr(visit.settings, field)) != getattr(usual, field):
             values[name] = _UNSET if value is None else value
     values["index"] = None if visit.index == DEFAULT_INDEX else visit.index
-    values["request"], values["vehicle"] = visit.request_id, visit.vehicle_id
-    if visit.time_ms is not None and (visit.is_between_requests or visit.request_id is None):
-        values["time"] = visit.time_ms / 1000
+    values["request"], values["vehicle"] = visit.place.request_id, visit.vehicle_id
+    values["time"] = None if visit.place.time_ms is None else visit.place.time_ms / 1000
     values |= {name: getattr(visit.what_if, field) for name, (field, _) in _WHAT_IFS.items()}
     values["if_from"], values["if_to"] = visit.what_if.places or (None, None)
     return {name: _text(value) for name, value in values.items() if value is not None}
@@ -79,34 +127,63 @@ def _text(value: Any) -> str:
 
 def from_params(params: Mapping[str, str], before: Visit) -> tuple[Visit, list[str]]:
     """The visit that a link describes, and notes on what it got wrong. An upload is kept."""
-    visit, notes = Visit(own_city=before.own_city), []
+    visit = Visit(upload=before.upload, browser=before.browser)
+    for upload in UPLOADS.of_browser(before.browser):
+        if params.get("upload") == str(upload.number):
+            visit.upload = upload
+    if fault := _city_fault(params, visit):
+        return visit, [f"{fault} Showing {visit.city.name} instead."]
+    return visit, [f"{fault} It is left as usual." for fault in _read(params, visit)]
+
+
+def read_strictly(params: Mapping[str, str], upload: Upload | None = None) -> Visit:
+    """The visit that the parameters describe. Raises InputError for any that cannot be used."""
+    visit = Visit(upload=upload)
+    fault = _city_fault(params, visit) or " ".join(_read(params, visit))
+    if fault:
+        raise InputError(fault)
+    return visit
+
+
+def _city_fault(params: Mapping[str, str], visit: Visit) -> str | None:
+    source = params.get("city", visit.source)
+    is_other_upload = source == sources.OWN_CITY and (
+        visit.upload is None or params.get("upload") not in (None, str(visit.upload.number))
+    )
+    if source in visit.city_titles() and not is_other_upload:
+        return None
+    what = {
+        sources.OWN_CITY: "an upload that is no longer kept, or was made in another browser, "
+        "and uploads are private",
+        sources.SAVED_RUN: "a saved run that this server was not started with",
+    }.get(source, f'a city called "{source:.40}", and there is none')
+    return f"The link is to {what}."
+
+
+def _read(params: Mapping[str, str], visit: Visit) -> list[str]:
+    """Set a new visit from the parameters, and say which of them could not be used."""
+    faults = []
 
     def attempt(name: str, use: Callable[[str], None]) -> None:
         if name in params:
             try:
                 use(params[name])
             except (ValueError, OverflowError):
-                notes.append(f'The link\'s {name} "{params[name]:.40}" cannot be used here.')
+                faults.append(f'The link\'s {name} "{params[name]:.40}" cannot be used here.')
 
-    source = params.get("city", visit.source)
-    if source not in visit.city_titles():
-        what = {
-            sources.OWN_CITY: "a city that was uploaded in another visit, and uploads are private",
-            sources.SAVED_RUN: "a saved run that this server was not started with",
-        }.get(source, f'a city called "{source:.40}", and there is none')
-        return visit, [f"The link is to {what}. Showing {visit.city.name} instead."]
-    visit.source, visit.settings = source, usual_settings(source)
+    visit.source = params.get("city", visit.source)
+    visit.settings = usual_settings(visit.source)
+    visit.place, visit.vehicle_id = Place(params.get("request")), params.get("vehicle")
     for name, (field, parse) in _SETTINGS.items():
         attempt(name, partial(_set_setting, visit, field, parse))
     for name, (field, parse) in _WHAT_IFS.items():
         attempt(name, partial(_set_what_if, visit, field, parse))
-    attempt("index", partial(_set_index, visit))
+    attempt("index", lambda text: setattr(visit, "index", one_of(text, INDEXES)))
     attempt("time", partial(_set_time, visit))
-    visit.request_id, visit.vehicle_id = params.get("request"), params.get("vehicle")
     if "if_from" in params or "if_to" in params:
         places = params.get("if_from", ""), params.get("if_to", "")
         visit.what_if = replace(visit.what_if, places=places)
-    return visit, [f"{note} It is left as usual." for note in notes]
+    return faults
 
 
 def _set_setting(visit: Visit, field: str, parse: Callable[[str], Any], text: str) -> None:
@@ -123,11 +200,5 @@ def _set_what_if(visit: Visit, field: str, parse: Callable[[str], Any], text: st
     visit.what_if = WhatIf(**vars(visit.what_if) | {field: parse(text)})
 
 
-def _set_index(visit: Visit, text: str) -> None:
-    if text not in INDEXES:
-        raise ValueError(text)
-    visit.index = text
-
-
 def _set_time(visit: Visit, text: str) -> None:
-    visit.time_ms = round(1000 * _number(text, 0, 1e12, whole=False))
+    visit.place = replace(visit.place, time_ms=round(1000 * number(text, 0, 1e12)))

@@ -3,16 +3,17 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
-
 from geoprune.city import City
 from geoprune.progress import Progress, silent
 from geoprune.pruning.indexes import DEFAULT_INDEX
 from geoprune.settings import Settings
 from geoprune.simulation.scenario import Scenario, first_trip
 from geoprune.ui.state import sources
-from geoprune.ui.state.choices import OPENING, within_app_limits
+from geoprune.ui.state.choices import OPENING, USUAL, within_app_limits
+from geoprune.ui.state.opening import opening_place
+from geoprune.ui.state.place import Place, end_of_day_ms  # noqa: F401
 from geoprune.ui.state.runs import RUNS, LiveRun
+from geoprune.ui.state.uploads import UPLOADS, Upload
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,9 @@ class WhatIf:
 
 
 def usual_settings(source: str) -> Settings:
+    """What a link to this city means by the settings that it leaves out."""
     run = sources.offered_run()
-    return run.scenario.settings if run is not None and source == sources.SAVED_RUN else OPENING
+    return run.scenario.settings if run is not None and source == sources.SAVED_RUN else USUAL
 
 
 @dataclass
@@ -37,20 +39,39 @@ class Visit:
     source: str = field(default_factory=lambda: next(iter(sources.titles())))
     settings: Settings = field(default_factory=lambda: usual_settings(next(iter(sources.titles()))))
     index: str = DEFAULT_INDEX
-    own_city: City | None = None
-    """Held here and nowhere else that another visitor could reach."""
-    request_id: str | None = None
-    time_ms: int | None = None
-    """The clock. None means the time of the request; with no request either, the opening."""
-    is_between_requests: bool = False
+    place: Place = field(default_factory=Place)
     vehicle_id: str | None = None
     what_if: WhatIf = field(default_factory=WhatIf)
+    upload: Upload | None = None
+    """The visitor's own city, whether or not it is the one shown."""
+    browser: str | None = field(default=None, repr=False)
+    """The secret in their cookie, by which a later session finds their uploads."""
+
+    @classmethod
+    def opening(cls) -> "Visit":
+        """What a bare address shows: the saved run if there is one, or else the readable scene."""
+        return cls() if sources.offered_run() is not None else cls(settings=OPENING)
+
+    @property
+    def own_city(self) -> City | None:
+        return None if self.upload is None else self.upload.city
 
     @property
     def city(self) -> City:
         if self.source == sources.OWN_CITY and self.own_city is not None:
             return self.own_city
         return sources.public_city(self.source)
+
+    def copy(self) -> "Visit":
+        return replace(self)
+
+    def at(
+        self, *, request: object = None, time_ms: int | None = None, vehicle: object = None
+    ) -> "Visit":
+        """The same run at a request's id or a clock, with a vehicle's id chosen and no what-if."""
+        request_id, vehicle_id = (None if id_ is None else str(id_) for id_ in (request, vehicle))
+        place = Place(request_id, None if time_ms is None else int(time_ms))
+        return replace(self, place=place, vehicle_id=vehicle_id, what_if=WhatIf())
 
     def city_titles(self) -> dict[str, str]:
         own = {} if self.own_city is None else {sources.OWN_CITY: f"Yours: {self.own_city.name}"}
@@ -59,8 +80,7 @@ class Visit:
     def choose_city(self, source: str) -> None:
         """Keep the settings that make sense in any city, and open on a good moment."""
         self.source = source
-        self.request_id = self.time_ms = self.vehicle_id = None
-        self.what_if = WhatIf()
+        self.place, self.vehicle_id, self.what_if = Place(), None, WhatIf()
         if source == sources.SAVED_RUN:
             self.settings, self.index = usual_settings(source), DEFAULT_INDEX
         else:
@@ -69,7 +89,7 @@ class Visit:
 
     def use_own_city(self, city: City) -> None:
         """Make a city this visitor's own, private to them, and the one that every page shows."""
-        self.own_city = city
+        self.upload = UPLOADS.keep(city, self.browser)
         self.choose_city(sources.OWN_CITY)
 
     def change(self, **settings: Any) -> None:
@@ -93,28 +113,40 @@ class Visit:
         settings = within_app_limits(self.settings, self.city)
         return RUNS.simulated(self.city, settings, self.index, progress)
 
+    def settle(self, live: LiveRun, progress: Progress = silent) -> None:
+        """Name the request that is shown, so that it stays put when a setting changes."""
+        if self.place == Place():
+            self.place = opening_place(live, progress)
+        elif self.place.time_ms is not None:
+            self.place = Place.of(live.scenario, *self.place.find(live.scenario))
+
     def go_to_request(self, scenario: Scenario, number: int) -> None:
-        number = min(max(number, 0), len(scenario.requests) - 1)
-        self.arrive(scenario, number, int(scenario.requests["time_ms"][number]))
+        self._move(Place.of(scenario, min(max(number, 0), len(scenario.requests) - 1)))
 
     def go_to_time(self, scenario: Scenario, time_ms: int) -> None:
         """Set the clock, and show the latest request made by then."""
-        times_ms = scenario.requests["time_ms"]
-        time_ms = min(max(time_ms, int(times_ms[0])), end_of_day_ms(scenario))
-        self.arrive(scenario, int(np.searchsorted(times_ms, time_ms, side="right")) - 1, time_ms)
+        self._move(Place.of(scenario, *Place(time_ms=time_ms).find(scenario)))
 
     def choose_vehicle(self, scenario: Scenario, vehicle: int) -> None:
         self.vehicle_id = str(scenario.vehicle_ids[vehicle])
 
-    def arrive(self, scenario: Scenario, number: int, time_ms: int) -> None:
-        """Show a request at its own time, or at a later one before the next request."""
-        request_id = str(scenario.request_ids[number])
-        if request_id != self.request_id:
+    def _move(self, place: Place) -> None:
+        if place.request_id != self.place.request_id:
             self.what_if = WhatIf()
-        self.request_id, self.time_ms = request_id, time_ms
-        self.is_between_requests = time_ms != scenario.request(number).time_ms
+        self.place = place
 
+    @property
+    def request_id(self) -> str | None:
+        return self.place.request_id
 
-def end_of_day_ms(scenario: Scenario) -> int:
-    """A time by which the last rider has arrived."""
-    return int(max(scenario.requests["latest_dropoff_ms"].max(), scenario.requests[-1]["time_ms"]))
+    @request_id.setter
+    def request_id(self, request_id: str) -> None:
+        self.place = replace(self.place, request_id=request_id)
+
+    @property
+    def time_ms(self) -> int:
+        return self.place.find(self.live_run().scenario)[1]
+
+    @property
+    def is_between_requests(self) -> bool:
+        return self.place.time_ms is not None
