@@ -13,7 +13,7 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-MOST_BYTES_A_SHELF = 2**30
+MAX_BYTES_A_SHELF = 2**30
 _CHECKSUM_BYTES = 4
 
 
@@ -60,7 +60,7 @@ def _trim(folder: Path) -> None:
     entries = [(path.stat(), path) for path in folder.iterdir() if path.is_file()]
     total = 0
     for stat, path in sorted(entries, key=lambda entry: -entry[0].st_mtime_ns):
-        if total and total + stat.st_size > MOST_BYTES_A_SHELF:
+        if total and total + stat.st_size > MAX_BYTES_A_SHELF:
             path.unlink(missing_ok=True)
         total += stat.st_size
 

@@ -71,7 +71,8 @@ def sweep(
         print_json({"cells": result.table.to_dict("records"), "notes": result.notes})
     else:
         _print_cells(result)
-        say(f"The whole table is {out / TABLE}, and its charts are in {out / CHARTS}.")
+        if not result.unwritten:
+            say(f"The whole table is {out / TABLE}, and its charts are in {out / CHARTS}.")
 
 
 def _print_cells(result: Sweep) -> None:

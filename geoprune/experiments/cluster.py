@@ -4,10 +4,11 @@ import inspect
 import io
 import logging
 from collections import Counter
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
+from typing import Any
 
 import cloudpickle
 import dask.config
@@ -17,9 +18,9 @@ from distributed.comm import get_address_host
 from distributed.system import MEMORY_LIMIT
 
 from geoprune.city import City
-from geoprune.data import open_city, save_city
+from geoprune.data import save_city
 from geoprune.errors import InputError
-from geoprune.experiments.plan import Job
+from geoprune.experiments.plan import Job, version_key
 from geoprune.experiments.results import Cell, Finished
 from geoprune.progress import Progress
 
@@ -42,7 +43,8 @@ def run_on_dask(
     with _client(min(workers or _local_workers(), len(jobs)), scheduler) as client:
         # A task, unlike scattered data, can be run again when the worker that held it is lost.
         city_file = client.submit(bytes, saved.getvalue())
-        waiting = {client.submit(_work, city_file, _packed(job), pure=False): job for job in jobs}
+        work = _if_same_version()
+        waiting = {client.submit(work, city_file, _packed(job), pure=False): job for job in jobs}
         threads_on: Counter[str] = Counter()
         while waiting:
             try:
@@ -56,8 +58,14 @@ def run_on_dask(
                 # Keep the good results before a bad one ends the sweep.
                 for future in sorted(done, key=lambda future: future.status != "finished"):
                     job = waiting.pop(future)
-                    host, result = future.result()
-                    if threads_on[host] > 1 and len(jobs) > 1:
+                    worker, result = future.result()
+                    if result is None:
+                        raise InputError(
+                            f"The worker at {worker} has another version of GeoPrune, or none. "
+                            "Install this version on every worker, and restart them. Finished "
+                            "cells are kept."
+                        )
+                    if threads_on[get_address_host(worker)] > 1 and len(jobs) > 1:
                         shared = replace(result.measures, shared_machine=True)
                         result = result._replace(measures=shared)
                     yield job.cell, result
@@ -124,6 +132,23 @@ def _packed(job: Job) -> bytes:
         cloudpickle.unregister_pickle_by_value(module)
 
 
-def _work(city_file: bytes, packed_job: bytes) -> tuple[str, Finished]:
-    job: Job = cloudpickle.loads(packed_job)
-    return get_address_host(get_worker().address), job.run(open_city(io.BytesIO(city_file)))
+def _if_same_version() -> Callable[[bytes, bytes], tuple[str, Finished | None]]:
+    """A task that gives its worker's address, and a result only if the worker has our code.
+
+    It is a nested function with no annotations of ours, so that it travels as code, and runs
+    even where the package is too old to check itself.
+    """
+    ours = version_key()
+
+    def measure_cell(city_file: bytes, packed_job: bytes) -> tuple[str, Any]:
+        try:
+            from geoprune.data import open_city
+            from geoprune.experiments.plan import version_key as theirs
+        except ImportError:
+            return get_worker().address, None
+        if theirs() != ours:
+            return get_worker().address, None
+        city = open_city(io.BytesIO(city_file))
+        return get_worker().address, cloudpickle.loads(packed_job).run(city)
+
+    return measure_cell

@@ -33,7 +33,18 @@ def compare(
 ) -> Comparison:
     """Run the same requests and fleet under each pruner, one after another. Raises InputError.
 
-    `pruners` are names or Pruner classes. Times are medians of `repeats` runs.
+    Args:
+        city: The streets and trips.
+        settings: None is the paper's.
+        pruners: Names or Pruner classes.
+        repeats: Times are the medians of this many runs.
+        progress: Called with what is being done, and the share of it that is done or None.
+
+    >>> import geoprune
+    >>> settings = geoprune.Settings(vehicles=64, requests=200)
+    >>> table = compare(geoprune.load_city(), settings, pruners=["geoprune", "xhare"]).table
+    >>> table.loc[table["false_negatives"] == 0, "name"].tolist()
+    ['geoprune']
     """
     pruners = check_pruners(pruners, repeats)
     scenario = prepare(city, settings or Settings(), progress=progress)

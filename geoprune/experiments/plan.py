@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cache as memoise
 from pathlib import Path
 
 import numpy as np
@@ -41,7 +42,8 @@ class Job:
     def run(self, city: City, progress: Progress = silent) -> Finished:
         scenario = prepare(city, self.settings, progress=progress)
         measures = measure(scenario, self.pruner, repeats=self.repeats, progress=progress)
-        return Finished(measures, self.method_key, (*self.notes, *scenario.warnings()))
+        notes = *self.notes, *scenario.warnings()
+        return Finished(measures, self.method_key, notes, version_key())
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +97,16 @@ def plan_sweep(
     if parameter.name == "requests" and values[-1] > len(trips):
         trips = _repeated(trips, int(values[-1]))
     return Plan(replace(city, trips=trips), jobs, empty)
+
+
+@memoise
+def version_key() -> str:
+    """Changes with any of this package's source, which a version number would not."""
+    package = Path(cache.__file__).parent
+    names = sorted(path.relative_to(package).as_posix() for path in package.rglob("*.py"))
+    # A wheel bundles the app's scripts, and Git may write other line endings on Windows.
+    sources = [(package / name).read_bytes() for name in names if not name.startswith("_bundled")]
+    return cache.content_key(source.replace(b"\r\n", b"\n") for source in sources)[:16]
 
 
 def _notes(city: City, trips: pd.DataFrame, parameter: Parameter) -> list[str]:

@@ -23,6 +23,8 @@ class Finished(NamedTuple):
     method_key: str
     """Changes with the number of repeats, and with the source of a user's pruner."""
     notes: tuple[str, ...]
+    version_key: str = ""
+    """Changes with the version of GeoPrune that took the measures."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,8 @@ class Sweep:
     """The swept one is at its default."""
     planned: tuple[Cell, ...]
     finished: dict[Cell, Finished]
+    unwritten: tuple[str, ...] = ()
+    """A note for each file of the sweep's folder that could not be brought up to date."""
 
     @property
     def missing(self) -> list[Cell]:
@@ -63,11 +67,16 @@ class Sweep:
             for name, count in sorted(Counter(name for name, _ in methods).items())
             if count > 1
         ]
+        if len({result.version_key for result in results}) > 1:
+            notes.append(
+                "The cells were measured by more than one version of GeoPrune, so their times "
+                "and look-ups may not compare."
+            )
         if any(result.measures.shared_machine for result in results):
             notes.append(SHARED_MACHINE)
         if self.missing:
             notes.append(f"Only {len(results)} of {len(self.planned)} cells are finished.")
-        return tuple(notes)
+        return (*notes, *self.unwritten)
 
     def with_cell(self, cell: Cell, result: Finished) -> "Sweep":
         return replace(self, finished=self.finished | {cell: result})

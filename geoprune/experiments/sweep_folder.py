@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -19,14 +19,24 @@ from geoprune.experiments.parameters import PARAMETERS
 from geoprune.experiments.results import Cell, Finished, Sweep
 from geoprune.settings import Settings
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 RECORD, TABLE, CHARTS = "sweep.json", "results.csv", "charts.html"
 _KIND = "geoprune sweep"
 _LOCK = ".geoprune-lock"
 
 
 def open_sweep(folder: str | os.PathLike[str]) -> Sweep:
-    """Read a sweep, finished or not. Raises SavedFileError if it is missing, damaged or newer."""
+    """Read a sweep, finished or not. Raises SavedFileError if it is missing, damaged or newer.
+
+    Args:
+        folder: What `sweep` was given as `out`.
+
+    >>> import geoprune
+    >>> city, settings = geoprune.load_city(), geoprune.Settings(vehicles=20, requests=50)
+    >>> _ = geoprune.sweep(city, "wait", settings, pruners=["geoprune"], out="waits")
+    >>> open_sweep("waits").table["value"].tolist()
+    [120.0, 240.0, 360.0, 480.0, 600.0]
+    """
     file = current_file(Path(folder), RECORD)
     try:
         record = json.loads(file.read_bytes())
@@ -39,7 +49,7 @@ def open_sweep(folder: str | os.PathLike[str]) -> Sweep:
             )
         if record.pop("checksum") != _checksum(record):
             raise ValueError("its content does not match its checksum")
-        return _from_record(record)
+        return _from_record(_from_format_1(record) if version == 1 else record)
     except SavedFileError:
         raise
     except (FileNotFoundError, NotADirectoryError):
@@ -51,17 +61,41 @@ def open_sweep(folder: str | os.PathLike[str]) -> Sweep:
         raise SavedFileError(f"{file} is damaged: {cause}.") from error
 
 
-def save_sweep(sweep: Sweep, folder: Path, *, charts: bool = False) -> None:
-    """Replace the folder's files all at once, or not at all. Raises SavedFileError."""
+def save_sweep(sweep: Sweep, folder: Path, *, charts: bool = False) -> Sweep:
+    """Replace the record, or raise SavedFileError, and then the files that are made from it.
+
+    Windows refuses to replace a file that a spreadsheet has open. That loses nothing, so it only
+    becomes a note on the sweep that is returned.
+    """
+    sweep = replace(sweep, unwritten=())
     record = _to_record(sweep)
     record["checksum"] = _checksum(record)
-    files = {RECORD: json.dumps(record, indent=1).encode(), TABLE: to_csv(sweep.table)}
+    with _naming_failure(folder):
+        replace_files(folder, {RECORD: json.dumps(record, indent=1).encode()})
+    files = {TABLE: to_csv(sweep.table)}
     if charts:
         from geoprune.experiments.charts import sweep_page  # Altair is slow to import.
 
         files[CHARTS] = sweep_page(sweep).encode()
-    with _naming_failure(folder):
-        replace_files(folder, files)
+    notes = [_rewrite(folder / name, content) for name, content in files.items()]
+    return replace(sweep, unwritten=tuple(note for note in notes if note))
+
+
+def _rewrite(file: Path, content: bytes) -> str | None:
+    """Replace a file whole, or say why it is as it was."""
+    draft = file.with_name(f".{file.name}.new")
+    try:
+        draft.write_bytes(content)
+        draft.replace(file)
+    except OSError as error:
+        with suppress(OSError):
+            draft.unlink()
+        return (
+            f"{file} is out of date, as it could not be replaced: {error.strerror}. If another "
+            "program has it open, close it. Every cell is saved: run the same sweep again to "
+            "write the file."
+        )
+    return None
 
 
 def check_folder(folder: Path) -> None:
@@ -152,9 +186,15 @@ def _from_record(record: dict[str, Any]) -> Sweep:
         city_key=record["city_key"],
         settings=Settings(**record["settings"]),
         planned=tuple(cells),
-        finished={
-            cell: Finished(Measures(**entry["measures"]), entry["method_key"], (*entry["notes"],))
-            for cell, entry in cells.items()
-            if "measures" in entry
-        },
+        finished={cell: _finished(entry) for cell, entry in cells.items() if "measures" in entry},
     )
+
+
+def _finished(entry: dict[str, Any]) -> Finished:
+    measures, notes = Measures(**entry["measures"]), tuple(entry["notes"])
+    return Finished(measures, entry["method_key"], notes, entry["version_key"])
+
+
+def _from_format_1(record: dict[str, Any]) -> dict[str, Any]:
+    """Format 1 names no version for a cell. The settings that it lacks were all off."""
+    return record | {"cells": [entry | {"version_key": ""} for entry in record["cells"]]}

@@ -32,11 +32,25 @@ def sweep(
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Sweep:
-    """Measure each pruner at each value of a parameter; by default, the paper's values.
+    """Measure each pruner at each value of a parameter. Raises InputError.
 
-    With `out`, cells are saved there as they finish, and those already there are not run again.
-    Cells run on the Dask `scheduler` at an address, or else on local `workers`: a number of
-    processes, None for one a core, or 0 for this process. Raises InputError.
+    Args:
+        city: The streets and trips.
+        parameter: What to vary, such as "vehicles" or "wait".
+        settings: All that does not vary. None is the paper's.
+        values: None is the parameter's usual values.
+        pruners: Names or Pruner classes.
+        repeats: Times are the medians of this many runs.
+        out: A folder in which cells are saved as they finish. Those there are not run again.
+        workers: A number of local processes, None for one a core, or 0 for this process.
+        scheduler: The address of a Dask cluster, to use instead.
+        progress: Called with what is being done, and the share of it that is done or None.
+
+    >>> import geoprune
+    >>> city, settings = geoprune.load_city(), geoprune.Settings(vehicles=20, requests=50)
+    >>> seats = sweep(city, "capacity", settings, values=[1, 2], pruners=["geoprune"])
+    >>> seats.table["served"].tolist()
+    [23, 30]
     """
     if workers is not None and not (isinstance(workers, int) and workers >= 0):
         raise InputError(f"--workers must be a whole number from 0 up, not {workers!r}.")
@@ -72,9 +86,7 @@ def sweep(
                 with suppress(SavedFileError):
                     save_sweep(result, folder, charts=True)
             raise
-        if folder is not None:
-            save_sweep(result, folder, charts=True)
-    return result
+        return result if folder is None else save_sweep(result, folder, charts=True)
 
 
 def run_here(city: City, jobs: Sequence[Job], progress: Progress = silent) -> Results:

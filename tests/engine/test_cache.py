@@ -71,7 +71,7 @@ def test_compiled_code_is_kept_by_content_and_rebuilt_when_damaged(folder, tmp_p
 
 
 def test_a_full_shelf_drops_its_oldest_entries(folder, monkeypatch):
-    monkeypatch.setattr(cache, "MOST_BYTES_A_SHELF", 250)
+    monkeypatch.setattr(cache, "MAX_BYTES_A_SHELF", 250)
     for age, key in enumerate("abc"):
         cache.write("shelf", key, bytes(100))
         os.utime(folder / "shelf" / key, (age, age))

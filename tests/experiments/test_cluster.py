@@ -1,6 +1,8 @@
 """Sweeps on real Dask processes, all on 127.0.0.1."""
 
 import json
+import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -11,6 +13,7 @@ from pathlib import Path
 import psutil
 import pytest
 
+import geoprune
 from geoprune import InputError, Settings, save_city
 from geoprune.experiments import cluster, open_sweep, sweep
 from geoprune.experiments.measures import SHARED_MACHINE
@@ -135,6 +138,18 @@ def test_a_killed_sweep_on_local_workers_resumes(tmp_path, start, mark, geoprune
     whole = open_sweep(out)
     assert len(whole.table) == 4
     assert part.finished.items() <= whole.finished.items()
+
+
+def test_a_worker_with_another_version_is_named_and_measures_nothing(tmp_path, start):
+    _, address = start_scheduler(start, tmp_path)
+    other = shutil.copytree(Path(geoprune.__file__).parent, tmp_path / "other/geoprune")
+    with (other / "limits.py").open("a") as file:
+        file.write("MAX_SEATS = 2\n")
+    environment = os.environ | {"PYTHONPATH": str(other.parent)}
+    start(*DASK, "worker", address, *LOCAL, "--no-nanny", cwd=other.parent, env=environment)
+    with pytest.raises(InputError, match=r"worker at tcp://127.0.0.1:\d+ has another version"):
+        sweep(town(), "capacity", SETTINGS, out=tmp_path / "out", scheduler=address)
+    assert not open_sweep(tmp_path / "out").finished
 
 
 def test_losing_the_scheduler_ends_in_one_message(tmp_path, start, monkeypatch):

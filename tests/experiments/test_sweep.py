@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from geoprune import InputError, SavedFileError, Settings
+from geoprune import InputError, SavedFileError, Settings, load_city
 from geoprune.experiments import compare, open_sweep, plan, sweep
 from geoprune.experiments.parameters import PARAMETERS
 from geoprune.pruning.registry import load_pruner
@@ -175,6 +175,26 @@ def test_a_full_disk_leaves_earlier_cells_whole(tmp_path, monkeypatch):
     assert open_sweep(tmp_path).table.equals(earlier.table)
 
 
+def test_a_table_that_a_spreadsheet_holds_open_does_not_stop_a_sweep(tmp_path, monkeypatch, ran):
+    seats(tmp_path, values=[1])
+    before, move = content(tmp_path), os.replace
+
+    def as_on_windows(source, target):
+        if Path(target).name == "results.csv":
+            raise PermissionError(errno.EACCES, "Access is denied")
+        move(source, target)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "replace", as_on_windows)
+        result = seats(tmp_path)
+    assert re.search("results.csv is out of date.*Access is denied", result.notes[-1])
+    assert len(result.table) == len(open_sweep(tmp_path).table) == 3
+    assert content(tmp_path).keys() == before.keys()
+    assert content(tmp_path)["results.csv"] == before["results.csv"]
+    assert not seats(tmp_path).unwritten
+    assert len(pd.read_csv(tmp_path / "results.csv")) == len(ran) == 3
+
+
 def test_a_sweep_of_format_1_opens():
     saved = open_sweep(FIXTURE)
     assert (saved.parameter.name, saved.city_name, saved.settings.requests) == ("wait", "Town", 60)
@@ -182,10 +202,20 @@ def test_a_sweep_of_format_1_opens():
     assert len(saved.table) == 8
 
 
+def test_a_half_finished_sweep_of_format_1_resumes(tmp_path, ran):
+    old = FIXTURE.with_name("sweep-format-1-unfinished")
+    folder = shutil.copytree(old, tmp_path / "mine")
+    result = seats(folder, load_city(), Settings(vehicles=20, requests=50))
+    assert [cell.value for cell in ran] == [3]
+    pd.testing.assert_frame_equal(result.table.head(2), pd.read_csv(old / "results.csv"))
+    assert any("more than one version" in note for note in result.notes)
+    assert open_sweep(folder).finished == result.finished
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format_version": 1', '"format_version": 2', "format 2, which is newer"),
+        ('"format_version": 1', '"format_version": 3', "format 3, which is newer"),
         ('"format_version": 1', '"format_version": "one"', "sweep.json is damaged"),
         ('"requests": 60', '"requests": 61', "does not match its checksum"),
         ('"cells": [', '"cells": ', "sweep.json is damaged"),
