@@ -67,7 +67,7 @@ def save_run(run: Run, folder: Folder) -> None:
         "kind": _KIND,
         "format_version": FORMAT_VERSION,
         "city": scenario.city.name,
-        "settings": asdict(scenario.settings),
+        "settings": scenario.settings.to_dict(),
         "pruner": pruner_name(run.pruner),
         "index": run.index,
         "bound_speed_kph": scenario.bound_speed_kph,
@@ -156,7 +156,7 @@ def _assemble(
     pruner: PrunerChoice | None,
     progress: Progress,
 ) -> Run:
-    city, settings = open_city(files[_CITY]), Settings(**description["settings"])
+    city, settings = open_city(files[_CITY]), Settings.from_dict(description["settings"])
     dispatch = pd.read_parquet(files[_DISPATCH])
     scenario = Scenario(
         city=city,
