@@ -15,6 +15,7 @@ from geoprune.pruning.indexes.interface import (
     LAST_STOPS,
     LEGS,
     Changes,
+    Index,
     Queries,
     answer_span,
     ask,
@@ -62,9 +63,11 @@ class GeoPrune(Pruner):
     It keeps every busy vehicle that could serve the request, and the nearest idle one.
     """
 
-    def __init__(self, fleet: Fleet, bound_speed_kph: float, index: str = DEFAULT_INDEX) -> None:
+    def __init__(
+        self, fleet: Fleet, bound_speed_kph: float, index: str | type[Index] = DEFAULT_INDEX
+    ) -> None:
         super().__init__(fleet, bound_speed_kph)
-        self.index = INDEXES[index](network_box(fleet))
+        self.index = (INDEXES[index] if isinstance(index, str) else index)(network_box(fleet))
         self._changes, self._queries = Changes(0), Queries(len(QUESTIONS))
         self._make_room()
         self.idle = IdleVehicles(fleet, bound_speed_kph, self.index, self._changes)

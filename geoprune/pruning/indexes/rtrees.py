@@ -12,13 +12,17 @@ _FAN_OUT = 16  # faster than the library's 100 for trees of a few thousand entri
 _ENTRY_BYTES = 4 * 8 + 8
 
 
+def new_tree(*storage: rtree.CustomStorage, **properties: Any) -> rtree.Index:
+    """An empty R-tree, kept in memory unless it is given a storage."""
+    properties |= {"leaf_capacity": _FAN_OUT, "index_capacity": _FAN_OUT}
+    return rtree.Index(
+        *storage, properties=rtree.Property(near_minimum_overlap_factor=8, **properties)
+    )
+
+
 class RTreeIndex(Index):
     def __init__(self, bounds: Box) -> None:
-        shape: dict[str, Any] = {"leaf_capacity": _FAN_OUT, "index_capacity": _FAN_OUT}
-        self._trees = [
-            rtree.Index(properties=rtree.Property(near_minimum_overlap_factor=8, **shape))
-            for _ in TREES
-        ]
+        self._trees = [new_tree() for _ in TREES]
 
     def apply(self, changes: Changes) -> None:
         for tree, insert, item, *box in changes.rows[: changes.count].tolist():
