@@ -72,8 +72,8 @@ def parse_start(start: str, *, dated: bool, timezone: str | None = None) -> int:
     except (ValueError, OverflowError):
         pass
     if not dated:
-        raise InputError(
-            f'The trips are timed in seconds, so --start needs a number, not "{start}".'
+        raise _bad_start(
+            f'The trips are timed in seconds, so the start needs a number, not "{start}".'
         )
     try:
         moment = pd.to_datetime(start, format="ISO8601")
@@ -82,7 +82,11 @@ def parse_start(start: str, *, dated: bool, timezone: str | None = None) -> int:
     except ValueError:
         moment = pd.NaT
     if moment is pd.NaT:
-        raise InputError(f'--start "{start}" is not a time. Write it like "2015-12-01 18:00".')
+        raise _bad_start(f'The start "{start}" is not a time. Write it like "2015-12-01 18:00".')
     if moment.tzinfo is not None and timezone is None:
-        raise InputError(f'--start "{start}" names a time zone, but the trips have none.')
+        raise _bad_start(f'The start "{start}" names a time zone, but the trips have none.')
     return int(moment.as_unit("ms").asm8.view("int64"))
+
+
+def _bad_start(problem: str) -> InputError:
+    return InputError(problem, advice="Change --start.", option="--start")

@@ -1,6 +1,6 @@
 """Remarks on an input that did not stop it from being read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,24 @@ class Note:
     count: int = 0
     rows: tuple[int, ...] = ()
     """A few example row numbers, as an editor shows them."""
+    advice: str = ""
+    """How `message` ends, if it says what to change in the command line's terms."""
+    option: str | None = None
+    """The flag that would change what was assumed."""
+    column: str | None = None
+    """The role, as `--column` takes it, whose column could be named instead."""
+
+    @property
+    def finding(self) -> str:
+        """The message without its advice."""
+        return self.message.removesuffix(self.advice).rstrip()
+
+    def advising(
+        self, advice: str, *, option: str | None = None, column: str | None = None
+    ) -> "Note":
+        """This note, followed by a sentence of `advice` about an `option` or a `column`."""
+        message = f"{self.message} {advice}"
+        return replace(self, message=message, advice=advice, option=option, column=column)
 
     @classmethod
     def about(cls, code: str, sentence: str, count: int, rows: ArrayLike = ()) -> "Note":

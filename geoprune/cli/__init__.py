@@ -6,7 +6,7 @@ import typer
 
 from geoprune.cli.app import app
 from geoprune.cli.compare import compare
-from geoprune.cli.console import plain
+from geoprune.cli.console import plain, write_any_text
 from geoprune.cli.explain import explain
 from geoprune.cli.run import run
 from geoprune.cli.sweep import sweep
@@ -27,6 +27,7 @@ commands.command()(sweep)
 
 def main() -> None:
     """Run a command. Bad input ends in one message and exit code 2."""
+    write_any_text()
     try:
         commands(prog_name="geoprune")
     except InputError as error:

@@ -1,5 +1,6 @@
 """What commands print. Results go to standard output, and all else to standard error."""
 
+import io
 import json
 import re
 import sys
@@ -19,6 +20,13 @@ JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object.")
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _LOG_EVERY_S = 5
+
+
+def write_any_text() -> None:
+    """Make redirected output UTF-8: Windows' own code pages have no arrows, nor most names."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def plain(text: object) -> str:

@@ -36,6 +36,7 @@ def check_city(city: City) -> None:
         _require(_whole(city.fleet["node"], 0, last_node), "its vehicles' nodes")
         _require(_whole(city.fleet["capacity"], 1, limits.MAX_SEATS), "its vehicles' seats")
     words = [city.name, city.credit, *(note.message for note in city.notes)]
+    words += [text for n in city.notes for text in (n.advice, n.option or "", n.column or "")]
     _require(all(isinstance(text, str) for text in words), "its name, credit or notes")
     _require(all(isinstance(note.count, int) for note in city.notes), "its notes")
     _require(city.rate is None or 0 <= city.rate <= 1_000_000, "its replay settings")

@@ -1,11 +1,10 @@
-"""A whole City as one file: a zip of Parquet tables and a JSON description."""
+"""A whole City as one file, as the bundled ones are: a zip of Parquet tables and JSON."""
 
 import io
 import json
 import os
 import uuid
 import zipfile
-from dataclasses import asdict
 from pathlib import Path
 from typing import IO, Any
 
@@ -18,14 +17,18 @@ import shapely
 from geoprune import limits
 from geoprune.city import City
 from geoprune.data.city_checks import check_city
-from geoprune.errors import LimitError, SavedFileError
+from geoprune.errors import InputError, LimitError, SavedFileError
 from geoprune.network.graph import Network
 from geoprune.notes import Note
+from geoprune.paths import SAMPLE_DATA
 
+BUNDLED_CITIES = {"manhattan": "Manhattan", "coquimbo": "Coquimbo and La Serena"}
 FORMAT_VERSION = 1
 DESCRIPTION = "city.json"
 _PLAIN_FIELDS = ("name", "dated", "timezone", "rate", "generated", "credit")
-_MOST_ROWS = {
+_NOTE_FIELDS = ("code", "message", "count", "rows")
+_ADVICE_FIELDS = ("advice", "option", "column")
+_MAX_ROWS = {
     "nodes": limits.MAX_NODES,
     "edges": limits.MAX_EDGES,
     "trips": limits.MAX_TRIPS,
@@ -33,13 +36,30 @@ _MOST_ROWS = {
     "fleet": limits.MAX_VEHICLES,
 }
 
-Place = str | os.PathLike[str] | IO[bytes]
+PathOrStream = str | os.PathLike[str] | IO[bytes]
 
 
-def save_city(city: City, file: Place) -> None:
-    """Write a city to a path or a binary file.
+def load_city(name: str = "manhattan") -> City:
+    """Open the bundled city called `name`. Raises InputError if there is none.
+
+    >>> len(load_city("manhattan").network)
+    4197
+    """
+    if name.lower() not in BUNDLED_CITIES:
+        raise InputError(
+            f'No bundled city is called "{name}". Choose {" or ".join(BUNDLED_CITIES)}.'
+        )
+    return open_city(SAMPLE_DATA / name.lower() / "city.zip")
+
+
+def save_city(city: City, file: PathOrStream) -> None:
+    """Write `city` to `file`, which is a path or a binary file.
 
     A path gets the whole city or is left as it was. Raises SavedFileError if it cannot be written.
+
+    >>> save_city(load_city(), file := io.BytesIO())
+    >>> open_city(file).name
+    'Manhattan'
     """
     if not isinstance(file, str | os.PathLike):
         _write(city, file)
@@ -47,20 +67,27 @@ def save_city(city: City, file: Place) -> None:
     path = Path(file)
     draft = path.parent / f".{uuid.uuid4().hex}.part"
     try:
-        with draft.open("xb") as stream:
-            try:
+        try:
+            with draft.open("xb") as stream:
                 _write(city, stream)
                 stream.flush()
                 os.fsync(stream.fileno())
-                draft.replace(path)
-            finally:
-                draft.unlink(missing_ok=True)
+            # Windows will not rename or delete a file that is still open.
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
     except OSError as error:
         raise SavedFileError(f"{path}: cannot save the city: {error.strerror}.") from error
 
 
-def open_city(file: Place) -> City:
-    """Read a saved city. Raises SavedFileError if it is missing, damaged or of a newer format."""
+def open_city(file: PathOrStream) -> City:
+    """Read a saved city from `file`, which is a path or a binary file.
+
+    Raises SavedFileError if it is missing, damaged or of a newer format.
+
+    >>> open_city(SAMPLE_DATA / "manhattan/city.zip").name
+    'Manhattan'
+    """
     name = file if isinstance(file, str | os.PathLike) else getattr(file, "name", "The file")
     try:
         with zipfile.ZipFile(file) as archive:
@@ -104,8 +131,13 @@ def _write(city: City, stream: IO[bytes]) -> None:
         "crs": network.crs,
         "has_fleet": city.fleet is not None,
         "has_land": city.land is not None,
-        "notes": [asdict(note) for note in city.notes],
+        "notes": [{key: getattr(note, key) for key in _NOTE_FIELDS} for note in city.notes],
     }
+    # Apart from the notes, where earlier versions would take more keys for damage.
+    if any(note.advice for note in city.notes):
+        description["advice"] = [
+            {key: getattr(note, key) for key in _ADVICE_FIELDS} for note in city.notes
+        ]
     nodes = {name: getattr(network, name) for name in ("lon", "lat", "x", "y")}
     edges = {
         "source": network.source,
@@ -152,14 +184,22 @@ def _read(archive: zipfile.ZipFile, description: dict[str, Any]) -> City:
         dropped=_table(archive, "dropped"),
         fleet=_table(archive, "fleet") if description["has_fleet"] else None,
         land=shapely.from_wkb(archive.read("land.wkb")) if description["has_land"] else None,
-        notes=tuple(Note(**{**note, "rows": tuple(note["rows"])}) for note in description["notes"]),
+        notes=_notes(description),
         **{name: description[name] for name in _PLAIN_FIELDS},
+    )
+
+
+def _notes(description: dict[str, Any]) -> tuple[Note, ...]:
+    notes = description["notes"]
+    return tuple(
+        Note(**{**note, **advice, "rows": tuple(note["rows"])})
+        for note, advice in zip(notes, description.get("advice", [{}] * len(notes)), strict=True)
     )
 
 
 def _table(archive: zipfile.ZipFile, name: str) -> pd.DataFrame:
     file = pq.ParquetFile(pa.BufferReader(archive.read(f"{name}.parquet")))
-    limits.check_limit(file.metadata.num_rows, _MOST_ROWS[name], f"rows in the city's {name}")
+    limits.check_limit(file.metadata.num_rows, _MAX_ROWS[name], f"rows in the city's {name}")
     return file.read(use_threads=False).to_pandas(ignore_metadata=True)
 
 

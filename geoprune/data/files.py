@@ -1,9 +1,12 @@
 """Open a user's file by what it holds, whatever it is called, and unpack it within the limit."""
 
 import bz2
+import codecs
 import gzip
 import io
 import lzma
+import re
+import shutil
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -39,6 +42,16 @@ _IN_WORDS = {
     "XML or HTML": "XML or a web page",
     "text": "a single table or some other text",
 }
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_ESCAPED_AS_WINDOWS = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)
+}
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError)
 
 
@@ -71,6 +84,32 @@ def first_bytes(path: Path, expected: str) -> bytes:
     if not head:
         raise InputError(f"{path.name} is empty. Expected {expected}.")
     return head
+
+
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding that a byte-order mark, or UTF-16's every other zero byte, gives away."""
+    for mark, encoding in _MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    for zeros, encoding in ((head[1:40:2], "utf-16-le"), (head[0:40:2], "utf-16-be")):
+        if zeros.count(0) > 0.8 * len(zeros):
+            return encoding
+    return None
+
+
+def stray_bytes_as_windows(text: str) -> str:
+    """Read as Windows-1252 the bytes that UTF-8 with "surrogateescape" could not."""
+    return text.translate(_ESCAPED_AS_WINDOWS)
+
+
+def copy_xml_as_utf8(path: Path, encoding: str, copy: Path) -> None:
+    """An editor that saves XML in another encoding leaves the old declaration, so drop it."""
+    with (
+        path.open(encoding=encoding, errors="replace") as text,
+        copy.open("w", encoding="utf-8") as out,
+    ):
+        out.write(re.sub(r"^\s*<\?xml[^>]*>", "", text.read(1000)))
+        shutil.copyfileobj(text, out)
 
 
 def zip_members(path: Path) -> list[str]:

@@ -42,10 +42,20 @@ class ReadOptions:
             if value is not None and value not in choices:
                 raise InputError(f'{option} must be one of {", ".join(choices)}, not "{value}".')
         if self.timezone is not None and not is_timezone(self.timezone):
-            raise InputError(f'--timezone "{self.timezone}" is not a zone like America/New_York.')
+            raise _bad_value(
+                "--timezone", f'"{self.timezone}" is not a zone like America/New_York.'
+            )
         if not 0 < self.snap_distance_m <= 5000:
-            raise InputError("--snap-distance must be above 0 and at most 5,000 metres.")
+            raise _bad_value(
+                "--snap-distance", "The distance must be above 0 and at most 5,000 metres."
+            )
         try:
             io.TextIOWrapper(io.BytesIO(), self.encoding or "utf-8")
         except (LookupError, ValueError):
-            raise InputError(f'--encoding "{self.encoding}" is not one like cp1252.') from None
+            raise _bad_value(
+                "--encoding", f'The encoding "{self.encoding}" is not one like cp1252.'
+            ) from None
+
+
+def _bad_value(option: str, problem: str) -> InputError:
+    return InputError(problem, advice=f"Change {option}.", option=option)

@@ -39,7 +39,11 @@ def choose_crs(file: str, own: str | None, stated: str | None, x: Floats, y: Flo
         _transformer(crs)
         in_degrees = CRS(crs).is_geographic
         if own and stated and not in_degrees and _transformer(stated) != _transformer(own):
-            raise InputError(f"{file} names its own projection, {CRS(own).name}. Leave out --crs.")
+            raise InputError(
+                f"{file} names its own projection, {CRS(own).name}, so it needs no other.",
+                advice="Leave out --crs.",
+                option="--crs",
+            )
         if not in_degrees and own is None and are_degrees(x, y):
             # The user's --crs is for another of their files.
             return None
@@ -49,7 +53,9 @@ def choose_crs(file: str, own: str | None, stated: str | None, x: Floats, y: Flo
         return None
     raise InputError(
         f"{file}: coordinates such as {np.nanmedian(x):,.0f} and {np.nanmedian(y):,.0f} are not "
-        "degrees. Name their projection with --crs, such as --crs EPSG:32632."
+        "degrees.",
+        advice="Name their projection with --crs, such as --crs EPSG:32632.",
+        option="--crs",
     )
 
 
@@ -64,4 +70,8 @@ def _transformer(crs: str) -> Transformer:
                 return Transformer.from_crs(source, "EPSG:4326", always_xy=True)
     except ProjError:
         pass
-    raise InputError(f'"{crs[:80]}" is not a known projection. Write --crs like EPSG:32632.')
+    raise InputError(
+        f'"{crs[:80]}" is not a known projection.',
+        advice="Write --crs like EPSG:32632.",
+        option="--crs",
+    )

@@ -21,7 +21,7 @@ WIDEST_RADIUS_M = 1_000_000
 
 
 @dataclass
-class _Report:
+class _TableNotes:
     """The notes about one table."""
 
     file: str
@@ -32,9 +32,9 @@ class _Report:
             rows = affected.get("row", ())
             self.notes.append(Note.about(code, f"{self.file}: {sentence}", len(affected), rows))
 
-    def refuse(self, affected: pd.DataFrame, sentence: str) -> InputError:
+    def refuse(self, affected: pd.DataFrame, sentence: str, **remedy: str) -> InputError:
         self.add("refused", affected, sentence)
-        return InputError(self.notes[-1].message)
+        return InputError(self.notes[-1].message, **remedy)
 
 
 def build_network(
@@ -53,7 +53,7 @@ def build_network(
     """
     limits.check_limit(len(nodes), limits.MAX_NODES, "nodes")
     limits.check_limit(len(edges), limits.MAX_EDGES, "edges")
-    on_nodes, on_edges = _Report(nodes_file), _Report(edges_file)
+    on_nodes, on_edges = _TableNotes(nodes_file), _TableNotes(edges_file)
     if nodes.empty or edges.empty:
         raise InputError(f"{nodes_file if nodes.empty else edges_file}: there are no roads in it.")
     nodes = _sorted_nodes(nodes, on_nodes)
@@ -81,7 +81,7 @@ def label_parts(count: int, source: np.ndarray, target: np.ndarray) -> np.ndarra
     return connected_components(links, connection="strong")[1]
 
 
-def _sorted_nodes(nodes: pd.DataFrame, report: _Report) -> pd.DataFrame:
+def _sorted_nodes(nodes: pd.DataFrame, report: _TableNotes) -> pd.DataFrame:
     nodes = nodes.assign(id=as_ids(nodes["id"])).reset_index(drop=True)
     off_earth = nodes[~((nodes["lon"].abs() <= 180) & (nodes["lat"].abs() <= 90))]
     if len(off_earth):
@@ -101,7 +101,7 @@ def _sorted_nodes(nodes: pd.DataFrame, report: _Report) -> pd.DataFrame:
     return nodes.sort_values("id", ignore_index=True)
 
 
-def _edges_by_position(edges: pd.DataFrame, ids: pd.Index, report: _Report) -> pd.DataFrame:
+def _edges_by_position(edges: pd.DataFrame, ids: pd.Index, report: _TableNotes) -> pd.DataFrame:
     source, target = find_ids(ids, edges["source"]), find_ids(ids, edges["target"])
     loose = (source < 0) | (target < 0)
     if loose.any():
@@ -119,7 +119,7 @@ def _edges_by_position(edges: pd.DataFrame, ids: pd.Index, report: _Report) -> p
 
 
 def _largest_part(
-    nodes: pd.DataFrame, edges: pd.DataFrame, on_nodes: _Report, on_edges: _Report
+    nodes: pd.DataFrame, edges: pd.DataFrame, on_nodes: _TableNotes, on_edges: _TableNotes
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     source, target = edges["source"].to_numpy(), edges["target"].to_numpy()
     part = label_parts(len(nodes), source, target)
@@ -146,7 +146,7 @@ def _largest_part(
     return nodes, edges.reset_index(drop=True)
 
 
-def _projection_for(nodes: pd.DataFrame, report: _Report) -> str:
+def _projection_for(nodes: pd.DataFrame, report: _TableNotes) -> str:
     """The UTM zone of the city's middle, or the polar plane beyond UTM's reach."""
     lon, lat = nodes["lon"].to_numpy(float), nodes["lat"].to_numpy(float)
     # Longitudes are measured from one of the nodes, so that a city may straddle 180°.
@@ -158,7 +158,9 @@ def _projection_for(nodes: pd.DataFrame, report: _Report) -> str:
         raise report.refuse(
             stray,
             f'node "{stray["id"].iloc[0]}" is over {WIDEST_RADIUS_M // 1000:,} km from the middle '
-            "of the network. Mend its coordinates or, if they are not degrees, give --crs",
+            "of the network",
+            advice="Mend its coordinates or, if they are not degrees, give --crs.",
+            option="--crs",
         )
     zone = int((middle_lon + 180) // 6) % 60 + 1 if -80 <= middle_lat <= 84 else 61
     return f"EPSG:{(32600 if middle_lat >= 0 else 32700) + zone}"
@@ -182,7 +184,7 @@ def _shapes(edges: pd.DataFrame, network: Network) -> np.ndarray | None:
     return shapely.force_2d(shapes) if shapely.is_geometry(shapes).any() else None
 
 
-def _lengths(edges: pd.DataFrame, network: Network, report: _Report) -> Floats:
+def _lengths(edges: pd.DataFrame, network: Network, report: _TableNotes) -> Floats:
     """Lengths no shorter than the straight line, which every shape relies on."""
     straight = network.straight_m()
     drawn = straight
@@ -210,7 +212,7 @@ def _lengths(edges: pd.DataFrame, network: Network, report: _Report) -> Floats:
     return np.where(unusable, drawn, np.maximum(stated, straight))
 
 
-def _speeds(edges: pd.DataFrame, report: _Report) -> Floats | None:
+def _speeds(edges: pd.DataFrame, report: _TableNotes) -> Floats | None:
     """A plausible speed for every edge: one wild value would inflate every shape in the city."""
     if "speed_kph" not in edges or edges["speed_kph"].isna().all():
         return None

@@ -4,7 +4,7 @@ from pathlib import Path
 from geoprune import limits
 from geoprune.data import open_city
 from geoprune.data.trips.layout import TRIPS
-from geoprune.data.trips.reasons import DROP_REASONS
+from geoprune.data.trips.rows import DROP_REASONS
 from tests.data.town import BY_NODE, ms, write, write_network
 
 PAGE = (Path(__file__).parents[2] / "docs/data.md").read_text(encoding="utf-8")

@@ -5,10 +5,10 @@ import tempfile
 
 import pytest
 
-from geoprune.data import load_city
+from geoprune.data import load_city, open_city, save_city
 from geoprune.progress import silent
 from geoprune.ui.data import reading
-from geoprune.ui.data.questions import in_page_words, raised_by
+from geoprune.ui.data.questions import note_in_page_words, problem_in_page_words, settling
 from geoprune.ui.data.reading import Inputs, read_inputs
 from tests.data.town import BY_COORDINATES, BY_NODE, EDGES, NODES, at, ends, note
 
@@ -58,16 +58,20 @@ def test_the_app_says_when_it_stops_short_of_a_long_file(monkeypatch):
 @pytest.mark.parametrize(
     ("given", "words", "questions"),
     [
-        ({"trips": "a,b\n1,2\n"}, "dropoff_lat. Choose under “Columns”.", []),
-        ({"trips": BY_NODE + "soon,10,11\n"}, "18:00. Choose under “Columns”.", []),
+        ({"trips": "a,b\n1,2\n"}, "dropoff_lat. Choose the columns below.", []),
+        ({"trips": BY_NODE + "soon,10,11\n"}, "18:00. Choose the columns below.", []),
         ({"trips": BY_NODE + "0,10,11\n", "columns": {"time": "x"}}, 'no column "x"', []),
-        ({"trips": "id," + BY_NODE + "a,0,10,11\n" * 2}, "Mend the ids, or choose (none)", []),
+        (
+            {"trips": "id," + BY_NODE + "a,0,10,11\n" * 2},
+            "are numbered. Choose the columns below.",
+            [],
+        ),
         (
             {
                 "trips": BY_COORDINATES.replace("lon", "y").replace("lat", "x")
                 + f"0,{at(10)},{at(11)}"
             },
-            "Swap the column names, or choose under “Columns”.",
+            "other way round. Choose the columns below.",
             [],
         ),
         ({"trips": BY_NODE + "1/2/16 10:00,10,11\n"}, "with “Date order”", ["date_order"]),
@@ -79,8 +83,23 @@ def test_the_app_says_when_it_stops_short_of_a_long_file(monkeypatch):
 )
 def test_problems_name_the_pages_fields_and_no_server_path(given, words, questions):
     problem = read(**given).problem
-    shown = in_page_words(problem)
+    shown = problem_in_page_words(problem)
     assert words in shown
     assert "--" not in shown
     assert tempfile.gettempdir() not in shown
-    assert [question.name for question in raised_by(problem)] == questions
+    assert [question.name for question in [settling(problem)] if question] == questions
+
+
+def test_a_file_that_quotes_an_option_is_shown_as_it_is_and_asks_nothing():
+    problem = read(BY_NODE + "0,10,use --crs or --column x\n").problem
+    assert '"use --crs or --column x"' in problem_in_page_words(problem)
+    assert (settling(problem), problem.column) == (None, None)
+
+
+def test_a_note_points_to_the_pages_field_even_after_saving():
+    save_city(read(BY_NODE + "1700000000,10,11\n").city, saved := io.BytesIO())
+    assumed = note(open_city(saved), "assumed_utc")
+    assert assumed.message.endswith("with --timezone.")
+    assert note_in_page_words(assumed).endswith(
+        "UTC. See “Time zone” under “How to read the files”."
+    )

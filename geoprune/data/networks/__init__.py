@@ -7,8 +7,16 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from geoprune.data.encodings import copy_xml_as_utf8, marked_encoding
-from geoprune.data.files import PACKED, describe, first_bytes, kind_of, open_unpacked, zip_members
+from geoprune.data.files import (
+    PACKED,
+    copy_xml_as_utf8,
+    describe,
+    first_bytes,
+    kind_of,
+    marked_encoding,
+    open_unpacked,
+    zip_members,
+)
 from geoprune.data.networks.download import Area, download_streets
 from geoprune.data.networks.geopackage import read_geopackage
 from geoprune.data.networks.graphml import read_graphml

@@ -147,11 +147,11 @@ def _read_edges(table: Table, crs: str | None, progress: Progress) -> pd.DataFra
     elif "length_km" in rows:
         edges["length_m"] = table.numbers(rows["length_km"]) * 1000
     else:
-        message = (
-            f"{table.name} has no length column, so lengths were measured on the map. "
-            "Name one, in metres, with --column edges.length=NAME."
+        message = f"{table.name} has no length column, so lengths were measured on the map."
+        advice = "Name one with --column edges.length=NAME."
+        table.notes.append(
+            Note("measured_lengths", message).advising(advice, column="edges.length")
         )
-        table.notes.append(Note("measured_lengths", message))
     edges["speed_kph"] = _speeds_kph(table, rows, edges)
     for role in {"name", "road_class"} & set(rows):
         edges[role] = roads.read_names(rows[role])

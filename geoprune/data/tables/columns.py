@@ -25,6 +25,10 @@ class Layout:
     prefix: str = ""
     """What comes before a role in `--column`, such as "edges."."""
 
+    def role_called(self, column: str | None) -> str | None:
+        """The role that `--column` calls `column`, if it is one of this table's."""
+        return next((role for role in self.names if self.prefix + role == column), None)
+
     def chosen(self, columns: Mapping[str, str]) -> dict[str, str]:
         """The user's choices that concern this table."""
         return {r: columns[self.prefix + r] for r in self.names if self.prefix + r in columns}
@@ -66,14 +70,17 @@ class Layout:
         for role, name in chosen.items():
             if name and role not in found:
                 raise InputError(
-                    f'{file} has no column "{name}". Found {listed}. Name another with '
-                    f"--column {self.prefix}{role}=NAME."
+                    f'{file} has no column "{name}". Found {listed}.',
+                    advice=f"Name another with --column {self.prefix}{role}=NAME.",
+                    column=self.prefix + role,
                 )
         needed = self.best_needs(header, columns)
         if missing := [role for role in needed if role not in found]:
             raise InputError(
                 f"{file}: no column for {', '.join(missing)}. Found {listed}. Expected "
-                f"{self.expected}. Name a column with --column {self.prefix}{missing[0]}=NAME."
+                f"{self.expected}.",
+                advice=f"Name a column with --column {self.prefix}{missing[0]}=NAME.",
+                column=self.prefix + missing[0],
             )
         unused = {role for roles in self.needs for role in roles} - set(needed)
         return {role: place for role, place in found.items() if role not in unused}

@@ -12,8 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from geoprune.data.encodings import marked_encoding, stray_bytes_as_windows
-from geoprune.data.files import Unpacked, open_unpacked
+from geoprune.data.files import Unpacked, marked_encoding, open_unpacked, stray_bytes_as_windows
 from geoprune.data.options import ReadOptions
 from geoprune.data.tables.columns import Layout
 from geoprune.data.tables.numbers import decimal_mark
@@ -56,8 +55,9 @@ class DelimitedTable(Table):
                 yield io.TextIOWrapper(buffered, encoding or "utf-8", errors), content
             except UnicodeError as error:
                 raise InputError(
-                    f"{self.name} is not valid {encoding} text. Name its encoding with --encoding, "
-                    f"if it is {self.layout.expected}."
+                    f"{self.name} is not valid {encoding} text. Expected {self.layout.expected}.",
+                    advice="Name its encoding with --encoding.",
+                    option="--encoding",
                 ) from error
 
     def _decoded(self, text: str) -> str:
@@ -66,11 +66,9 @@ class DelimitedTable(Table):
             text.encode()
         except UnicodeEncodeError:
             text = stray_bytes_as_windows(text)
-            message = (
-                f"{self.name} is not UTF-8, so it was read as Windows-1252. If names look wrong, "
-                "give its code page with --encoding."
-            )
-            self._note_once(Note("assumed_encoding", message))
+            message = f"{self.name} is not UTF-8, so it was read as Windows-1252."
+            advice = "If names look wrong, give its code page with --encoding."
+            self._note_once(Note("assumed_encoding", message).advising(advice, option="--encoding"))
         return text
 
     def _split(self, line: str, delimiter: str | None = None) -> list[str]:

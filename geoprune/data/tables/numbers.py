@@ -46,7 +46,9 @@ def read_numbers(values: pd.Series, file: str, usual_mark: str | None) -> Floats
     if mark is None and len(unclear := text[text.str.fullmatch(_EITHER_WAY)]):
         raise InputError(
             f'{file}, row {unclear.index[0]}: "{unclear.iloc[0]}" could have a decimal mark or a '
-            "thousands mark. Settle it with --decimal point or --decimal comma."
+            "thousands mark.",
+            advice="Settle it with --decimal point or --decimal comma.",
+            option="--decimal",
         )
     thousands, decimal = ".," if mark == "comma" else ",."
     fits = text.str.fullmatch(_WRITTEN_WITH[mark or "point"])

@@ -5,26 +5,63 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from geoprune import wording
+from geoprune import limits, wording
 from geoprune.city import City, parse_start, show_time
 from geoprune.data.options import ReadOptions
 from geoprune.data.places import Places
 from geoprune.data.streets import Streets
 from geoprune.data.tables import Table, open_table
 from geoprune.data.tables.numbers import is_gap
-from geoprune.data.trips.clock import Clock
-from geoprune.data.trips.counting_clock import CountingClock
+from geoprune.data.trips.clock import Clock, CountingClock
 from geoprune.data.trips.layout import TRIPS, TRIPS_WITH_ZONES
-from geoprune.data.trips.reasons import DROP_REASONS
-from geoprune.data.trips.rows import RowJudge
-from geoprune.data.trips.window import Window
+from geoprune.data.trips.rows import DROP_REASONS, RowJudge
 from geoprune.data.trips.written_clock import WrittenClock
 from geoprune.data.zones import Zones
-from geoprune.errors import InputError
+from geoprune.errors import InputError, LimitError
+from geoprune.network.graph import Floats
 from geoprune.network.ids import as_ids, as_text
 from geoprune.notes import Note
 from geoprune.progress import Progress
 from geoprune.settings import Settings
+
+
+class _Window:
+    """The earliest `size` usable trips at or after `start_ms`, and the rows dropped among them."""
+
+    def __init__(self, start_ms: int | None, size: int | None) -> None:
+        self._start_ms = -np.inf if start_ms is None else start_ms
+        self._end_ms = np.inf
+        self._size = size
+        self._trips: list[pd.DataFrame] = []
+        self._dropped: list[pd.DataFrame] = []
+
+    def wants(self, times_ms: Floats) -> np.ndarray:
+        """Which times may still fall in the window."""
+        return (times_ms >= self._start_ms) & (times_ms <= self._end_ms)
+
+    def add(self, trips: pd.DataFrame, dropped: pd.DataFrame) -> None:
+        """Take in the next piece of the file. Raises LimitError if the window is too large."""
+        self._trips.append(trips)
+        self._dropped.append(dropped)
+        if self._size is not None and sum(map(len, self._trips)) >= self._size:
+            self._trips = [self.trips().head(self._size)]
+            self._end_ms = self._trips[0]["time_ms"].iloc[-1]
+            self._dropped = [self.dropped()]
+        if max(sum(map(len, self._trips)), sum(map(len, self._dropped))) > limits.MAX_TRIPS:
+            raise LimitError(
+                f"Too many trips: the limit is {limits.MAX_TRIPS:,}.",
+                advice="Read a part of the file with --start and --requests.",
+                option="--requests",
+            )
+
+    def trips(self) -> pd.DataFrame:
+        """In order of time, and then of the file."""
+        return pd.concat(self._trips).sort_values("time_ms", kind="stable")
+
+    def dropped(self) -> pd.DataFrame:
+        """In the file's order."""
+        dropped = pd.concat(self._dropped, ignore_index=True)
+        return dropped[dropped["time_ms"] <= self._end_ms].reset_index(drop=True)
 
 
 def read_trips(
@@ -44,12 +81,14 @@ def read_trips(
     start_ms = (
         None if start is None else parse_start(start, dated=clock.dated, timezone=clock.timezone)
     )
-    judge, window = RowJudge(table, clock, places, zones), Window(start_ms, settings.requests)
+    judge, window = RowJudge(table, clock, places, zones), _Window(start_ms, settings.requests)
     span_ms = _stream(table, clock, judge, window, progress)
     if start_ms is not None and start_ms > span_ms[1]:
         first, last = (show_time(ms, dated=clock.dated, timezone=clock.timezone) for ms in span_ms)
         raise InputError(
-            f'{table.name}: no trips from --start "{start}". They run from {first} to {last}.'
+            f'{table.name}: no trips from "{start}". They run from {first} to {last}.',
+            advice="Change --start.",
+            option="--start",
         )
 
     trips, dropped = window.trips(), window.dropped()
@@ -77,12 +116,16 @@ def _check_zones(table: Table, zones: Zones | None) -> None:
     if zones is None and "pickup_zone" in table.roles:
         raise InputError(
             f'{table.name} gives zone ids ("{table.column_name("pickup_zone")}") and no '
-            "coordinates. Give the zones' polygons with --zones."
+            "coordinates.",
+            advice="Give the zones' polygons with --zones.",
+            option="--zones",
         )
     if zones is not None and "pickup_lon" in table.roles:
         raise InputError(
-            f"{table.name} has coordinates and no zone ids. Leave out --zones, or name the "
-            "columns with --column pickup_zone=NAME and --column dropoff_zone=NAME."
+            f"{table.name} has coordinates and no zone ids, so it needs no zones.",
+            advice="Leave out --zones, or name the columns with --column pickup_zone=NAME and "
+            "--column dropoff_zone=NAME.",
+            column="pickup_zone",
         )
 
 
@@ -102,7 +145,7 @@ def _find_clock(table: Table) -> Clock:
 
 
 def _stream(
-    table: Table, clock: Clock, judge: RowJudge, window: Window, progress: Progress
+    table: Table, clock: Clock, judge: RowJudge, window: _Window, progress: Progress
 ) -> tuple[float, float]:
     """Pass the whole table by the window, and return its earliest and latest time."""
     first_ms, last_ms, previous_ms = np.inf, -np.inf, 0.0
@@ -142,8 +185,10 @@ def _refuse_misfits(
         lon, lat = table.column_name("pickup_lon"), table.column_name("pickup_lat")
         raise InputError(
             f"{table.name}: latitude and longitude are swapped. The trips lie on the network only "
-            f'when read the other way round. Swap the column names, or use --column "pickup_lon='
-            f'{lat}" --column "pickup_lat={lon}", and likewise for the drop-off.'
+            "when read the other way round.",
+            advice=f'Swap the column names, or use --column "pickup_lon={lat}" --column '
+            f'"pickup_lat={lon}", and likewise for the drop-off.',
+            column="pickup_lon",
         )
     if usable:
         return
@@ -185,5 +230,7 @@ def _request_ids(table: Table, trips: pd.DataFrame) -> np.ndarray:
         rows, fault = ids.index[ids == name], f'duplicate request id "{name}"'
     problem = Note.about("", f"{table.name}: {fault}", len(rows), rows).message
     raise InputError(
-        f"{problem} Mend the ids, or have the trips numbered with --column request_id="
+        f"{problem} Trips with no column of ids are numbered.",
+        advice="Mend the ids, or ignore them with --column request_id=",
+        column="request_id",
     )

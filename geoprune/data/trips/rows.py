@@ -9,10 +9,27 @@ from geoprune.data.places import Placed, Places
 from geoprune.data.tables import Table
 from geoprune.data.tables.numbers import is_gap
 from geoprune.data.trips.clock import Clock
-from geoprune.data.trips.reasons import DROP_REASONS, LONGEST_TRIP_S, SHORTEST_TRIP_S
 from geoprune.data.zones import Zones
 from geoprune.network.graph import Floats
 from geoprune.network.ids import as_text
+
+SHORTEST_TRIP_S = 10
+LONGEST_TRIP_S = 6 * 3600
+
+DROP_REASONS = {
+    "cut_off": "a last row that is cut off",
+    "bad_time": "a blank or unreadable time",
+    "no_coordinates": "no coordinates or place for the pickup or drop-off",
+    "missing_node": "a node id that is missing from the network",
+    "unknown_zone": "a zone id that is missing from the zones",
+    "swapped_coordinates": "latitude and longitude swapped",
+    "far_from_road": "a pickup or drop-off far from any road",
+    "disconnected": "an end on an island or one-way dead end that was dropped from the network",
+    "same_node": "the pickup and drop-off on the same node",
+    "bad_duration": "a recorded duration under 10 seconds or over 6 hours",
+    "bad_limit": "a wait, detour or deadline that is unreadable or out of range",
+}
+"""Stable codes, and words that complete "trips with …". A row counts under its first fault."""
 
 _LIMIT_COLUMNS = {
     "max_wait": "max_wait_s",

@@ -25,8 +25,9 @@ class WrittenClock(Clock):
         if parts["clock_ms"].isna().all() and not _is_typed(sample["time"]):
             raise InputError(
                 f'{table.name}, row {sample.index[0]}: "{sample["time"].iloc[0]}" is not a time. '
-                "Expected seconds, or a date and time such as 2015-12-01 18:00. Name another "
-                "column with --column time=NAME."
+                "Expected seconds, or a date and time such as 2015-12-01 18:00.",
+                advice="Name another column with --column time=NAME.",
+                column="time",
             )
         self._date_apart = "date" in sample and (parts["date"] == "").mean() > 0.5
         dates = self._split(sample, "time")["date"]
@@ -47,7 +48,9 @@ class WrittenClock(Clock):
             raise InputError(
                 f'{self.table.name}, row {chunk.index[twice][0]}: "{chunk["time"][twice].iloc[0]}" '
                 f"happens twice in {self.timezone}, when clocks go back, and the rows' order does "
-                "not say which is meant. Settle it with --repeated-hour first or second."
+                "not say which is meant.",
+                advice="Settle it with --repeated-hour first or second.",
+                option="--repeated-hour",
             )
         return earlier
 
@@ -62,8 +65,11 @@ class WrittenClock(Clock):
         if self.dated and self.timezone is None and self._steps_back.looks_like_change():
             raise InputError(
                 f"{self.table.name}, row {self._steps_back.row}: the times go back here, as when "
-                "an hour repeats at the end of summer time. Name the city's zone with --timezone, "
-                "such as America/New_York, or take the times as written with --timezone UTC."
+                "an hour repeats at the end of summer time. In the zone UTC they are taken as "
+                "written.",
+                advice="Name the city's zone with --timezone, such as America/New_York, or use "
+                "--timezone UTC.",
+                option="--timezone",
             )
 
     def _split(self, chunk: pd.DataFrame, role: str) -> pd.DataFrame:
@@ -98,7 +104,9 @@ class WrittenClock(Clock):
         if stated is None and odd.any():
             raise InputError(
                 f"{self.table.name}, row {chunk.index[odd][0]}: some times name a zone and some "
-                "do not. Give the zone of those without one with --timezone."
+                "do not.",
+                advice="Give the zone of those without one with --timezone.",
+                option="--timezone",
             )
         earlier, later = to_utc(wall, stated) if stated and self.dated else (wall, wall)
         return np.where(zoned, wall - offset, earlier), np.where(zoned, wall - offset, later)
@@ -115,9 +123,7 @@ class WrittenClock(Clock):
         minutes = int(offsets[moments[offsets.notna()].idxmin()] // 60_000)
         hours, rest = divmod(abs(minutes), 60)
         zone = f"UTC{'-' if minutes < 0 else '+'}{hours:02}:{rest:02}" if minutes else "UTC"
-        self._note(
-            "assumed_zone", f"times are shown, and --start is read, in {zone}; see --timezone"
-        )
+        self._note_zone("assumed_zone", f"times are shown, and the start is read, in {zone}")
         return zone
 
     def _find_order(self) -> str:
@@ -142,8 +148,9 @@ class WrittenClock(Clock):
                 return next(iter(proofs))
         if differ:
             raise InputError(
-                f"{self.table.name}{example} is ambiguous: the day or the month could come first. "
-                "Settle it with --date-order dmy, mdy or ymd."
+                f"{self.table.name}{example} is ambiguous: the day or the month could come first.",
+                advice="Settle it with --date-order dmy, mdy or ymd.",
+                option="--date-order",
             )
         return "dmy"
 

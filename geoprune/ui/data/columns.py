@@ -35,14 +35,8 @@ def forget_columns() -> None:
     st.session_state["data_columns"] = {}
 
 
-def is_incomplete(header: Header) -> bool:
-    """Whether a table lacks a column that it needs."""
-    found = header.layout.match(header.names, chosen_columns())
-    return not set(header.layout.best_needs(header.names, chosen_columns())) <= set(found)
-
-
-def column_form(part: str, header: Header, place: str) -> None:
-    """A menu for each needed role, and for the others on request."""
+def column_form(part: str, header: Header, place: str, *, asked: str | None = None) -> None:
+    """A menu for each needed role, and for the others on request or if one is `asked` about."""
     layout, key = header.layout, f"data_{place}_{part}_{hash(tuple(header.names))}"
     needed = layout.best_needs(header.names, chosen_columns())
     if len(layout.needs) > 1:
@@ -59,7 +53,7 @@ def column_form(part: str, header: Header, place: str) -> None:
         needed = ways[way]
     _menus(header, list(needed), key)
     others = [role for role in layout.names if not any(role in roles for roles in layout.needs)]
-    if others and st.toggle("Optional columns", key=f"{key}_more"):
+    if others and st.toggle("Optional columns", asked in others, key=f"{key}_more"):
         _menus(header, others, key)
 
 

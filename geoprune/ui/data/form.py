@@ -51,8 +51,8 @@ def input_form() -> Inputs:
         uploads["fleet"] = _upload("fleet", "Fleet: vehicle_id, node (or lon, lat) and capacity")
     _forget_answers_about_removed_files(uploads)
     for title, group in (
-        ("Time window", questions.WINDOW),
-        ("How to read the files", questions.READING),
+        (questions.WINDOW_TITLE, questions.WINDOW),
+        (questions.READING_TITLE, questions.READING),
     ):
         with st.expander(title):
             for question in group:

@@ -8,8 +8,9 @@ import streamlit as st
 from geoprune.city import City
 from geoprune.data import Area, save_city
 from geoprune.data.streets import Streets
+from geoprune.errors import InputError
 from geoprune.ui.data import questions
-from geoprune.ui.data.columns import column_form, is_incomplete
+from geoprune.ui.data.columns import column_form
 from geoprune.ui.data.form import input_form, stop_download
 from geoprune.ui.data.preview import preview_map
 from geoprune.ui.data.reading import Inputs, Reading, read_inputs
@@ -29,9 +30,9 @@ def data_page() -> None:
     with result:
         if reading is None:
             _show_city(current_visit().city, None, _invitation(inputs))
-        elif reading.city is None:
-            _show_problem(reading)
-        else:
+        elif reading.problem is not None:
+            _show_problem(reading.problem, reading)
+        elif reading.city is not None:
             _show_city(reading.city, reading, "A preview of your data. Only you can see it.")
     if reading is not None and reading.headers:
         with form, st.expander("Columns"):
@@ -91,20 +92,17 @@ def _use(city: City) -> None:
     st.switch_page(st.Page(explore_page, title="Explore", default=True))
 
 
-def _show_problem(reading: Reading) -> None:
+def _show_problem(error: InputError, reading: Reading) -> None:
     """The message, with whatever could settle it right below."""
-    problem = reading.problem or ""
     with st.container(width=640):
         say("This cannot be used yet", "heading")
-        say(questions.in_page_words(problem), "error")
-        for question in questions.raised_by(problem):
+        say(questions.problem_in_page_words(error), "error")
+        if question := questions.settling(error):
             questions.ask(question, "problem")
-        if "--column" not in problem:
-            return
-        tables = [part for part, header in reading.headers.items() if is_incomplete(header)]
-        for part in tables or reading.headers.keys() & {"trips"}:
-            say(f"Columns of the {part}", "heading")
-            column_form(part, reading.headers[part], "problem")
+        for part, header in reading.headers.items():
+            if role := header.layout.role_called(error.column):
+                say(f"Columns of the {part}", "heading")
+                column_form(part, header, "problem", asked=role)
 
 
 def _as_file(city: City) -> bytes:

@@ -1,16 +1,17 @@
 """The page's counterparts of the command line's options for reading files."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
 
+from geoprune.errors import InputError
+from geoprune.notes import Note
 from geoprune.ui.state.choices import MOST_REQUESTS
 
 
 @dataclass(frozen=True)
-class Question:
+class OptionField:
     """A menu if it has `choices`, a number if it has `bounds`, and else text."""
 
     name: str
@@ -21,26 +22,27 @@ class Question:
     bounds: tuple[int, int] | None = None
 
 
+WINDOW_TITLE, READING_TITLE = "Time window", "How to read the files"
 WINDOW = (
-    Question("start", "--start", "Start", "the first trip, or such as 2015-12-01 18:00"),
-    Question("requests", "--requests", "Requests", "all", bounds=(1, MOST_REQUESTS)),
-    Question("seed", "--seed", "Seed for zones and generated demand", "0", bounds=(0, 2**31)),
+    OptionField("start", "--start", "Start", "the first trip, or such as 2015-12-01 18:00"),
+    OptionField("requests", "--requests", "Requests", "all", bounds=(1, MOST_REQUESTS)),
+    OptionField("seed", "--seed", "Seed for zones and generated demand", "0", bounds=(0, 2**31)),
 )
 READING = (
-    Question(
+    OptionField(
         "date_order",
         "--date-order",
         "Date order",
         choices={"dmy": "Day first (dmy)", "mdy": "Month first (mdy)", "ymd": "Year first (ymd)"},
     ),
-    Question("timezone", "--timezone", "Time zone", "such as America/New_York"),
-    Question(
+    OptionField("timezone", "--timezone", "Time zone", "such as America/New_York"),
+    OptionField(
         "repeated_hour",
         "--repeated-hour",
         "Repeated hour",
         choices={"first": "The first, in summer time", "second": "The second, in winter time"},
     ),
-    Question(
+    OptionField(
         "time_unit",
         "--time-unit",
         "Time unit",
@@ -52,21 +54,18 @@ READING = (
             "excel": "Excel's day numbers",
         },
     ),
-    Question("crs", "--crs", "Projection", "such as EPSG:32632"),
-    Question(
+    OptionField("crs", "--crs", "Projection", "such as EPSG:32632"),
+    OptionField(
         "decimal",
         "--decimal",
         "Decimal mark",
         choices={"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"},
     ),
-    Question("encoding", "--encoding", "Encoding", "such as cp1251"),
-    Question("snap_distance_m", "--snap-distance", "Snap distance (m)", "200", bounds=(1, 5000)),
+    OptionField("encoding", "--encoding", "Encoding", "such as cp1251"),
+    OptionField("snap_distance_m", "--snap-distance", "Snap distance (m)", "200", bounds=(1, 5000)),
 )
-_LABELS = {question.flag: question.label for question in (*WINDOW, *READING)} | {
-    "--zones": "Zones",
-    "--trips": "Trips",
-}
-_FLAG = re.compile("|".join(_LABELS))
+_BY_FLAG = {question.flag: question for question in (*WINDOW, *READING)}
+_ELSEWHERE = {"--zones": "Add them under “Zones and fleet”."}
 
 
 def answers() -> dict[str, Any]:
@@ -79,7 +78,7 @@ def forget_answers() -> None:
     st.session_state["data_answers"] = {}
 
 
-def ask(question: Question, place: str) -> None:
+def ask(question: OptionField, place: str) -> None:
     """Draw a question. It may be in several places at once, which share one answer."""
     kept = answers()
     answer = kept.get(question.name)
@@ -105,20 +104,23 @@ def ask(question: Question, place: str) -> None:
         st.text_input(question.label, value=answer, **shared)
 
 
-def raised_by(message: str) -> list[Question]:
-    """The questions whose options a message names."""
-    return [question for question in (*WINDOW, *READING) if question.flag in message]
+def settling(remark: InputError | Note) -> OptionField | None:
+    """The field that stands for the option of an error or a note."""
+    return _BY_FLAG.get(remark.option or "")
 
 
-def in_page_words(message: str) -> str:
-    """A reader's message, naming the page's fields in place of the command line's options."""
-    message = re.sub(r"(,? or [\w ]*|[A-Z][\w ]* with )--column .*", _to_columns, message)
-    message = message.replace("with --zones", "under “Zones and fleet”")
-    return _FLAG.sub(lambda flag: f"“{_LABELS[flag[0]]}”", message)
+def problem_in_page_words(error: InputError) -> str:
+    """An error, with the page's fields, which follow it, in place of the command line's advice."""
+    if question := settling(error):
+        return f"{error.problem} Settle it with “{question.label}”."
+    if error.column:
+        return f"{error.problem} Choose the columns below."
+    return f"{error.problem} {_ELSEWHERE.get(error.option or '', '')}".rstrip()
 
 
-def _to_columns(advice: re.Match[str]) -> str:
-    if advice[0].endswith("request_id="):
-        return ", or choose (none) as the request id under “Columns”, among the optional ones."
-    starts_sentence = advice[1][0].isupper()
-    return "Choose under “Columns”." if starts_sentence else ", or choose under “Columns”."
+def note_in_page_words(note: Note) -> str:
+    """A note, with where on the page to change what it assumed."""
+    if question := settling(note):
+        group = WINDOW_TITLE if question in WINDOW else READING_TITLE
+        return f"{note.finding} See “{question.label}” under “{group}”."
+    return f"{note.finding} See “Columns”." if note.column else note.finding

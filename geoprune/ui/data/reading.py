@@ -5,7 +5,7 @@ import io
 import os
 import re
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -70,7 +70,7 @@ class Reading:
     inputs: Inputs
     streets: Streets | City | None = None
     city: City | None = None
-    problem: str | None = None
+    problem: InputError | None = None
     headers: Mapping[str, Header] = field(default_factory=dict)
 
 
@@ -95,8 +95,15 @@ def read_inputs(inputs: Inputs, earlier: Reading | None, progress: Progress) -> 
                 reading = replace(reading, streets=_streets(source, options, progress))
             return replace(reading, city=_city(reading, paths, options, progress))
         except InputError as error:
-            folder = re.escape(scratch + os.sep) + rf"(\w+{re.escape(os.sep)})?"
-            return replace(reading, problem=re.sub(folder, "", str(error)))
+            return replace(reading, problem=_without_folders(error, Path(scratch), inputs.uploads))
+
+
+def _without_folders(error: InputError, scratch: Path, parts: Iterable[str]) -> InputError:
+    """The same error, with no path of the server in it, and no frames that hold the files."""
+    problem = error.problem
+    for folder in (*(scratch / part for part in parts), scratch):
+        problem = problem.replace(f"{folder}{os.sep}", "")
+    return InputError(problem, advice=error.advice, option=error.option, column=error.column)
 
 
 def _put_on_disk(files: Uploads, folder: Path) -> Path:

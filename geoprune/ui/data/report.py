@@ -2,9 +2,9 @@
 
 from geoprune import wording
 from geoprune.city import City, show_time
-from geoprune.data.trips.reasons import DROP_REASONS
+from geoprune.data.trips.rows import DROP_REASONS
 from geoprune.notes import Note
-from geoprune.ui.data.questions import in_page_words
+from geoprune.ui.data.questions import note_in_page_words
 from geoprune.ui.text import Tone, figures, paragraph
 
 _GROUPS: dict[str, tuple[Tone, set[str]]] = {
@@ -44,7 +44,7 @@ def notes_html(city: City) -> str:
         if notes := [note for note in city.notes if _group(note) == title]:
             tone = _GROUPS[title][0] if title in _GROUPS else "info"
             parts.append(f"<p class='gp-plain'><b>{title}</b></p>")
-            parts += [paragraph(in_page_words(note.message), tone) for note in notes]
+            parts += [paragraph(note_in_page_words(note), tone) for note in notes]
     return "".join(parts) or paragraph("Nothing was dropped or repaired.", "good")
 
 

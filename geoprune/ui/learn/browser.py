@@ -18,7 +18,7 @@ div > svg:has([data-handle]) { cursor: grab; touch-action: none; }
 def show_diagram(svg: str) -> None:
     """The markup is trusted: it must come from `diagram.element`, which escapes all text."""
     mount = st.components.v2.component(
-        _DIAGRAM, html="<div></div>", css=_DIAGRAM_CSS, js=(_HERE / "diagram.js").read_text()
+        _DIAGRAM, html="<div></div>", css=_DIAGRAM_CSS, js=(_HERE / "diagram.js").read_text("utf-8")
     )
     mount(key=_DIAGRAM, data=svg, on_point_change=_keep_point)
 
@@ -36,7 +36,7 @@ def _keep_point() -> None:
 
 def watch_window() -> None:
     """Have the browser report whenever the lesson's scale is not what the server believes."""
-    mount = st.components.v2.component(_SCALE, js=(_HERE / "window.js").read_text())
+    mount = st.components.v2.component(_SCALE, js=(_HERE / "window.js").read_text("utf-8"))
     mount(key=_SCALE, data=window_scale(), on_scale_change=lambda: None)
 
 
