@@ -9,8 +9,11 @@ from geoprune import wording
 from geoprune.cli.console import JsonFlag, print_json, print_table, progress_display, say, warn
 from geoprune.data.saved_run import open_run
 from geoprune.explanation import report as reports
+from geoprune.explanation.reasons import CASE_MEANINGS, CHECK_NAMES, REASON_NAMES, Reason
+from geoprune.explanation.remedies import nearest_miss_sentence, nearest_misses
 from geoprune.explanation.tables import by_interest
 from geoprune.pruning.registry import load_pruner
+from geoprune.pruning.rules import CHECKS
 
 OwnPruner = Annotated[
     str | None,
@@ -18,6 +21,24 @@ OwnPruner = Annotated[
 ]
 
 _LISTED = 15
+_STOPS = {
+    "kind": "Stop",
+    "request_id": "Request",
+    "node": "Node",
+    "passengers": "Party",
+    "arrival_s": "Arrival (s)",
+    "deadline_s": "Deadline (s)",
+    "slack_s": "Slack (s)",
+    "onboard_after": "On board after",
+}
+_CHECKS = ("leg", "question", *(CHECK_NAMES[check] for check in CHECKS))
+_SLOTS = {"pickup_slot": "Pickup slot", "dropoff_slot": "Drop-off slot", "message": "Result"}
+_SECTIONS = (
+    ("Schedule", "stops", _STOPS),
+    ("Schedule with the request", "stops_after", _STOPS),
+    ("Leg by leg", "checks", {name: name.capitalize() for name in _CHECKS}),
+    ("Every pair of slots (slot k follows stop k)", "slots", _SLOTS),
+)
 
 
 def explain(
@@ -63,19 +84,21 @@ def explain(
 
 
 def _print_fleet(report: reports.Report) -> None:
-    if report.winner is None and (misses := report.nearest_misses()):
+    explanation = report.explanation
+    if report.winner is None and (misses := nearest_misses(explanation)):
         say("\nNearest misses")
         for miss in misses:
-            say(f"Vehicle {miss['vehicle_id']} needs a wait limit of {miss['max_wait_s']:,g} s.")
+            say(nearest_miss_sentence(explanation, *miss))
     verdicts = report.verdicts()
+    counts = verdicts["reason"].value_counts().items()
     say()
     print_table(
-        ("Vehicles", "Reason"), (row[::-1] for row in verdicts.reason.value_counts().items())
+        ("Vehicles", "Verdict", "Code"),
+        ((count, REASON_NAMES[Reason(str(code))], code) for code, count in counts),
     )
     say()
-    listed = verdicts.loc[by_interest(report.explanation)[:_LISTED]]
-    columns = listed[["vehicle_id", "reason", "message"]]
-    print_table(("Vehicle", "Reason", "Why"), columns.itertuples(index=False))
+    listed = verdicts.loc[by_interest(explanation)[:_LISTED], ["vehicle_id", "message"]]
+    print_table(("Vehicle", "Why"), listed.itertuples(index=False))
     if len(verdicts) > _LISTED:
         say(f"... and {len(verdicts) - _LISTED:,} more. Add --vehicle ID, or --json for all.")
 
@@ -86,21 +109,16 @@ def _print_vehicle(depth: dict[str, Any]) -> None:
         f"It has {depth['onboard']} of {depth['capacity']} seats taken, and can next turn at node "
         f"{depth['node']} at {depth['ready_s']:g} s."
     )
-    if depth["cases"]:
-        say(f"Kept by: {', '.join(depth['cases'])}.")
+    for case in depth["cases"]:
+        say(f"Kept, as {CASE_MEANINGS[case]} ({case}).")
     if depth["remedy"]:
         say(depth["remedy"]["message"])
-    checks = [{k: v for k, v in row.items() if k != "passed"} for row in depth["checks"]]
-    slots = [
-        {k: row[k] for k in ("pickup_slot", "dropoff_slot", "message")} for row in depth["slots"]
-    ]
-    sections = {
-        "Schedule": depth["stops"],
-        "Schedule with the request": depth["stops_after"],
-        "Leg by leg": checks,
-        "Every pair of slots (slot k follows stop k)": slots,
-    }
-    for title, records in sections.items():
-        if records:
+    for title, key, columns in _SECTIONS:
+        if records := depth[key]:
             say(f"\n{title}")
-            print_table(list(records[0]), (list(record.values()) for record in records))
+            rows = ([_cell(name, record[name]) for name in columns] for record in records)
+            print_table(list(columns.values()), rows)
+
+
+def _cell(name: str, value: object) -> object:
+    return "drop-off" if (name, value) == ("kind", "dropoff") else value

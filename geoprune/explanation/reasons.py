@@ -93,3 +93,9 @@ CASE_NAMES = {
     rules.INSERT_APPEND: "insert-append",
     rules.APPEND_APPEND: "append-append",
 }
+
+CASE_MEANINGS = {
+    "insert-insert": "the pickup and the drop-off may each go in a leg",
+    "insert-append": "the pickup may go in a leg and the drop-off after the last stop",
+    "append-append": "the pickup may follow the last stop",
+}

@@ -54,6 +54,17 @@ def extra_waits_s(explanation: Explanation, vehicles: Ints) -> Floats:
     return np.where(explanation.feasible[vehicles], 0.0, extra_s.round(3))
 
 
+def extra_wait_text(extra_s: float) -> str:
+    """The one way in which "how far from being able to serve" is said."""
+    return f"{extra_s:,.{1 if extra_s >= 0.1 else 3}f}".removesuffix(".0") + " s more waiting"
+
+
+def nearest_miss_sentence(explanation: Explanation, vehicle: int, wait_s: float) -> str:
+    extra = extra_wait_text(wait_s - explanation.request.max_wait_s)
+    name = explanation.vehicle_id(vehicle)
+    return f"Vehicle {name} could serve with {extra}: a wait limit of {wait_s:,g} s."
+
+
 def remedy(explanation: Explanation, vehicle: int) -> Remedy:
     """For a vehicle that could not serve the request."""
     request, seats = explanation.request, int(explanation.capacities[vehicle])

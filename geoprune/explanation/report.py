@@ -174,6 +174,19 @@ def explain(
     """Explain a request, or what would have happened to it with other limits.
 
     The run is not changed. Raises InputError if it has no such request, or a limit is not valid.
+
+    Args:
+        run: A run, as made or as opened.
+        request_id: The request's id in the input.
+        max_wait_s: Another wait limit for this request alone. It moves both of its deadlines.
+        detour: Another detour ratio for it.
+        passengers: Another size for its party.
+
+    >>> import geoprune
+    >>> run = geoprune.run(geoprune.load_city(), geoprune.Settings(vehicles=50, requests=5))
+    >>> request_id = run.requests_table()["request_id"].iloc[-1]
+    >>> geoprune.explain(run, request_id, passengers=9).cause
+    'party_too_large'
     """
     number = run.scenario.request_number(request_id)
     Settings(max_wait_s=max_wait_s or 0, detour=detour or 0)

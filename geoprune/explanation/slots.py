@@ -78,11 +78,16 @@ def best_insertion(explanation: Explanation, vehicle: int) -> Insertion:
 
 def describe_breach(explanation: Explanation, breach: Breach) -> str:
     """A clause such as "the drop-off of request 7 would be 12 s late"."""
+    return " would be ".join(breach_words(explanation, breach))
+
+
+def breach_words(explanation: Explanation, breach: Breach) -> tuple[str, str]:
+    """What breaks the limit, and by how much."""
     stop = "drop-off" if breach.limit == "dropoff" else "pickup"
     if breach.request == explanation.request.number:
         stop = f"the new {stop}"
     else:
         stop = f"the {stop} of request {explanation.request_id(breach.request)}"
     if breach.limit == "seats":
-        return f"{stop} would be {wording.count(breach.excess, 'seat')} short"
-    return f"{stop} would be {wording.duration(breach.excess)} late"
+        return stop, f"{wording.count(breach.excess, 'seat')} short"
+    return stop, f"{wording.duration(breach.excess)} late"

@@ -9,7 +9,7 @@ from geoprune import wording
 from geoprune.explanation.deciding import deciding_check
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import CHECK_NAMES, Reason
-from geoprune.explanation.remedies import extra_waits_s, speed_that_keeps
+from geoprune.explanation.remedies import extra_wait_text, extra_waits_s, speed_that_keeps
 from geoprune.explanation.slots import best_insertion, describe_breach, worst_breach
 from geoprune.pruning.registry import pruner_name
 from geoprune.pruning.rules import BOX, ROAD_TIME, SEATS, SHAPE
@@ -28,6 +28,22 @@ class Verdict(NamedTuple):
     message: str
     keeping_speed_kph: float | None = None
     """For a vehicle that GeoPrune lost, the least bound speed that would have kept it."""
+
+
+def margin_text(reason: str, margin: float | None, unit: str | None) -> str:
+    """A verdict's margin with what it measures, such as "3.5 s late"; "" if it has none."""
+    if margin is None or math.isnan(margin):
+        return ""
+    if unit == "seats":
+        return f"{wording.count(int(margin), 'seat')} short"
+    if unit == "m":
+        return f"{distance(margin)} too far"
+    amount = duration(abs(margin) * 1000)
+    if reason in (Reason.COSTS_MORE, Reason.LOST_TIE):
+        return f"{amount} more" if margin else "a tie"
+    if reason in (Reason.IDLE_NOT_NEAREST, Reason.IDLE_PASSED_OVER):
+        return f"{amount} {'further' if margin > 0 else 'nearer'}" if margin else "as near"
+    return f"{amount} late"
 
 
 def verdict(explanation: Explanation, vehicle: int) -> Verdict:
@@ -84,7 +100,7 @@ def _selection_reason(explanation: Explanation, vehicle: int) -> Reason:
 def _shortfall(extra_s: float) -> str:
     if math.isnan(extra_s):
         return "No wait limit would let it serve."
-    return f"To serve, it needs the rider to wait {duration(extra_s * 1000)} longer."
+    return f"To pass every check and serve, it needs {extra_wait_text(extra_s)}."
 
 
 def _wrongly(explanation: Explanation, vehicle: int, found: Verdict) -> Verdict:
@@ -164,7 +180,7 @@ def _full(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
     answer = deciding_check(explanation, vehicle).answer
     short = int(answer["excess_riders"])
     message = (
-        f"Pruned: too full where it passes near enough. At this check, leg {answer['leg']} is "
+        f"Pruned: too full where it passes near enough. At that one check, leg {answer['leg']} is "
         f"{wording.count(short, 'seat')} short."
     )
     return Verdict(reason, CHECK_NAMES[SEATS], short, "seats", message)
@@ -182,7 +198,7 @@ def _outside(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
         miss = f"leg {failed.answer['leg']} would need {need} and allows {allowed}"
     message = (
         f"Pruned: the {stop} is outside {ellipses}, and its last stop is outside the {shape}"
-        f"{', boxes and all' if failed.check == BOX else ''}. At this check, {miss}."
+        f"{', boxes and all' if failed.check == BOX else ''}. At that one check, {miss}."
     )
     return Verdict(reason, CHECK_NAMES[failed.check], need_m - allowed_m, "m", message)
 
@@ -197,7 +213,7 @@ def _late(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
     how = "by road" if reason == Reason.LATE_BY_ROAD else "even in a straight line"
     message = (
         f"Pruned: inside the shapes, but too late {how}. "
-        f"At this check, a {stop} {place} would {miss}."
+        f"At that one check, a {stop} {place} would {miss}."
     )
     return Verdict(reason, CHECK_NAMES[failed.check], excess_ms / 1000, "s", message)
 

@@ -75,8 +75,8 @@ def test_each_reason(reason):
 def test_a_message_gives_the_rule_and_the_numbers():
     assert verdict(CASES[Reason.DROPOFF_OUTSIDE][0](), 0).message == (
         "Pruned: the drop-off is outside its detour ellipse, and its last stop is outside the "
-        "request ellipse, boxes and all. At this check, leg 1 would need 1.60 km and allows "
-        "1.20 km. To serve, it needs the rider to wait 190 s longer."
+        "request ellipse, boxes and all. At that one check, leg 1 would need 1.60 km and allows "
+        "1.20 km. To pass every check and serve, it needs 190 s more waiting."
     )
 
 
