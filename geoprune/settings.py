@@ -112,6 +112,11 @@ class Settings:
         return not isinstance(self.objective, str)
 
     @property
+    def lacks_objective(self) -> bool:
+        """Whether a file named an own objective, and the function was not given."""
+        return isinstance(self.objective, _AbsentObjective)
+
+    @property
     def objective_name(self) -> str:
         """A built-in objective's name, or `module:function`."""
         objective = self.objective

@@ -127,7 +127,7 @@ def test_damage_is_refused_by_name(tmp_path, name, damage):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"format_version": 1', '"format_version": 2', "format_version 2, which is newer"),
+        ('"format_version": 1', '"format_version": 3', "format_version 3, which is newer"),
         ('"detour": 0.2', '"detour": 0.3', "run.json has changed"),
     ],
 )

@@ -60,6 +60,25 @@ def random_scenario(seed, **settings):
     return prepare(City("Random", network, trips, fleet=fleet), Settings(**usual | settings))
 
 
+def fussy(before, after):
+    """An objective that can prefer a further idle vehicle, and has costs of both signs."""
+    pickups = after[after["boarding"] > 0]
+    return float(pickups["arrival_ms"].sum() % 7_000 - 3_000 - 500 * len(before))
+
+
+def random_options(seed):
+    """Each rule is on about half of the time, with periods near the town's own pace."""
+    random = np.random.default_rng([seed, 1])
+    pace_s = int(random_network(np.random.default_rng(seed)).straight_m().mean() / 72 + 1)
+    return {
+        "stop_time_s": float(random.choice([0, 0, 0.3, 1, 3]) * pace_s),
+        "strict_detour": bool(random.integers(2)),
+        "rebalance_s": float(random.choice([0, 0, 1, 2.5, 6]) * pace_s),
+        "objective": ["driving", "driving", "wait", "rider-time", fussy][random.integers(5)],
+        "batch_s": float(random.choice([0, 0, 0, 1, 3, 5]) * pace_s),
+    }
+
+
 class Avenue:
     """A two-way street with a corner every 100 m (10 s), and vehicles given plans by hand.
 
@@ -84,6 +103,7 @@ class Avenue:
         bare = Request(
             self._made - 1, self.fleet.now_ms, origin, destination, party, direct_ms, 0, 0
         )
+        bare = bare.with_stop_time(self.scenario.settings.stop_ms)
         return bare.changed(max_wait_s=wait_s, detour=detour)
 
     def carry(self, vehicle, origin, destination, **limits):

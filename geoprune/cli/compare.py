@@ -10,7 +10,7 @@ from geoprune.cli.console import JsonFlag, print_json, print_table, progress_dis
 from geoprune.cli.scenario_options import ScenarioChoice, with_scenario
 from geoprune.experiments import comparison
 from geoprune.experiments.measures import check_pruners
-from geoprune.pruning.registry import PRUNERS, PrunerChoice, load_pruner
+from geoprune.pruning.registry import PAPER_PRUNERS, PRUNERS, PrunerChoice, load_pruner
 
 PrunerOption = Annotated[
     list[str] | None,
@@ -49,7 +49,7 @@ def compare(
     as_json: JsonFlag = False,
 ) -> None:
     """Dispatch the same trips under every pruner, and set the results side by side."""
-    pruners = check_pruners(chosen_pruners(pruner, tuple(PRUNERS)), repeats)
+    pruners = check_pruners(chosen_pruners(pruner, PAPER_PRUNERS), repeats)
     with progress_display() as progress:
         city = choice.load(progress)
         result = comparison.compare(

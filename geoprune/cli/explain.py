@@ -14,10 +14,16 @@ from geoprune.explanation.remedies import nearest_miss_sentence, nearest_misses
 from geoprune.explanation.tables import by_interest
 from geoprune.pruning.registry import load_pruner
 from geoprune.pruning.rules import CHECKS
+from geoprune.settings import load_objective
 
 OwnPruner = Annotated[
     str | None,
     typer.Option("--pruner", metavar="MODULE:CLASS", help="Your own pruner, if it made the run."),
+]
+
+OwnObjectiveOption = Annotated[
+    str | None,
+    typer.Option("--objective", metavar="MODULE:FUNCTION", help="Your own, if the run had one."),
 ]
 
 _LISTED = 15
@@ -27,6 +33,7 @@ _STOPS = {
     "node": "Node",
     "passengers": "Party",
     "arrival_s": "Arrival (s)",
+    "departure_s": "Departure (s)",
     "deadline_s": "Deadline (s)",
     "slack_s": "Slack (s)",
     "onboard_after": "On board after",
@@ -57,13 +64,23 @@ def explain(
         int | None, typer.Option(metavar="N", help="What if the party were this size?")
     ] = None,
     pruner: OwnPruner = None,
+    objective: OwnObjectiveOption = None,
+    batch_round: Annotated[
+        int | None, typer.Option("--round", metavar="N", help="An earlier round of its batch.")
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Say why each vehicle was kept or pruned for one request."""
     with progress_display() as progress:
-        run = open_run(folder, pruner=load_pruner(pruner) if pruner else None, progress=progress)
+        run = open_run(
+            folder,
+            pruner=load_pruner(pruner) if pruner else None,
+            objective=load_objective(objective) if objective else None,
+            progress=progress,
+        )
+        what_if: dict[str, Any] = {"max_wait_s": max_wait, "detour": detour}
         report = reports.explain(
-            run, request_id, max_wait_s=max_wait, detour=detour, passengers=passengers
+            run, request_id, **what_if, passengers=passengers, batch_round=batch_round
         )
     depth = None if vehicle is None else report.vehicle(vehicle)
     warn(run.scenario.warnings())
@@ -76,6 +93,12 @@ def explain(
         f"{wording.count(request.passengers, 'rider')}, {wording.duration(request.direct_ms)} "
         f"direct, wait limit {request.max_wait_s:g} s, detour ratio {request.detour:.3g}."
     )
+    if (explanation := report.explanation).round is not None:
+        say(
+            f"Decided at {wording.clock(explanation.fleet.now_ms)}, in round "
+            f"{explanation.round_number + 1} of its batch, which had "
+            f"{wording.count(explanation.round_size, 'request')} to place."
+        )
     say(report)
     if depth is None:
         _print_fleet(report)
@@ -109,6 +132,8 @@ def _print_vehicle(depth: dict[str, Any]) -> None:
         f"It has {depth['onboard']} of {depth['capacity']} seats taken, and can next turn at node "
         f"{depth['node']} at {depth['ready_s']:g} s."
     )
+    if depth["heading_to"] is not None:
+        say(f"It is repositioning to node {depth['heading_to']}.")
     for case in depth["cases"]:
         say(f"Kept, as {CASE_MEANINGS[case]} ({case}).")
     if depth["remedy"]:

@@ -78,6 +78,9 @@ def _print_summary(result: Run, summary: dict[str, Any]) -> None:
         "Busy vehicles": f"{summary['mean_busy']:,.1f} a request",
         "Candidates": f"{summary['mean_candidates']:,.1f} a request",
     }
+    if "moves" in summary:
+        hours = f"{summary['repositioning_s'] / 3600:,.1f} h of that driving"
+        rows["Repositioning"] = f"{summary['moves']:,} moves, {hours}"
     if "mean_feasible" in summary:
         rows["Feasible"] = f"{summary['mean_feasible']:,.1f} a request"
         rows["Feasible but pruned"] = f"{summary['false_negatives']:,} in all"

@@ -13,10 +13,11 @@ from geoprune.city import City
 from geoprune.data import BUNDLED_CITIES, Area, ReadOptions, load_city, open_city, read_city
 from geoprune.errors import InputError
 from geoprune.progress import Progress, silent
-from geoprune.settings import Settings
+from geoprune.settings import OBJECTIVES, Settings, load_objective
 
 _DEFAULT = Settings()
 _CITY, _MODEL, _READING = "City", "Fleet, riders and time", "How to read your files"
+_SERVICE = "Service and dispatch (the paper has none of these)"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,8 +77,8 @@ def _option(panel: str, metavar: str, text: str, default: object = None) -> Any:
     return typer.Option(metavar=metavar, help=text, rich_help_panel=panel, show_default=shown)
 
 
-def _switch(name: str, text: str) -> Any:
-    return typer.Option(name, help=text, rich_help_panel=_MODEL)
+def _switch(name: str, text: str, panel: str = _MODEL) -> Any:
+    return typer.Option(name, help=text, rich_help_panel=panel)
 
 
 def _choose(
@@ -137,6 +138,21 @@ def _choose(
     ] = None,
     party_sizes: Annotated[bool, _switch("--party-sizes", "Use the passenger counts.")] = False,
     seed: Annotated[int, _option(_MODEL, "N", "For everything random.", 0)] = 0,
+    stop_time: Annotated[
+        float, _option(_SERVICE, "SECONDS", "How long a vehicle stands at each halt.", 0)
+    ] = 0.0,
+    strict_detour: Annotated[
+        bool, _switch("--strict-detour", "Limit each ride from its pickup, too.", _SERVICE)
+    ] = False,
+    rebalance: Annotated[
+        float, _option(_SERVICE, "SECONDS", "Send idle vehicles to unserved demand.", "never")
+    ] = 0.0,
+    objective: Annotated[
+        str, _option(_SERVICE, "NAME", f"{', '.join(OBJECTIVES)}, or module:function.", "driving")
+    ] = "driving",
+    batch: Annotated[
+        float, _option(_SERVICE, "SECONDS", "Gather requests, and assign them together.", "none")
+    ] = 0.0,
     column: Annotated[
         list[str] | None,
         _option(_READING, "ROLE=NAME", "Name a column, such as time=when. Repeat as needed."),
@@ -192,6 +208,11 @@ def _choose(
         rate=rate,
         party_sizes=party_sizes,
         seed=seed,
+        stop_time_s=stop_time,
+        strict_detour=strict_detour,
+        rebalance_s=rebalance,
+        objective=load_objective(objective),
+        batch_s=batch,
     )
     options = ReadOptions(
         columns=_columns(column or []),

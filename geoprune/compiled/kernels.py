@@ -48,7 +48,7 @@ def long_kernel(function: Function) -> Function:
 
 
 def bind(function: Callable[..., Result], *first: Any) -> Callable[..., Result]:
-    """A kernel of records and integers, with its first arguments filled in, for a hot loop.
+    """A kernel of records, `Ints` and integers, with its first arguments given, for a hot loop.
 
     It trusts the annotations: looking at the arguments takes longer than a small kernel does.
     """
@@ -58,7 +58,7 @@ def bind(function: Callable[..., Result], *first: Any) -> Callable[..., Result]:
 @memoise
 def _entry_point(function: Any) -> Any:
     kinds = [kind for name, kind in function.py_func.__annotations__.items() if name != "return"]
-    return function.compile(tuple(numba.int64 if k is int else k._numba_type_ for k in kinds))
+    return function.compile(tuple(map(records.numba_type_of, kinds)))
 
 
 def _compile(function: Function, **options: bool) -> Function:

@@ -33,6 +33,15 @@ def rows_of(**columns: Any) -> np.dtype[np.void]:
     return np.dtype((_PlainRow, dtype)) if numba.config.DISABLE_JIT else dtype
 
 
+def numba_type_of(annotation: Any) -> Any:
+    """What a kernel takes an int, a float, an annotated array or a Record for."""
+    if annotation in (int, float):
+        return types.int64 if annotation is int else types.float64
+    if get_args(annotation):
+        return types.Array(numba.from_dtype(get_args(annotation)[1]), 1, "C")
+    return annotation._numba_type_
+
+
 class _PlainRow(np.void):
     """A row as kernels see one when they are not compiled: its columns are attributes.
 
@@ -78,14 +87,8 @@ class _Field:
     def __init__(self, name: str, annotation: Any, position: int) -> None:
         self.name = name
         self.word = _WORDS_A_FIELD * position
-        self.kind = annotation
-        if annotation in (int, float):
-            self.numba_type = types.int64 if annotation is int else types.float64
-        elif get_args(annotation):
-            self.kind = get_args(annotation)[1]
-            self.numba_type = types.Array(numba.from_dtype(self.kind), 1, "C")
-        else:
-            self.numba_type = annotation._numba_type_
+        self.kind = get_args(annotation)[1] if get_args(annotation) else annotation
+        self.numba_type = numba_type_of(annotation)
 
     def __get__(self, record: Any, owner: type) -> Any:
         if record is None:

@@ -18,19 +18,20 @@ from geoprune.data.saved_folder import current_file, is_unused, replace_files
 from geoprune.errors import InputError, SavedFileError
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.requests import REQUEST
-from geoprune.fleet.state import STOP
+from geoprune.fleet.schedule import DROPOFF, NEVER_MS, PICKUP, SCHEDULE, START, STOP
 from geoprune.progress import Progress, silent
 from geoprune.pruning.pruner import Pruner
 from geoprune.pruning.registry import PRUNERS, PrunerChoice, check_choice, pruner_name
-from geoprune.settings import Settings
+from geoprune.settings import Objective, Settings
 from geoprune.simulation.run import DECISION, Costs, Run
 from geoprune.simulation.scenario import Scenario, travel_times
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _KIND = "geoprune run"
 _DESCRIPTION = "run.json"
 _CITY, _VEHICLES = "city.zip", "vehicles.parquet"
 _DISPATCH, _SCHEDULES, _REQUESTS = "dispatch.parquet", "schedules.parquet", "requests.parquet"
+_CAUSES = "causes.parquet"
 
 Folder = str | os.PathLike[str]
 
@@ -48,7 +49,19 @@ def check_destination(folder: Folder) -> None:
 
 
 def save_run(run: Run, folder: Folder) -> None:
-    """Save the whole run or, on failure, leave the folder as it was. Raises SavedFileError."""
+    """Save the whole run or, on failure, leave the folder as it was. Raises SavedFileError.
+
+    Args:
+        run: What `geoprune.run` or `open_run` gave.
+        folder: A new or empty folder, or a saved run to replace.
+
+    >>> import os, tempfile, geoprune
+    >>> run = geoprune.run(geoprune.load_city(), geoprune.Settings(vehicles=50, requests=5))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save_run(run, folder)
+    ...     "requests.parquet" in os.listdir(folder)
+    True
+    """
     check_destination(folder)
     scenario, city = run.scenario, io.BytesIO()
     save_city(scenario.city, city)
@@ -58,6 +71,7 @@ def save_run(run: Run, folder: Folder) -> None:
         _VEHICLES: scenario.vehicles,
         _DISPATCH: dispatch.assign(request_id=scenario.request_ids[: len(run)]),
         _SCHEDULES: pd.DataFrame(run.log),
+        _CAUSES: pd.DataFrame(run.schedules),
     }
     files = {
         name: table.to_parquet(index=False, compression="zstd") for name, table in tables.items()
@@ -86,22 +100,38 @@ def save_run(run: Run, folder: Folder) -> None:
 
 
 def open_run(
-    folder: Folder, *, pruner: PrunerChoice | None = None, progress: Progress = silent
+    folder: Folder,
+    *,
+    pruner: PrunerChoice | None = None,
+    objective: Objective | None = None,
+    progress: Progress = silent,
 ) -> Run:
     """Open a saved run. Raises SavedFileError if it is missing, damaged or of a newer format.
 
-    A saved run never causes an import. To explain one made with your own pruner, pass the class.
+    A saved run never causes an import, so explaining one needs your own code passed in again.
+
+    Args:
+        folder: What `save_run` or `run --out` wrote.
+        pruner: Your own pruner's class, if it made the run.
+        objective: Your own objective, if the run had one.
+        progress: Told each task, and the share of it that is done.
+
+    >>> import tempfile, geoprune
+    >>> run = geoprune.run(geoprune.load_city(), geoprune.Settings(vehicles=50, requests=5))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save_run(run, folder)
+    ...     open_run(folder).summary() == run.summary()
+    True
     """
     path = Path(folder)
     description = _read_description(path)
     try:
         if description["sha256"][_DESCRIPTION] != _meaning_digest(description):
             raise ValueError(f"{_DESCRIPTION} has changed since it was saved")
-        files = {
-            name: _read_checked(path, name, description["sha256"][name])
-            for name in (_CITY, _VEHICLES, _DISPATCH, _SCHEDULES, _REQUESTS)
-        }
-        run = _assemble(description, files, pruner, progress)
+        names = [_CITY, _VEHICLES, _DISPATCH, _SCHEDULES, _REQUESTS]
+        names += [_CAUSES] if description["format_version"] > 1 else []
+        files = {name: _read_checked(path, name, description["sha256"][name]) for name in names}
+        run = _assemble(description, files, pruner, objective, progress)
         check_run(run)
     except (OSError, ValueError, KeyError, TypeError, IndexError) as error:
         raise SavedFileError(f"The saved run in {path} is damaged: {error}.") from error
@@ -154,10 +184,16 @@ def _assemble(
     description: dict[str, Any],
     files: dict[str, io.BytesIO],
     pruner: PrunerChoice | None,
+    objective: Objective | None,
     progress: Progress,
 ) -> Run:
-    city, settings = open_city(files[_CITY]), Settings.from_dict(description["settings"])
-    dispatch = pd.read_parquet(files[_DISPATCH])
+    city = open_city(files[_CITY])
+    settings = Settings.from_dict(description["settings"], objective=objective)
+    dispatch, stops = pd.read_parquet(files[_DISPATCH]), pd.read_parquet(files[_SCHEDULES])
+    if description["format_version"] == 1:
+        dispatch, stops, schedules = *_from_format_1(dispatch, stops), None
+    else:
+        schedules = _rows(pd.read_parquet(files[_CAUSES]), SCHEDULE)
     scenario = Scenario(
         city=city,
         settings=settings,
@@ -171,9 +207,18 @@ def _assemble(
     name = description["pruner"]
     choice = name if name in PRUNERS else pruner or _absent_pruner(name)
     check_choice(choice, description["index"])
-    log = _rows(pd.read_parquet(files[_SCHEDULES]), STOP)
+    log, decisions = _rows(stops, STOP), _rows(dispatch, DECISION)
     costs = Costs(**description["costs"])
-    return Run(scenario, log, _rows(dispatch, DECISION), choice, description["index"], costs)
+    return Run(scenario, log, decisions, choice, description["index"], costs, schedules)
+
+
+def _from_format_1(dispatch: pd.DataFrame, stops: pd.DataFrame) -> tuple[pd.DataFrame, ...]:
+    """Format 1 had no standing, ride limits, moves or batches, and no `kind` of row."""
+    kinds = np.select([stops["boarding"] > 0, stops["boarding"] < 0], [PICKUP, DROPOFF], START)
+    stops = stops.assign(
+        kind=kinds, departure_ms=stops["arrival_ms"], ride_deadline_ms=NEVER_MS, rows_since_pickup=0
+    )
+    return dispatch.assign(round=0, outbid=False), stops
 
 
 def _rows(table: pd.DataFrame, dtype: np.dtype[np.void]) -> Rows:

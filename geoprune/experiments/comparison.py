@@ -8,7 +8,7 @@ import pandas as pd
 from geoprune.city import City
 from geoprune.experiments.measures import SHARED_MACHINE, check_pruners, measure, part_of
 from geoprune.progress import Progress, silent
-from geoprune.pruning.registry import PRUNERS, PrunerChoice
+from geoprune.pruning.registry import PAPER_PRUNERS, PrunerChoice
 from geoprune.settings import Settings
 from geoprune.simulation.scenario import prepare
 
@@ -27,7 +27,7 @@ def compare(
     city: City,
     settings: Settings | None = None,
     *,
-    pruners: Iterable[PrunerChoice] = tuple(PRUNERS),
+    pruners: Iterable[PrunerChoice] = PAPER_PRUNERS,
     repeats: int = 1,
     progress: Progress = silent,
 ) -> Comparison:

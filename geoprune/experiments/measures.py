@@ -58,7 +58,7 @@ def measure(
     """
     name = pruner_name(pruner)
     task = f"Measuring {name}"
-    warm_up(pruner, progress=progress)
+    warm_up(pruner, settings=scenario.settings, progress=progress)
     progress(task, 0.0)
     audit = Simulation(scenario, pruner=pruner, count_feasible=True)
     summary = audit.finish(part_of(progress, 0, repeats + 1, task)).summary()

@@ -17,11 +17,11 @@ from geoprune.experiments.measures import check_pruners, measure
 from geoprune.experiments.parameters import Parameter
 from geoprune.experiments.results import Cell, Finished, Sweep
 from geoprune.progress import Progress, silent
-from geoprune.pruning.registry import PRUNERS, PrunerChoice, pruner_name
+from geoprune.pruning.registry import PAPER_PRUNERS, PrunerChoice, pruner_name
 from geoprune.settings import Settings
 from geoprune.simulation.scenario import prepare
 
-SWEPT_PRUNERS = tuple(name for name in PRUNERS if name != "brute-force")
+SWEPT_PRUNERS = tuple(name for name in PAPER_PRUNERS if name != "brute-force")
 """The paper's four. Brute force would take most of a sweep's time, and loses nothing."""
 
 _OWN_LIMITS = {

@@ -7,13 +7,13 @@ import numpy as np
 
 from geoprune.compiled import Floats, Ints, Rows, inlined, kernel, rows_of
 from geoprune.fleet.fleet import Fleet
-from geoprune.fleet.probe import reach_ms
 from geoprune.fleet.requests import Request
+from geoprune.fleet.schedule import NEVER_MS
 from geoprune.fleet.state import FleetState
 from geoprune.geometry import Ellipse, bounding_box, metres_per_ms, overlaps
+from geoprune.network.reach import reach_ms
 from geoprune.pruning.rules import (
     BOX,
-    PASSED,
     Q1,
     Q2,
     Q3,
@@ -21,10 +21,11 @@ from geoprune.pruning.rules import (
     detour_ellipse,
     excess_m,
     excess_riders,
+    first_failed,
     insertion_cases,
+    last_box,
     lateness_ms,
     node_box,
-    passes,
     request_ellipse,
     shape_and_node,
     waiting_circle,
@@ -33,7 +34,7 @@ from geoprune.pruning.rules import (
 ANSWER = rows_of(
     vehicle=np.int64,
     question=np.int64,
-    leg=np.int64,  # from 1; for Q3 and Q4, the last
+    leg=np.int64,  # from 1; for Q3 and Q4, the last, or 0 if there is none
     outcome=np.int64,  # the first check failed, or PASSED
     need_m=np.float64,  # the distances to the foci, added up; from the centre, for a circle
     allowed_m=np.float64,
@@ -46,13 +47,16 @@ ANSWER = rows_of(
 
 
 def audit_busy(fleet: Fleet, request: Request, bound_speed_kph: float, vehicles: Ints) -> Rows:
-    """ANSWER rows for busy vehicles, in their order: Q1 and Q2 for each leg, then Q3 and Q4."""
+    """ANSWER rows for busy vehicles, in their order: Q1 and Q2 for each leg, then Q3 and Q4.
+
+    One that is standing or repositioning with no stops left is asked Q3 alone.
+    """
     states = fleet.state.vehicles[vehicles]
+    if (states["event_ms"] == NEVER_MS).any():
+        raise ValueError("An idle vehicle is asked no questions.")
     legs = states["end"] - states["next"]
-    if not legs.all():
-        raise ValueError("An idle vehicle has no legs to ask about.")
-    answers = np.empty(2 * int(legs.sum() + len(legs)), ANSWER)
-    _answer_all(fleet.focus(request), vehicles, metres_per_ms(bound_speed_kph), answers)
+    answers = np.empty(int((2 * legs + 1 + (legs > 0)).sum()), ANSWER)
+    _answer_all(fleet.state_for(request), vehicles, metres_per_ms(bound_speed_kph), answers)
     return answers
 
 
@@ -62,7 +66,7 @@ def audit_nodes(
     """How far each node is outside the waiting circle, and its road time to the pickup."""
     outside_m, drive_ms = np.empty(len(nodes)), np.empty(len(nodes), np.int64)
     m_per_ms = metres_per_ms(bound_speed_kph)
-    _measure_nodes(fleet.focus(request), nodes, m_per_ms, outside_m, drive_ms)
+    _measure_nodes(fleet.state_for(request), nodes, m_per_ms, outside_m, drive_ms)
     return outside_m, drive_ms
 
 
@@ -82,7 +86,7 @@ def request_shapes(
     fleet: Fleet, request: Request, bound_speed_kph: float
 ) -> tuple[Ellipse, Ellipse]:
     """The waiting circle and the request ellipse."""
-    state, m_per_ms = fleet.focus(request), metres_per_ms(bound_speed_kph)
+    state, m_per_ms = fleet.state_for(request), metres_per_ms(bound_speed_kph)
     return waiting_circle(state, m_per_ms), request_ellipse(state, m_per_ms)
 
 
@@ -98,7 +102,8 @@ def _answer_all(fleet: FleetState, vehicles: Ints, m_per_ms: float, answers: Row
     for vehicle in vehicles:
         state = fleet.vehicles[vehicle]
         for question in (Q1, Q2, Q3, Q4):
-            for row in range(state.next if question <= Q2 else state.end - 1, state.end):
+            first = state.next if question <= Q2 else state.end - 1
+            for row in range(max(first, state.next) if question == Q4 else first, state.end):
                 answer = answers[at]
                 answer.vehicle, answer.question = vehicle, question
                 answer.leg = row - state.next + 1
@@ -109,10 +114,9 @@ def _answer_all(fleet: FleetState, vehicles: Ints, m_per_ms: float, answers: Row
 @inlined
 def _answer(fleet: FleetState, question: int, row: int, m_per_ms: float, answer: Rows) -> None:
     shape, node = shape_and_node(fleet, question, row, m_per_ms)
-    in_box = overlaps(bounding_box(shape), node_box(fleet, node))
-    answer.outcome = BOX + in_box
-    while BOX < answer.outcome < PASSED and passes(fleet, question, answer.outcome, row, m_per_ms):
-        answer.outcome += 1
+    box = node_box(fleet, node) if question <= Q2 else last_box(fleet, row, m_per_ms)
+    in_box = overlaps(bounding_box(shape), box)
+    answer.outcome = first_failed(fleet, question, row, m_per_ms) if in_box else BOX
     share = 0.5 if question == Q3 else 1.0
     answer.allowed_m = share * shape.major_m
     answer.need_m = answer.allowed_m + share * excess_m(fleet, shape, node)
@@ -129,4 +133,4 @@ def _measure_nodes(
     circle = waiting_circle(fleet, m_per_ms)
     for at in range(len(nodes)):
         outside_m[at] = excess_m(fleet, circle, nodes[at]) / 2
-        drive_ms[at] = reach_ms(fleet.probe.to_origin, nodes[at])
+        drive_ms[at] = reach_ms(fleet.request.to_origin, nodes[at])

@@ -7,6 +7,7 @@ import numpy as np
 from geoprune.compiled import Rows
 from geoprune.explanation.audit import cases_after
 from geoprune.explanation.explanation import Explanation
+from geoprune.fleet.schedule import Breach, limit_behind
 from geoprune.pruning.rules import CHECKS, Q1, Q2, Q3, Q4, SEATS, SHAPE, STRAIGHT_TIME
 
 
@@ -47,6 +48,14 @@ def deciding_check(explanation: Explanation, vehicle: int) -> FailedCheck:
     failed = answers[(answers["outcome"] == check) & mattered[answers["question"]]]
     excess = failed["excess_riders"] if check == SEATS else np.maximum(*_lateness_ms(failed, check))
     return FailedCheck(check, failed[excess.argmin()])
+
+
+def first_to_suffer(schedule: Rows, failed: FailedCheck) -> tuple[int, Breach]:
+    """For a leg that would overrun: the row whose deadline sets its slack, and what breaks."""
+    leg = int(failed.answer["leg"])
+    row = leg + int((schedule["deadline_ms"] - schedule["arrival_ms"])[leg:].argmin())
+    stop, overrun_ms = schedule[row], failed.lateness[0]
+    return row, Breach(limit_behind(stop), int(stop["request"]), overrun_ms)
 
 
 def _lateness_ms(answers: Rows, check: int) -> tuple[Rows, Rows]:

@@ -11,12 +11,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geoprune.compiled import Ints, Rows
-from geoprune.explanation.deciding import FailedCheck, deciding_check
+from geoprune.explanation.deciding import FailedCheck, deciding_check, first_to_suffer
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reach import reachable_edges
 from geoprune.explanation.reasons import Reason
-from geoprune.explanation.slots import Breach, Insertion, best_insertion, worst_breach
+from geoprune.explanation.slots import best_insertion, worst_breach
 from geoprune.explanation.verdicts import reason_of
+from geoprune.fleet.fleet import Insertion
+from geoprune.fleet.requests import Request
+from geoprune.fleet.schedule import PICKUP, Breach
 from geoprune.geometry import Ellipse, metres_per_ms, via_m
 from geoprune.pruning import rules
 
@@ -86,6 +89,8 @@ class LateStop(NamedTuple):
     is_pickup: bool
     arrival_ms: int
     deadline_ms: int
+    is_ride_limit: bool = False
+    """Whether the deadline is the strict detour's, counted from that rider's pickup."""
 
 
 class LegSeats(NamedTuple):
@@ -150,6 +155,9 @@ class Evidence:
     offer: Offer | None = None
     rival: Offer | None = None
     """The offer that was preferred: the winner's or, among idle vehicles, the nearest's."""
+    taken_by: Request | None = None
+    """The other request of the batch that the vehicle went to, with `taken_offer` for it."""
+    taken_offer: Offer | None = None
 
 
 def evidence(explanation: Explanation, vehicle: int) -> Evidence:
@@ -174,7 +182,20 @@ def evidence(explanation: Explanation, vehicle: int) -> Evidence:
     rival = None if other is None or other == vehicle else offer_of(explanation, other)
     if reason == Reason.KEPT_IN_VAIN:
         found = replace(found, late=_late_in(offer, worst_breach(offer.insertion)))
+    if reason == Reason.TAKEN_BY_BATCH:
+        found = _with_taker(explanation, found)
     return replace(found, offer=offer, rival=rival)
+
+
+def _with_taker(explanation: Explanation, found: Evidence) -> Evidence:
+    played = explanation.round
+    assert played is not None
+    at = played.taker(found.vehicle)
+    assert at is not None
+    taker, (added_ms, vehicle, *slots) = played.requests[at], played.matches[at]
+    schedule = explanation.fleet.schedule_with(taker, vehicle, *slots)
+    offer = Offer(vehicle, Insertion(slots[0], slots[1], added_ms, []), schedule)
+    return replace(found, taken_by=taker, taken_offer=offer)
 
 
 def offer_of(explanation: Explanation, vehicle: int) -> Offer:
@@ -190,7 +211,7 @@ def evidence_records(explanation: Explanation, vehicles: list[int]) -> list[dict
     def record(test: ShapeTest) -> dict[str, Any]:
         nodes = (*test.foci, test.node)
         *foci, point = ([float(network.lon[node]), float(network.lat[node])] for node in nodes)
-        return {"foci": foci, "major_m": test.shape.major_m, "point": point}
+        return {"foci": foci, "major_m": max(test.shape.major_m, 0.0), "point": point}
 
     tests = (_shape_evidence(explanation, vehicle).test for vehicle in vehicles)
     return [test and record(test) for test in tests]
@@ -252,6 +273,9 @@ def _indexed_test(explanation: Explanation, failed: FailedCheck) -> ShapeTest:
     """The shape that the index was asked about."""
     answer, request, fleet = failed.answer, explanation.request, explanation.fleet
     vehicle, leg, is_inside = int(answer["vehicle"]), int(answer["leg"]), failed.check > rules.SHAPE
+    if leg == 0:
+        node = int(explanation.nodes[vehicle])
+        return _circle_test(explanation, node, "vehicle", is_inside=is_inside)
     row = fleet.legs(vehicle)[leg - 1]
     start, end = fleet.state.stops["node"][row - 1 : row + 1].tolist()
     if failed.is_in_leg:
@@ -275,7 +299,7 @@ def _time_left_test(
     shape = Ellipse(*_point(explanation, foci[0]), *_point(explanation, foci[1]), major_m)
     point = _point(explanation, node)
     if is_inside:
-        # The rule rounds a flight down to a whole millisecond, in the vehicle's favour.
+        # The rule rounds a straight line down to a whole millisecond, in the vehicle's favour.
         shape = shape._replace(major_m=max(major_m, via_m(shape, *point)))
     kind = ShapeKind.TIME_LEFT_CIRCLE if is_circle else ShapeKind.TIME_LEFT_ELLIPSE
     return ShapeTest(kind, shape, foci, node, point, name, is_inside, time_ms)
@@ -290,14 +314,17 @@ def _with_time_left(explanation: Explanation, found: Evidence, failed: FailedChe
     start, end = schedule["node"][[leaves, leg]].tolist()
     if is_overrun:
         way: tuple[int, ...] = start, node, end
-        time_ms = _flight_ms(explanation, way) - int(answer["straight_overrun_ms"])
-        late = _first_to_suffer(schedule[leg:], (start, node), by_road, excess_ms)
+        time_ms = _straight_ms(explanation, way) - int(answer["straight_overrun_ms"])
+        row, breach = first_to_suffer(schedule, failed)
+        onward = schedule["node"][leg : row + 1].tolist()
+        due_ms = int(schedule["deadline_ms"][row])
+        late = _late_stop((start, node, *onward), by_road, breach, due_ms + excess_ms)
         in_reach = InReach(start, end, time_ms)
     else:
         way = start, node
         name = f"stop {leaves}" if leaves else "vehicle"
-        name = name if failed.is_in_leg else "last stop"
-        time_ms = _flight_ms(explanation, way) - int(answer["straight_late_ms"])
+        name = name if failed.is_in_leg or leg == 0 else "last stop"
+        time_ms = _straight_ms(explanation, way) - int(answer["straight_late_ms"])
         number = explanation.request.number
         late = LateStop(
             way, by_road, number, failed.is_pickup, deadline_ms + excess_ms, deadline_ms
@@ -313,28 +340,25 @@ def _with_time_left(explanation: Explanation, found: Evidence, failed: FailedChe
     )
 
 
-def _flight_ms(explanation: Explanation, way: tuple[int, ...]) -> int:
+def _straight_ms(explanation: Explanation, way: tuple[int, ...]) -> int:
     state, m_per_ms = explanation.fleet.state, metres_per_ms(explanation.bound_speed_kph)
     return sum(rules.straight_ms(state, *way[at : at + 2], m_per_ms) for at in range(len(way) - 1))
 
 
-def _first_to_suffer(stops: Rows, way: tuple[int, ...], by_road: bool, overrun_ms: int) -> LateStop:
-    """Of the stops from a leg's end onwards, the one whose deadline sets the leg's slack."""
-    at = int((stops["deadline_ms"] - stops["arrival_ms"]).argmin())
-    stop, way = stops[at], (*way, *stops["node"][: at + 1].tolist())
-    number, deadline_ms = int(stop["request"]), int(stop["deadline_ms"])
-    is_pickup = bool(stop["boarding"] > 0)
-    return LateStop(way, by_road, number, is_pickup, deadline_ms + overrun_ms, deadline_ms)
+def _late_stop(way: tuple[int, ...], by_road: bool, breach: Breach, arrival_ms: int) -> LateStop:
+    is_pickup, is_ride = breach.limit == "pickup", breach.limit == "ride"
+    due_ms = arrival_ms - breach.excess
+    return LateStop(way, by_road, breach.request, is_pickup, arrival_ms, due_ms, is_ride)
 
 
 def _late_in(offer: Offer, breach: Breach) -> LateStop | None:
-    if breach.limit not in ("pickup", "dropoff"):
+    if breach.limit == "seats":
         return None
     stops, is_pickup = offer.schedule, breach.limit == "pickup"
-    is_it = (stops["request"] == breach.request) & ((stops["boarding"] > 0) == is_pickup)
+    is_it = (stops["request"] == breach.request) & ((stops["kind"] == PICKUP) == is_pickup)
     row = 1 + int(is_it[1:].argmax())
-    way, arrival_ms = tuple(stops["node"][: row + 1].tolist()), int(stops["arrival_ms"][row])
-    return LateStop(way, True, breach.request, is_pickup, arrival_ms, arrival_ms - breach.excess)
+    way = tuple(stops["node"][: row + 1].tolist())
+    return _late_stop(way, True, breach, int(stops["arrival_ms"][row]))
 
 
 def _with_idle_drive(explanation: Explanation, found: Evidence) -> Evidence:
@@ -346,7 +370,7 @@ def _with_idle_drive(explanation: Explanation, found: Evidence) -> Evidence:
     passed = _circle_test(explanation, node, "vehicle", is_inside=True)
     way, test = (node, late.way[-1]), passed
     # A drop-off can be late when the pickup is not only if a file set its deadline.
-    if not late.is_pickup and _flight_ms(explanation, way) <= left_ms:
+    if not late.is_pickup and _straight_ms(explanation, way) <= left_ms:
         test = _time_left_test(explanation, way, "vehicle", left_ms, is_inside=True)
     drive_ms = int(explanation.drive_ms[found.vehicle])
     in_reach = InReach(None, request.origin, drive_ms - (late.arrival_ms - late.deadline_ms))

@@ -1,6 +1,7 @@
 """One request against one fleet: what the pruner kept, who could serve, and who won."""
 
 import copy
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -17,12 +18,15 @@ from geoprune.explanation.audit import (
 )
 from geoprune.explanation.reasons import CASE_NAMES, Stage
 from geoprune.fleet.fleet import Fleet, Match, cheapest_insertion
-from geoprune.fleet.insertion import NEVER_MS
 from geoprune.fleet.requests import Request
+from geoprune.fleet.schedule import NEVER_MS
 from geoprune.geometry import Ellipse
 from geoprune.pruning import rules
+from geoprune.pruning.idle import idle_wanted
 from geoprune.pruning.indexes import DEFAULT_INDEX
+from geoprune.pruning.pruner import BruteForce, Pruner
 from geoprune.pruning.registry import PrunerChoice, make_pruner
+from geoprune.simulation.batches import Loss, Round, shortlist
 from geoprune.simulation.scenario import Scenario
 
 _LAST_CHECK_OF = {
@@ -36,6 +40,7 @@ class Explanation:
     """The real pruner and selection decide the request again, on a fleet that is left as it is.
 
     Arrays have an entry for each vehicle, and methods take a vehicle's position in the fleet.
+    With batches, `others` are the rest of the request's round, which is played again too.
     """
 
     def __init__(
@@ -46,7 +51,10 @@ class Explanation:
         *,
         pruner: PrunerChoice = "geoprune",
         index: str = DEFAULT_INDEX,
+        others: Sequence[Request] = (),
+        round_number: int = 0,
     ) -> None:
+        self.others, self.round_number = others, round_number
         self.scenario, self.fleet = scenario, fleet
         self.bound_speed_kph = scenario.bound_speed_kph
         self.pruner_choice = pruner
@@ -68,10 +76,25 @@ class Explanation:
 
     def _decide(self, request: Request) -> None:
         fleet, speed_kph, self.request = self.fleet, self.bound_speed_kph, request
-        self.candidates: Ints = np.sort(np.asarray(self.pruner.candidates(request)))
-        self.match: Match | None = cheapest_insertion(request, self.candidates, fleet)
+        self.round: Round | None = None
+        """With batches, the round as it was played. The request is at `position` in it."""
+        if self.scenario.settings.batch_ms:
+            self.round = self._play_round(self.pruner)
+            candidates = self.pruner.candidates_in_round(request, self.round_size)
+        else:
+            candidates = self.pruner.candidates(request)
+        self.candidates: Ints = np.sort(np.asarray(candidates))
+        self.match: Match | None = (
+            self.round.matches.get(self.position)
+            if self.round
+            else cheapest_insertion(request, self.candidates, fleet)
+        )
 
-        self.added_ms = fleet.added_times(request)
+        offers = fleet.offers(request, np.arange(len(fleet)))
+        self.added_ms, self.cost = np.full(len(fleet), NEVER_MS), np.full(len(fleet), np.inf)
+        """Of each vehicle's best insertion. A built-in objective's cost is in milliseconds."""
+        self.added_ms[offers["vehicle"]] = offers["added_ms"]
+        self.cost[offers["vehicle"]] = offers["cost"]
         self.feasible = self.added_ms < NEVER_MS
         self.is_candidate = self._mask(self.candidates)
         self.outside_m, self.drive_ms = audit_nodes(fleet, request, speed_kph, self.nodes)
@@ -80,6 +103,42 @@ class Explanation:
         self.answers: Rows = audit_busy(fleet, request, speed_kph, self._busy_vehicles)
         self.furthest = furthest_outcomes(self.answers, len(fleet))
         self.waiting_circle, self.request_ellipse = request_shapes(fleet, request, speed_kph)
+
+    def _play_round(self, pruner: Pruner) -> Round:
+        size, shortlists = self.round_size, []
+        requests = [*self.others[: self.position], self.request, *self.others[self.position :]]
+        for request in requests:
+            candidates: Any = pruner.candidates_in_round(request, size)
+            shortlists.append(shortlist(request, candidates, self.fleet, size))
+        return Round(requests, shortlists)
+
+    @property
+    def round_size(self) -> int:
+        return len(self.others) + 1
+
+    @cached_property
+    def position(self) -> int:
+        return sum(other.number < self.request.number for other in self.others)
+
+    @property
+    def is_outbid(self) -> bool:
+        """Whether it is unserved because its round gave every offer to another request."""
+        return self.match is None and bool((self.is_candidate & self.feasible).any())
+
+    def taken_by(self, vehicle: int) -> Request | None:
+        """The other request of the round that the vehicle goes to."""
+        if self.round is None or (at := self.round.taker(vehicle)) is None:
+            return None
+        return None if at == self.position else self.round.requests[at]
+
+    def loss_if(self, vehicle: int) -> Loss:
+        """What the round would lose by giving the request this feasible vehicle."""
+        assert self.round is not None
+        return self.round.loss_if(self.position, vehicle, self.cost[vehicle])
+
+    def rank(self, vehicle: int) -> tuple[float, int, int]:
+        """Selection prefers the least."""
+        return self.cost[vehicle], self.added_ms[vehicle], vehicle
 
     @property
     def uses_geoprune(self) -> bool:
@@ -92,24 +151,32 @@ class Explanation:
     @cached_property
     def brute_force(self) -> Match | None:
         """The match that trying every vehicle gives."""
+        if self.round is not None:
+            everyone = BruteForce(self.fleet, self.bound_speed_kph)
+            return self._play_round(everyone).matches.get(self.position)
         return cheapest_insertion(self.request, np.arange(len(self.fleet)), self.fleet)
 
     @cached_property
     def nearest_idle(self) -> int | None:
         """The best of the idle candidates, if one of them can serve."""
-        idle = self.candidates[~self.busy[self.candidates]]
-        match = cheapest_insertion(self.request, idle, self.fleet)
-        return None if match is None else match.vehicle
+        return int(self._idle_offers[0]) if len(self._idle_offers) else None
+
+    @cached_property
+    def _idle_offers(self) -> Ints:
+        """The idle candidates that can serve, the best first."""
+        idle = self.candidates[(~self.busy & self.feasible)[self.candidates]]
+        return idle[np.lexsort((self.added_ms[idle], self.cost[idle]))]
 
     @cached_property
     def lost(self) -> np.ndarray:
         """Could have served, yet was pruned; or was idle and passed over for a worse one."""
-        lost = self.feasible & ~self.kept
         passed_over = self.feasible & ~self.busy & ~self.is_candidate
-        if (rival := self.nearest_idle) is not None:
-            passed_over[:rival] &= self.added_ms[:rival] <= self.added_ms[rival]
-            passed_over[rival:] &= self.added_ms[rival:] < self.added_ms[rival]
-        return lost | passed_over
+        if len(self._idle_offers) >= (wanted := idle_wanted(self.fleet, self.round_size)):
+            # Among idle vehicles every built-in cost rises with the added driving.
+            last = self._idle_offers[wanted - 1]
+            passed_over[:last] &= self.added_ms[:last] <= self.added_ms[last]
+            passed_over[last:] &= self.added_ms[last:] < self.added_ms[last]
+        return (self.feasible & ~self.kept) | passed_over
 
     @cached_property
     def stages(self) -> Ints:
@@ -160,8 +227,7 @@ class Explanation:
 
     def request_id(self, number: int) -> Any:
         """The input's id of a request, or "new" for one that is not in the run."""
-        ids = self.scenario.request_ids
-        return ids[number : number + 1].tolist()[0] if number < len(ids) else "new"
+        return self.scenario.request_id(number)
 
     @cached_property
     def _answered(self) -> Ints:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from geoprune.fleet.insertion import NEVER_MS
+from geoprune.fleet.schedule import NEVER_MS
 from geoprune.simulation.run import Run
 
 

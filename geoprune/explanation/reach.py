@@ -3,13 +3,13 @@
 import numpy as np
 
 from geoprune.compiled import Ints, Rows
+from geoprune.fleet.schedule import driving_allowed_ms
 from geoprune.network.travel_times import TravelTimes
 
 
 def allowed_ms(schedule: Rows, leg: int) -> int:
-    """The time that a leg (from 1) may take, slack included."""
-    start, stop = schedule[leg - 1], schedule[leg]
-    return int(stop["arrival_ms"] - start["arrival_ms"] + stop["slack_ms"])
+    """The driving that a leg (from 1) may take, slack included."""
+    return int(driving_allowed_ms(schedule, int(leg)))
 
 
 def reachable_edges(

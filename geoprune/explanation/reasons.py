@@ -9,6 +9,7 @@ class Reason(StrEnum):
     WINNER = "winner"
     COSTS_MORE = "costs_more"
     LOST_TIE = "lost_tie"
+    TAKEN_BY_BATCH = "taken_by_batch"
     KEPT_IN_VAIN = "kept_in_vain"
     PICKUP_OUTSIDE = "pickup_outside"
     DROPOFF_OUTSIDE = "dropoff_outside"
@@ -27,6 +28,7 @@ REASON_NAMES = {
     Reason.WINNER: "Winner",
     Reason.COSTS_MORE: "Costs more",
     Reason.LOST_TIE: "Lost a tie",
+    Reason.TAKEN_BY_BATCH: "Went to another request",
     Reason.KEPT_IN_VAIN: "Kept in vain",
     Reason.PICKUP_OUTSIDE: "Pickup outside its shapes",
     Reason.DROPOFF_OUTSIDE: "Drop-off outside its shapes",

@@ -13,7 +13,6 @@ from geoprune.explanation.audit import audit_busy, audit_nodes, cases_after, fur
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.slots import describe_breach, insertions, severity
 from geoprune.explanation.waiting import STEP_MS, least_waits_s
-from geoprune.fleet.fleet import cheapest_insertion
 from geoprune.fleet.requests import Request
 from geoprune.geometry import metres_per_ms
 from geoprune.pruning import rules
@@ -36,7 +35,7 @@ def _least(is_enough: Callable[[float], bool], most: float, steps_a_unit: int) -
 
 
 def _can_serve(explanation: Explanation, vehicle: int, request: Request) -> bool:
-    return cheapest_insertion(request, np.array([vehicle]), explanation.fleet) is not None
+    return len(explanation.fleet.feasible(request, np.array([vehicle]))) > 0
 
 
 def least_wait_s(explanation: Explanation, vehicle: int) -> float | None:
@@ -93,9 +92,9 @@ def remedy(explanation: Explanation, vehicle: int) -> Remedy:
 
 def _obstacle(explanation: Explanation, vehicle: int) -> str:
     """The smallest breach that a later deadline for the new drop-off does not mend."""
-    own_dropoff = "dropoff", explanation.request.number
+    own = [(limit, explanation.request.number) for limit in ("dropoff", "ride")]
     firsts = [
-        next((breach for breach in insertion.breaches if breach[:2] != own_dropoff), None)
+        next((breach for breach in insertion.breaches if breach[:2] not in own), None)
         for insertion in insertions(explanation, vehicle)
     ]
     if None in firsts:
@@ -127,10 +126,8 @@ def speed_that_keeps(explanation: Explanation, vehicle: int) -> float | None:
             return bool(cases_after(furthest_outcomes(answers, 1), rules.ROAD_TIME)[0])
         if not explanation.kept[vehicle]:
             return bool(audit_nodes(fleet, request, speed_kph, node)[0][0] <= 0)
-        flight_ms = rules.straight_ms(
-            fleet.state, node[0], request.origin, metres_per_ms(speed_kph)
-        )
+        least_ms = rules.straight_ms(fleet.state, node[0], request.origin, metres_per_ms(speed_kph))
         rival = explanation.nearest_idle
-        return flight_ms <= explanation.drive_ms[vehicle if rival is None else rival]
+        return least_ms <= explanation.drive_ms[vehicle if rival is None else rival]
 
     return _least(keeps, fleet.times.top_speed_kph, STEPS_A_KPH)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from geoprune import limits
@@ -13,16 +14,31 @@ from geoprune.explanation.remedies import nearest_misses, remedy
 from geoprune.explanation.summary import brute_force_sentence, funnel_sentence, outcome_sentence
 from geoprune.explanation.tables import check_records, slot_records, stop_records, verdict_table
 from geoprune.explanation.unserved import diagnose
+from geoprune.explanation.verdicts import cost_scale
 from geoprune.fleet.requests import Request
+from geoprune.fleet.state import Activity
 from geoprune.settings import Settings
 from geoprune.simulation.run import UNSERVED, Run
 
 
-def explain_at(run: Run, number: int, request: Request | None = None) -> Explanation:
-    """The request at a place in dispatch order, or another request in its stead."""
-    request = request or run.scenario.request(number)
-    fleet = run.fleet_before(number)
-    return Explanation(run.scenario, fleet, request, pruner=run.pruner, index=run.index)
+def explain_at(
+    run: Run, number: int, request: Request | None = None, batch_round: int | None = None
+) -> Explanation:
+    """The request at a place in dispatch order, or another request in its stead.
+
+    With batches, that is in one round: by default, the last in which the request had an offer.
+    """
+    scenario = run.scenario
+    others = [scenario.request(n) for n in run.round_of(number, batch_round) if n != number]
+    return Explanation(
+        scenario,
+        run.fleet_before(number, batch_round),
+        request or scenario.request(number),
+        pruner=run.pruner,
+        index=run.index,
+        others=others,
+        round_number=int(run.decisions["round"][number]) if batch_round is None else batch_round,
+    )
 
 
 def matches_record(run: Run, explanation: Explanation) -> bool:
@@ -55,6 +71,14 @@ class Report:
         return None if winner is None else self._explanation.vehicle_id(winner)
 
     @property
+    def cost(self) -> float | None:
+        """The winner's cost: seconds, or whatever your own objective returned."""
+        explanation = self._explanation
+        if explanation.winner is None:
+            return None
+        return float(explanation.cost[explanation.winner]) / cost_scale(explanation)[0]
+
+    @property
     def outcome(self) -> str:
         return outcome_sentence(self._explanation)
 
@@ -64,7 +88,7 @@ class Report:
         explanation = self._explanation
         if explanation.winner is not None:
             return None
-        return diagnose(explanation.fleet, explanation.request).cause.value
+        return diagnose(explanation.fleet, explanation.request, explanation.is_outbid).cause.value
 
     @property
     def funnel(self) -> dict[str, int]:
@@ -102,10 +126,26 @@ class Report:
             "winner": self.winner,
             "outcome": self.outcome,
             "cause": self.cause,
+            "cost": self.cost,
+            "batch": self._batch(),
             "funnel": self.funnel,
             "brute_force_agrees": explanation.brute_force == explanation.match,
             "nearest_misses": [] if explanation.match else self.nearest_misses(),
             "vehicles": self._vehicles(None),
+        }
+
+    def _batch(self) -> dict[str, Any] | None:
+        explanation = self._explanation
+        if (played := explanation.round) is None:
+            return None
+        winners = {at: explanation.vehicle_id(m.vehicle) for at, m in played.matches.items()}
+        return {
+            "decided_s": explanation.fleet.now_ms / 1000,
+            "round": explanation.round_number + 1,
+            "requests": [
+                {"request_id": explanation.request_id(one.number), "vehicle_id": winners.get(at)}
+                for at, one in enumerate(played.requests)
+            ],
         }
 
     def _request_row(self) -> dict[str, Any]:
@@ -143,11 +183,17 @@ class Report:
         table["capacity"] = explanation.capacities[table.index]
         table["node"] = explanation.scenario.city.network.node_ids[explanation.nodes[table.index]]
         table["ready_s"] = explanation.ready_ms[table.index] / 1000
-        records = _records(table)
+        activities = np.array([activity.name.lower() for activity in Activity])
+        table["activity"] = activities[explanation.fleet.activities()[table.index]]
+        records, node_ids = _records(table), explanation.scenario.city.network.node_ids
         shapes = evidence_records(explanation, table.index.tolist())
         for vehicle, record, shape in zip(table.index, records, shapes, strict=True):
             record["evidence"] = shape
-            record["onboard"], record["stops"] = 0, []
+            record["onboard"], record["stops"], record["heading_to"] = 0, [], None
+            taker = explanation.taken_by(vehicle)
+            record["taken_by"] = taker and explanation.request_id(taker.number)
+            if record["activity"] == "repositioning":
+                record["heading_to"] = node_ids[[explanation.fleet.heading_to(vehicle)]].tolist()[0]
             if record["busy"]:
                 schedule = explanation.fleet.schedule(vehicle)
                 record["onboard"] = int(schedule["onboard"][0])
@@ -170,6 +216,7 @@ def explain(
     max_wait_s: float | None = None,
     detour: float | None = None,
     passengers: int | None = None,
+    batch_round: int | None = None,
 ) -> Report:
     """Explain a request, or what would have happened to it with other limits.
 
@@ -181,6 +228,7 @@ def explain(
         max_wait_s: Another wait limit for this request alone. It moves both of its deadlines.
         detour: Another detour ratio for it.
         passengers: Another size for its party.
+        batch_round: With batches, an earlier round (from 1) than the one that settled it.
 
     >>> import geoprune
     >>> run = geoprune.run(geoprune.load_city(), geoprune.Settings(vehicles=50, requests=5))
@@ -194,10 +242,16 @@ def explain(
         raise InputError(f"A party is from 1 to {limits.MAX_SEATS} riders, not {passengers!r}.")
     recorded = run.scenario.request(number)
     request = recorded.changed(max_wait_s=max_wait_s, detour=detour, passengers=passengers)
-    explanation = explain_at(run, number, request)
-    if request == recorded and not matches_record(run, explanation):
+    settled = int(run.decisions["round"][number]) + 1
+    if batch_round is not None and batch_round not in range(1, settled + 1):
+        problem = f'Request "{request_id}" was settled in round {settled}'
+        raise InputError(f"{problem}, so --round cannot be {batch_round!r}.", option="--round")
+    explanation = explain_at(run, number, request, int(batch_round or settled) - 1)
+    is_as_run = request == recorded and batch_round in (None, settled)
+    if is_as_run and not matches_record(run, explanation):
+        part = "pruner and objective" if run.scenario.settings.has_own_objective else "pruner"
         raise InputError(
             f'Deciding request "{request_id}" again does not give what the run recorded. Its '
-            "pruner must depend only on the fleet as it stands, and be the one that made the run."
+            f"{part} must depend only on the fleet as it stands, and be what made the run."
         )
     return Report(run, explanation)

@@ -1,55 +1,13 @@
 """Every way to fit the request into one vehicle's schedule, and what each would break."""
 
-from typing import NamedTuple
-
-import numpy as np
-
 from geoprune import wording
-from geoprune.compiled import Rows
 from geoprune.explanation.explanation import Explanation
-
-
-class Breach(NamedTuple):
-    """A limit that a schedule breaks."""
-
-    limit: str
-    """"pickup", "dropoff" or "seats"."""
-    request: int
-    """Whose deadline it is, or whose pickup overfills the vehicle."""
-    excess: int
-    """Milliseconds, or riders."""
-
-
-class Insertion(NamedTuple):
-    pickup_slot: int
-    dropoff_slot: int
-    added_ms: int
-    breaches: list[Breach]
-    """In the order in which the vehicle would meet them. None, if the insertion is feasible."""
-
-
-def breaches(schedule: Rows, capacity: int) -> list[Breach]:
-    found = []
-    columns = ["request", "boarding", "onboard", "arrival_ms", "deadline_ms"]
-    for request, boarding, onboard, arrival_ms, deadline_ms in schedule[columns][1:].tolist():
-        if arrival_ms > deadline_ms:
-            limit = "pickup" if boarding > 0 else "dropoff"
-            found.append(Breach(limit, request, arrival_ms - deadline_ms))
-        if boarding > 0 and onboard > capacity:
-            found.append(Breach("seats", request, onboard - capacity))
-    return found
+from geoprune.fleet.fleet import Insertion
+from geoprune.fleet.schedule import Breach
 
 
 def insertions(explanation: Explanation, vehicle: int) -> list[Insertion]:
-    """All pairs of slots, each drafted by the function that writes real schedules."""
-    fleet, capacity = explanation.fleet, int(explanation.capacities[vehicle])
-    before = fleet.schedule(vehicle)
-    found = []
-    for pickup_slot, dropoff_slot in np.transpose(np.triu_indices(len(before))).tolist():
-        after = fleet.schedule_with(explanation.request, vehicle, pickup_slot, dropoff_slot)
-        added_ms = int(after["arrival_ms"][-1] - before["arrival_ms"][-1])
-        found.append(Insertion(pickup_slot, dropoff_slot, added_ms, breaches(after, capacity)))
-    return found
+    return explanation.fleet.insertions(explanation.request, vehicle)
 
 
 def worst_breach(insertion: Insertion) -> Breach:
@@ -83,11 +41,13 @@ def describe_breach(explanation: Explanation, breach: Breach) -> str:
 
 def breach_words(explanation: Explanation, breach: Breach) -> tuple[str, str]:
     """What breaks the limit, and by how much."""
-    stop = "drop-off" if breach.limit == "dropoff" else "pickup"
+    stop = {"dropoff": "drop-off", "ride": "ride"}.get(breach.limit, "pickup")
     if breach.request == explanation.request.number:
         stop = f"the new {stop}"
     else:
         stop = f"the {stop} of request {explanation.request_id(breach.request)}"
+    if breach.limit == "ride":
+        return stop, f"{wording.duration(breach.excess)} too long"
     if breach.limit == "seats":
         return stop, f"{wording.count(breach.excess, 'seat')} short"
     return stop, f"{wording.duration(breach.excess)} late"

@@ -16,7 +16,9 @@ def outcome_sentence(explanation: Explanation) -> str:
     pickup, dropoff = match.pickup_slot + 1, match.dropoff_slot + 2
     wait_ms = after["arrival_ms"][pickup] - request.time_ms
     how = "idle until now"
-    if explanation.busy[match.vehicle]:
+    if explanation.fleet.heading_to(match.vehicle) is not None:
+        how = "dropping its move"
+    elif explanation.busy[match.vehicle]:
         is_shared = after["onboard"][pickup:dropoff].max() > request.passengers
         how = "sharing the ride" if is_shared else "between or after its other riders"
     return (
@@ -26,7 +28,8 @@ def outcome_sentence(explanation: Explanation) -> str:
 
 
 def _cause(explanation: Explanation) -> str:
-    request, found = explanation.request, diagnose(explanation.fleet, explanation.request)
+    request = explanation.request
+    found = diagnose(explanation.fleet, request, explanation.is_outbid)
     limit = wording.duration(request.latest_pickup_ms - request.time_ms)
     match found.cause:
         case Cause.PARTY_TOO_LARGE:
@@ -36,6 +39,11 @@ def _cause(explanation: Explanation) -> str:
         case Cause.LOST_BY_PRUNING:
             lost = wording.count(int(explanation.feasible.sum()), "vehicle")
             return f"{lost} could have served it, but pruning lost every one"
+        case Cause.TAKEN_BY_BATCH:
+            offers = int((explanation.feasible & explanation.is_candidate).sum())
+            them = "it to another request" if offers == 1 else "them all to other requests"
+            could = f"{wording.count(offers, 'vehicle')} could have served it"
+            return f"{could}, but its batch gave {them}"
         case Cause.DEADLINE_TOO_EARLY:
             return "its latest drop-off comes before even a direct trip could end"
         case Cause.NONE_IN_REACH:
@@ -58,8 +66,10 @@ def brute_force_sentence(explanation: Explanation) -> str:
     losses = f"Pruning lost {wording.count(lost, 'feasible vehicle') if lost else 'no vehicle'}"
     tried = f"Brute force, trying {wording.count(len(explanation.fleet), 'vehicle')},"
     best = explanation.brute_force
-    if best == explanation.match or best is None:
+    if best == explanation.match:
         return f"{tried} agrees. {losses}{'' if lost else ' that could serve'}."
+    if best is None:
+        return f"{tried} disagrees: it serves others of the batch in its place. {losses}."
     return f"{tried} disagrees: it picks {_choice(explanation, best)}. {losses}."
 
 

@@ -12,7 +12,8 @@ from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import CHECK_NAMES, QUESTION_NAMES
 from geoprune.explanation.remedies import extra_waits_s
 from geoprune.explanation.slots import describe_breach, insertions
-from geoprune.explanation.verdicts import Verdict, verdicts
+from geoprune.explanation.verdicts import Verdict, cost_scale, verdicts
+from geoprune.fleet.schedule import NEVER_MS, PICKUP
 from geoprune.pruning import rules
 
 
@@ -28,7 +29,7 @@ def by_interest(explanation: Explanation) -> np.ndarray:
         [0, 1, 2, 3],
         default=4,
     )
-    return np.lexsort((explanation.drive_ms, explanation.added_ms, -explanation.stages, group))
+    return np.lexsort((explanation.drive_ms, explanation.cost, -explanation.stages, group))
 
 
 def verdict_table(explanation: Explanation, vehicles: Iterable[int] | None = None) -> pd.DataFrame:
@@ -46,29 +47,30 @@ def verdict_table(explanation: Explanation, vehicles: Iterable[int] | None = Non
         }
     )
     table = table.astype({"reason": "str", "margin": float, "keeping_speed_kph": float})
+    cost = explanation.cost[chosen] / cost_scale(explanation)[0]
+    table["cost"] = np.where(explanation.feasible[chosen], cost, np.nan)
     table["extra_wait_s"] = extra_waits_s(explanation, chosen)
     return facts.join(table).set_axis(chosen)
 
 
 def stop_records(explanation: Explanation, schedule: Rows) -> list[dict[str, Any]]:
-    """The stops of a schedule, without its `p0`."""
-    stops = schedule[1:]
-    node_ids = explanation.scenario.city.network.node_ids[stops["node"]].tolist()
-    columns = ["request", "boarding", "arrival_ms", "deadline_ms", "slack_ms", "onboard"]
+    """The stops of a schedule, without its START."""
+    stops = [dict(zip(schedule.dtype.names, row, strict=True)) for row in schedule[1:].tolist()]
+    node_ids = explanation.scenario.city.network.node_ids[schedule["node"][1:]].tolist()
     return [
         {
-            "request_id": explanation.request_id(request),
-            "kind": "pickup" if boarding > 0 else "dropoff",
+            "request_id": explanation.request_id(stop["request"]),
+            "kind": "pickup" if stop["kind"] == PICKUP else "dropoff",
             "node": node_id,
-            "passengers": abs(boarding),
-            "arrival_s": arrival_ms / 1000,
-            "deadline_s": deadline_ms / 1000,
-            "slack_s": slack_ms / 1000,
-            "onboard_after": onboard,
+            "passengers": abs(stop["boarding"]),
+            "arrival_s": stop["arrival_ms"] / 1000,
+            "departure_s": stop["departure_ms"] / 1000,
+            "deadline_s": stop["deadline_ms"] / 1000,
+            "ride_deadline_s": ms / 1000 if (ms := stop["ride_deadline_ms"]) < NEVER_MS else None,
+            "slack_s": stop["slack_ms"] / 1000,
+            "onboard_after": stop["onboard"],
         }
-        for node_id, (request, boarding, arrival_ms, deadline_ms, slack_ms, onboard) in zip(
-            node_ids, stops[columns].tolist(), strict=True
-        )
+        for node_id, stop in zip(node_ids, stops, strict=True)
     ]
 
 

@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 
 from geoprune.compiled import Ints
-from geoprune.explanation.replay import replay
 from geoprune.explanation.waiting import fleet_shortfall
 from geoprune.fleet.fleet import Fleet
-from geoprune.fleet.insertion import NEVER_MS
 from geoprune.fleet.requests import Request
+from geoprune.fleet.schedule import NEVER_MS
 from geoprune.progress import Progress, silent
 from geoprune.simulation.run import UNSERVED, Run
 
@@ -60,15 +59,18 @@ class Diagnosis(NamedTuple):
     """How many such vehicles could be at the pickup in time."""
 
 
-def diagnose(fleet: Fleet, request: Request) -> Diagnosis:
-    """Why this fleet left the request unserved. It needs no pruner."""
+def diagnose(fleet: Fleet, request: Request, is_outbid: bool = False) -> Diagnosis:
+    """Why this fleet left the request unserved. It needs no pruner, and no objective.
+
+    `is_outbid` says that the request had offers, which its batch gave to others.
+    """
     least_ms, nearest_ms, in_reach = fleet_shortfall(fleet, request)
     extra_ms = least_ms - (request.latest_pickup_ms - request.time_ms)
     if nearest_ms == NEVER_MS:
         cause = Cause.PARTY_TOO_LARGE
     elif extra_ms == 0:
-        cause = Cause.LOST_BY_PRUNING
-    elif request.latest_dropoff_ms - request.time_ms < request.direct_ms:
+        cause = Cause.TAKEN_BY_BATCH if is_outbid else Cause.LOST_BY_PRUNING
+    elif request.latest_dropoff_ms - request.time_ms < request.direct_ms + request.stop_ms:
         cause = Cause.DEADLINE_TOO_EARLY
     else:
         cause = Cause.NO_ROOM if in_reach else Cause.NONE_IN_REACH
@@ -93,11 +95,12 @@ def unserved_causes(
     """
     asked = np.arange(len(run)) if numbers is None else np.asarray(numbers, np.int64)
     unserved = asked[run.decisions["vehicle"][asked] == UNSERVED]
-    causes, extra_s = [], np.empty(len(unserved))
-    for at, (request, fleet) in enumerate(replay(run, unserved.tolist())):
-        cause, extra_s[at], *_ = diagnose(fleet, request)
-        causes.append(cause.value)
-        if at % _REPORT_EVERY == 0:
-            progress("Finding why requests went unserved", at / len(unserved))
+    causes, extra_s = np.empty(len(unserved), object), np.empty(len(unserved))
+    for done, (request, fleet) in enumerate(run.replay(unserved.tolist())):
+        found = diagnose(fleet, request, run.decisions["outbid"][request.number])
+        at = unserved.searchsorted(request.number)
+        causes[at], extra_s[at] = found.cause.value, found.extra_wait_s
+        if done % _REPORT_EVERY == 0:
+            progress("Finding why requests went unserved", done / len(unserved))
     column = pd.Categorical(causes, categories=[cause.value for cause in Cause])
     return pd.DataFrame({"cause": column, "extra_wait_s": extra_s}, index=unserved)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geoprune import wording
-from geoprune.explanation.deciding import deciding_check
+from geoprune.explanation.deciding import deciding_check, first_to_suffer
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import CHECK_NAMES, Reason
 from geoprune.explanation.remedies import extra_wait_text, extra_waits_s, speed_that_keeps
@@ -15,7 +15,13 @@ from geoprune.pruning.registry import pruner_name
 from geoprune.pruning.rules import BOX, ROAD_TIME, SEATS, SHAPE
 from geoprune.wording import distance, duration
 
-_SELECTION, _IER, _CIRCLE = "least added time", "nearest idle vehicle", "waiting circle"
+_IER, _CIRCLE, _BATCH = "nearest idle vehicle", "waiting circle", "best for the batch"
+_COSTS = {
+    "driving": ("least added time", "adds {} of driving"),
+    "wait": ("least wait", "keeps the rider waiting {}"),
+    "rider-time": ("least rider time", "costs riders {} in all"),
+}
+_OWN_COST = "least cost", "costs {}"
 
 
 class Verdict(NamedTuple):
@@ -24,7 +30,7 @@ class Verdict(NamedTuple):
     margin: float | None
     """By how much the vehicle missed that one rule. Others may stand in its way as well."""
     unit: str | None
-    """"m", "s" or "seats"."""
+    """"m", "s", "seats" or, for a user's own objective, "cost"."""
     message: str
     keeping_speed_kph: float | None = None
     """For a vehicle that GeoPrune lost, the least bound speed that would have kept it."""
@@ -38,12 +44,34 @@ def margin_text(reason: str, margin: float | None, unit: str | None) -> str:
         return f"{wording.count(int(margin), 'seat')} short"
     if unit == "m":
         return f"{distance(margin)} too far"
-    amount = duration(abs(margin) * 1000)
+    amount = f"{abs(margin):,.6g}" if unit == "cost" else duration(abs(margin) * 1000)
+    if reason == Reason.TAKEN_BY_BATCH:
+        return f"{amount} saved overall" if margin else "a tie overall"
     if reason in (Reason.COSTS_MORE, Reason.LOST_TIE):
         return f"{amount} more" if margin else "a tie"
     if reason in (Reason.IDLE_NOT_NEAREST, Reason.IDLE_PASSED_OVER):
         return f"{amount} {'further' if margin > 0 else 'nearer'}" if margin else "as near"
     return f"{amount} late"
+
+
+def cost_text(explanation: Explanation, cost: float) -> str:
+    """An amount of the run's objective, such as "38 s"."""
+    return f"{cost:,.6g}" if explanation.fleet.own_objective else duration(cost)
+
+
+def cost_clause(explanation: Explanation, vehicle: int) -> str:
+    """What a feasible vehicle's best insertion costs, such as "adds 38 s of driving"."""
+    amount = cost_text(explanation, explanation.cost[vehicle])
+    return _objective_words(explanation)[1].format(amount)
+
+
+def cost_scale(explanation: Explanation) -> tuple[int, str]:
+    """What costs are divided by for a reader, and the unit that they then have."""
+    return (1, "cost") if explanation.fleet.own_objective else (1000, "s")
+
+
+def _objective_words(explanation: Explanation) -> tuple[str, str]:
+    return _COSTS.get(explanation.scenario.settings.objective_name, _OWN_COST)
 
 
 def verdict(explanation: Explanation, vehicle: int) -> Verdict:
@@ -90,10 +118,13 @@ def reason_of(explanation: Explanation, vehicle: int) -> Reason:
 
 
 def _selection_reason(explanation: Explanation, vehicle: int) -> Reason:
-    assert explanation.match is not None
-    if vehicle == explanation.winner:
+    winner = explanation.winner
+    if vehicle == winner:
         return Reason.WINNER
-    is_tie = explanation.added_ms[vehicle] == explanation.match.added_ms
+    is_preferred = winner is None or explanation.rank(vehicle) < explanation.rank(winner)
+    if is_preferred and explanation.taken_by(vehicle) is not None:
+        return Reason.TAKEN_BY_BATCH
+    is_tie = explanation.cost[vehicle] <= explanation.cost[winner]
     return Reason.LOST_TIE if is_tie else Reason.COSTS_MORE
 
 
@@ -112,19 +143,47 @@ def _wrongly(explanation: Explanation, vehicle: int, found: Verdict) -> Verdict:
     return found._replace(message=message, keeping_speed_kph=speed_kph)
 
 
-def _selected(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
+def _winner(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
+    rule, how = _objective_words(explanation)[0], "the least of any candidate"
+    if (explanation.cost[explanation.candidates] < explanation.cost[vehicle]).any():
+        rule, how = _BATCH, "the least of any candidate that its batch can spare"
+    message = f"Winner: it {cost_clause(explanation, vehicle)}, {how}."
+    return Verdict(reason, rule, None, None, message)
+
+
+def _not_selected(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
     assert explanation.match is not None
-    added_ms, winner = int(explanation.added_ms[vehicle]), explanation.match.vehicle
-    added, extra_ms = duration(added_ms), added_ms - explanation.match.added_ms
-    if reason == Reason.WINNER:
-        message = f"Winner: it adds {added} of driving, the least of any candidate."
-        return Verdict(reason, _SELECTION, None, None, message)
+    winner, (scale, unit) = explanation.match.vehicle, cost_scale(explanation)
+    rule, clause = _objective_words(explanation)[0], cost_clause(explanation, vehicle)
     other = f"vehicle {explanation.vehicle_id(winner)}"
-    if reason == Reason.LOST_TIE:
-        message = f"Could serve, adding {added}, but so can {other}, and ties go to the lower id."
-        return Verdict(reason, _SELECTION, 0.0, "s", message)
-    message = f"Could serve, but adds {added} of driving: {duration(extra_ms)} more than {other}."
-    return Verdict(reason, _SELECTION, extra_ms / 1000, "s", message)
+    if reason == Reason.COSTS_MORE:
+        extra = float(explanation.cost[vehicle] - explanation.cost[winner])
+        message = f"Could serve, but {clause}: {cost_text(explanation, extra)} more than {other}."
+        return Verdict(reason, rule, extra / scale, unit, message)
+    why = "ties go to the lower id"
+    if explanation.rank(vehicle) < explanation.rank(winner):
+        why = "the batch costs the same either way"
+    elif explanation.added_ms[vehicle] > explanation.added_ms[winner]:
+        why = "ties go to less added driving"
+    message = f"Could serve, and {clause}. So does {other}, and {why}."
+    return Verdict(reason, rule, 0.0, unit, message)
+
+
+def _taken(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
+    taker, loss = explanation.taken_by(vehicle), explanation.loss_if(vehicle)
+    assert taker is not None
+    cost, how = explanation.cost, "Could serve this request"
+    if cost[vehicle] == cost[explanation.candidates].min():
+        how = "Was cheapest for this request"
+    elif explanation.winner is not None and cost[vehicle] < cost[explanation.winner]:
+        how = "Was cheaper than the winner"
+    went = f"{how} (it {cost_clause(explanation, vehicle)}), and went to request"
+    went += f" {explanation.request_id(taker.number)}"
+    if loss.fewer_placed:
+        return Verdict(reason, _BATCH, None, None, f"{went}, which let the round place one more.")
+    saved, (scale, unit) = max(loss.more_cost, 0.0), cost_scale(explanation)
+    gain = f"saved {cost_text(explanation, saved)}" if saved else "costs the same"
+    return Verdict(reason, _BATCH, saved / scale, unit, f"{went}, which {gain} overall.")
 
 
 def _too_small(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
@@ -137,6 +196,8 @@ def _idle_outside(explanation: Explanation, vehicle: int, reason: Reason) -> Ver
     outside_m = float(explanation.outside_m[vehicle])
     radius = distance(explanation.waiting_circle.major_m / 2)
     message = f"Idle, {distance(outside_m)} outside the waiting circle (radius {radius})."
+    if explanation.waiting_circle.major_m < 0:
+        message = "Idle, but the wait was over before the batch was decided, so there is no circle."
     return Verdict(reason, _CIRCLE, outside_m, "m", message)
 
 
@@ -157,6 +218,8 @@ def _idle_not_tried(explanation: Explanation, vehicle: int, reason: Reason) -> V
     if nearest is not None and reason == Reason.IDLE_NOT_NEAREST:
         how = f"is {duration(further_ms)} nearer" if further_ms else "is as near and has a lower id"
         why = f"idle vehicle {explanation.vehicle_id(nearest)} {how}"
+        if explanation.round_size > 1:
+            why += f", and a round of {explanation.round_size} needs only that many of the nearest"
     message = f"{_idle_drive(explanation, vehicle)}, but {why}."
     return Verdict(reason, _IER, further_ms / 1000, "s", message)
 
@@ -190,6 +253,10 @@ def _outside(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
     failed, legs = deciding_check(explanation, vehicle), len(explanation.fleet.legs(vehicle))
     need_m, allowed_m = float(failed.answer["need_m"]), float(failed.answer["allowed_m"])
     stop, shape = ("pickup", _CIRCLE) if failed.is_pickup else ("drop-off", "request ellipse")
+    if legs == 0:
+        what = "standing" if explanation.fleet.heading_to(vehicle) is None else "repositioning"
+        message = f"Pruned: {what}, {distance(need_m - allowed_m)} outside the waiting circle."
+        return Verdict(reason, CHECK_NAMES[failed.check], need_m - allowed_m, "m", message)
     every = "both" if legs == 2 else f"all {legs}"
     ellipses = "its detour ellipse" if legs == 1 else f"{every} of its detour ellipses"
     need, allowed = distance(need_m), distance(allowed_m)
@@ -208,8 +275,13 @@ def _late(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
     excess_ms, is_overrun = failed.lateness
     stop = "pickup" if failed.is_pickup else "drop-off"
     place = f"in leg {failed.answer['leg']}" if failed.is_in_leg else "after the last stop"
+    if not failed.answer["leg"]:
+        place = "as its next stop"
     excess = duration(excess_ms)
     miss = f"overrun the leg's slack by {excess}" if is_overrun else f"be {excess} late"
+    if is_overrun and explanation.scenario.settings.strict_detour:
+        _, breach = first_to_suffer(explanation.fleet.schedule(vehicle), failed)
+        miss += f", and {describe_breach(explanation, breach)}"
     how = "by road" if reason == Reason.LATE_BY_ROAD else "even in a straight line"
     message = (
         f"Pruned: inside the shapes, but too late {how}. "
@@ -219,9 +291,10 @@ def _late(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
 
 
 _WORDINGS = {
-    Reason.WINNER: _selected,
-    Reason.COSTS_MORE: _selected,
-    Reason.LOST_TIE: _selected,
+    Reason.WINNER: _winner,
+    Reason.COSTS_MORE: _not_selected,
+    Reason.LOST_TIE: _not_selected,
+    Reason.TAKEN_BY_BATCH: _taken,
     Reason.KEPT_IN_VAIN: _kept_in_vain,
     Reason.PICKUP_OUTSIDE: _outside,
     Reason.DROPOFF_OUTSIDE: _outside,

@@ -9,10 +9,11 @@ import numpy as np
 from geoprune import limits
 from geoprune.compiled import Floats, Ints, bind, inlined, kernel
 from geoprune.fleet.fleet import Fleet
-from geoprune.fleet.insertion import NEVER_MS, best_slots
-from geoprune.fleet.probe import reach_ms
+from geoprune.fleet.insertion import best_slots
 from geoprune.fleet.requests import Request
+from geoprune.fleet.schedule import NEVER_MS
 from geoprune.fleet.state import FleetState, locate
+from geoprune.network.reach import reach_ms
 
 STEP_MS = 100
 """Wait limits are tried in steps of this size."""
@@ -23,7 +24,7 @@ _LONGEST_MS = int(limits.MAX_WAIT_S * 1000)
 def least_waits_s(fleet: Fleet, request: Request, vehicles: Ints) -> Floats:
     """For each of these vehicles, the least wait limit at which it could serve; NaN if none."""
     waits_ms = np.empty(len(vehicles), np.int64)
-    _fill_least_waits(fleet.focus(request), np.asarray(vehicles, np.int64), waits_ms)
+    _fill_least_waits(fleet.state_for(request), np.asarray(vehicles, np.int64), waits_ms)
     return np.where(waits_ms < NEVER_MS, waits_ms / 1000, np.nan)
 
 
@@ -34,25 +35,25 @@ def fleet_shortfall(fleet: Fleet, request: Request) -> tuple[int, int, int]:
     already; the soonest that any could be at the pickup by dropping all else; and how many could
     be there in time that way. Times are milliseconds after the request, or NEVER_MS.
     """
-    return bind(_fleet_shortfall, fleet.focus(request))()
+    return bind(_fleet_shortfall, fleet.state_for(request))()
 
 
 @inlined
 def _soonest_ms(fleet: FleetState, vehicle: int) -> int:
     """The wait if the vehicle drove straight to the pickup. No insertion gives a shorter one."""
     node, ready_ms = locate(fleet, vehicle)
-    return ready_ms + reach_ms(fleet.probe.to_origin, node) - fleet.probe.time_ms
+    return ready_ms + reach_ms(fleet.request.to_origin, node) - fleet.request.time_ms
 
 
 @kernel
 def _serves_within(fleet: FleetState, vehicle: int, wait_ms: int) -> bool:
-    probe = fleet.probe
-    longer_ms = probe.time_ms + wait_ms - probe.latest_pickup_ms
-    probe.latest_pickup_ms += longer_ms
-    probe.latest_dropoff_ms += longer_ms
+    request = fleet.request
+    longer_ms = request.time_ms + wait_ms - request.latest_pickup_ms
+    request.latest_pickup_ms += longer_ms
+    request.latest_dropoff_ms += longer_ms
     serves = best_slots(fleet, vehicle)[0] < NEVER_MS
-    probe.latest_pickup_ms -= longer_ms
-    probe.latest_dropoff_ms -= longer_ms
+    request.latest_pickup_ms -= longer_ms
+    request.latest_dropoff_ms -= longer_ms
     return serves
 
 
@@ -82,11 +83,11 @@ def _fill_least_waits(fleet: FleetState, vehicles: Ints, waits_ms: Ints) -> None
 
 @kernel
 def _fleet_shortfall(fleet: FleetState) -> tuple[int, int, int]:
-    probe = fleet.probe
-    own_ms = probe.latest_pickup_ms - probe.time_ms
+    request = fleet.request
+    own_ms = request.latest_pickup_ms - request.time_ms
     least_ms, nearest_ms, in_reach = NEVER_MS, NEVER_MS, 0
     for vehicle in range(len(fleet.vehicles)):
-        if fleet.vehicles[vehicle].capacity < probe.passengers:
+        if fleet.vehicles[vehicle].capacity < request.passengers:
             continue
         soonest_ms = _soonest_ms(fleet, vehicle)
         nearest_ms = min(nearest_ms, soonest_ms)

@@ -11,4 +11,5 @@ def new_request(scenario: Scenario, time_ms: int, origin: int, destination: int)
         raise InputError("The pickup and the drop-off are on the same street corner.")
     direct_ms, settings = scenario.times.between(origin, destination), scenario.settings
     bare = Request(len(scenario.requests), time_ms, origin, destination, 1, direct_ms, 0, 0)
+    bare = bare.with_stop_time(settings.stop_ms)
     return bare.changed(max_wait_s=settings.max_wait_s, detour=settings.detour)

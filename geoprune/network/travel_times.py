@@ -9,11 +9,13 @@ from scipy.sparse.csgraph import dijkstra
 
 from geoprune import cache
 from geoprune.compiled import Floats, Ints, Record, kernel
+from geoprune.compiled.heap import resized
 from geoprune.errors import InputError, LimitError
 from geoprune.network.adjacency import Adjacency, link
 from geoprune.network.graph import Network
 from geoprune.network.hub_order import build_labels
 from geoprune.network.labelling import UNREACHED_MS
+from geoprune.network.reach import Reach, centre_on, next_arc
 from geoprune.progress import Progress, silent
 
 _LONGEST_MS = 2**31 - 1
@@ -47,6 +49,7 @@ class TravelTimes(Record):
         ms = np.clip(np.ceil(length_m * 3600 / speeds - 1e-6), 1, _LONGEST_MS).astype(np.int64)
         self.roads, self.edge_of_arc = link(len(network), network.source, network.target, ms)
         backward, _ = link(len(network), network.target, network.source, ms)
+        self.roads_backward = backward
         self.to_hubs, self.from_hubs = self._labels(backward, progress)
 
     def between(self, origin: int, destination: int) -> int:
@@ -64,9 +67,24 @@ class TravelTimes(Record):
 
     def route(self, origin: int, destination: int) -> Ints:
         """The arcs of `roads` that a vehicle drives between two nodes."""
-        arcs = np.empty(len(self.x), np.int64)
-        count = _fill_route(self, origin, destination, self.between(origin, destination), arcs)
-        return arcs[:count].copy()
+        return self.routes([origin], [destination])[0]
+
+    def routes(self, origins: ArrayLike, destinations: ArrayLike) -> tuple[Ints, Ints]:
+        """The arcs of one route after another. Route `k` is `arcs[first[k] : first[k + 1]]`."""
+        ms = self.between_each(origins, destinations)
+        ends = np.array(np.broadcast_arrays(origins, destinations), np.int64).reshape(2, -1)
+        first, to_goal = np.zeros(len(ms) + 1, np.int64), self.reach_to()
+        arcs, done = np.empty(32 * len(ms) + 256, np.int64), 0
+        while (done := _fill_routes(self, to_goal, *ends, ms, arcs, first, done)) < len(ms):
+            arcs = resized(arcs, first[done], 2 * len(arcs))
+        return arcs[: first[-1]].copy(), first
+
+    def reach_to(self) -> Reach:
+        """Working memory for times to one node after another. Each thread needs its own."""
+        return Reach(self.from_hubs, self.to_hubs)
+
+    def reach_from(self) -> Reach:
+        return Reach(self.to_hubs, self.from_hubs)
 
     def matrix(self) -> csr_array:
         """The roads as a sparse matrix of milliseconds, for SciPy's graph routines."""
@@ -116,29 +134,33 @@ def road_ms(times: TravelTimes, origin: int, destination: int) -> int:
 
 
 @kernel
-def next_arc(times: TravelTimes, node: int, destination: int, left_ms: int) -> int:
-    """The arc to the lowest-numbered next node on a fastest route, which takes `left_ms` > 0."""
-    roads = times.roads
-    last = roads.first[node + 1] - 1
-    for at in range(roads.first[node], last):
-        arc = roads.arcs[at]
-        if arc.ms + road_ms(times, arc.node, destination) == left_ms:
-            return at
-    return last
-
-
-@kernel
 def _fill_times(times: TravelTimes, origins: Ints, destinations: Ints, ms: Ints) -> None:
     for i in range(len(ms)):
         ms[i] = road_ms(times, origins[i], destinations[i])
 
 
 @kernel
-def _fill_route(times: TravelTimes, node: int, destination: int, left_ms: int, arcs: Ints) -> int:
-    count = 0
-    while node != destination:
-        arcs[count] = next_arc(times, node, destination, left_ms)
-        arc = times.roads.arcs[arcs[count]]
-        node, left_ms = arc.node, left_ms - arc.ms
-        count += 1
-    return count
+def _fill_routes(
+    times: TravelTimes,
+    to_goal: Reach,
+    origins: Ints,
+    destinations: Ints,
+    ms: Ints,
+    arcs: Ints,
+    first: Ints,
+    done: int,
+) -> int:
+    """Go on from route `done` until `arcs` is full, and return how many are now done."""
+    for route in range(done, len(ms)):
+        centre_on(to_goal, destinations[route])
+        node = came_from = origins[route]
+        left_ms, count = ms[route], first[route]
+        while left_ms:
+            if count == len(arcs):
+                return route
+            arcs[count] = next_arc(times.roads, to_goal, node, came_from, left_ms)
+            arc = times.roads.arcs[arcs[count]]
+            came_from, node, left_ms = node, arc.node + 0, left_ms - arc.ms
+            count += 1
+        first[route + 1] = count
+    return len(ms)

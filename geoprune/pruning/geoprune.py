@@ -7,7 +7,7 @@ import numpy as np
 from geoprune.compiled import Ints, Record, Rows, bind, inlined, kernel, rows_of
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.requests import Request
-from geoprune.fleet.state import FleetState
+from geoprune.fleet.state import FleetState, is_idle
 from geoprune.geometry import bounding_box, metres_per_ms
 from geoprune.pruning.idle import IdleVehicles, network_box
 from geoprune.pruning.indexes import DEFAULT_INDEX, INDEXES
@@ -24,25 +24,28 @@ from geoprune.pruning.indexes.interface import (
 from geoprune.pruning.parking import Parking, repark
 from geoprune.pruning.pruner import Pruner
 from geoprune.pruning.rules import (
+    PASSED,
     Q1,
     Q2,
     Q3,
     Q4,
-    QUESTIONS,
     ROAD_TIME,
     SEATS,
     SHAPE,
     STRAIGHT_TIME,
+    first_failed,
     insertion_cases,
+    last_box,
     leg_box,
     node_box,
     passes,
-    request_ellipse,
     waiting_circle,
 )
 
-# By vehicle: the legs that the index holds, and the questions passed in round `round`.
-_ENTRY = rows_of(next=np.int32, end=np.int32, round=np.int32, passed=np.int32)
+# By vehicle: the legs that the index holds, the row that it has among the last stops (or 0), and
+# the last search in which it was settled.
+_ENTRY = rows_of(next=np.int32, end=np.int32, last=np.int32, search=np.int32)
+_QUERIES = _AT_PICKUP, _IN_CIRCLE = 0, 1
 
 
 class _State(Record):
@@ -52,9 +55,8 @@ class _State(Record):
     queries: Queries
     m_per_ms: float
     entries: Annotated[Rows, _ENTRY]
-    round: int
+    search: int
     kept: Ints
-    kept_count: int
 
 
 class GeoPrune(Pruner):
@@ -68,26 +70,30 @@ class GeoPrune(Pruner):
     ) -> None:
         super().__init__(fleet, bound_speed_kph)
         self.index = (INDEXES[index] if isinstance(index, str) else index)(network_box(fleet))
-        self._changes, self._queries = Changes(0), Queries(len(QUESTIONS))
+        self._changes, self._queries = Changes(0), Queries(len(_QUERIES))
         self._make_room()
-        self.idle = IdleVehicles(fleet, bound_speed_kph, self.index, self._changes)
-        self._kept = np.empty(len(fleet) + 1, np.int64)
+        self._kept = np.empty(len(fleet), np.int64)
+        self.idle = IdleVehicles(fleet, bound_speed_kph, self.index, self._changes, self._kept)
         self._state = state = _State()
         state.fleet, state.parking = fleet.state, self.idle.parking
         state.changes, state.queries, state.kept = self._changes, self._queries, self._kept
         state.m_per_ms = metres_per_ms(bound_speed_kph)
         state.entries = np.zeros(len(fleet), _ENTRY)
-        self._ask, self._sift = bind(_ask_questions, state), bind(_sift_answers, state)
+        self._ask, self._sift = bind(_ask_index, state), bind(_sift_answers, state)
+        self._update_all = bind(_update_all, state)
         self._update_after_match = bind(_update_after_match, state)
         self.on_move(fleet.busy_vehicles())
         self._changes.total = 0
 
     def candidates(self, request: Request) -> Ints:
         """Valid until the next call."""
-        self._kept[0] = idle = self.idle.nearest(request)
+        return self.candidates_in_round(request, 1)
+
+    def candidates_in_round(self, request: Request, size: int) -> Ints:
+        idle_count = self.idle.find(request, size)
         self._ask()
         self.index.search(self._queries)
-        return self._kept[int(idle < 0) : self._sift()]
+        return self._kept[: self._sift(idle_count)]
 
     def on_match(self, vehicle: int) -> None:
         while not self._update_after_match(vehicle):
@@ -96,7 +102,7 @@ class GeoPrune(Pruner):
 
     def on_move(self, vehicles: Ints) -> None:
         if len(vehicles):
-            _update_all(self._state, vehicles)
+            self._update_all(np.ascontiguousarray(vehicles, np.int64))
             self.index.apply(self._changes)
 
     @property
@@ -108,7 +114,7 @@ class GeoPrune(Pruner):
         return self.index.nbytes + self.idle.parking.nbytes + self._state.entries.nbytes
 
     def _make_room(self) -> None:
-        self._changes.reserve(2 * _most_changes(self.fleet.state))
+        self._changes.reserve(2 * _most_changes.py_func(self.fleet.state))  # type: ignore[attr-defined]
 
 
 @inlined
@@ -118,45 +124,34 @@ def _most_changes(fleet: FleetState) -> int:
 
 
 @kernel
-def _ask_questions(state: _State) -> None:
+def _ask_index(state: _State) -> None:
     fleet, queries = state.fleet, state.queries
-    ask(queries, Q1, LEGS, node_box(fleet, fleet.probe.origin))
-    ask(queries, Q2, LEGS, node_box(fleet, fleet.probe.destination))
-    ask(queries, Q3, LAST_STOPS, bounding_box(waiting_circle(fleet, state.m_per_ms)))
-    ask(queries, Q4, LAST_STOPS, bounding_box(request_ellipse(fleet, state.m_per_ms)))
+    ask(queries, _AT_PICKUP, LEGS, node_box(fleet, fleet.request.origin))
+    ask(queries, _IN_CIRCLE, LAST_STOPS, bounding_box(waiting_circle(fleet, state.m_per_ms)))
 
 
 @kernel
-def _sift_answers(state: _State) -> int:
-    """Put the busy candidates in `kept` after its first place, and return where they end."""
-    state.round += 1
-    state.kept_count = 1
-    _sift(state, Q1)
-    _sift(state, Q3)
-    _sift(state, Q2)
-    _sift(state, Q4)
-    return state.kept_count
+def _sift_answers(state: _State, count: int) -> int:
+    """Put the busy candidates in `kept` after the first `count`, and return where they end.
+
+    A place for the drop-off matters only to the few vehicles that have one for the pickup in a
+    leg, so Q2 and Q4 are put to those directly, and not to the index.
+    """
+    state.search += 1
+    return _sift(state, Q1, _AT_PICKUP, _sift(state, Q3, _IN_CIRCLE, count))
 
 
 @inlined
-def _sift(state: _State, question: int) -> None:
-    """Run the answers to a question through the checks, and note the vehicles that survive."""
-    rows = state.queries.hits[answer_span(state.queries, question)]
-    count = len(rows)
-    if question == Q2 or question == Q4:
-        count = _keep_undecided(state, rows)
-    count = _keep_passing(state, question, SHAPE, rows[:count])
-    count = _keep_passing(state, question, SEATS, rows[:count])
-    count = _keep_passing(state, question, STRAIGHT_TIME, rows[:count])
-    count = _keep_passing(state, question, ROAD_TIME, rows[:count])
-    for row in rows[:count]:
-        vehicle = state.fleet.stops[row].vehicle
-        before = _passed(state, vehicle)
-        entry = state.entries[vehicle]
-        entry.round, entry.passed = state.round, before | 1 << question
-        if _cases(entry.passed) and not _cases(before):
-            state.kept[state.kept_count] = vehicle
-            state.kept_count += 1
+def _sift(state: _State, question: int, query: int, count: int) -> int:
+    """Run the index's answers through the checks, and settle the vehicles that survive."""
+    rows = state.queries.hits[answer_span(state.queries, query)]
+    left = _keep_passing(state, question, SHAPE, rows)
+    left = _keep_passing(state, question, SEATS, rows[:left])
+    left = _keep_passing(state, question, STRAIGHT_TIME, rows[:left])
+    left = _keep_passing(state, question, ROAD_TIME, rows[:left])
+    for row in rows[:left]:
+        count = _settle(state, row, question == Q1, question == Q3, count)
+    return count
 
 
 @inlined
@@ -164,14 +159,6 @@ def _keep_passing(state: _State, question: int, check: int, rows: Ints) -> int:
     fleet, m_per_ms = state.fleet, state.m_per_ms
     for at, row in enumerate(rows):
         rows[at] = row * passes(fleet, question, check, row, m_per_ms)
-    return _close_gaps(rows)
-
-
-@inlined
-def _keep_undecided(state: _State, rows: Ints) -> int:
-    """A place for the drop-off matters only to a vehicle that has one for the pickup, no more."""
-    for at, row in enumerate(rows):
-        rows[at] = row * (_passed(state, state.fleet.stops[row].vehicle) == 1 << Q1)
     return _close_gaps(rows)
 
 
@@ -189,17 +176,20 @@ def _close_gaps(rows: Ints) -> int:
     return count
 
 
-@inlined
-def _passed(state: _State, vehicle: int) -> int:
-    """A bit for each question that the vehicle has passed for this request."""
-    return state.entries[vehicle].passed * (state.entries[vehicle].round == state.round)
-
-
-@inlined
-def _cases(passed: int) -> int:
-    return insertion_cases(
-        passed & 1 << Q1 > 0, passed & 1 << Q2 > 0, passed & 1 << Q3 > 0, passed & 1 << Q4 > 0
-    )
+@kernel
+def _settle(state: _State, row: int, in_o1: bool, in_o3: bool, count: int) -> int:
+    """Keep the row's vehicle if an insertion case is open to it. Returns the new count."""
+    fleet, vehicle = state.fleet, state.fleet.stops[row].vehicle
+    entry = state.entries[vehicle]
+    if entry.search == state.search:
+        return count
+    entry.search, state.kept[count] = state.search, vehicle
+    in_o2 = in_o4 = False
+    if not in_o3:
+        in_o4 = first_failed(fleet, Q4, entry.end - 1, state.m_per_ms) == PASSED
+        for leg in range(entry.next, entry.next if in_o4 else entry.end):
+            in_o2 = in_o2 or first_failed(fleet, Q2, leg, state.m_per_ms) == PASSED
+    return count + (insertion_cases(in_o1, in_o2, in_o3, in_o4) > 0)
 
 
 @kernel
@@ -221,15 +211,14 @@ def _update(state: _State, vehicle: int) -> None:
     """A new schedule replaces all of the vehicle's entries. Reaching a stop drops one leg."""
     fleet, changes = state.fleet, state.changes
     old, new = state.entries[vehicle], fleet.vehicles[vehicle]
-    is_new = old.end != new.end
+    is_new, last = old.end != new.end, 0 if is_idle(fleet, vehicle) else new.end - 1
     for row in range(old.next, old.end if is_new else new.next):
         change(changes, LEGS, False, row, leg_box(fleet, row, state.m_per_ms))
-        if row == old.end - 1:
-            change(changes, LAST_STOPS, False, row, node_box(fleet, fleet.stops[row].node))
-    if is_new:
-        for row in range(new.next, new.end):
-            change(changes, LEGS, True, row, leg_box(fleet, row, state.m_per_ms))
-            if row == new.end - 1:
-                change(changes, LAST_STOPS, True, row, node_box(fleet, fleet.stops[row].node))
-    old.next, old.end = new.next, new.end
+    if old.last and old.last != last:
+        change(changes, LAST_STOPS, False, old.last, last_box(fleet, old.last, state.m_per_ms))
+    for row in range(new.next if is_new else new.end, new.end):
+        change(changes, LEGS, True, row, leg_box(fleet, row, state.m_per_ms))
+    if last and old.last != last:
+        change(changes, LAST_STOPS, True, last, last_box(fleet, last, state.m_per_ms))
+    old.next, old.end, old.last = new.next, new.end, last
     repark(state.parking, vehicle)

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import numpy as np
 
-from geoprune.compiled import Ints, Record, Rows, kernel, rows_of
+from geoprune.compiled import Ints, Record, Rows, inlined, kernel, rows_of
 from geoprune.fleet.state import FleetState, is_idle
 from geoprune.pruning.indexes.interface import IDLE, Changes, change
 from geoprune.pruning.rules import node_box
@@ -40,12 +40,17 @@ class Parking(Record):
         return self.spots.nbytes + self.lowest.nbytes
 
 
+@inlined
+def lowest_of_size(parking: Parking, node: int, size: int) -> int:
+    return parking.lowest[node * len(parking.seats) + size]
+
+
 @kernel
 def lowest_at(parking: Parking, node: int, passengers: int) -> int:
     """The lowest-numbered idle vehicle on the node with enough seats, or -1."""
     best = -1
     for size in range(len(parking.seats)):
-        vehicle = parking.lowest[node * len(parking.seats) + size]
+        vehicle = lowest_of_size(parking, node, size)
         if vehicle >= 0 and parking.seats[size] >= passengers and (best < 0 or vehicle < best):
             best = vehicle
     return best

@@ -25,11 +25,19 @@ class Pruner(ABC):
     def candidates(self, request: Request) -> Iterable[int]:
         """The vehicles to try, busy and idle alike."""
 
+    def candidates_in_round(self, request: Request, size: int) -> Iterable[int]:
+        """The vehicles to try for one of `size` requests that are assigned together.
+
+        The others may take its best vehicles. Override this if `candidates` leaves out feasible
+        ones because they cost more, such as all idle vehicles but the nearest.
+        """
+        return self.candidates(request)
+
     def on_match(self, vehicle: int) -> None:  # noqa: B027
-        """The vehicle has a new schedule."""
+        """The vehicle has a new schedule: for a request or, with no stops, to reposition."""
 
     def on_move(self, vehicles: Ints) -> None:  # noqa: B027
-        """The clock has moved on to the next request, and these vehicles have reached stops."""
+        """The clock has moved on, and these vehicles have reached stops or fallen idle."""
 
     @property
     def index_writes(self) -> int:

@@ -1,10 +1,7 @@
 """Pruners by name, and the guard around a user's own."""
 
-import importlib
 import inspect
-import sys
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -15,9 +12,10 @@ from geoprune.fleet.requests import Request
 from geoprune.pruning.geoprune import GeoPrune
 from geoprune.pruning.indexes import DEFAULT_INDEX, INDEXES
 from geoprune.pruning.pruner import BruteForce, Pruner
-from geoprune.pruning.rivals.greedy_grids import GreedyGrids
+from geoprune.pruning.rivals.nearby import GreedyGrids, Radius, RoadReach
 from geoprune.pruning.rivals.tshare import Tshare
 from geoprune.pruning.rivals.xhare import Xhare
+from geoprune.settings import import_named
 
 PrunerChoice = str | Callable[[Fleet, float], Pruner]
 """A built-in pruner's name, or a class of the user's."""
@@ -28,7 +26,11 @@ PRUNERS: dict[str, type[Pruner]] = {
     "greedy-grids": GreedyGrids,
     "tshare": Tshare,
     "xhare": Xhare,
+    "road-reach": RoadReach,
+    "radius": Radius,
 }
+PAPER_PRUNERS = ("geoprune", "brute-force", "greedy-grids", "tshare", "xhare")
+"""Those that a comparison runs unless others are named."""
 
 
 def load_pruner(text: str) -> PrunerChoice:
@@ -40,28 +42,7 @@ def load_pruner(text: str) -> PrunerChoice:
     if ":" not in text:
         check_choice(text)
         return text
-    module_name, _, class_name = text.partition(":")
-    if module_name.endswith(".py") or not all(
-        part.isidentifier() for part in (*module_name.split("."), class_name)
-    ):
-        raise InputError(
-            f'"{text}" does not name a pruner. For the class Mine in my_pruner.py, '
-            "write my_pruner:Mine."
-        )
-    # Last on the path, so that a stray file in the folder cannot stand in for a library.
-    if (folder := str(Path.cwd())) not in sys.path:
-        sys.path.append(folder)
-    importlib.invalidate_caches()
-    try:
-        module = importlib.import_module(module_name)
-    except Exception as error:
-        raise InputError(
-            f'Cannot import the pruner "{text}": {type(error).__name__}: {error}.'
-        ) from error
-    kind = getattr(module, class_name, None)
-    if kind is None:
-        where = getattr(module, "__file__", None) or module_name
-        raise InputError(f'{where} has no class "{class_name}".')
+    kind = import_named(text, "pruner", "class", "Mine")
     if not (inspect.isclass(kind) and issubclass(kind, Pruner)):
         raise InputError(f'"{text}" is not a subclass of geoprune.Pruner.')
     if inspect.isabstract(kind):
@@ -106,7 +87,14 @@ class _Guarded(Pruner):
         self._inner = kind(fleet, bound_speed_kph)
 
     def candidates(self, request: Request) -> Ints:
-        answer = self._inner.candidates(request)
+        return self._checked(self._inner.candidates(request))
+
+    def candidates_in_round(self, request: Request, size: int) -> Ints:
+        if not isinstance(self._inner, Pruner):
+            return self.candidates(request)
+        return self._checked(self._inner.candidates_in_round(request, size))
+
+    def _checked(self, answer: Iterable[int]) -> Ints:
         try:
             vehicles = np.unique(answer if isinstance(answer, np.ndarray) else list(answer))
         except (TypeError, ValueError):

@@ -2,12 +2,12 @@
 
 Both the pruner and the explanation of its decisions call these, and nothing else states them.
 A question is asked about a row of the log: Q1 and Q2 about the leg that ends there, Q3 and Q4
-about a vehicle's last stop. Every check gives an excess, and fails if that is above zero.
+about a vehicle's last row. Every check gives an excess, and fails if that is above zero.
 """
 
 from geoprune.compiled import inlined, kernel
-from geoprune.fleet.probe import reach_ms
-from geoprune.fleet.state import FleetState, locate
+from geoprune.fleet.schedule import TARGET, arrival_after, driving_allowed_ms
+from geoprune.fleet.state import FleetState, locate, slack_now_ms
 from geoprune.geometry import (
     Box,
     Ellipse,
@@ -17,6 +17,7 @@ from geoprune.geometry import (
     point_box,
     via_m,
 )
+from geoprune.network.reach import reach_ms
 
 QUESTIONS = Q1, Q2, Q3, Q4 = 0, 1, 2, 3
 """Can the pickup go in this leg? The drop-off? The pickup after this last stop? The drop-off?"""
@@ -36,25 +37,31 @@ def _between(fleet: FleetState, a: int, b: int, time_ms: int, m_per_ms: float) -
 @inlined
 def detour_ellipse(fleet: FleetState, row: int, m_per_ms: float) -> Ellipse:
     """Where the leg may stray within its time and slack. Driving along it changes nothing."""
-    before, stop = fleet.stops[row - 1], fleet.stops[row]
-    allowed_ms = stop.arrival_ms - before.arrival_ms + stop.slack_ms
-    return _between(fleet, before.node, stop.node, allowed_ms, m_per_ms)
+    stops = fleet.stops
+    allowed_ms = driving_allowed_ms(stops, row)
+    return _between(fleet, stops[row - 1].node, stops[row].node, allowed_ms, m_per_ms)
+
+
+@inlined
+def decided_ms(fleet: FleetState) -> int:
+    """When the request is decided. In a batch, part of its wait is over by then."""
+    return max(fleet.request.time_ms, fleet.now_ms)
 
 
 @inlined
 def waiting_circle(fleet: FleetState, m_per_ms: float) -> Ellipse:
     """Everywhere from which the pickup might be reached in time. Its major axis is two radii."""
-    probe = fleet.probe
-    wait_ms = probe.latest_pickup_ms - probe.time_ms
-    return _between(fleet, probe.origin, probe.origin, 2 * wait_ms, m_per_ms)
+    request = fleet.request
+    wait_ms = request.latest_pickup_ms - decided_ms(fleet)
+    return _between(fleet, request.origin, request.origin, 2 * wait_ms, m_per_ms)
 
 
 @inlined
 def request_ellipse(fleet: FleetState, m_per_ms: float) -> Ellipse:
     """Everywhere that the new rider might be taken on the way to the drop-off."""
-    probe = fleet.probe
-    allowed_ms = probe.latest_dropoff_ms - probe.time_ms
-    return _between(fleet, probe.origin, probe.destination, allowed_ms, m_per_ms)
+    request = fleet.request
+    allowed_ms = request.latest_dropoff_ms - decided_ms(fleet)
+    return _between(fleet, request.origin, request.destination, allowed_ms, m_per_ms)
 
 
 @inlined
@@ -72,10 +79,10 @@ def straight_ms(fleet: FleetState, a: int, b: int, m_per_ms: float) -> int:
 @inlined
 def _new_stop(fleet: FleetState, question: int) -> tuple[int, int]:
     """The node and the deadline of the stop that the question would add."""
-    probe = fleet.probe
+    request = fleet.request
     if question == Q1 or question == Q3:
-        return probe.origin, probe.latest_pickup_ms
-    return probe.destination, probe.latest_dropoff_ms
+        return request.origin, request.latest_pickup_ms
+    return request.destination, request.latest_dropoff_ms
 
 
 @inlined
@@ -86,7 +93,9 @@ def shape_and_node(
     if question <= Q2:
         return detour_ellipse(fleet, row, m_per_ms), _new_stop(fleet, question)[0]
     if question == Q3:
-        return waiting_circle(fleet, m_per_ms), fleet.stops[row].node
+        last = fleet.stops[row]
+        node = locate(fleet, last.vehicle)[0] if last.kind == TARGET else last.node
+        return waiting_circle(fleet, m_per_ms), node
     return request_ellipse(fleet, m_per_ms), fleet.stops[row].node
 
 
@@ -99,16 +108,21 @@ def excess_m(fleet: FleetState, shape: Ellipse, node: int) -> float:
 def excess_riders(fleet: FleetState, question: int, row: int) -> int:
     """The new party must fit beside whoever is on board as the leg begins."""
     onboard = fleet.stops[row - 1].onboard if question <= Q2 else 0
-    return onboard + fleet.probe.passengers - fleet.vehicles[fleet.stops[row].vehicle].capacity
+    return onboard + fleet.request.passengers - fleet.vehicles[fleet.stops[row].vehicle].capacity
 
 
 @inlined
-def leg_start(fleet: FleetState, row: int) -> tuple[int, int]:
-    """The node and time from which a leg can still be changed: for the first, the next turn."""
-    before = fleet.stops[row - 1]
-    node, ready_ms = locate(fleet, before.vehicle)
-    is_begun = ready_ms > before.arrival_ms
-    return node if is_begun else before.node, max(ready_ms, before.arrival_ms)
+def leaving_from(fleet: FleetState, question: int, row: int) -> tuple[int, int, int]:
+    """The node that the new stop would follow, with the arrival and the departure there.
+
+    With no stop before the new one, that is where the vehicle can next turn, which is no halt.
+    """
+    at = row - 1 if question <= Q2 else row
+    before = fleet.stops[at]
+    if at < fleet.vehicles[before.vehicle].next:
+        node, ready_ms = locate(fleet, before.vehicle)
+        return node, ready_ms, ready_ms
+    return before.node + 0, before.arrival_ms, before.departure_ms
 
 
 @inlined
@@ -119,24 +133,26 @@ def lateness_ms(
 
     Once the new stop is late by road, the second is left at 0 to spare a look-up.
     """
-    probe, stop = fleet.probe, fleet.stops[row]
+    request, stop = fleet.request, fleet.stops[row]
     node, deadline_ms = _new_stop(fleet, question)
     is_pickup = question == Q1 or question == Q3
-    start, time_ms = stop.node, stop.arrival_ms
-    if question <= Q2:
-        start, time_ms = leg_start(fleet, row)
+    start, arrival_ms, departure_ms = leaving_from(fleet, question, row)
     if by_road:
-        time_ms += reach_ms(probe.to_origin if is_pickup else probe.to_destination, start)
+        drive_ms = reach_ms(request.to_origin if is_pickup else request.to_destination, start)
     else:
-        time_ms += straight_ms(fleet, start, node, m_per_ms)
-    late_ms = time_ms - deadline_ms
+        drive_ms = straight_ms(fleet, start, node, m_per_ms)
+    arrival_ms = arrival_after(start, arrival_ms, departure_ms, node, drive_ms)
+    late_ms = arrival_ms - deadline_ms
     if question > Q2 or (by_road and late_ms > 0):
         return late_ms, 0
     if by_road:
-        time_ms += reach_ms(probe.from_origin if is_pickup else probe.from_destination, stop.node)
+        drive_ms = reach_ms(
+            request.from_origin if is_pickup else request.from_destination, stop.node
+        )
     else:
-        time_ms += straight_ms(fleet, node, stop.node, m_per_ms)
-    return late_ms, time_ms - stop.arrival_ms - stop.slack_ms
+        drive_ms = straight_ms(fleet, node, stop.node, m_per_ms)
+    arrival_ms = arrival_after(node, arrival_ms, arrival_ms + fleet.stop_ms, stop.node, drive_ms)
+    return late_ms, arrival_ms - stop.arrival_ms - slack_now_ms(fleet, row)
 
 
 @inlined
@@ -151,6 +167,15 @@ def passes(fleet: FleetState, question: int, check: int, row: int, m_per_ms: flo
     return max(late_ms, overrun_ms) <= 0
 
 
+@kernel
+def first_failed(fleet: FleetState, question: int, row: int, m_per_ms: float) -> int:
+    """The first check after the box that the row fails, or PASSED."""
+    check = SHAPE
+    while check < PASSED and passes(fleet, question, check, row, m_per_ms):
+        check += 1
+    return check
+
+
 @inlined
 def insertion_cases(in_o1: bool, in_o2: bool, in_o3: bool, in_o4: bool) -> int:
     """The sum of the cases open to a vehicle, given which questions it has passed."""
@@ -160,3 +185,11 @@ def insertion_cases(in_o1: bool, in_o2: bool, in_o3: bool, in_o4: bool) -> int:
 @kernel
 def leg_box(fleet: FleetState, row: int, m_per_ms: float) -> Box:
     return bounding_box(detour_ellipse(fleet, row, m_per_ms))
+
+
+@kernel
+def last_box(fleet: FleetState, row: int, m_per_ms: float) -> Box:
+    """What the index of last stops holds. A move can end at any node, so its box holds them all."""
+    if fleet.stops[row].kind == TARGET:
+        return leg_box(fleet, row, m_per_ms)
+    return node_box(fleet, fleet.stops[row].node)

@@ -1,24 +1,33 @@
 """The dispatch loop."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Sequence
+from itertools import count
 from time import perf_counter
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+import pandas as pd
 
 from geoprune.city import City
-from geoprune.fleet.fleet import cheapest_insertion
+from geoprune.compiled import Ints
+from geoprune.fleet.fleet import Match, cheapest_insertion
 from geoprune.fleet.requests import Request
+from geoprune.fleet.schedule import NEVER_MS
+from geoprune.network.sketch import sketch_network
 from geoprune.progress import Progress, silent
 from geoprune.pruning.indexes import DEFAULT_INDEX
 from geoprune.pruning.registry import PrunerChoice, check_choice, make_pruner
 from geoprune.settings import Settings
-from geoprune.simulation.practice import practice_scenario
+from geoprune.simulation.batches import Round, check_pairs, shortlist
+from geoprune.simulation.rebalancing import plan_moves
 from geoprune.simulation.run import DECISION, UNKNOWN, UNSERVED, Costs, Run
 from geoprune.simulation.scenario import Scenario, prepare
 
+Function = TypeVar("Function", bound=Callable[..., Any])
+Counts = tuple[int, int, int, int]
+
 _REPORT_EVERY_S = 0.05
-_warm: set[tuple[str, str]] = set()
+_warm: set[tuple[object, ...]] = set()
 
 
 class Simulation:
@@ -38,25 +47,36 @@ class Simulation:
         self._fleet = scenario.new_fleet()
         self._pruner = make_pruner(pruner, self._fleet, scenario.bound_speed_kph, index)
         self._decisions = np.empty(len(scenario.requests), DECISION)
-        self._phase_s = np.zeros(4)
-        self._simulate_s = 0.0
-        self._audit_lookups = 0
-        self._batch = 16
+        self._unserved: list[Request] = []
+        self._rebalance_at_ms = NEVER_MS
+        self._audit_lookups, self._simulate_s, self._stretch = 0, 0.0, 16
+
+        self._watch = watch = _Stopwatch()
+        self._candidates = watch.timing("prune_s", self._pruner.candidates)
+        self._candidates_in_round = watch.timing("prune_s", self._pruner.candidates_in_round)
+        self._cheapest_insertion = watch.timing("select_s", cheapest_insertion)
+        self._shortlist = watch.timing("select_s", shortlist)
+        self._round = watch.timing("select_s", Round)
+        self._on_match = watch.timing("match_update_s", self._pruner.on_match)
+        self._on_move = watch.timing("move_update_s", self._pruner.on_move)
 
     @property
     def is_finished(self) -> bool:
         return self.decided == len(self._decisions)
 
     def advance(self) -> None:
-        """Decide the next requests: as many as take about a twentieth of a second."""
-        began = perf_counter()
-        rows = self.scenario.requests[self.decided : self.decided + self._batch]
-        decisions = self._dispatch(map(Request._make, rows.tolist()))
-        self._decisions[self.decided : self.decided + len(rows)] = decisions
-        self.decided += len(rows)
+        """Decide the next requests: whole batches, as many as take a twentieth of a second."""
+        began, scenario = perf_counter(), self.scenario
+        last = min(self.decided + self._stretch, len(self._decisions)) - 1
+        if scenario.settings.batch_ms:
+            while self.decided <= last:
+                self._decide_batch(scenario.requests_in(scenario.batch_of(self.decided)))
+        else:
+            self._decide_each(scenario.requests_in(range(self.decided, last + 1)))
         took_s = perf_counter() - began
         self._simulate_s += took_s
-        self._batch = 2 * self._batch if took_s < _REPORT_EVERY_S else max(self._batch // 2, 1)
+        is_quick = took_s < _REPORT_EVERY_S
+        self._stretch = min(2 * self._stretch, 1 << 20) if is_quick else max(self._stretch // 2, 1)
 
     def finish(self, progress: Progress = silent) -> Run:
         while not self.is_finished:
@@ -66,68 +86,157 @@ class Simulation:
 
     def result(self) -> Run:
         """The run so far. Going on does not change it."""
-        move_update_s, prune_s, select_s, match_update_s = self._phase_s.tolist()
+        fleet, decisions = self._fleet, self._decisions[: self.decided]
         costs = Costs(
             simulate_s=self._simulate_s,
-            prune_s=prune_s,
-            select_s=select_s,
-            match_update_s=match_update_s,
-            move_update_s=move_update_s,
-            lookups=self._fleet.state.probe.lookups - self._audit_lookups,
+            **self._watch.seconds,
+            lookups=fleet.state.request.lookups - self._audit_lookups,
             index_writes=self._pruner.index_writes,
             index_bytes=self._pruner.index_bytes,
         )
-        decisions = self._decisions[: self.decided]
-        return Run(self.scenario, self._fleet.log, decisions, self._choice, self._index, costs)
+        how = self._choice, self._index, costs
+        return Run(self.scenario, fleet.log, decisions, *how, schedules=fleet.schedules)
 
-    def _dispatch(self, requests: Iterable[Request]) -> list[tuple[int, ...]]:
-        fleet, pruner = self._fleet, self._pruner
-        decisions: list[tuple[int, ...]] = []
-        move_s = prune_s = select_s = match_s = 0.0
+    def _decide_each(self, requests: Sequence[Request]) -> None:
+        fleet, decisions = self._fleet, []
         for request in requests:
-            moved = fleet.advance_to(request.time_ms)
-            began = perf_counter()
-            pruner.on_move(moved)
-            updated = perf_counter()
-            candidates: Any = pruner.candidates(request)
-            pruned = perf_counter()
-            match = cheapest_insertion(request, candidates, fleet)
-            selected = perf_counter()
-            counts = self._count(request, candidates)
-            if match is not None:
+            if self._rebalance_at_ms <= request.time_ms:
+                self._rebalance()
+            self._on_move(fleet.advance_to(request.time_ms))
+            candidates: Any = self._candidates(request)
+            match = self._cheapest_insertion(request, candidates, fleet)
+            decisions.append(_decision(match, self._count(request, candidates)))
+            if match is None:
+                self._leave_unserved(request, since_ms=request.time_ms + 1)
+            else:
                 fleet.assign(request, match)
-                assigned = perf_counter()
-                pruner.on_match(match.vehicle)
-                match_s += perf_counter() - assigned
-            decisions.append((*(match[:2] if match else (0, UNSERVED)), *counts))
-            move_s += updated - began
-            prune_s += pruned - updated
-            select_s += selected - pruned
-        self._phase_s += move_s, prune_s, select_s, match_s
-        return decisions
+                self._on_match(match.vehicle)
+        self._record(decisions)
 
-    def _count(self, request: Request, candidates: Any) -> tuple[int, int, int, int]:
+    def _decide_batch(self, requests: Sequence[Request]) -> None:
+        """Rounds repeat on the requests that are left, until one places nothing."""
+        fleet, now_ms = self._fleet, int(self.scenario.decided_ms[requests[0].number])
+        decisions: dict[int, tuple[int, ...]] = {}
+        if self._rebalance_at_ms < now_ms:
+            self._rebalance()
+        for number in count():
+            self._on_move(fleet.advance_to(now_ms))
+            this, counts = self._play_round(requests)
+            for at, request in enumerate(requests):
+                match, has_offer = this.matches.get(at), len(this.shortlists[at]) > 0
+                if has_offer or number == 0:
+                    decisions[request.number] = _decision(match, counts[at], number, has_offer)
+                if match is not None:
+                    fleet.assign(request, match)
+                    self._on_match(match.vehicle)
+            requests = [request for at, request in enumerate(requests) if at not in this.matches]
+            if not (requests and this.matches):
+                break
+        for request in requests:
+            self._leave_unserved(request, since_ms=now_ms)
+        if self._rebalance_at_ms == now_ms:
+            self._rebalance()
+        self._record(list(decisions.values()))
+
+    def _play_round(self, requests: Sequence[Request]) -> tuple[Round, list[Counts]]:
+        shortlists, counts, pairs = [], [], 0
+        for request in requests:
+            candidates: Any = self._candidates_in_round(request, len(requests))
+            shortlists.append(self._shortlist(request, candidates, self._fleet, len(requests)))
+            counts.append(self._count(request, candidates))
+            check_pairs(pairs := pairs + len(shortlists[-1]))
+        return self._round(requests, shortlists), counts
+
+    def _leave_unserved(self, request: Request, since_ms: int) -> None:
+        """The first rebalancing from `since_ms` on answers it."""
+        if period_ms := self.scenario.settings.rebalance_ms:
+            self._unserved.append(request)
+            self._rebalance_at_ms = -(-since_ms // period_ms) * period_ms
+
+    def _rebalance(self) -> None:
+        fleet = self._fleet
+        self._on_move(fleet.advance_to(self._rebalance_at_ms))
+        for vehicle, request in plan_moves(fleet, self._unserved):
+            fleet.send(vehicle, request.origin, request.number)
+            self._on_match(vehicle)
+        self._unserved, self._rebalance_at_ms = [], NEVER_MS
+
+    def _record(self, decisions: list[tuple[int, ...]]) -> None:
+        self._decisions[self.decided : self.decided + len(decisions)] = decisions
+        self.decided += len(decisions)
+
+    def _count(self, request: Request, candidates: Ints) -> Counts:
         """Busy vehicles: all, the candidates, the feasible, and the feasible that were pruned."""
         fleet = self._fleet
         busy, kept = fleet.state.busy_count, fleet.count_busy(candidates)
         if not self._count_feasible:
             return busy, kept, UNKNOWN, UNKNOWN
-        lookups = fleet.state.probe.lookups
+        lookups = fleet.state.request.lookups
         feasible = fleet.count_feasible(request, fleet.state.busy[:busy])
         lost = feasible - fleet.count_feasible(request, candidates)
-        self._audit_lookups += fleet.state.probe.lookups - lookups
+        self._audit_lookups += fleet.state.request.lookups - lookups
         return busy, kept, feasible, lost
 
 
+def _decision(
+    match: Match | None, counts: Counts, round_number: int = 0, has_offer: bool = False
+) -> tuple[int, ...]:
+    if match is None:
+        return 0, UNSERVED, *counts, round_number, has_offer
+    return match.added_ms, match.vehicle, *counts, round_number, False
+
+
+class _Stopwatch:
+    """Adds up the time that functions take, by the phases of `Costs`."""
+
+    def __init__(self) -> None:
+        self.seconds: dict[str, Any] = {}
+
+    def timing(self, phase: str, function: Function) -> Function:
+        seconds = self.seconds
+        seconds[phase] = 0.0
+
+        def timed(*arguments: Any) -> Any:
+            began = perf_counter()
+            result = function(*arguments)
+            seconds[phase] += perf_counter() - began
+            return result
+
+        return timed  # type: ignore[return-value]
+
+
+def warm_up_scenario(settings: Settings | None = None) -> Scenario:
+    """A tiny scenario that takes the engine through all that a run with these settings does."""
+    corners = [(0, 0), (5_000, 0), (5_000, 5_000), (0, 5_000)]
+    network = sketch_network(corners, [(node, (node + 1) % 4, 5_000) for node in range(4)])
+    times_ms, origins = [0, 1_000, 2_000, 900_000], [0, 0, 3, 2]
+    trips = pd.DataFrame(
+        {"request_id": range(4), "time_ms": times_ms, "origin": origins, "destination": 1}
+    )
+    fleet = pd.DataFrame({"vehicle_id": range(3), "node": 0, "capacity": 4})
+    rebalances, batches = _extra_kernels(settings)
+    tiny = Settings(rebalance_s=rebalances * 10, batch_s=batches * 10)
+    return prepare(City("warm-up", network, trips, fleet=fleet), tiny)
+
+
+def _extra_kernels(settings: Settings | None) -> tuple[bool, bool]:
+    settings = settings or Settings()
+    return bool(settings.rebalance_ms), bool(settings.batch_ms or settings.has_own_objective)
+
+
 def warm_up(
-    pruner: PrunerChoice = "geoprune", index: str = DEFAULT_INDEX, *, progress: Progress = silent
+    pruner: PrunerChoice = "geoprune",
+    index: str = DEFAULT_INDEX,
+    *,
+    settings: Settings | None = None,
+    progress: Progress = silent,
 ) -> None:
     """Compile or load the kernels that a run will need, so that its timings leave that out."""
     name = pruner if isinstance(pruner, str) else "brute-force"
-    if (name, index) not in _warm:
+    if (key := (name, index, _extra_kernels(settings))) not in _warm:
         progress("Preparing the engine (the first start compiles it)", None)
-        Simulation(practice_scenario(), pruner=name, index=index, count_feasible=True).finish()
-        _warm.add((name, index))
+        Simulation(warm_up_scenario(settings), pruner=name, index=index).finish()
+        _warm.add(key)
 
 
 def run(
@@ -139,9 +248,22 @@ def run(
     count_feasible: bool = False,
     progress: Progress = silent,
 ) -> Run:
-    """Dispatch a city's trips. `pruner` is a name or a Pruner class. Raises InputError."""
+    """Dispatch a city's trips. Raises InputError.
+
+    Args:
+        city: The streets, the trips and perhaps a fleet.
+        settings: By default, the paper's.
+        pruner: A built-in pruner's name, or a subclass of Pruner.
+        index: The form of GeoPrune's indexes: "grid" or "rtree".
+        count_feasible: Also try every busy vehicle, to count any that pruning lost.
+        progress: Told each task, and the share of it that is done.
+
+    >>> import geoprune
+    >>> run(geoprune.load_city(), Settings(vehicles=500, requests=20)).summary()["requests"]
+    20
+    """
     check_choice(pruner, index)
     scenario = prepare(city, settings or Settings(), progress=progress)
-    warm_up(pruner, index, progress=progress)
+    warm_up(pruner, index, settings=settings, progress=progress)
     simulation = Simulation(scenario, pruner=pruner, index=index, count_feasible=count_feasible)
     return simulation.finish(progress)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from geoprune.compiled import Ints, Rows
-from geoprune.fleet.insertion import NEVER_MS
+from geoprune.fleet.schedule import DROPOFF, NEVER_MS, PICKUP
 
 
 class Totals(NamedTuple):
@@ -22,8 +22,8 @@ class Outcomes:
     """Times are -1 for unserved requests. Totals for any moment cost the same."""
 
     def __init__(self, requests: Rows, decisions: Rows, log: Rows) -> None:
-        self.pickup_ms = _final_arrivals(len(requests), log, log["boarding"] > 0)
-        self.dropoff_ms = _final_arrivals(len(requests), log, log["boarding"] < 0)
+        self.pickup_ms = _final_arrivals(len(requests), log, log["kind"] == PICKUP)
+        self.dropoff_ms = _final_arrivals(len(requests), log, log["kind"] == DROPOFF)
         self.shared_from_ms = _shared_from(decisions["vehicle"], self.pickup_ms, self.dropoff_ms)
         """When the riders were first on board with another request's, or NEVER_MS."""
         served = decisions["vehicle"] >= 0

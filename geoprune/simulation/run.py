@@ -1,5 +1,7 @@
 """A run: what was decided, and the log of schedules from which any moment can be looked up."""
 
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -8,8 +10,12 @@ import numpy as np
 import pandas as pd
 
 from geoprune.compiled import Ints, Rows, rows_of
-from geoprune.fleet.fleet import Fleet
+from geoprune.fleet.fleet import Fleet, adopt_all
+from geoprune.fleet.requests import Request
+from geoprune.fleet.schedule import MATCH, MOVE
+from geoprune.fleet.state import Activity
 from geoprune.pruning.registry import PrunerChoice
+from geoprune.simulation.history import History, matches_in, rows_between
 from geoprune.simulation.outcomes import Outcomes
 from geoprune.simulation.scenario import Scenario
 
@@ -23,6 +29,8 @@ DECISION = rows_of(
     candidates=np.int32,  # this and the next two count busy vehicles only
     feasible=np.int32,  # UNKNOWN unless counted, as is `lost`
     lost=np.int32,
+    round=np.int32,  # of its batch, from 0: the last in which it had an offer. Counts are of that
+    outbid=np.bool_,  # unserved, though it had an offer
 )
 
 
@@ -43,7 +51,15 @@ class Costs:
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """It never changes, so visitors can share one. Its length is the requests decided."""
+    """It never changes, so visitors can share one. Its length is the requests decided.
+
+    Methods take a request by its `number`: its place in dispatch order, from 0.
+
+    >>> import geoprune
+    >>> run = geoprune.run(geoprune.load_city(), geoprune.Settings(vehicles=500, requests=20))
+    >>> len(run), len(run.fleet_before(0).busy_vehicles())
+    (20, 0)
+    """
 
     scenario: Scenario
     log: Rows
@@ -51,6 +67,12 @@ class Run:
     pruner: PrunerChoice
     index: str
     costs: Costs = field(default_factory=Costs)
+    schedules: Rows = None
+    """SCHEDULE rows, in the order of the log. They can be left out of a run with no moves."""
+
+    def __post_init__(self) -> None:
+        if self.schedules is None:
+            object.__setattr__(self, "schedules", matches_in(self.log, self.scenario.decided_ms))
 
     def __len__(self) -> int:
         return len(self.decisions)
@@ -63,30 +85,73 @@ class Run:
     def outcomes(self) -> Outcomes:
         return Outcomes(self.scenario.requests[: len(self)], self.decisions, self.log)
 
-    def fleet_before(self, number: int) -> Fleet:
-        """A copy of the fleet just before the request at this place in dispatch order."""
-        return self.fleet_at(int(self.scenario.requests["time_ms"][number]), decided=number)
+    @cached_property
+    def history(self) -> History:
+        return History(self.log, self.schedules)
+
+    @property
+    def stretches(self) -> Rows:
+        """Every drive and halt, as STRETCH rows by vehicle and then by time."""
+        return self.history.stretches
+
+    def stretches_between(self, start_ms: int, end_ms: int) -> Rows:
+        """The stretches that are under way at some time in this span."""
+        stretches = self.stretches
+        return stretches[(stretches["end_ms"] >= start_ms) & (stretches["start_ms"] <= end_ms)]
+
+    @property
+    def repositioning_ms(self) -> int:
+        """The driving that moves took, as far as they were driven."""
+        if not (self.schedules["cause"] == MOVE).any():
+            return 0
+        moves = self.stretches[self.stretches["activity"] == Activity.REPOSITIONING]
+        return int((moves["end_ms"] - moves["start_ms"]).sum())
+
+    def round_of(self, number: int, batch_round: int | None = None) -> list[int]:
+        """The requests that were assigned together with this one, itself included.
+
+        Args:
+            number: A request.
+            batch_round: A round of its batch, from 0. By default, the one that settled it.
+        """
+        batch = self.scenario.batch_of(number)
+        decisions = self.decisions[batch.start : batch.stop]
+        is_open = decisions["round"] >= self._round(number, batch_round)
+        return (batch.start + np.flatnonzero(is_open | (decisions["vehicle"] < 0))).tolist()
+
+    def fleet_before(self, number: int, batch_round: int | None = None) -> Fleet:
+        """A copy of the fleet just before a request is decided. Arguments as for `round_of`."""
+        time_ms = int(self.scenario.decided_ms[number])
+        return self._fleet(self._schedules_before(number, batch_round), time_ms)
 
     def fleet_at(self, time_ms: int, *, decided: int | None = None) -> Fleet:
-        """A copy of the fleet at a time, by default after every request made by then.
+        """A copy of the fleet. It is a look-up, and changing the copy leaves the run alone.
 
-        It is a look-up, and costs the same at any time. Changing the copy leaves the run alone.
+        Args:
+            time_ms: The moment, after all that was decided by then.
+            decided: Leave out the requests from this one on. A batch that has begun counts whole.
         """
-        if decided is None:
-            times_ms = self.scenario.requests["time_ms"][: len(self)]
-            decided = int(np.searchsorted(times_ms, time_ms, side="right"))
-        vehicles = self.scenario.vehicles
-        starts, ends = self._latest_schedules(decided)
-        last_stops = self.log[ends - 1]
-        nodes = vehicles["node"].to_numpy(copy=True)
-        nodes[last_stops["vehicle"]] = last_stops["node"]
-        fleet = Fleet(self.scenario.times, nodes, vehicles["capacity"])
-        live = last_stops["arrival_ms"] > time_ms
-        lengths = (ends - starts)[live]
-        rows = np.repeat(ends[live] - np.cumsum(lengths), lengths) + np.arange(lengths.sum())
-        fleet.restore(self.log[rows])
-        fleet.advance_to(time_ms)
-        return fleet
+        count = int(np.searchsorted(self._schedule_times_ms, time_ms, side="right"))
+        if decided is not None and decided < len(self):
+            upcoming = self.scenario.batch_of(decided - 1).stop if decided else 0
+            if upcoming < len(self):
+                count = min(count, self._schedules_before(upcoming, 0))
+        return self._fleet(count, time_ms)
+
+    def replay(self, numbers: Iterable[int]) -> Iterator[tuple[Request, Fleet]]:
+        """These requests in the order of their decisions, each with its `fleet_before`.
+
+        That is far cheaper than a look-up for each. It is one fleet, moved on: assign it nothing.
+        """
+        fleet, ends = self.scenario.new_fleet(), self.schedules["end"].astype(np.int64)
+        fleet.reserve(len(self.log), int((ends - self.schedules["first"]).max(initial=0)))
+        fleet.state.stops[: len(self.log)] = self.log
+        adopted = 0
+        for count, number in sorted((self._schedules_before(n), n) for n in numbers):
+            adopt_all(fleet.state, ends[adopted:count])
+            adopted = count
+            fleet.advance_to(int(self.scenario.decided_ms[number]))
+            yield self.scenario.request(number), fleet
 
     def requests_table(self, numbers: Any = slice(None)) -> pd.DataFrame:
         """A row a request, in dispatch order, with the input's own ids and times in seconds."""
@@ -122,29 +187,46 @@ class Run:
             "served": totals.served,
             "shared": totals.shared,
             "mean_wait_s": totals.mean_wait_s,
-            "total_driving_s": int(decisions["added_ms"].sum()) / 1000,
+            "total_driving_s": (int(decisions["added_ms"].sum()) + self.repositioning_ms) / 1000,
             "mean_busy": float(decisions["busy"].mean()),
             "mean_candidates": float(decisions["candidates"].mean()),
         }
+        if self.scenario.settings.rebalance_ms:
+            summary["moves"] = int((self.schedules["cause"] == MOVE).sum())
+            summary["repositioning_s"] = self.repositioning_ms / 1000
         if self.has_feasible_counts:
             summary["mean_feasible"] = float(decisions["feasible"].mean())
             summary["false_negatives"] = int(decisions["lost"].sum())
         return summary | {"dropped": dict(self.scenario.dropped)}
 
     @cached_property
-    def _schedules(self) -> tuple[Ints, Ints, Ints, Ints]:
-        """Every schedule's key and rows, by vehicle and then by request; and each one's first."""
-        starts = np.flatnonzero(self.log["boarding"] == 0)
-        ends = np.append(starts[1:], len(self.log))[: len(starts)]
-        p0 = self.log[starts]
-        keys = p0["vehicle"].astype(np.int64) << 32 | p0["request"]
-        order = np.argsort(keys)
-        _, firsts = np.unique(keys[order] >> 32, return_index=True)
-        return keys[order], starts[order], ends[order], firsts
+    def _schedule_times_ms(self) -> Ints:
+        return self.schedules["time_ms"].copy()
 
-    def _latest_schedules(self, decided: int) -> tuple[Ints, Ints]:
-        """The rows of each vehicle's last schedule from the first `decided` requests, if any."""
-        keys, starts, ends, firsts = self._schedules
-        latest = np.searchsorted(keys, keys[firsts] >> 32 << 32 | decided) - 1
-        latest = latest[latest >= firsts]
-        return starts[latest], ends[latest]
+    def _round(self, number: int, batch_round: int | None) -> int:
+        return int(self.decisions["round"][number]) if batch_round is None else batch_round
+
+    def _schedules_before(self, number: int, batch_round: int | None = None) -> int:
+        """At one instant a batch comes first, then the moves, then newly issued requests."""
+        number, time_ms = range(len(self))[number], self.scenario.decided_ms[number]
+        first, end = self._schedule_times_ms.searchsorted([time_ms, time_ms + 1]).tolist()
+        is_batched, wanted = self.scenario.settings.batch_ms > 0, self._round(number, batch_round)
+
+        def is_later(at: int) -> bool:
+            _, _, cause, request, _, _ = self.schedules[at].tolist()
+            if is_batched:
+                return bool(cause == MOVE or self.decisions["round"][request] >= wanted)
+            return bool(cause == MATCH and request >= number)
+
+        return first + bisect_left(range(first, end), True, key=is_later)
+
+    def _fleet(self, schedule_count: int, time_ms: int) -> Fleet:
+        latest = self.history.in_force(schedule_count)
+        last_rows = self.log[latest["end"] - 1]
+        nodes = self.scenario.vehicles["node"].to_numpy(copy=True)
+        nodes[latest["vehicle"]] = last_rows["node"]
+        fleet = self.scenario.new_fleet(nodes)
+        live = latest[last_rows["departure_ms"] > time_ms]
+        fleet.restore(self.log[rows_between(live["first"], live["end"])])
+        fleet.advance_to(time_ms)
+        return fleet

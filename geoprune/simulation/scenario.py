@@ -7,9 +7,10 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from geoprune.city import City, parse_start, show_time
-from geoprune.compiled import Floats, Rows
+from geoprune.compiled import Floats, Ints, Rows
 from geoprune.errors import InputError
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.requests import REQUEST, Request, allowed_ride_ms, whole_ms
@@ -66,12 +67,41 @@ class Scenario:
             warnings.append(
                 f"{asked:,} requests were asked for, but there are only {len(self.requests):,}."
             )
+        late = int((self.decided_ms > self.requests["latest_pickup_ms"]).sum())
+        if late and self.settings.batch_ms:
+            warnings.append(
+                f"With batches of {self.settings.batch_s:g} s, {late:,} of the requests are "
+                "decided only after their latest pickup."
+            )
         if self.settings.party_sizes and "passengers" not in self.city.trips:
             warnings.append("The trips have no passenger counts, so each request has one rider.")
         return warnings
 
     def request(self, number: int) -> Request:
-        return Request(*self.requests[number].tolist())
+        return Request(*self.requests[number].tolist()).with_stop_time(self.settings.stop_ms)
+
+    def requests_in(self, numbers: range) -> list[Request]:
+        requests = map(Request._make, self.requests[numbers.start : numbers.stop].tolist())
+        stop_ms = self.settings.stop_ms
+        return [one.with_stop_time(stop_ms) for one in requests] if stop_ms else list(requests)
+
+    @cached_property
+    def decided_ms(self) -> Ints:
+        """When each request is decided: at once, or as its batch closes."""
+        issued_ms, batch_ms = self.requests["time_ms"], self.settings.batch_ms
+        return (issued_ms // batch_ms + 1) * batch_ms if batch_ms else issued_ms.copy()
+
+    def batch_of(self, number: int) -> range:
+        """The requests that are decided together with this one. Without batches, it alone."""
+        if not self.settings.batch_ms:
+            return range(number, number + 1)
+        time_ms = self.decided_ms[number]
+        return range(*self.decided_ms.searchsorted([time_ms, time_ms + 1]).tolist())
+
+    def request_id(self, number: int) -> Any:
+        """The input's id of a request, or "new" for one that is not in the run."""
+        ids = self.request_ids
+        return ids[number : number + 1].tolist()[0] if number < len(ids) else "new"
 
     def request_number(self, request_id: Any) -> int:
         """Where the request is in dispatch order. Raises InputError if it is not in the run."""
@@ -81,8 +111,13 @@ class Scenario:
         """Where the vehicle is in the fleet. Raises InputError if it is not there."""
         return _position(self.vehicle_ids, vehicle_id, "vehicle")
 
-    def new_fleet(self) -> Fleet:
-        return Fleet(self.times, self.vehicles["node"], self.vehicles["capacity"])
+    def new_fleet(self, nodes: ArrayLike | None = None) -> Fleet:
+        """All idle, on these nodes or where the run starts them."""
+        nodes = self.vehicles["node"] if nodes is None else nodes
+        fleet = Fleet(self.times, nodes, self.vehicles["capacity"], self.settings)
+        if fleet.own_objective is not None:
+            fleet.own_objective.request_id = self.request_id
+        return fleet
 
 
 def prepare(city: City, settings: Settings, *, progress: Progress = silent) -> Scenario:
@@ -154,7 +189,9 @@ def _requests(
     rows["passengers"] = own_or("passengers", 1) if settings.party_sizes else 1
     rows["direct_ms"] = times.between_each(rows["origin"], rows["destination"])
     wait_ms = whole_ms(1000 * own_or("pickup_within_s", own_or("max_wait_s", settings.max_wait_s)))
-    ride_ms = allowed_ride_ms(rows["direct_ms"], own_or("detour", settings.detour))
+    ride_ms = allowed_ride_ms(
+        rows["direct_ms"] + settings.stop_ms, own_or("detour", settings.detour)
+    )
     whole_trip_ms = whole_ms(1000 * own_or("dropoff_within_s", (wait_ms + ride_ms + 0.5) / 1000))
     rows["latest_pickup_ms"] = rows["time_ms"] + wait_ms
     rows["latest_dropoff_ms"] = rows["time_ms"] + whole_trip_ms

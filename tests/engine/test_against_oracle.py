@@ -1,47 +1,30 @@
-import numpy as np
 import pytest
 
-from geoprune.fleet.fleet import cheapest_insertion
-from geoprune.fleet.insertion import NEVER_MS
-from geoprune.pruning.geoprune import GeoPrune
 from geoprune.simulation.dispatch import Simulation
-from tests.oracle import Oracle
-from tests.towns import random_scenario
-
-
-def oracle_for(scenario):
-    speed_kph = None if scenario.settings.road_speeds else scenario.settings.speed_kph
-    vehicles = scenario.vehicles
-    return Oracle(scenario.city.network, speed_kph, vehicles["node"], vehicles["capacity"])
+from tests.towns import random_options, random_scenario
+from tests.witness import Witness, oracle_for
 
 
 def lost_vehicles(scenario, index="grid"):
-    """Follow the oracle's decisions, and count the feasible busy vehicles that GeoPrune drops."""
-    oracle, fleet = oracle_for(scenario), scenario.new_fleet()
-    pruner = GeoPrune(fleet, scenario.bound_speed_kph, index)
-    lost = 0
-    for request in map(scenario.request, range(len(scenario.requests))):
-        pruner.on_move(fleet.advance_to(request.time_ms))
-        costs, expected = oracle.dispatch(request)
-        candidates = pruner.candidates(request)
-        assert len(set(candidates)) == len(candidates)
-        lost += len(set(costs).intersection(fleet.busy_vehicles()).difference(candidates))
-        if scenario.is_safe:
-            assert cheapest_insertion(request, candidates, fleet) == expected
-        added_ms = fleet.added_times(request).tolist()
-        assert {v: ms for v, ms in enumerate(added_ms) if ms < NEVER_MS} == costs
-        nodes, ready_ms = fleet.whereabouts()
-        assert nodes.tolist() == [vehicle.node for vehicle in oracle.vehicles]
-        assert ready_ms.tolist() == [vehicle.time for vehicle in oracle.vehicles]
-        if match := cheapest_insertion(request, np.arange(len(fleet)), fleet):
-            fleet.assign(request, match)
-            pruner.on_match(match.vehicle)
-    return lost
+    return Witness(scenario, index).follow().lost
 
 
 @pytest.mark.parametrize("seed", range(120))
 def test_no_feasible_vehicle_is_pruned_and_the_same_one_wins(seed):
     assert lost_vehicles(random_scenario(seed), "rtree" if seed % 5 == 0 else "grid") == 0
+
+
+@pytest.mark.parametrize("seed", range(200, 440))
+def test_every_mix_of_options_keeps_to_the_oracle(seed):
+    scenario = random_scenario(seed, **random_options(seed))
+    assert lost_vehicles(scenario, "rtree" if seed % 7 == 0 else "grid") == 0
+
+
+def test_the_mixes_meet_every_rule():
+    met = set()
+    for seed in range(200, 230):
+        met |= Witness(random_scenario(seed, **random_options(seed))).follow().met
+    assert met == {"joined halt", "ride limit", "standing", "dropped move", "later round", "outbid"}
 
 
 def test_a_bound_speed_that_is_too_low_does_lose_vehicles():

@@ -1,1 +1,1 @@
-"""The pruners that the paper measures GeoPrune against."""
+"""The pruners that GeoPrune is measured against: the paper's, and those of today's simulators."""

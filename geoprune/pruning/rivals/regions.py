@@ -1,4 +1,4 @@
-"""The two ways in which the rivals divide a network: square cells, and clusters of landmarks."""
+"""How the rivals divide a network: into square cells, clusters of landmarks, or single nodes."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -72,6 +72,12 @@ def once_a_network(build: Callable[[Network], Built]) -> Callable[[Network], Bui
 def grid_cells(network: Network) -> Cells:
     """Each cell is anchored at the node in it that is nearest to its centre."""
     return _squares(_points(network), CELL_M)
+
+
+@once_a_network
+def single_nodes(network: Network) -> Regions:
+    nodes = np.arange(len(network))
+    return Regions(_points(network), nodes.astype(np.int32), nodes)
 
 
 def _squares(points: Floats, side_m: int) -> Cells:

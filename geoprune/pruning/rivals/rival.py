@@ -10,7 +10,7 @@ from geoprune.pruning.rivals.regions import Regions
 from geoprune.pruning.rivals.routes import Route
 
 
-class Search(Record):
+class RegionSearch(Record):
     """The regions that the last search read, and the vehicles that it kept."""
 
     regions: Ints
@@ -31,7 +31,7 @@ class Rival(Pruner):
     def __init__(self, fleet: Fleet, bound_speed_kph: float, regions: Regions) -> None:
         super().__init__(fleet, bound_speed_kph)
         self.regions = regions
-        self._search = Search(len(regions), len(fleet))
+        self._search = RegionSearch(len(regions), len(fleet))
         self._kept = self._search.kept
         self._lists: list[Lists] = []
         self._routes: list[Route] = []
@@ -75,19 +75,19 @@ class Rival(Pruner):
 
 
 @inlined
-def begin(search: Search) -> None:
+def begin(search: RegionSearch) -> None:
     search.round += 1
     search.region_count = 0
 
 
 @inlined
-def read(search: Search, region: int) -> None:
+def read(search: RegionSearch, region: int) -> None:
     search.regions[search.region_count] = region
     search.region_count += 1
 
 
 @inlined
-def keep_all(search: Search, lists: Lists, region: int, count: int) -> int:
+def keep_all(search: RegionSearch, lists: Lists, region: int, count: int) -> int:
     """Put a whole list in `kept` after the first `count`, and return the new count."""
     kept = search.kept
     for entry in lists.entries[span(lists, region)]:

@@ -5,8 +5,8 @@ from typing import Annotated
 import numpy as np
 
 from geoprune.compiled import Record, Rows, inlined, kernel, rows_of
-from geoprune.fleet.probe import Reach, centre_on, reach_ms
 from geoprune.fleet.state import FleetState
+from geoprune.network.reach import Reach, centre_on, next_arc
 from geoprune.pruning.rivals.regions import Regions
 
 RegionOfNode = Annotated[Rows, np.dtype(np.int32)]
@@ -31,7 +31,7 @@ class Route(Record):
 
     def __init__(self, fleet: FleetState, regions: Regions) -> None:
         self.fleet, self.region_of = fleet, regions.of_node
-        self.to_stop = Reach(fleet.times.from_hubs, fleet.times.to_hubs)
+        self.to_stop = fleet.times.reach_to()
         self.visits = np.empty(1, _VISIT)
 
     def grow(self) -> None:
@@ -45,18 +45,19 @@ def trace(route: Route, vehicle: int) -> bool:
     Starting there, and not from where the vehicle is now, makes the result the same at any time.
     """
     stops, state = route.fleet.stops, route.fleet.vehicles[vehicle]
-    route.count = 0
+    roads, route.count = route.fleet.times.roads, 0
     for row in range(state.start + 1, state.end):
-        node, time_ms, goal = stops[row - 1].node + 0, stops[row - 1].arrival_ms, stops[row]
+        node, time_ms, goal = stops[row - 1].node + 0, stops[row - 1].departure_ms, stops[row]
         centre_on(route.to_stop, goal.node)
-        visit, came_from = _enter(route, node, time_ms, row), -1
+        visit, came_from = _enter(route, node, time_ms, row), node
         while time_ms < goal.arrival_ms:
-            at = _onward_arc(route, node, came_from, goal.arrival_ms - time_ms)
-            arc = route.fleet.times.roads.arcs[at]
+            left_ms = goal.arrival_ms - time_ms
+            arc = roads.arcs[next_arc(roads, route.to_stop, node, came_from, left_ms)]
             came_from, node, time_ms = node, arc.node + 0, time_ms + arc.ms
             if route.region_of[node] != route.visits[visit].region:
                 visit = _enter(route, node, time_ms, row)
             route.visits[visit].leave_ms = time_ms
+        route.visits[visit].leave_ms = goal.departure_ms
     return route.count <= len(route.visits)
 
 
@@ -68,16 +69,3 @@ def _enter(route: Route, node: int, time_ms: int, row: int) -> int:
     visit.region, visit.row = route.region_of[node], row
     route.count += 1
     return at
-
-
-@inlined
-def _onward_arc(route: Route, node: int, came_from: int, left_ms: int) -> int:
-    """The arc that `next_arc` picks, found with fewer look-ups: no fastest route turns back."""
-    roads = route.fleet.times.roads
-    last = roads.first[node + 1] - 1
-    last -= roads.arcs[last].node == came_from
-    for at in range(roads.first[node], last):
-        arc = roads.arcs[at]
-        if arc.node != came_from and arc.ms + reach_ms(route.to_stop, arc.node) == left_ms:
-            return at
-    return last

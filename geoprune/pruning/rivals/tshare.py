@@ -12,13 +12,14 @@ from geoprune.network.graph import Network
 from geoprune.pruning.rivals.distances import Neighbours, anchor_distances_m, nearest_first
 from geoprune.pruning.rivals.lists import Lists, drop_lapsed, enrol, has_room, span, watch, withdraw
 from geoprune.pruning.rivals.regions import grid_cells, once_a_network
-from geoprune.pruning.rivals.rival import Rival, Search, begin, keep_all, read
+from geoprune.pruning.rivals.rival import RegionSearch, Rival, begin, keep_all, read
 from geoprune.pruning.rivals.routes import Route, trace
+from geoprune.pruning.rules import decided_ms
 
 
 class _Timetable(Record):
     fleet: FleetState
-    search: Search
+    search: RegionSearch
     route: Route
     m_per_ms: float
     neighbours: Neighbours
@@ -41,7 +42,7 @@ class Tshare(Rival):
 
     def candidates(self, request: Request) -> Ints:
         """Valid until the next call."""
-        self.fleet.focus(request)
+        self.fleet.state_for(request)
         return self._kept[: self._walk_cells()]
 
     def on_match(self, vehicle: int) -> None:
@@ -64,14 +65,14 @@ def _cells_nearest_first(network: Network) -> Neighbours:
 
 @kernel
 def _walk_cells(table: _Timetable) -> int:
-    search, probe, cells = table.search, table.fleet.probe, len(table.due.lists)
-    first = table.route.region_of[probe.origin] * cells
+    search, request, cells = table.search, table.fleet.request, len(table.due.lists)
+    first = table.route.region_of[request.origin] * cells
     kept, seen = search.kept, search.seen
     begin(search)
     count = 0
     for cell in table.neighbours[first : first + cells]:
-        enter_by_ms = probe.latest_pickup_ms - int(cell.metres / table.m_per_ms)
-        if enter_by_ms < probe.time_ms:
+        enter_by_ms = request.latest_pickup_ms - int(cell.metres / table.m_per_ms)
+        if enter_by_ms < decided_ms(table.fleet):
             break
         read(search, cell.region)
         count = keep_all(search, table.parked, cell.region, count)

@@ -10,8 +10,8 @@ import numpy as np
 
 from geoprune.compiled import Ints, Record, Rows, bind, inlined, kernel, rows_of
 from geoprune.fleet.fleet import Fleet
-from geoprune.fleet.insertion import NEVER_MS
 from geoprune.fleet.requests import Request
+from geoprune.fleet.schedule import NEVER_MS
 from geoprune.fleet.state import FleetState, is_idle
 from geoprune.geometry import metres_per_ms
 from geoprune.network.graph import Network
@@ -22,7 +22,7 @@ from geoprune.pruning.parking import Parking, repark
 from geoprune.pruning.rivals.distances import Neighbours, anchor_distances_m, nearest_first
 from geoprune.pruning.rivals.lists import Lists, drop_lapsed, enrol, has_room, span, watch, withdraw
 from geoprune.pruning.rivals.regions import landmark_clusters, once_a_network
-from geoprune.pruning.rivals.rival import Rival, Search, begin, read
+from geoprune.pruning.rivals.rival import RegionSearch, Rival, begin, read
 from geoprune.pruning.rivals.routes import Route, trace
 
 _REACHED = rows_of(until_ms=np.int64, cluster=np.int32)
@@ -30,7 +30,7 @@ _REACHED = rows_of(until_ms=np.int64, cluster=np.int32)
 
 class _Register(Record):
     fleet: FleetState
-    search: Search
+    search: RegionSearch
     route: Route
     parking: Parking
     m_per_ms: float
@@ -50,7 +50,7 @@ class Xhare(Rival):
     def __init__(self, fleet: Fleet, bound_speed_kph: float) -> None:
         super().__init__(fleet, bound_speed_kph, landmark_clusters(fleet.times.network))
         self._index, self._changes = INDEXES[DEFAULT_INDEX](network_box(fleet)), Changes(len(fleet))
-        self.idle = IdleVehicles(fleet, bound_speed_kph, self._index, self._changes)
+        self.idle = IdleVehicles(fleet, bound_speed_kph, self._index, self._changes, self._kept)
         self._register = register = _Register()
         register.fleet, register.search = fleet.state, self._search
         register.route, register.parking = self._new_route(), self.idle.parking
@@ -65,8 +65,10 @@ class Xhare(Rival):
 
     def candidates(self, request: Request) -> Ints:
         """Valid until the next call."""
-        self._kept[0] = idle = self.idle.nearest(request)
-        return self._kept[int(idle < 0) : self._join()]
+        return self.candidates_in_round(request, 1)
+
+    def candidates_in_round(self, request: Request, size: int) -> Ints:
+        return self._kept[: self._join(self.idle.find(request, size))]
 
     def on_match(self, vehicle: int) -> None:
         while not self._register_route(vehicle):
@@ -94,22 +96,23 @@ def _cluster_tables(network: Network) -> tuple[Rows, Neighbours]:
 
 
 @kernel
-def _join(register: _Register) -> int:
-    """Put the busy candidates in `kept` after its first place, and return where they end."""
-    search, probe, lists = register.search, register.fleet.probe, register.reaching
-    pickup = register.route.region_of[probe.origin]
-    dropoff = register.route.region_of[probe.destination]
+def _join(register: _Register, count: int) -> int:
+    """Put the busy candidates in `kept` after the first `count`, and return where they end."""
+    search, request, lists = register.search, register.fleet.request, register.reaching
+    pickup = register.route.region_of[request.origin]
+    dropoff = register.route.region_of[request.destination]
     begin(search)
     read(search, pickup)
     if dropoff != pickup:
         read(search, dropoff)
     kept, seen, this_round = search.kept, search.seen, search.round
     for entry in lists.entries[span(lists, pickup)]:
-        seen[entry.vehicle] = this_round * (entry.arrival_ms <= probe.latest_pickup_ms)
-    count = 1
+        seen[entry.vehicle] = this_round * (entry.arrival_ms <= request.latest_pickup_ms)
     for entry in lists.entries[span(lists, dropoff)]:
         kept[count] = entry.vehicle
-        count += (seen[entry.vehicle] == this_round) & (entry.arrival_ms <= probe.latest_dropoff_ms)
+        count += (seen[entry.vehicle] == this_round) & (
+            entry.arrival_ms <= request.latest_dropoff_ms
+        )
     return count
 
 

@@ -10,8 +10,7 @@ from geoprune.explanation.report import explain_at
 from geoprune.progress import Progress, silent
 from geoprune.pruning.registry import PrunerChoice
 from geoprune.settings import Settings
-from geoprune.simulation.dispatch import Simulation, warm_up
-from geoprune.simulation.practice import practice_scenario
+from geoprune.simulation.dispatch import Simulation, warm_up, warm_up_scenario
 from geoprune.simulation.run import Run
 from geoprune.simulation.scenario import Scenario, prepare
 
@@ -146,7 +145,7 @@ class RunStore:
 def _warm_up_explanations(progress: Progress) -> None:
     if not _is_warm.is_set():
         progress("Preparing explanations (the first start compiles them)", None)
-        practice = Simulation(practice_scenario()).finish()
+        practice = Simulation(warm_up_scenario()).finish()
         explain_at(practice, 1).detour_ellipses(0)
         _is_warm.set()
 
