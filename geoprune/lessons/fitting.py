@@ -1,4 +1,7 @@
-"""One new request and four busy vehicles in the town: the shapes, the sets and the cases."""
+"""One new request and a few busy vehicles in the town: the shapes, the sets and the cases."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,28 +15,58 @@ from geoprune.explanation.audit import (
 )
 from geoprune.explanation.reasons import CASE_NAMES
 from geoprune.fleet.fleet import Match, cheapest_insertion
-from geoprune.geometry import Ellipse
+from geoprune.geometry import Ellipse, ellipse_within, metres_per_ms
 from geoprune.lessons import scenes
-from geoprune.lessons.scenes import TOWN_SPEED_KPH, Trip
-from geoprune.lessons.town import fleet_on_legs, node_at, request_for, town_times
+from geoprune.lessons.scenes import TOWN_SPEED_KPH, Ride, Trip
+from geoprune.lessons.town import fleet_on_legs, legs_of, request_for, town_times
 from geoprune.pruning import rules
 from geoprune.pruning.geoprune import GeoPrune
+
+
+class TimeLeft(NamedTuple):
+    """What remains of the new rider's wait when a vehicle leaves its last stop."""
+
+    busy_ms: int
+    left_ms: int
+    """Below 0 if the wait is over by then."""
+    straight_ms: int
+    road_ms: int
+    circle: Ellipse
+    """The last stop must be in this, to be in time in a straight line."""
 
 
 class Fitting:
     """Vehicles go by their names in the scene."""
 
-    def __init__(self, trip: Trip = scenes.NEW_TRIP) -> None:
-        self.names = list(scenes.BUSY_VEHICLES)
-        legs = [
-            (node_at(ride.start), node_at(ride.last_stop), ride.slack_min * 60)
-            for ride in scenes.BUSY_VEHICLES.values()
-        ]
+    def __init__(
+        self, trip: Trip = scenes.NEW_TRIP, rides: Mapping[str, Ride] = scenes.BUSY_VEHICLES
+    ) -> None:
+        self.names = list(rides)
+        legs = legs_of(rides.values())
         self.fleet = fleet = fleet_on_legs(town_times(), legs)
         self.request = request = request_for(trip, number=len(legs))
         self.waiting_circle, self.request_ellipse = request_shapes(fleet, request, TOWN_SPEED_KPH)
-        answers = audit_busy(fleet, request, TOWN_SPEED_KPH, fleet.busy_vehicles())
-        self._furthest = furthest_outcomes(answers, len(fleet))
+        self._answers = audit_busy(fleet, request, TOWN_SPEED_KPH, fleet.busy_vehicles())
+        self._furthest = furthest_outcomes(self._answers, len(fleet))
+
+    def outcome(self, name: str, question: int) -> int:
+        """The first check of the question that the vehicle fails, or `rules.PASSED`."""
+        return int(self._furthest[question, self.names.index(name)])
+
+    def time_left(self, name: str) -> TimeLeft:
+        """Worked back from the lateness that Q3's checks gave, so it cannot disagree with them."""
+        answer = self._answers[self._answers["question"] == rules.Q3][self.names.index(name)]
+        request, m_per_ms = self.request, metres_per_ms(TOWN_SPEED_KPH)
+        last_stop = int(self.schedule(name)["node"][-1])
+        straight_ms = rules.straight_ms(self.fleet.state, last_stop, request.origin, m_per_ms)
+        left_ms = straight_ms - int(answer["straight_late_ms"])
+        return TimeLeft(
+            busy_ms=request.latest_pickup_ms - request.time_ms - left_ms,
+            left_ms=left_ms,
+            straight_ms=straight_ms,
+            road_ms=left_ms + int(answer["road_late_ms"]),
+            circle=ellipse_within(*self.waiting_circle[:4], 2 * max(left_ms, 0), m_per_ms),
+        )
 
     def passing(self, question: int, check: int = rules.ROAD_TIME) -> list[str]:
         """Who gets past this check of a question. Past the last, that is one of O1 to O4."""
@@ -61,3 +94,8 @@ class Fitting:
 
     def schedule_after(self, match: Match) -> Rows:
         return self.fleet.schedule_with(self.request, *match[1:])
+
+
+def case_of(match: Match) -> int:
+    """The insertion case of a match for a vehicle with one leg, after which comes slot 1."""
+    return rules.CASES[match.pickup_slot + match.dropoff_slot]

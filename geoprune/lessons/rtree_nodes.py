@@ -21,6 +21,7 @@ class TreeNode(NamedTuple):
     page: int
     box: Box
     children: tuple["TreeNode", ...]
+    """From west to east."""
     entries: tuple[tuple[int, Box], ...]
     """A leaf's items, each with its box."""
 
@@ -42,15 +43,15 @@ class TreeNode(NamedTuple):
 class Pages(rtree.CustomStorage):
     """Where the library keeps one tree, a node to a page."""
 
-    hasData = False  # noqa: N815
+    hasData = False
 
     def __init__(self) -> None:
         self.pages: list[bytes] = []
 
-    def loadByteArray(self, page: int, error: Any) -> bytes:  # noqa: N802
+    def loadByteArray(self, page: int, error: Any) -> bytes:
         return self.pages[page]
 
-    def storeByteArray(self, page: int, data: bytes, error: Any) -> int:  # noqa: N802
+    def storeByteArray(self, page: int, data: bytes, error: Any) -> int:
         if page == self.NewPage:
             page = len(self.pages)
         self.pages[page : page + 1] = [data]
@@ -59,7 +60,7 @@ class Pages(rtree.CustomStorage):
     def _do_nothing(self, *_: Any) -> None:
         """Pages are few, and go when the tree does."""
 
-    create = destroy = flush = clear = deleteByteArray = _do_nothing  # noqa: N815
+    create = destroy = flush = clear = deleteByteArray = _do_nothing
 
     def node(self, page: int) -> TreeNode:
         data = self.pages[page]
@@ -67,7 +68,7 @@ class Pages(rtree.CustomStorage):
         rows = list(_CHILD.iter_unpack(data[_HEAD.size : -_BOX.size]))
         box = Box(*map(int, _BOX.unpack(data[-_BOX.size :]))) if count else Box(1, 1, 0, 0)
         if level:
-            return TreeNode(page, box, tuple(self.node(row[4]) for row in rows), ())
+            return TreeNode(page, box, tuple(self.node(row[4]) for row in sorted(rows)), ())
         return TreeNode(page, box, (), tuple((row[4], Box(*map(int, row[:4]))) for row in rows))
 
 

@@ -27,12 +27,6 @@ class Ride(NamedTuple):
     slack_min: float
 
 
-class Event(NamedTuple):
-    name: str
-    minute: float
-    trip: Trip | None = None
-
-
 class Place(NamedTuple):
     name: str
     lon: float
@@ -53,8 +47,8 @@ SOUTH_BANK, BRIDGES = 21, (10, 30, 44)
 EXAMPLE_HOUR = 9
 EXAMPLE_START = (3, 16)
 EXAMPLE_TRIPS = Trip((9, 16), (32, 9), 5, 0.2), Trip((16, 13), (45, 12), 5, 0.2, issued_min=7)
-EXAMPLE_LEG = 3
-FIRST_POINT = (26.0, 17.0)
+EXAMPLE_LEG, EXAMPLE_SLACK_MIN = 3, 4
+FIRST_POINT = (26, 17)
 
 NEW_TRIP = Trip((18, 10), (30, 11), 4, 0.3)
 BUSY_VEHICLES = {
@@ -64,15 +58,28 @@ BUSY_VEHICLES = {
     "D": Ride((31, 18), (31, 5), 1),
 }
 
-SHIFT_START = (8, 10)
-SHIFT = (
-    Event("First match", 0, Trip((16, 11), (30, 9), 6.5, 0.1)),
-    Event("Drive", 2.5),
-    Event("Reach a stop", 4.5),
-    Event("Second match", 5.5, Trip((22, 11), (38, 13), 5, 0.2, issued_min=5.5)),
-    Event("Drive on", 7.5),
-    Event("Reach the next", 9.5),
-    Event("Finish", 21),
+OTHER_STOP = (22, 14)
+
+# Its last stop is in the waiting circle, but it gets there with too little of the wait left.
+LATE_TRIP = Trip((24, 10), (44, 10), 5.5, 0.3)
+LATE_RIDE = Ride((23, 17), (19, 14), 0)
+
+# One vehicle, and a trip for each way of fitting in.
+ONE_RIDE = Ride((14, 10), (26, 10), 2)
+THREE_WAYS = (
+    Trip((17, 12), (23, 11), 8, 0.3),
+    Trip((18, 12), (32, 6), 8, 0.3),
+    Trip((28, 12), (34, 6), 8, 0.3),
+)
+
+SHIFT_START, SHIFT_MIN = (8, 10), 21
+SHIFT_TRIPS = Trip((16, 11), (30, 9), 6.5, 0.1), Trip((22, 11), (38, 13), 5, 0.2, issued_min=5.5)
+SHIFT_PICKUP = (9, 17)
+# Enough other legs to fill several leaves.
+OTHER_RIDES = tuple(
+    Ride((column, row + column % 2), (column + 1, row + column % 3), 0.25)
+    for row in (0, 3, 15, 18)
+    for column in range(4, 41, 3)
 )
 
 RIVERSIDE_TRIP = Trip((24, 19), (24, 4), 5, 0.2)

@@ -28,7 +28,7 @@ STEPS = (
         "time `arr` and a **deadline** `ddl`, promised to its rider.\n\n"
         "A delay at one stop delays all the later ones too. So a stop's **slack** `slk` is the "
         "least time to spare at that stop or any after it.",
-        "Delay stop 3 by 5 min. Who is late?",
+        "Drag stop 3's arrival 5 min later. Who is late?",
     ),
     Step(
         "ellipse",
@@ -51,19 +51,36 @@ STEPS = (
     Step(
         "limits",
         "The new rider's limits",
-        "The new rider has a wait limit `w`. A vehicle that must first stop outside the "
-        "**waiting circle** `wc` comes too late.\n\n"
+        "The new rider has a wait limit `w`. From a stop outside the "
+        "**waiting circle** `wc`, a vehicle comes too late.\n\n"
         "The drop-off is due after that wait plus the direct trip, stretched by the detour "
         "ratio `ε`. Any stop on the way must lie in the **request ellipse** `rd`.",
-        "Which slider changes both shapes?",
+        "Drag the stop about. Which slider changes both shapes?",
+    ),
+    Step(
+        "late",
+        "Inside, yet late",
+        "The waiting circle is drawn for the whole wait. But a busy vehicle spends part of that "
+        "wait on the riders that it already has.\n\n"
+        "What remains makes a smaller **circle of the time left**, and its last stop must be in "
+        "that one. A leg's ellipse shrinks in the same way as the leg is driven.",
+        "Drag the vehicle towards its last stop. When is it in time?",
+    ),
+    Step(
+        "questions",
+        "Four questions",
+        "A new stop can be *inserted* into a leg, or *appended* after the last stop. A request "
+        "has two new stops, so GeoPrune asks four questions.\n\n"
+        "Each is a point in a shape. Those that pass, with seats and time enough, form a set.",
+        "Ask each question, and drag the request to change its set.",
     ),
     Step(
         "cases",
         "Three ways to fit in",
-        "A new stop is *inserted* into a leg, or *appended* after the last stop. GeoPrune asks "
-        "four questions, and the vehicles that pass, with seats and time enough, fill four sets. "
-        "A candidate needs a place for both the pickup and the drop-off.",
-        "Ask Q1 to Q4 in turn. Then see how A to D fare.",
+        "A **candidate** needs a place for both new stops, with the pickup first. So both are "
+        "inserted, or the pickup is inserted and the drop-off appended, or both are appended.\n\n"
+        "A vehicle with none of the three is pruned.",
+        "Drag the drop-off out of the ellipse, and then the pickup.",
     ),
     Step(
         "index",
@@ -79,18 +96,18 @@ STEPS = (
         "Keeping it fresh",
         "An ellipse depends on a leg's two ends and its time, and not on where the vehicle is. "
         "So driving costs the trees nothing.\n\n"
-        "Reaching a stop removes one leg. Only a match rewrites the vehicle's entries, as it "
-        "changes the stops and their slack.",
-        "Take the events in order. Which are free?",
+        "Reaching a stop removes one leg's box. Only a match rewrites all the vehicle's boxes, as "
+        "it changes the stops and their slack.",
+        "Drag the clock. When does the tree change?",
     ),
     Step(
         "idle",
         "Idle vehicles",
         "An **idle** vehicle has no stops, so the best is simply the nearest by road. Look up "
-        "road times one vehicle at a time, nearest by air first. Stop when even flying would be "
-        "slower than the best drive so far.\n\n"
+        "road times one vehicle at a time, nearest in a straight line first. Stop when even "
+        "that line is slower than the best drive so far.\n\n"
         "This is incremental Euclidean restriction `IER`.",
-        "Look them up. Does the nearest by air win?",
+        "Look them up, then drag the pickup over the river.",
     ),
     Step(
         "bound",
@@ -110,6 +127,17 @@ STEPS = (
 )
 
 
+# Links once named a step by its place. These numbers keep their meaning as steps are added.
+_NUMBERED = "problem slack ellipse safety limits cases index upkeep idle bound quiz"
+_LINKS = {step.name: step.name for step in STEPS} | {
+    str(number): name for number, name in enumerate(_NUMBERED.split(), 1)
+}
+
+
 def step_number(text: str) -> int | None:
-    """The step (from 1) that a link names, or None if there is no such step."""
-    return {str(number): number for number in range(1, len(STEPS) + 1)}.get(text)
+    """The place (from 1) of the step that a link's `step` names, or None if there is none.
+
+    >>> step_number("late"), step_number("6"), step_number("cases")
+    (6, 8, 8)
+    """
+    return {step.name: number for number, step in enumerate(STEPS, 1)}.get(_LINKS.get(text, ""))

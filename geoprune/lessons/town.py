@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geoprune.compiled import Floats
+from geoprune.errors import InputError
 from geoprune.fleet.fleet import Fleet, Match
 from geoprune.fleet.requests import Request
 from geoprune.lessons import scenes
-from geoprune.lessons.scenes import BLOCK_M, COLUMNS, ROWS, Corner, Trip
+from geoprune.lessons.scenes import BLOCK_M, COLUMNS, ROWS, Corner, Ride, Trip
 from geoprune.network.sketch import sketch_network
 from geoprune.network.travel_times import TravelTimes
 
@@ -59,6 +60,8 @@ def direct_request(times: TravelTimes, origin: int, destination: int, time_ms: i
 
 
 def request_for(trip: Trip, number: int = 0) -> Request:
+    if trip.pickup == trip.dropoff:
+        raise InputError("The pickup and the drop-off are on the same street corner.")
     ends = node_at(trip.pickup), node_at(trip.dropoff)
     request = direct_request(town_times(), *ends, round(trip.issued_min * MINUTE_MS))
     return request.changed(max_wait_s=trip.wait_min * 60, detour=trip.detour)._replace(
@@ -66,13 +69,25 @@ def request_for(trip: Trip, number: int = 0) -> Request:
     )
 
 
+def legs_of(rides: Iterable[Ride]) -> list[tuple[int, int, float]]:
+    """The rides as `fleet_on_legs` takes them."""
+    return [(node_at(ride.start), node_at(ride.last_stop), ride.slack_min * 60) for ride in rides]
+
+
 def idle_fleet(corners: Iterable[Corner]) -> Fleet:
     return Fleet(town_times(), [node_at(corner) for corner in corners], scenes.SEATS)
 
 
-def fleet_on_legs(times: TravelTimes, legs: list[tuple[int, int, float]]) -> Fleet:
-    """A vehicle for each (start, stop, slack in seconds), whose rider has just got in."""
-    fleet = Fleet(times, [start for start, _, _ in legs], scenes.SEATS)
+def fleet_on_legs(
+    times: TravelTimes, legs: list[tuple[int, int, float]], idle_at: Iterable[int] = ()
+) -> Fleet:
+    """A vehicle for each (start, stop, slack in seconds), whose rider has just got in.
+
+    After them comes an idle one for each node of `idle_at`.
+    """
+    if any(start == stop for start, stop, _ in legs):
+        raise InputError("A leg needs two different corners: keep its ends apart.")
+    fleet = Fleet(times, [*(start for start, _, _ in legs), *idle_at], scenes.SEATS)
     for vehicle, (start, stop, slack_s) in enumerate(legs):
         request = direct_request(times, start, stop).changed(max_wait_s=slack_s)
         fleet.assign(request._replace(number=vehicle), Match(0, vehicle, 0, 0))

@@ -1,73 +1,95 @@
-"""One vehicle's shift, with what GeoPrune's R-trees hold after each event."""
+"""One vehicle's shift, with what GeoPrune's R-trees hold at each half minute of it."""
 
 from functools import cache
 from typing import NamedTuple
 
+import numpy as np
+
 from geoprune.fleet.fleet import cheapest_insertion
-from geoprune.geometry import Ellipse, metres_per_ms
+from geoprune.geometry import Box, Ellipse, metres_per_ms
 from geoprune.lessons import scenes
-from geoprune.lessons.scenes import Event
-from geoprune.lessons.town import MINUTE_MS, idle_fleet, request_for
+from geoprune.lessons.rtree_nodes import TreeNode, VisibleRTrees
+from geoprune.lessons.town import (
+    MINUTE_MS,
+    fleet_on_legs,
+    legs_of,
+    node_at,
+    request_for,
+    town_times,
+)
 from geoprune.pruning.geoprune import GeoPrune
-from geoprune.pruning.indexes.interface import TREES
-from geoprune.pruning.indexes.rtrees import RTreeIndex
+from geoprune.pruning.indexes.interface import LEGS, TREES
 from geoprune.pruning.rules import detour_ellipse
+
+TICK_MIN = 0.5
 
 
 class Entry(NamedTuple):
     tree: int
     item: int
+    box: Box
 
 
 class Snapshot(NamedTuple):
-    event: Event
+    minute: float
+    is_match: bool
     nodes: tuple[int, ...]
     """Where the vehicle is, and then its remaining stops."""
-    held: frozenset[Entry]
+    ellipses: dict[int, Ellipse]
+    """Its legs, by their items in the tree of legs."""
     added: frozenset[Entry]
+    """To any of the three trees, since the last snapshot."""
     removed: frozenset[Entry]
     writes: int
-    """The pruner's own count of insertions and removals for this event."""
-    ellipses: tuple[tuple[int, Ellipse], ...]
-    """Every leg so far, by its item in the tree of legs."""
+    """The pruner's own count of insertions and removals since the last snapshot."""
+    root: TreeNode
+    """The tree of legs, with the other vehicles' too."""
 
 
 @cache
 def shift() -> tuple[Snapshot, ...]:
-    fleet = idle_fleet([scenes.SHIFT_START])
-    pruner = GeoPrune(fleet, scenes.TOWN_SPEED_KPH, "rtree")
-    m_per_ms = metres_per_ms(scenes.TOWN_SPEED_KPH)
-    snapshots = []
-    ellipses: dict[int, Ellipse] = {}
-    for number, event in enumerate(scenes.SHIFT):
-        before, writes = _entries(pruner), pruner.index_writes
-        pruner.on_move(fleet.advance_to(round(event.minute * MINUTE_MS)))
-        if event.trip is not None:
-            request = request_for(event.trip, number)
-            if match := cheapest_insertion(request, pruner.candidates(request), fleet):
-                fleet.assign(request, match)
-                pruner.on_match(match.vehicle)
-        held = _entries(pruner)
-        ellipses |= {row: detour_ellipse(fleet.state, row, m_per_ms) for row in fleet.legs(0)}
+    """The pruner is told of this vehicle's moves alone, so every change is its doing."""
+    others = legs_of(scenes.OTHER_RIDES)
+    fleet = fleet_on_legs(town_times(), others, idle_at=[node_at(scenes.SHIFT_START)])
+    vehicle, m_per_ms = len(others), metres_per_ms(scenes.TOWN_SPEED_KPH)
+    pruner = GeoPrune(fleet, scenes.TOWN_SPEED_KPH, VisibleRTrees)
+    index, trips = pruner.index, {trip.issued_min: trip for trip in scenes.SHIFT_TRIPS}
+    assert isinstance(index, VisibleRTrees)
+    snapshots: list[Snapshot] = []
+    before = _entries(index)
+    for tick in range(round(scenes.SHIFT_MIN / TICK_MIN) + 1):
+        minute, writes = tick * TICK_MIN, pruner.index_writes
+        moved = fleet.advance_to(round(minute * MINUTE_MS))
+        pruner.on_move(moved[moved == vehicle])
+        if minute in trips:
+            request = request_for(trips[minute], len(others) + tick)
+            match = cheapest_insertion(request, np.array([vehicle]), fleet)
+            assert match is not None
+            fleet.assign(request, match)
+            pruner.on_match(vehicle)
+        held = _entries(index)
         snapshots.append(
             Snapshot(
-                event=event,
-                nodes=tuple(fleet.schedule(0)["node"].tolist()),
-                held=held,
+                minute=minute,
+                is_match=minute in trips,
+                nodes=tuple(fleet.schedule(vehicle)["node"].tolist()),
+                ellipses={
+                    row: detour_ellipse(fleet.state, row, m_per_ms) for row in fleet.legs(vehicle)
+                },
                 added=held - before,
                 removed=before - held,
                 writes=pruner.index_writes - writes,
-                ellipses=tuple(ellipses.items()),
+                root=index.root(LEGS),
             )
         )
+        before = held
     return tuple(snapshots)
 
 
-def _entries(pruner: GeoPrune) -> frozenset[Entry]:
-    assert isinstance(pruner.index, RTreeIndex)
+def _entries(index: VisibleRTrees) -> frozenset[Entry]:
     return frozenset(
-        Entry(tree, item)
+        Entry(tree, *entry)
         for tree in TREES
-        for _, items in pruner.index.leaves(tree)
-        for item in items
+        for leaf in index.root(tree).leaves()
+        for entry in leaf.entries
     )

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from geoprune.compiled import Rows
 from geoprune.explanation.audit import detour_ellipses
-from geoprune.explanation.slots import Breach, breaches
 from geoprune.fleet.fleet import Fleet, Match
+from geoprune.fleet.schedule import Breach, breaches
 from geoprune.geometry import Ellipse, distance_m, via_m
 from geoprune.lessons import scenes
 from geoprune.lessons.town import MINUTE_MS, idle_fleet, request_for
@@ -47,7 +47,7 @@ def example_fleet(later_dropoffs_ms: int = 0) -> Fleet:
     return fleet
 
 
-def delay(stop: int, minutes: float) -> Delay:
+def delayed_at(stop: int, minutes: float) -> Delay:
     """Reach a stop (from 1) late, and with it all those that follow."""
     planned = example_fleet().schedule(0)
     delayed = planned.copy()

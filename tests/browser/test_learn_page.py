@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from geoprune.lessons import scenes
-from geoprune.lessons.steps import STEPS
+from geoprune.lessons.steps import STEPS, step_number
 from geoprune.ui.map.palette import GREEN
 from tests.browser.driver import MAP
 
@@ -13,7 +13,7 @@ READING = ".st-key-lesson_reading"
 
 def at_step(visitor, number):
     expect(visitor.page.get_by_role("heading", name=STEPS[number - 1].title)).to_be_visible()
-    visitor.until(lambda: visitor.params.get("step") == str(number))
+    visitor.until(lambda: step_number(visitor.params.get("step", "")) == number)
     visitor.settle()
 
 
@@ -30,23 +30,12 @@ def pick(visitor, name):
         visitor.page.locator(CONTROLS).get_by_text(name, exact=True).click()
 
 
-def drag_new_stop(visitor):
-    handle = visitor.page.locator("[data-handle]").bounding_box()
-    visitor.page.mouse.move(handle["x"] + 20, handle["y"] + 20)
-    with visitor.rerun():
-        visitor.page.mouse.down()
-        visitor.page.mouse.move(handle["x"] + 330, handle["y"], steps=3)
-    reads(visitor, "Outside")  # before the button is let go
-    visitor.page.mouse.up()
-
-
 def reads(visitor, text):
     expect(visitor.page.locator(READING)).to_contain_text(text)
 
 
 def picture(visitor):
-    diagram = visitor.page.locator(".st-key-learn_diagram svg[role=img]")
-    return diagram.inner_html() if diagram.count() else visitor.decks[-1]["layers"]
+    return visitor.decks[-1]["layers"]
 
 
 def check_fits(visitor):
@@ -54,38 +43,132 @@ def check_fits(visitor):
         expect(visitor.page.locator(part)).to_be_in_viewport(ratio=1, timeout=5000)
 
 
-# For each step: the moves to make, each with what the page must then say.
-MOVES = [
-    [(pick, "2894", "Vehicle 256 takes it"), (pick, "Prune with GeoPrune", "Vehicle 256")],
-    [(slide, "Delay", 5 / 6, "rider 2's drop-off"), (pick, "Stop 1", "rider 1's pickup")],
-    [(drag_new_stop, "too far"), (slide, "Slack", 0, "= 5.00 km")],
-    [(slide, "Slack", 1, "outside the ellipse: 0 corners")],
-    [(slide, "Wait limit", 1, "radius 3.00 km"), (slide, "Detour ratio", 0, "6.25 km long")],
-    [(pick, "Q4", "O4 = B, C, D"), (pick, "B", "B is kept")],
-    [(slide, "Pickup", 0.6, "Q3 opens"), (pick, "Legs (Q1)", "Q1 opens")],
-    [(pick, "Drive", "no change"), (pick, "Second match", "6 changes")],
-    [(slide, "Road look-ups", 1, "C wins")],
-    [(slide, "Bound speed", 1, "more than at 48"), (slide, "Bound speed", 0.1, "Lost: ")],
-]
+MAP_MOVES = {
+    "problem": [
+        (pick, "2894", "Vehicle 256 takes it"),
+        (pick, "Prune with GeoPrune", "Vehicle 256"),
+    ],
+    "safety": [(slide, "Slack", 1, "outside the ellipse: 0 corners")],
+    "index": [(slide, "Pickup", 0.6, "Q3 opens"), (pick, "Legs (Q1)", "Q1 opens")],
+    "bound": [(slide, "Bound speed", 1, "more than at 48"), (slide, "Bound speed", 0.1, "Lost: ")],
+}
+PANEL, DRAWING = ".gp-step-panel", ".gp-step-drawing"
 
 
-def test_every_step_fits_the_screen_and_answers_its_controls(visit):
+def says(visitor, text):
+    expect(visitor.page.locator(PANEL)).to_contain_text(text)
+
+
+def at_rest(visitor):
+    visitor.page.locator(".gp-step[aria-busy=false]").wait_for()
+
+
+def hold(visitor, target, across, down):
+    """Press on something and move the pointer, without letting go."""
+    box = target.bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    visitor.page.mouse.move(x, y)
+    visitor.page.mouse.down()
+    visitor.page.mouse.move(x + across, y + down, steps=4)
+
+
+def handle(visitor, name):
+    return visitor.page.locator(f'[data-handle="{name}"]')
+
+
+def drag(visitor, name, across, down):
+    hold(visitor, handle(visitor, name), across, down)
+
+
+def drag_slider(visitor, label, across):
+    hold(visitor, visitor.page.get_by_role("slider", name=label), across, 0)
+
+
+def press(visitor, name):
+    visitor.page.locator(PANEL).get_by_role("button", name=name, exact=True).click()
+
+
+# For each step: the moves to make, each with what the page must say before the pointer lets go.
+MOVES = {
+    "slack": [
+        (drag, "delay-3", 85, 0, "too late: rider 2's drop-off"),
+        (press, "Stop 1", "rider 1's pickup"),
+    ],
+    "ellipse": [(drag, "stop", 330, 0, "too far"), (drag_slider, "Slack", -300, "= 5.00 km")],
+    "limits": [
+        (drag, "stop", 220, 0, "ellipse only"),
+        (drag_slider, "Wait limit", 300, "radius 3.00 km"),
+    ],
+    "late": [(drag, "vehicle", -60, 60, "In time")],
+    "questions": [(drag, "pickup", 330, 0, "O1 = D"), (press, "Q4", "O4 = ")],
+    "cases": [
+        (drag, "dropoff", 280, 150, "best way is insert-append"),
+        (press, "append-append", "best way is append-append"),
+    ],
+    "upkeep": [
+        (drag, "minute", 69, 0, "A stop is reached: 1 change"),
+        (press, "Match", "6 changes"),
+    ],
+    "idle": [
+        (drag_slider, "Road look-ups", 300, "C is the nearest"),
+        (drag, "pickup", -50, -130, "A is the nearest"),
+    ],
+}
+
+
+def test_every_step_fits_the_screen_and_answers_during_a_drag(visit):
     visitor = visit("/learn")
     visitor.await_colour(GREEN)
-    for number, moves in enumerate(MOVES, 1):
+    for number, step in enumerate(STEPS[:-1], 1):
         at_step(visitor, number)
-        check_fits(visitor)
-        for move, *arguments, reading in moves:
+        for move, *arguments, reading in MAP_MOVES.get(step.name, ()):
             before = picture(visitor)
             move(visitor, *arguments)
             reads(visitor, reading)
             visitor.until(lambda before=before: picture(visitor) != before)
             check_fits(visitor)
-        visitor.screenshot(f"learn-step-{number}")
+        for move, *arguments, reading in MOVES.get(step.name, ()):
+            at_rest(visitor)
+            before, runs = visitor.page.locator(DRAWING).inner_html(), visitor.runs_finished
+            move(visitor, *arguments)
+            says(visitor, reading)
+            visitor.until(
+                lambda before=before: visitor.page.locator(DRAWING).inner_html() != before
+            )
+            visitor.page.mouse.up()
+            assert visitor.runs_finished == runs
+            expect(visitor.page.locator(".st-key-lesson")).to_be_in_viewport(ratio=1, timeout=5000)
+        visitor.screenshot(f"learn-{step.name}")
         visitor.press("ArrowRight")
     at_step(visitor, len(STEPS))
     visitor.press("ArrowLeft")
     at_step(visitor, len(STEPS) - 1)
+
+
+def test_a_slow_server_is_asked_only_the_newest_question_and_a_fault_is_survived(visit):
+    visitor, held = visit("/learn?step=late"), []
+    at_rest(visitor)
+    visitor.page.route("**/api/learn/**", lambda route: held.append(route))
+    handle(visitor, "vehicle").focus()
+    for key in ["ArrowLeft"] * 3 + ["ArrowDown"] * 3:
+        visitor.page.keyboard.press(key)
+    visitor.until(lambda: held)
+    assert [one.request.url.split("?")[1].split("&")[0] for one in held] == ["vehicle=22%2C17"]
+    held[0].continue_()
+    visitor.until(lambda: len(held) == 2)
+    assert "vehicle=20%2C14" in held[1].request.url
+    held[1].abort()
+    says(visitor, "The server did not answer")
+    visitor.page.unroute("**/api/learn/**")
+    drag_slider(visitor, "Wait limit", 300)
+    says(visitor, "In time")
+    visitor.page.mouse.up()
+    at_rest(visitor)
+    handle(visitor, "vehicle").press("ArrowLeft")
+    says(visitor, "two different corners")
+    handle(visitor, "vehicle").press("ArrowUp")
+    expect(visitor.page.locator(".gp-step-fault")).to_be_hidden()
+    assert visitor.params == {"city": "manhattan", "step": "late"}
 
 
 def test_a_link_opens_its_step_and_the_visitors_own_choices_are_left_alone(visit):
@@ -94,15 +177,15 @@ def test_a_link_opens_its_step_and_the_visitors_own_choices_are_left_alone(visit
     visitor.sees('There is no step "1.5e9"')
     at_step(visitor, 1)
     reads(visitor, f"{scenes.SETTINGS.vehicles:,}")
-    visitor.click("9", role="radio")
-    at_step(visitor, 9)
-    assert visitor.params == own | {"step": "9"}
-    visitor.open(visitor.page.url)
-    at_step(visitor, 9)
+    visitor.click("11", role="radio")
+    at_step(visitor, 11)
+    assert visitor.params == own | {"step": "idle"}
+    visitor.open("/learn?step=9")
+    visitor.sees("Idle vehicles")
     visitor.click("Back")
-    at_step(visitor, 8)
+    at_step(visitor, 10)
     visitor.page.go_back()
-    at_step(visitor, 9)
+    at_step(visitor, 11)
 
 
 def test_a_projector_gets_the_same_picture_half_as_large_again(visit):
@@ -118,7 +201,7 @@ def test_a_projector_gets_the_same_picture_half_as_large_again(visit):
 
 
 def test_the_quiz_is_marked_by_the_engine_and_leads_into_the_app(visit):
-    visitor = visit(f"/learn?step={len(STEPS)}")
+    visitor = visit("/learn?step=quiz")
     marks = ["Right. Pruned", "Not so. Kept for", "Right. Pruned", "Not so. Kept for", "Right"]
     for number, mark in enumerate(marks, 1):
         visitor.sees(f"request {scenes.QUIZ[number - 1].request_id}")

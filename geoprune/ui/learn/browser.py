@@ -1,4 +1,4 @@
-"""The two things that Streamlit's own elements cannot do: live SVG, and the window's size."""
+"""The window's size, which Streamlit does not tell."""
 
 import math
 from pathlib import Path
@@ -7,31 +7,7 @@ from typing import Any
 import streamlit as st
 
 _HERE = Path(__file__).parent
-_DIAGRAM, _SCALE = "learn_diagram", "learn_scale"
-_DIAGRAM_CSS = """
-svg { display: block; user-select: none; }
-div > svg { width: 100%; height: calc(100vh - 8.6rem); color: var(--st-text-color); }
-div > svg:has([data-handle]) { cursor: grab; touch-action: none; }
-"""
-
-
-def show_diagram(svg: str) -> None:
-    """The markup is trusted: it must come from `diagram.element`, which escapes all text."""
-    mount = st.components.v2.component(
-        _DIAGRAM, html="<div></div>", css=_DIAGRAM_CSS, js=(_HERE / "diagram.js").read_text("utf-8")
-    )
-    mount(key=_DIAGRAM, data=svg, on_point_change=_keep_point)
-
-
-def dragged_point() -> tuple[float, float] | None:
-    """The pixel of the diagram to which its handle was last dragged."""
-    return st.session_state.get("learn_point")
-
-
-def _keep_point() -> None:
-    point = st.session_state[_DIAGRAM].get("point")
-    if isinstance(point, list) and len(point) == 2 and all(map(_is_number, point)):
-        st.session_state["learn_point"] = tuple(point)
+_SCALE = "learn_scale"
 
 
 def watch_window() -> None:

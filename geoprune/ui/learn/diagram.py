@@ -1,17 +1,25 @@
-"""Drawings of the town, as SVG that grows with the screen and takes the theme's text colour."""
+"""Drawings of the town, as SVG that is laid out for its width and takes the theme's text colour."""
 
+from functools import cache
 from html import escape
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from geoprune.compiled import Floats
-from geoprune.geometry import Ellipse
+from geoprune.geometry import Box, Ellipse
 from geoprune.lessons import scenes, town
+from geoprune.ui.learn.inputs import Bounds, Slider, Spot, Values
 from geoprune.ui.learn.labelling import FONT_PX, Label, Labels
+from geoprune.ui.map.legend import legend
 from geoprune.ui.map.palette import GREY, WHITE, Colour, Mark, css
 
-WIDTH, HEIGHT = 830, 580
+NARROWEST, WIDTH, HEIGHT = 280, 830, 550
+"""A wider window gets the same drawing, enlarged."""
+
+_NARROW_BELOW, _NARROW_FONT_PX = 600, 12
+_HANDLE_PX = 17
 _WATER = (90, 150, 200)
 
 
@@ -28,7 +36,7 @@ def _plain(value: object) -> str:
 
 
 def text(x: float, y: float, words: str, anchor: str = "start", **style: object) -> str:
-    style = {"fill": "currentColor", "font_size": 16} | style
+    style = {"fill": "currentColor"} | style
     return element("text", escape(words), x=x, y=y, dy=".35em", text_anchor=anchor, **style)
 
 
@@ -51,40 +59,48 @@ def stroke(
     )
 
 
-def dot(x: float, y: float, mark: Mark) -> str:
+def dot(x: float, y: float, mark: Mark, *, is_square: bool = False) -> str:
+    radius = mark.radius_px + 2
     return element(
-        "circle",
-        cx=x,
-        cy=y,
-        r=mark.radius_px + 3,
+        "rect",
+        x=x - radius,
+        y=y - radius,
+        width=2 * radius,
+        height=2 * radius,
+        rx=0 if is_square else radius,
         fill="var(--st-background-color)" if mark.is_hollow else css(mark.colour),
         stroke=css(mark.colour if mark.is_hollow else mark.outline or WHITE),
         stroke_width=3 if mark.is_hollow else 1.5,
     )
 
 
-class Diagram:
-    """A view of the town, `blocks_across` wide. Places are metres; `chart` goes underneath."""
+def is_narrow(width: int) -> bool:
+    return width < _NARROW_BELOW
 
-    def __init__(
-        self, centre: tuple[float, float], blocks_across: float, height: int = HEIGHT
-    ) -> None:
-        self._centre_m = np.multiply(centre, scenes.BLOCK_M)
-        self._px_a_metre = WIDTH / blocks_across / scenes.BLOCK_M * np.array([1, -1])
-        self._height = height
-        self.labels = Labels(self.to_px, WIDTH, height)
+
+class Diagram:
+    """The town's blocks in `view`, over a chart that is `chart_px` high. Places are metres."""
+
+    def __init__(self, width: int, view: Bounds, description: str, chart_px: int = 0) -> None:
+        self.width, self.description, self.is_narrow = width, description, is_narrow(width)
+        corners = np.reshape(view, (2, 2)) * scenes.BLOCK_M
+        size_m, margin_px = corners[1] - corners[0], _HANDLE_PX * (1 if self.is_narrow else 2)
+        self.chart_top = HEIGHT - chart_px
+        if self.is_narrow:
+            self.chart_top = round(width * size_m[1] / size_m[0]) + 85
+        self.height = self.chart_top + chart_px
+        self._frame, self._centre_m = np.array([width, self.chart_top]), corners.mean(axis=0)
+        self._px_a_metre = ((self._frame - margin_px) / size_m).min() * np.array([1, -1])
+        font_px = _NARROW_FONT_PX if self.is_narrow else FONT_PX
+        self.labels = Labels(self.to_px, width, self.chart_top, font_px)
         self.chart: list[str] = []
+        self.keys: list[str] = []
+        self.handles: list[dict[str, Any]] = []
         self._lines: list[str] = []
         self._dots: list[str] = []
 
     def to_px(self, points_m: ArrayLike) -> Floats:
-        offsets = (np.asarray(points_m) - self._centre_m) * self._px_a_metre
-        return offsets + np.array([WIDTH, self._height]) / 2
-
-    def to_metres(self, pixel: ArrayLike) -> Floats:
-        """The place at a pixel, or at the nearest one that is well inside the view."""
-        frame = np.array([WIDTH, self._height])
-        return (np.clip(pixel, 12, frame - 12) - frame / 2) / self._px_a_metre + self._centre_m
+        return (np.asarray(points_m) - self._centre_m) * self._px_a_metre + self._frame / 2
 
     def line(
         self,
@@ -100,60 +116,118 @@ class Diagram:
         inside = css(colour, fill) if fill else "none"
         pixels = self.to_px(points_m)
         self._lines.append(stroke(pixels, css(colour, opacity), width, dashed=dashed, fill=inside))
-        self.labels.along(points_m, label, colour)
+        if label or width > 1:
+            self.labels.along(points_m, label, colour)
 
     def shape(
         self,
-        ellipse: Ellipse,
+        shape: Ellipse | Box,
         colour: Colour,
         label: str = "",
         *,
         dashed: bool = False,
         fill: float = 0.08,
+        width: float = 2.5,
+        opacity: float = 1,
     ) -> None:
-        self.line(ellipse.outline(96), colour, 2.5, label=label, dashed=dashed, fill=fill)
+        ring = shape.outline(96) if isinstance(shape, Ellipse) else shape.outline()
+        self.line(ring, colour, width, label=label, dashed=dashed, opacity=opacity, fill=fill)
 
-    def mark(self, point_m: ArrayLike, mark: Mark, label: str = "") -> None:
-        x, y = self.to_px(point_m).tolist()
-        self._dots.append(dot(x, y, mark))
+    def mark(
+        self,
+        point_m: ArrayLike,
+        mark: Mark,
+        label: str,
+        *,
+        drag: Spot | None = None,
+        is_square: bool = False,
+    ) -> None:
+        """With `drag`, the visitor can move the mark, and so set that input."""
+        pixel = self.to_px(point_m)
+        self._dots.append(dot(pixel[0], pixel[1], mark, is_square=is_square))
         if label:
-            self.labels.beside(point_m, label, mark.colour)
+            self.labels.beside(point_m, label, mark.colour, 0 if drag is None else _HANDLE_PX - 7)
         else:
             self.labels.avoid_dots(point_m)
+        if drag is not None:
+            self.labels.avoid_ring(point_m, _HANDLE_PX - 6)
+            value, per_px = (np.array([point_m, 1 / self._px_a_metre]) / scenes.BLOCK_M).tolist()
+            axes = zip(value, per_px, drag.bounds[:2], drag.bounds[2:], strict=True)
+            self._handle(drag, label, pixel.tolist(), mark.colour, list(axes))
 
-    def handle(self, point_m: ArrayLike, mark: Mark, label: str) -> None:
-        """A mark that the visitor can drag."""
-        x, y = self.to_px(point_m).tolist()
-        halo = element("circle", cx=x, cy=y, r=20, fill=css(mark.colour, 0.25), data_handle=1)
-        self._dots.append(halo)
-        self.mark(point_m, mark, label)
+    def knob(
+        self,
+        pixel: tuple[float, float],
+        mark: Mark,
+        label: str,
+        slider: Slider,
+        *,
+        value: float,
+        per_px: float,
+        sets: Values | None = None,
+    ) -> None:
+        """A mark on the chart that works a slider from `value`, and makes the changes in `sets`."""
+        self.chart.append(dot(*pixel, mark))
+        self._handle(slider, label, pixel, mark.colour, [(value, per_px, slider.low, slider.high)])
+        self.handles[-1]["sets"] = sets or {}
 
-    def svg(self, description: str) -> str:
-        labels = map(_chip, self.labels.placed())
-        view = "".join([*self._ground(), *self._lines, *self._dots, *labels])
-        return element(
-            "svg",
-            element("svg", view, width=WIDTH, height=self._height) + "".join(self.chart),
-            viewBox=f"0 0 {WIDTH} {HEIGHT}",
-            preserveAspectRatio="xMidYMin",
-            role="img",
-            aria_label=description,
+    def _handle(
+        self, target: Spot | Slider, label: str, pixel: Any, colour: Colour, axes: list[Any]
+    ) -> None:
+        self.handles.append(
+            {
+                "name": target.name,
+                "label": label,
+                "at": list(pixel),
+                "colour": css(colour),
+                "step": target.step,
+                "axes": [
+                    dict(zip(("value", "perPx", "low", "high"), axis, strict=True)) for axis in axes
+                ],
+            }
         )
 
-    def _ground(self) -> list[str]:
-        def pixels(corners: ArrayLike) -> Floats:
-            return self.to_px(np.multiply(corners, scenes.BLOCK_M))
+    def svg(self) -> str:
+        labels = self.labels.placed()
+        leaders = [stroke([one.anchor_px, one.centre_px], css(one.colour), 1) for one in labels]
+        view = "".join([*self._ground(), *self._lines, *leaders, *self._dots, *map(_chip, labels)])
+        return element(
+            "svg",
+            element("svg", view, width=self.width, height=self.chart_top) + "".join(self.chart),
+            viewBox=f"0 0 {self.width} {self.height}",
+            font_size=self.labels.font_px,
+            role="img",
+            aria_label=self.description,
+        )
 
-        (_, south), (_, north) = pixels([(0, scenes.SOUTH_BANK), (0, scenes.SOUTH_BANK + 1)])
+    def as_json(self) -> dict[str, Any]:
+        """For the browser. The markup can be trusted, as `element` escapes all text."""
+        drawing = {"svg": self.svg(), "size": [self.width, self.height], "handles": self.handles}
+        return {"diagram": drawing, "legend": legend(self.keys)}
+
+    def river(self) -> None:
+        """For a step in which the river matters. Draw it first."""
+        banks = [(0, scenes.SOUTH_BANK), (0, scenes.SOUTH_BANK + 1)]
+        (_, south), (_, north) = self._pixels(banks)
+        self._lines.append(bar(0, self.width, (south + north) / 2, south - north, css(_WATER, 0.4)))
+        for x, _ in self._pixels([(column, 0) for column in scenes.BRIDGES]):
+            self._lines.append(stroke([(x, south), (x, north)], css(GREY), 9))
+
+    def _pixels(self, corners: ArrayLike) -> Floats:
+        return self.to_px(np.multiply(corners, scenes.BLOCK_M))
+
+    def _ground(self) -> list[str]:
+        ends = self._pixels(_street_ends()).reshape(-1, 4).tolist()
+        streets = "".join("M{:.1f},{:.1f}L{:.1f},{:.1f}".format(*street) for street in ends)
         return [
-            bar(0, WIDTH, self._height / 2, self._height, css(GREY, 0.05)),
-            bar(0, WIDTH, (south + north) / 2, south - north, css(_WATER, 0.4)),
-            *(stroke(pixels([way[0], way[-1]]), css(GREY, 0.25), 1) for way in town.streets()),
-            *(
-                stroke([(x, south), (x, north)], css(GREY), 9)
-                for x, _ in pixels([(column, 0) for column in scenes.BRIDGES])
-            ),
+            bar(0, self.width, self.chart_top / 2, self.chart_top, css(GREY, 0.05)),
+            element("path", d=streets, stroke=css(GREY, 0.18)),
         ]
+
+
+@cache
+def _street_ends() -> list[scenes.Corner]:
+    return [way[end] for way in town.streets() for end in (0, -1)]
 
 
 def _chip(label: Label) -> str:
@@ -161,5 +235,5 @@ def _chip(label: Label) -> str:
     fill = f"color-mix(in srgb, {css(label.colour)} 80%, black)"
     box = {"x": x - width / 2, "y": y - height / 2, "width": width, "height": height}
     chip = element("rect", "", rx=4, fill=fill, data_label=label.text, **box)
-    words = text(x, y, label.text, "middle", fill="white", font_size=FONT_PX, font_weight=600)
+    words = text(x, y, label.text, "middle", fill="white", font_weight=600)
     return chip + words

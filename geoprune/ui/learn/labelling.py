@@ -11,9 +11,8 @@ from geoprune.compiled import Floats
 from geoprune.ui.map.palette import Colour
 
 FONT_PX = 15
-_LETTER_PX, _PADDING_PX, _HEIGHT_PX = 0.53 * FONT_PX, 12, FONT_PX + 8
 _SIDES = np.array([(0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1)])
-_GAPS_PX = 12, 26
+_GAPS_PX = 12, 26, 44, 66
 _SAMPLE_PX = 8
 _LINE_COST, _DOT_COST, _CLASH_COST = 3, 60, 10_000
 
@@ -40,14 +39,24 @@ class _Wish(NamedTuple):
 class Labels:
     """Collects labels and what they should keep clear of. Earlier labels get the better places."""
 
-    def __init__(self, to_px: Callable[[ArrayLike], Floats], width_px: int, height_px: int) -> None:
+    def __init__(
+        self,
+        to_px: Callable[[ArrayLike], Floats],
+        width_px: int,
+        height_px: int,
+        font_px: int = FONT_PX,
+    ) -> None:
+        self.font_px = font_px
         self._to_px, self._frame = to_px, np.array([width_px, height_px])
         self._wishes: list[_Wish] = []
         self._obstacles = [np.empty((0, 3))]
 
-    def beside(self, point: ArrayLike, text: str, colour: Colour) -> None:
-        reach = _size_px(text) / 2
-        gaps = [_SIDES * (reach + gap / np.hypot(*_SIDES.T)[:, None]) for gap in _GAPS_PX]
+    def beside(self, point: ArrayLike, text: str, colour: Colour, clear_px: float = 0) -> None:
+        """Next to a point, and `clear_px` further off if its mark is large."""
+        reach = self._size_px(text) / 2
+        gaps = [
+            _SIDES * (reach + (gap + clear_px) / np.hypot(*_SIDES.T)[:, None]) for gap in _GAPS_PX
+        ]
         offsets = np.concatenate(gaps)
         anchors = np.tile(np.asarray(point, float), (len(offsets), 1))
         costs = np.arange(len(offsets), dtype=float)
@@ -72,6 +81,10 @@ class Labels:
         self._wishes.append(_Wish(text, colour, anchors, offsets, costs, len(self._obstacles)))
         self.avoid_line(line)
 
+    def avoid_ring(self, point: ArrayLike, radius_px: float) -> None:
+        pixels = self._to_px(point) + radius_px * _SIDES / np.hypot(*_SIDES.T)[:, None]
+        self._obstacles.append(np.column_stack([pixels, np.full(len(pixels), _DOT_COST)]))
+
     def avoid_dots(self, points: ArrayLike, cost: float = _DOT_COST) -> None:
         pixels = self._to_px(np.reshape(points, (-1, 2)))
         self._obstacles.append(np.column_stack([pixels, np.full(len(pixels), cost)]))
@@ -88,7 +101,7 @@ class Labels:
         for wish in self._wishes:
             own = wish.own_obstacle
             obstacles = np.concatenate(self._obstacles[:own] + self._obstacles[own + 1 :])
-            size, anchors_px = _size_px(wish.text), self._to_px(wish.anchors)
+            size, anchors_px = self._size_px(wish.text), self._to_px(wish.anchors)
             centres = anchors_px + wish.offsets_px
             covered = (abs(centres[:, None] - obstacles[:, :2]) < size / 2 + 6).all(axis=2)
             clashes = (abs(centres - self._frame / 2) > (self._frame - size) / 2 - 4).any(axis=1)
@@ -101,6 +114,6 @@ class Labels:
                 labels.append(Label(wish.text, wish.colour, *place, size))
         return labels
 
-
-def _size_px(text: str) -> Floats:
-    return np.array([max(len(text) * _LETTER_PX + _PADDING_PX, _HEIGHT_PX), _HEIGHT_PX])
+    def _size_px(self, text: str) -> Floats:
+        height = self.font_px + 8
+        return np.array([max(len(text) * 0.51 * self.font_px + 12, height), height])

@@ -1,5 +1,6 @@
 """The Learn page's layout: the way between steps, the words on the left, the picture beside."""
 
+import re
 from collections.abc import Callable
 from html import escape
 from pathlib import Path
@@ -7,39 +8,26 @@ from pathlib import Path
 import streamlit as st
 
 from geoprune.lessons.steps import STEPS, Step, step_number
+from geoprune.ui.browser import mount
 from geoprune.ui.frame import guarded
-from geoprune.ui.learn.browser import show_diagram, watch_window, window_scale
+from geoprune.ui.learn.browser import watch_window, window_scale
+from geoprune.ui.learn.city_map import CityMap
+from geoprune.ui.learn.diagram import NARROWEST, WIDTH
 from geoprune.ui.learn.reading import Shown
-from geoprune.ui.learn.steps import (
-    bound,
-    cases,
-    ellipse,
-    idle,
-    index,
-    limits,
-    problem,
-    quiz,
-    safety,
-    slack,
-    upkeep,
-)
+from geoprune.ui.learn.routes import DRAWINGS
+from geoprune.ui.learn.steps import bound, index, problem, quiz, safety
 from geoprune.ui.state.session import showing
 from geoprune.ui.text import say
 
 _STYLE = Path(__file__).with_name("learn.css")
 _CONTROLS: dict[str, Callable[[], Shown]] = {
     "problem": problem.controls,
-    "slack": slack.controls,
-    "ellipse": ellipse.controls,
     "safety": safety.controls,
-    "limits": limits.controls,
-    "cases": cases.controls,
     "index": index.controls,
-    "upkeep": upkeep.controls,
-    "idle": idle.controls,
     "bound": bound.controls,
     "quiz": quiz.controls,
 }
+_MARKUP = {r"\*\*": "strong", r"\*": "em", "`": "code"}
 
 
 def learn_page() -> None:
@@ -51,12 +39,34 @@ def learn_page() -> None:
             _navigation(number)
             if note:
                 say(note, "warning")
-        _step(STEPS[number - 1])
+        if (step := STEPS[number - 1]).name in DRAWINGS:
+            data = {"step": step.name, "html": _layout(step), "widths": [NARROWEST, WIDTH]}
+            mount("learn/lesson.js", key="lesson_step", data=data)
+        else:
+            _step(step)
+
+
+def _layout(step: Step) -> str:
+    """The step's words and controls, and the empty places that the browser fills."""
+    words = escape(step.text)
+    for sign, tag in _MARKUP.items():
+        words = re.sub(f"{sign}(.+?){sign}", rf"<{tag}>\1</{tag}>", words)
+    paragraphs = "".join(f"<p>{part}</p>" for part in words.split("\n\n"))
+    controls = "".join(one.html() for one in DRAWINGS[step.name].INPUTS)
+    return (
+        f'<div class="gp-step-words"><h2>{escape(step.title)}</h2>{paragraphs}'
+        f'<p class="gp-try">Try it: {escape(step.to_try)}</p></div>'
+        '<div class="gp-step-picture"><div class="gp-step-drawing"></div>'
+        '<div class="gp-step-legend"></div></div>'
+        f'<div class="gp-step-panel"><div class="gp-step-controls">{controls}</div>'
+        '<p class="gp-error gp-step-fault" role="alert"></p>'
+        '<div class="gp-step-reading" aria-live="polite"></div></div>'
+    )
 
 
 def _current_step() -> tuple[int, str]:
     """The step in the address, or else the one that the visitor left; and a note if it is wrong."""
-    asked = st.query_params.get("step", str(st.session_state.get("learn_step", 1)))
+    asked = st.query_params.get("step", STEPS[st.session_state.get("learn_step", 1) - 1].name)
     number = step_number(asked)
     note = "" if number else f'There is no step "{asked:.12}". Showing the first.'
     _go_to(number or 1)
@@ -65,8 +75,8 @@ def _current_step() -> tuple[int, str]:
 
 def _go_to(number: int) -> None:
     st.session_state["learn_step"] = number = min(max(number, 1), len(STEPS))
-    if st.query_params.get("step") != str(number):
-        st.query_params["step"] = str(number)
+    if step_number(st.query_params.get("step", "")) != number:
+        st.query_params["step"] = STEPS[number - 1].name
 
 
 def _go_by(steps: int) -> None:
@@ -107,7 +117,5 @@ def _step(step: Step) -> None:
                 shown = _CONTROLS[step.name]()
             st.container(key="lesson_reading").html(shown.reading)
         with picture:
-            if isinstance(shown.picture, str):
-                show_diagram(shown.picture)
-            else:
-                shown.picture.show(window_scale())
+            assert isinstance(shown.picture, CityMap)
+            shown.picture.show(window_scale())

@@ -6,17 +6,20 @@ from typing import NamedTuple
 
 from geoprune.lessons.town import MINUTE_MS
 from geoprune.ui.learn.city_map import CityMap
+from geoprune.ui.learn.diagram import Diagram
+from geoprune.wording import duration
 
 
 class Shown(NamedTuple):
-    picture: str | CityMap
-    """A diagram's SVG, or a map."""
+    picture: Diagram | CityMap
     reading: str
     """HTML for the space under the controls."""
 
 
 def minutes(ms: float) -> str:
-    return f"{round(ms / MINUTE_MS, 1):g} min"
+    """A time too short to show in tenths of a minute is given in seconds."""
+    tenths = round(ms / MINUTE_MS, 1)
+    return duration(ms) if ms and not tenths else f"{tenths:g} min"
 
 
 def table(heads: Sequence[str], rows: Iterable[Sequence[str]], current: Iterable[int] = ()) -> str:

@@ -1,1 +1,1 @@
-"""A module a step. Its `controls` lays out the widgets; the rest draws without Streamlit."""
+"""A module a step: `INPUTS` is what a visitor can set, and `draw` takes a width and the values."""

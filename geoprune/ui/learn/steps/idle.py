@@ -1,66 +1,89 @@
-"""Step 9: the search for the nearest idle vehicle, one road look-up at a time."""
-
-import streamlit as st
+"""The search for the nearest idle vehicle, one road look-up at a time."""
 
 from geoprune.lessons import scenes
-from geoprune.lessons.riverside import Search, search
+from geoprune.lessons.riverside import IdleSearch, search
+from geoprune.lessons.scenes import Corner
 from geoprune.lessons.town import points_m, route_m
 from geoprune.ui.learn.diagram import Diagram
+from geoprune.ui.learn.inputs import Slider, Spot
 from geoprune.ui.learn.reading import Shown, minutes, table
+from geoprune.ui.map.legend import line_key
 from geoprune.ui.map.palette import BLUE, GREEN, GREY, REQUEST, Role
 from geoprune.ui.map.request_layers import END_MARK
 from geoprune.ui.text import paragraph
 
+_VIEW = 11, 9, 37, 29
+_PICKUP = Spot("pickup", _VIEW, scenes.RIVERSIDE_TRIP.pickup)
+_VEHICLES = {name: Spot(name.lower(), _VIEW, at) for name, at in scenes.IDLE_VEHICLES.items()}
+INPUTS = (
+    Slider("lookups", "Road look-ups, at most", 0, len(_VEHICLES), 1, 0),
+    _PICKUP,
+    *_VEHICLES.values(),
+)
+
 _BRIDGE = scenes.BRIDGES[1] * scenes.BLOCK_M, (scenes.SOUTH_BANK + 0.5) * scenes.BLOCK_M
 
 
-def controls() -> Shown:
-    return draw(st.slider("Road look-ups", 0, len(search().tried), 0))
-
-
-def draw(lookups: int) -> Shown:
-    found, diagram = search(), Diagram((24, 19), 31)
-    tried, best, pickup = found.tried[:lookups], found.best_after(lookups), points_m(found.pickup)
-    is_over = lookups == len(found.tried)
-    best_mark = (Role.WINNER if is_over else Role.NEAREST_IDLE).value
-    diagram.mark(pickup, END_MARK, "Pickup")
-    for vehicle in found.by_air:
+def draw(width: int, lookups: float, pickup: Corner, **corners: Corner) -> Shown:
+    trip = scenes.RIVERSIDE_TRIP._replace(pickup=pickup)
+    found = search(trip, {name: corners[spot.name] for name, spot in _VEHICLES.items()})
+    tried, centre = found.tried[: int(lookups)], points_m(found.pickup)
+    best, is_over = found.best_after(len(tried)), tried == found.tried
+    has_won = is_over and found.nearest is not None
+    best_mark = (Role.WINNER if has_won else Role.NEAREST_IDLE).value
+    diagram = Diagram(width, _VIEW, "Idle vehicles on both sides of a river, around a pickup")
+    diagram.river()
+    diagram.mark(centre, END_MARK, "Pickup", drag=_PICKUP)
+    for vehicle in found.by_straight_line:
         mark = best_mark if vehicle == best else Role.IDLE.value._replace(radius_px=5)
+        name = vehicle.name if diagram.is_narrow else f"Vehicle {vehicle.name}"
         drive = f": {minutes(vehicle.road_ms)} by road" if vehicle in tried else ""
-        diagram.mark(points_m(vehicle.node), mark, f"Vehicle {vehicle.name}{drive}")
+        diagram.mark(points_m(vehicle.node), mark, name + drive, drag=_VEHICLES[vehicle.name])
         if vehicle not in tried:
-            diagram.line([points_m(vehicle.node), pickup], GREY, 1.5, dashed=True)
-    for vehicle in tried:
+            diagram.line([points_m(vehicle.node), centre], GREY, 1.5, dashed=True)
+    for vehicle in sorted(tried, key=lambda vehicle: vehicle == best):
         colour = best_mark.colour if vehicle == best else GREY
         diagram.line(route_m([vehicle.node, found.pickup]), colour)
     diagram.shape(found.waiting_circle, REQUEST, "Waiting circle", fill=0)
     if best is not None:
-        colour, label = GREEN if is_over else BLUE, f"{minutes(best.road_ms)} by air"
-        diagram.shape(found.flight_circle(best.road_ms), colour, label)
+        label = f"{minutes(best.road_ms)} in a straight line"
+        diagram.shape(found.straight_circle(best.road_ms), GREEN if has_won else BLUE, label)
     diagram.labels.beside(_BRIDGE, "Bridge", GREY)
-    unknown = "skipped" if is_over else "?"
-    rows = [
-        ("By air", *(minutes(vehicle.air_ms) for vehicle in found.by_air)),
-        ("By road", *(minutes(v.road_ms) if v in tried else unknown for v in found.by_air)),
+    diagram.keys += [
+        line_key(GREY, "Straight line", "No road look-up yet.", dashed=True),
+        line_key(GREY, "Road, looked up", "Slower than the best.", width_px=3),
+        line_key(best_mark.colour, "Best so far", "The quickest by road.", width_px=3),
     ]
-    times = table(("", *(vehicle.name for vehicle in found.by_air)), rows)
-    svg = diagram.svg("Idle vehicles on both sides of a river, around a pickup")
-    return Shown(svg, times + _next_move(found, lookups))
+    unknown, vehicles = "skipped" if is_over else "?", found.by_straight_line
+    rows = [
+        ("Straight", *(_bare(vehicle.straight_ms) for vehicle in vehicles)),
+        ("By road", *(_bare(one.road_ms) if one in tried else unknown for one in vehicles)),
+    ]
+    times = table(("Minutes", *(vehicle.name for vehicle in vehicles)), rows)
+    return Shown(diagram, times + _next_move(found, len(tried)))
 
 
-def _next_move(found: Search, lookups: int) -> str:
-    best, upcoming = found.best_after(lookups), found.by_air[lookups]
-    if best is None:
-        return paragraph(f"{upcoming.name} is the nearest by air, so it goes first.", "info")
-    drive, flight = minutes(best.road_ms), minutes(upcoming.air_ms)
+def _bare(ms: int) -> str:
+    return minutes(ms).removesuffix(" min")
+
+
+def _next_move(found: IdleSearch, lookups: int) -> str:
+    best, untried = found.best_after(lookups), found.by_straight_line[lookups:]
     if lookups < len(found.tried):
+        name, straight = untried[0].name, minutes(untried[0].straight_ms)
+        if best is None:
+            return paragraph(f"{name} is the nearest in a straight line, so it goes first.", "info")
         return paragraph(
-            f"Best so far: {best.name}, {drive}. {upcoming.name} is {flight} away by air, so it "
-            "might do better.",
+            f"Best so far: {best.name}, {minutes(best.road_ms)}. {name} is {straight} away in a "
+            "straight line, so it might do better.",
             "info",
         )
-    return paragraph(
-        f"{found.nearest.name} wins with {drive}. {upcoming.name} would need {flight} even by "
-        "air, so the search stops.",
-        "good",
-    )
+    if found.nearest is None:
+        return paragraph("No idle vehicle can reach the pickup within the wait.", "warning")
+    drive = f"{found.nearest.name} is the nearest, with {minutes(found.nearest.road_ms)}."
+    if untried:
+        drive += (
+            f" {untried[0].name} would need {minutes(untried[0].straight_ms)} even in a straight "
+            "line, so the search stops."
+        )
+    return paragraph(drive, "good")

@@ -1,57 +1,76 @@
-"""Step 5: the waiting circle and the request ellipse, and whose last stops they hold."""
+"""The waiting circle and the request ellipse, and one stop to try against both."""
 
-import streamlit as st
+import numpy as np
 
 from geoprune.lessons import scenes
 from geoprune.lessons.fitting import Fitting
-from geoprune.lessons.town import points_m, route_m
+from geoprune.lessons.scenes import Corner, Ride, Trip
+from geoprune.lessons.town import node_at, points_m, route_m
 from geoprune.pruning.rules import Q3, Q4, SHAPE
 from geoprune.ui.learn.diagram import Diagram
-from geoprune.ui.learn.marks import draw_new_request, stop_mark
+from geoprune.ui.learn.inputs import Slider, Spot
+from geoprune.ui.learn.marks import draw_ends, stop_mark
 from geoprune.ui.learn.reading import Shown, minutes, table
+from geoprune.ui.map.legend import REQUEST_KEYS, dot_key
 from geoprune.ui.map.palette import BLUE, ORANGE, REQUEST
 from geoprune.ui.text import paragraph
 from geoprune.wording import distance
 
+_VIEW = 8, -2, 40, 21
+_PICKUP = Spot("pickup", _VIEW, scenes.NEW_TRIP.pickup)
+_DROPOFF = Spot("dropoff", _VIEW, scenes.NEW_TRIP.dropoff)
+_STOP = Spot("stop", _VIEW, scenes.OTHER_STOP)
+INPUTS = (
+    Slider("wait", "Wait limit", 1, 6, 0.1, scenes.NEW_TRIP.wait_min, "min"),
+    Slider("detour", "Detour ratio", 0, 0.6, 0.05, scenes.NEW_TRIP.detour),
+    _PICKUP,
+    _DROPOFF,
+    _STOP,
+)
 
-def controls() -> Shown:
-    trip = scenes.NEW_TRIP
-    wait_min = st.slider("Wait limit", 1.0, 6.0, float(trip.wait_min), 0.5, format="%g min")
-    return draw(wait_min, st.slider("Detour ratio", 0.0, 0.6, trip.detour, 0.1, format="%.1f"))
+# By whether the stop is in the circle, and in the ellipse.
+_MEANINGS = {
+    (True, True): ("in both", "It might be made before the pickup, or during the ride."),
+    (True, False): (
+        "in the circle only",
+        "It might be made before the pickup, but not during the ride.",
+    ),
+    (False, True): ("in the ellipse only", "It might be made during the ride, but not before."),
+    (False, False): ("outside both", "It can be made neither before the pickup nor on the ride."),
+}
 
 
-def draw(wait_min: float, detour: float) -> Shown:
-    fitting = Fitting(scenes.NEW_TRIP._replace(wait_min=wait_min, detour=detour))
+def draw(
+    width: int, wait: float, detour: float, pickup: Corner, dropoff: Corner, stop: Corner
+) -> Shown:
+    ride = Ride((stop[0] - 1, stop[1]), stop, 0)
+    fitting = Fitting(Trip(pickup, dropoff, wait, detour), {"A": ride})
     request, circle, ellipse = fitting.request, fitting.waiting_circle, fitting.request_ellipse
-    in_circle, in_ellipse = fitting.passing(Q3, SHAPE), fitting.passing(Q4, SHAPE)
-    diagram = Diagram((24, 10.5), 43)
-    draw_new_request(diagram, fitting)
-    for name in fitting.names:
-        colour = BLUE if name in in_circle + in_ellipse else ORANGE
-        stop = points_m(fitting.schedule(name)["node"][-1])
-        diagram.mark(stop, stop_mark(colour), f"{name}'s stop")
-    diagram.line(route_m([request.origin, request.destination]), REQUEST, opacity=0.5)
+    inside = fitting.outcome("A", Q3) > SHAPE, fitting.outcome("A", Q4) > SHAPE
+    where, meaning = _MEANINGS[inside]
+    diagram = Diagram(width, _VIEW, "A request's waiting circle and ellipse, and another's stop")
+    draw_ends(diagram, request, _PICKUP, _DROPOFF)
+    mark = stop_mark(BLUE if any(inside) else ORANGE)
+    diagram.mark(points_m(node_at(stop)), mark, f"Another rider's stop: {where}", drag=_STOP)
     diagram.shape(circle, REQUEST, "Waiting circle")
     diagram.shape(ellipse, REQUEST, "Request ellipse", dashed=True)
-    rows = [
-        (name, minutes(due_ms), size, ", ".join(inside) or "none")
-        for name, due_ms, size, inside in (
-            (
-                "Pickup",
-                request.latest_pickup_ms,
-                f"radius {distance(circle.major_m / 2)}",
-                in_circle,
-            ),
-            (
-                "Drop-off",
-                request.latest_dropoff_ms,
-                f"{distance(ellipse.major_m)} long",
-                in_ellipse,
-            ),
-        )
-    ]
-    direct = f"The direct trip takes {minutes(request.direct_ms)}. A to D are busy vehicles."
-    svg = diagram.svg("A request's waiting circle and ellipse, among four vehicles' stops")
-    return Shown(
-        svg, table(("", "Due in", "Its shape", "Stops inside"), rows) + paragraph(direct, "quiet")
+    direct, centre = route_m([request.origin, request.destination]), points_m(request.origin)
+    diagram.line(direct, REQUEST, opacity=0.5)
+    diagram.labels.beside(
+        direct[2 * len(direct) // 3], f"Direct trip: {minutes(request.direct_ms)}", REQUEST
     )
+    radius = np.array([0, -circle.major_m / 2])
+    diagram.line([centre, centre + radius], REQUEST, 1.5)
+    diagram.labels.beside(centre + 0.6 * radius, f"Wait: {wait:g} min", REQUEST)
+    diagram.keys += [
+        *REQUEST_KEYS,
+        dot_key(stop_mark(BLUE), "Stop in a shape"),
+        dot_key(stop_mark(ORANGE), "Stop outside both"),
+    ]
+    rows = [
+        ("Pickup", minutes(request.latest_pickup_ms), f"radius {distance(circle.major_m / 2)}"),
+        ("Drop-off", minutes(request.latest_dropoff_ms), f"{distance(ellipse.major_m)} long"),
+    ]
+    sizes = table(("", "Due in", f"Its shape at {scenes.TOWN_SPEED_KPH} km/h"), rows)
+    outcome = paragraph(f"The stop is {where}. {meaning}", "good" if any(inside) else "warning")
+    return Shown(diagram, sizes + outcome)

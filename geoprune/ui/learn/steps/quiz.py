@@ -5,7 +5,6 @@ import streamlit as st
 from geoprune.lessons import scenes
 from geoprune.lessons.quiz import Puzzle, pose
 from geoprune.lessons.scenes import Question
-from geoprune.ui.explore import explore_page
 from geoprune.ui.learn.city_map import CityMap, lesson_run
 from geoprune.ui.learn.marks import vehicle_mark
 from geoprune.ui.learn.reading import Shown
@@ -15,6 +14,7 @@ from geoprune.ui.map.palette import BLUE, GREY, ORANGE, WHITE, Mark
 from geoprune.ui.map.schedule_layers import schedule_keys
 from geoprune.ui.map.streets import streets_of
 from geoprune.ui.state import url
+from geoprune.ui.state.session import page_named
 from geoprune.ui.state.visit import Visit
 from geoprune.ui.text import paragraph, say
 
@@ -64,9 +64,8 @@ def _ways_on(question: Question, number: int) -> None:
         if number < len(scenes.QUIZ):
             following = {"learn_question": number + 1}
             st.button("Next question", on_click=st.session_state.update, args=(following,))
-        explore = st.Page(explore_page, title="Explore", default=True)
-        for title, page in (("Explore", explore), ("Debug", "pages/debug.py")):
-            st.page_link(page, label=f"Open in {title}", query_params=params)
+        for page in ("explore", "debug"):
+            st.page_link(page_named(page), label=f"Open in {page.title()}", query_params=params)
 
 
 def draw(puzzle: Puzzle, *, is_answered: bool) -> CityMap:

@@ -1,52 +1,63 @@
-"""Step 2: the worked example as a route and a timeline, with one stop delayed."""
+"""The worked example as a route and a timeline, with one stop delayed."""
 
 import numpy as np
-import streamlit as st
 
 from geoprune.explanation.slots import Breach
 from geoprune.lessons import scenes
 from geoprune.lessons.town import MINUTE_MS, points_m, route_m
-from geoprune.lessons.worked_example import Delay, delay
-from geoprune.ui.learn.diagram import HEIGHT, WIDTH, Diagram, bar, dot, stroke, text
+from geoprune.lessons.worked_example import Delay, delayed_at
+from geoprune.ui.learn.diagram import Diagram, bar, stroke, text
+from geoprune.ui.learn.inputs import Picker, Slider
 from geoprune.ui.learn.marks import stop_mark, vehicle_mark
 from geoprune.ui.learn.reading import Shown, minutes
+from geoprune.ui.map.legend import area_key, dot_key
 from geoprune.ui.map.palette import BLUE, GREY, MAGENTA, css
 from geoprune.ui.text import paragraph
 
-_MOST_DELAY_MIN, _AXIS_MIN = 6, 35
-_TOWN_PX, _LEFT_PX, _ROW_PX = 200, 185, 82
+_STOP = Picker("stop", "Stop to delay", {stop: f"Stop {stop}" for stop in "1234"})
+_DELAY = Slider("delay", "Delay", 0, 6, 0.5, 0, "min")
+INPUTS = _STOP, _DELAY
+
+_AXIS_MIN, _ROW_PX, _AXIS_PX = 35, 80, 40
 
 
-def controls() -> Shown:
-    stop = st.segmented_control(
-        "Stop to delay", range(1, 5), default=3, format_func="Stop {}".format, required=True
+def draw(width: int, stop: str, delay: float) -> Shown:
+    delayed, about = delayed_at(int(stop), delay), "A route, and a timeline of its stops"
+    nodes = delayed.planned["node"]
+    diagram = Diagram(width, (2, 9, 46, 17), about, 4 * _ROW_PX + _AXIS_PX)
+    diagram.mark(
+        points_m(nodes[0]),
+        vehicle_mark(BLUE),
+        "Vehicle" if diagram.is_narrow else f"Vehicle at {_clock(0)}",
     )
-    return draw(stop, st.slider("Delay", 0, _MOST_DELAY_MIN, 0, format="%d min"))
-
-
-def draw(stop: int, delay_min: float) -> Shown:
-    delayed = delay(stop, delay_min)
-    nodes, diagram = delayed.planned["node"], Diagram((24, 13), 48, _TOWN_PX)
-    diagram.mark(points_m(nodes[0]), vehicle_mark(BLUE), f"Vehicle at {_clock(0)}")
     for number in range(1, len(nodes)):
         colour = MAGENTA if _breach(delayed, number) else BLUE
         diagram.mark(points_m(nodes[number]), stop_mark(colour), f"Stop {number}")
     for number, drive_ms in enumerate(np.diff(delayed.planned["arrival_ms"]), 1):
         way = route_m(nodes[number - 1 : number + 1])
         diagram.line(way, BLUE)
-        diagram.labels.beside(way[len(way) // 2], f"Leg {number}: {minutes(drive_ms)}", GREY)
-    diagram.chart += _axis()
+        drive = "" if diagram.is_narrow else f": {minutes(drive_ms)}"
+        diagram.labels.beside(way[len(way) // 2], f"Leg {number}{drive}", GREY)
+    _draw_axis(diagram)
     for number in range(1, len(nodes)):
-        diagram.chart += _row(delayed, number)
-    return Shown(diagram.svg("A route, and a timeline of its stops"), _reading(delayed, stop))
+        _draw_row(diagram, delayed, number)
+    diagram.keys += [
+        dot_key(vehicle_mark(BLUE)._replace(radius_px=5), "Arrival"),
+        "<span><b>|</b> Deadline</span>",
+        area_key(BLUE, "Slack", "The most that the stop may be delayed.", is_round=False),
+        area_key(MAGENTA, "Past the deadline", "The rider is let down.", is_round=False),
+    ]
+    return Shown(diagram, _reading(delayed, int(stop)))
 
 
 def _clock(time_ms: int) -> str:
-    return f"{scenes.EXAMPLE_HOUR}:{time_ms // MINUTE_MS:02}"
+    minute, second = divmod(time_ms // 1000, 60)
+    return f"{scenes.EXAMPLE_HOUR}:{minute:02}" + (f":{second}" if second else "")
 
 
-def _x(time_ms: int) -> float:
-    return float(_LEFT_PX + (WIDTH - _LEFT_PX - 45) * time_ms / (_AXIS_MIN * MINUTE_MS))
+def _x(diagram: Diagram, time_ms: int) -> float:
+    left, right = (18, 22) if diagram.is_narrow else (195, 45)
+    return float(left + (diagram.width - left - right) * time_ms / (_AXIS_MIN * MINUTE_MS))
 
 
 def _breach(delayed: Delay, number: int) -> Breach | None:
@@ -57,36 +68,56 @@ def _breach(delayed: Delay, number: int) -> Breach | None:
     )
 
 
-def _axis() -> list[str]:
-    parts = []
+def _draw_axis(diagram: Diagram) -> None:
+    top, low = diagram.chart_top + 14, diagram.height - 26
     for time_ms in range(0, (_AXIS_MIN + 1) * MINUTE_MS, 5 * MINUTE_MS):
-        x = _x(time_ms)
-        parts.append(stroke([(x, _TOWN_PX + 14), (x, HEIGHT - 28)], css(GREY, 0.22), 1))
-        parts.append(text(x, HEIGHT - 14, _clock(time_ms), "middle", opacity=0.75))
-    return parts
+        x = _x(diagram, time_ms)
+        diagram.chart.append(stroke([(x, top), (x, low)], css(GREY, 0.22), 1))
+        diagram.chart.append(text(x, low + 14, _clock(time_ms), "middle", opacity=0.75))
 
 
-def _row(delayed: Delay, number: int) -> list[str]:
-    stop, y = delayed.planned[number], _TOWN_PX + 56 + (number - 1) * _ROW_PX
-    arrival_ms = int(delayed.delayed["arrival_ms"][number])
-    planned, arrival, deadline = _x(stop["arrival_ms"]), _x(arrival_ms), _x(stop["deadline_ms"])
-    slack_end = _x(stop["arrival_ms"] + stop["slack_ms"])
+def _draw_row(diagram: Diagram, delayed: Delay, number: int) -> None:
+    """A narrow row has no room for words at its sides, so they go above it."""
+    stop, y = delayed.planned[number], diagram.chart_top + 52 + (number - 1) * _ROW_PX
+    planned_ms, arrival_ms = int(stop["arrival_ms"]), int(delayed.delayed["arrival_ms"][number])
+    planned, arrival, deadline, slack_end = (
+        _x(diagram, time_ms)
+        for time_ms in (planned_ms, arrival_ms, stop["deadline_ms"], planned_ms + stop["slack_ms"])
+    )
     breach = _breach(delayed, number)
-    colour, action = MAGENTA if breach else BLUE, "Pick up" if stop["boarding"] > 0 else "Drop off"
-    lateness = f"{minutes(breach.excess)} late" if breach else ""
-    in_colour = {"fill": css(MAGENTA) if breach else "currentColor", "font_weight": 700}
-    return [
-        text(0, y - 10, f"Stop {number}", font_weight=700, font_size=18),
-        text(0, y + 12, f"{action} rider {stop['request'] + 1}"),
+    job = f"{'Pick up' if stop['boarding'] > 0 else 'Drop off'} rider {stop['request'] + 1}"
+    arrives, late = f"arrives {_clock(arrival_ms)}", breach and f"{minutes(breach.excess)} late"
+    due, slack = f"deadline {_clock(stop['deadline_ms'])}", f"slack {minutes(stop['slack_ms'])}"
+    bold = {"fill": css(MAGENTA) if breach else "currentColor", "font_weight": 700}
+    diagram.chart += [
         bar(planned, slack_end, y, 20, css(BLUE, 0.35)),
         bar(deadline, max(arrival, deadline), y, 20, css(MAGENTA, 0.45)),
-        text((planned + slack_end) / 2, y + 24, f"slack {minutes(stop['slack_ms'])}", "middle"),
         stroke([(deadline, y - 17), (deadline, y + 12)], "currentColor", 3),
-        text(deadline, y - 28, f"deadline {_clock(stop['deadline_ms'])}", "middle"),
-        dot(arrival, y, vehicle_mark(colour)._replace(radius_px=6)),
-        text(planned - 14, y, f"arrives {_clock(arrival_ms)}", "end", **in_colour),
-        text(arrival + 15, y, lateness, "start", **in_colour),
     ]
+    if diagram.is_narrow:
+        diagram.chart += [
+            text(0, y - 28, f"Stop {number}: {job.lower()}", font_weight=700),
+            text(diagram.width, y - 28, ", ".join(filter(None, (arrives, late))), "end", **bold),
+            text(np.clip(slack_end, 80, diagram.width - 80), y + 26, f"{slack}, {due}", "middle"),
+        ]
+    else:
+        diagram.chart += [
+            text(0, y - 10, f"Stop {number}", font_weight=700, font_size=18),
+            text(0, y + 12, job),
+            text((planned + slack_end) / 2, y + 27, slack, "middle"),
+            text(deadline, y - 28, due, "middle"),
+            text(planned - 22, y, arrives, "end", **bold),
+            text(arrival + 22, y, late or "", "start", **bold),
+        ]
+    diagram.knob(
+        (arrival, y),
+        vehicle_mark(MAGENTA if breach else BLUE)._replace(radius_px=6),
+        f"Arrival at stop {number}",
+        _DELAY,
+        value=(arrival_ms - planned_ms) / MINUTE_MS,
+        per_px=1 / (_x(diagram, MINUTE_MS) - _x(diagram, 0)),
+        sets={_STOP.name: str(number)},
+    )
 
 
 def _reading(delayed: Delay, stop: int) -> str:
