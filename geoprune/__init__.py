@@ -12,6 +12,7 @@ from geoprune.explanation.report import Report, explain
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.requests import Request
 from geoprune.pruning.pruner import Pruner
+from geoprune.results import FleetSizing, Results, RunDifference, report, size
 from geoprune.settings import Settings
 from geoprune.simulation.dispatch import run
 from geoprune.simulation.run import Run
@@ -21,13 +22,16 @@ __all__ = [
     "City",
     "Comparison",
     "Fleet",
+    "FleetSizing",
     "InputError",
     "LimitError",
     "Pruner",
     "ReadOptions",
     "Report",
     "Request",
+    "Results",
     "Run",
+    "RunDifference",
     "SavedFileError",
     "Settings",
     "Sweep",
@@ -38,8 +42,10 @@ __all__ = [
     "open_run",
     "open_sweep",
     "read_city",
+    "report",
     "run",
     "save_city",
     "save_run",
+    "size",
     "sweep",
 ]

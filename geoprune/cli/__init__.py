@@ -8,7 +8,9 @@ from geoprune.cli.app import app
 from geoprune.cli.compare import compare
 from geoprune.cli.console import plain, write_any_text
 from geoprune.cli.explain import explain
+from geoprune.cli.report import report
 from geoprune.cli.run import run
+from geoprune.cli.size import size
 from geoprune.cli.sweep import sweep
 from geoprune.errors import InputError
 
@@ -21,6 +23,8 @@ commands = typer.Typer(
 commands.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(app)
 commands.command()(run)
 commands.command()(explain)
+commands.command()(report)
+commands.command()(size)
 commands.command()(compare)
 commands.command()(sweep)
 

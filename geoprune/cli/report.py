@@ -1,0 +1,52 @@
+"""`geoprune report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from geoprune.cli.console import JsonFlag, print_json, print_table, progress_display, say, warn
+from geoprune.data.saved_run import open_run
+from geoprune.results import Results, RunDifference, summary
+
+
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A run saved with run --out.")],
+    other: Annotated[
+        Path | None, typer.Argument(metavar="[OTHER_DIR]", help="A second run, to set beside it.")
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Say how a saved run went, why requests went unserved, and what pruning did."""
+    with progress_display() as progress:
+        sides = [Results(open_run(one, progress=progress)) for one in (folder, other) if one]
+        found = [side.to_dict(progress) for side in sides]
+    difference = sides[0].against(sides[1]) if other else None
+    warnings = [text for side in sides for text in side.run.scenario.warnings()]
+    warn(dict.fromkeys(warnings + (difference.warnings() if difference else [])))
+    if as_json:
+        beside = {"other": found[1], "difference": difference.to_dict()} if difference else {}
+        print_json(found[0] | beside)
+    elif difference:
+        _print_both(sides, (str(folder), str(other)), difference)
+    else:
+        _print_one(sides[0])
+
+
+def _print_one(results: Results) -> None:
+    print_table(("", "", ""), summary.figure_rows(results))
+    if rows := summary.cause_rows(results):
+        say()
+        print_table(summary.CAUSE_HEADS, rows)
+    funnel = results.funnel()
+    say(f"\n{funnel}")
+    if rows := summary.check_rows(funnel):
+        print_table(summary.CHECK_HEADS, rows)
+
+
+def _print_both(sides: list[Results], names: tuple[str, str], difference: RunDifference) -> None:
+    if rows := summary.setting_rows(difference):
+        print_table(("Setting", *names), rows)
+        say()
+    print_table(("", *names, "Change"), summary.side_by_side(*sides))
+    say(f"\n{difference}")

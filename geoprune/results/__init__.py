@@ -1,0 +1,7 @@
+"""How a run went, how it differs from another, and how many vehicles it needs."""
+
+from geoprune.results.difference import RunDifference
+from geoprune.results.results import Results, report
+from geoprune.results.sizing import FleetSizing, size
+
+__all__ = ["FleetSizing", "Results", "RunDifference", "report", "size"]
