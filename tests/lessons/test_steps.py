@@ -3,6 +3,7 @@
 import random
 import re
 from itertools import combinations
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -165,3 +166,23 @@ def test_the_reading_follows_the_drag(step, values, reading):
 def test_a_value_that_cannot_be_drawn_is_refused_by_name(step, values, fault):
     with pytest.raises(InputError, match=fault):
         ask(step, **values)
+
+
+def test_the_teachers_page_links_to_every_step():
+    page = (Path(__file__).parents[2] / "docs" / "teaching.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"/learn\?step=(\w+)", page)) == {step.name for step in STEPS}
+
+
+@pytest.mark.parametrize(
+    ("step", "values", "reading"),
+    [
+        ("ellipse", {}, "(10 min + 4 min of slack) × 30 km/h = 7.00 km"),
+        ("ellipse", {"slack": 5}, "= 7.50 km"),
+        ("late", {"wait": 6.7}, "Late in a straight line"),
+        ("late", {"wait": 6.8}, "Late by road"),
+        ("late", {"wait": 7.9}, "Late by road"),
+        ("late", {"wait": 8}, "In time"),
+    ],
+)
+def test_the_teachers_answers_are_what_the_steps_show(step, values, reading):
+    assert reading in words(ask(step, **values)["reading"])
