@@ -48,6 +48,10 @@ class ScenarioChoice:
             options=self.options,
             progress=progress,
         )
+        if self.settings.road_speeds and city.network.speed_kph is None:
+            for note in city.notes:
+                if note.code == "speed_unit":
+                    raise InputError(note.finding, advice=note.advice, option=note.option)
         return replace(city, fleet=None) if self.random_fleet else city
 
 
@@ -158,7 +162,12 @@ def _choose(
         _option(_READING, "ROLE=NAME", "Name a column, such as time=when. Repeat as needed."),
     ] = None,
     crs: Annotated[
-        str | None, _option(_READING, "CODE", "The projection, such as EPSG:32632, of x and y.")
+        str | None,
+        _option(
+            _READING,
+            "CODE",
+            "The projection of x and y, such as EPSG:32632, or local for plain metres.",
+        ),
     ] = None,
     date_order: Annotated[
         str | None, _option(_READING, "dmy|mdy|ymd", "How to read a date like 03/04/2016.")
@@ -177,6 +186,18 @@ def _choose(
     ] = None,
     encoding: Annotated[
         str | None, _option(_READING, "NAME", "The code page of text that is not Unicode.")
+    ] = None,
+    length_unit: Annotated[
+        str | None, _option(_READING, "m|km|ft|mi", "The unit of the edges' lengths.")
+    ] = None,
+    speed_unit: Annotated[
+        str | None, _option(_READING, "km/h|mph|m/s", "The unit of the edges' speeds.")
+    ] = None,
+    travel_time_unit: Annotated[
+        str | None, _option(_READING, "s|ms|min|h", "The unit of the edges' travel times.")
+    ] = None,
+    oneway: Annotated[
+        str | None, _option(_READING, "CODES", "One-way codes, such as F=forward,T=backward.")
     ] = None,
     snap_distance: Annotated[
         float,
@@ -224,6 +245,10 @@ def _choose(
         decimal=decimal,
         encoding=encoding,
         snap_distance_m=snap_distance,
+        length_unit=length_unit,
+        speed_unit=speed_unit,
+        travel_time_unit=travel_time_unit,
+        oneway=oneway,
     )
     return ScenarioChoice(
         settings=settings,

@@ -61,7 +61,7 @@ def _check_network(network: Network) -> None:
     _require(len(ids) > 1 and _are_ids(ids) and ids.is_monotonic_increasing, "its node ids")
     _require(_real(network.lon, -180, 180) and _real(network.lat, -90, 90), "its coordinates")
     _require(_real(network.x, -1e9, 1e9) and _real(network.y, -1e9, 1e9), "its coordinates")
-    _require(re.fullmatch(r"EPSG:\d+", network.crs), "its projection's details")
+    _require(network.is_local or re.fullmatch(r"EPSG:\d+", network.crs), "its projection's details")
     network.to_metres(network.lon[0], network.lat[0])
     for ends in (network.source, network.target):
         _require(_whole(ends, 0, len(ids) - 1), "its edges' nodes")

@@ -11,16 +11,25 @@ DATE_ORDERS = ("dmy", "mdy", "ymd")
 DECIMAL_MARKS = ("point", "comma")
 TIME_UNITS = ("s", "ms", "min", "h", "excel")
 REPEATED_HOURS = ("first", "second")
+LENGTH_UNITS = ("m", "km", "ft", "mi")
+SPEED_UNITS = ("km/h", "mph", "m/s")
+TRAVEL_TIME_UNITS = ("s", "ms", "min", "h")
+DIRECTIONS = ("closed", "forward", "backward", "both")
+LOCAL = "local"
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """Each field is the command-line option of that name. A bad value raises InputError."""
+    """Each field is the command-line option of that name. A bad value raises InputError.
+
+    >>> ReadOptions(columns={"time": "when"}, length_unit="ft").length_unit
+    'ft'
+    """
 
     columns: Mapping[str, str] = field(default_factory=dict)
     """A column's name for a role, such as {"time": "when"}. An empty name ignores the role."""
     crs: str | None = None
-    """The projection of coordinates that are not degrees, where the file names none."""
+    """The projection of coordinates that are not degrees, or "local" for plain metres."""
     date_order: str | None = None
     time_unit: str | None = None
     """What a time that is a plain number counts."""
@@ -31,6 +40,12 @@ class ReadOptions:
     encoding: str | None = None
     snap_distance_m: float = 200.0
     """How far a trip's end or a vehicle may be from its node."""
+    length_unit: str | None = None
+    """The unit of the edges' lengths, as the next two are of their speeds and travel times."""
+    speed_unit: str | None = None
+    travel_time_unit: str | None = None
+    oneway: str | None = None
+    """What the codes of a one-way column mean, such as "F=forward,T=backward"."""
 
     def __post_init__(self) -> None:
         for option, value, choices in (
@@ -38,6 +53,9 @@ class ReadOptions:
             ("--time-unit", self.time_unit, TIME_UNITS),
             ("--repeated-hour", self.repeated_hour, REPEATED_HOURS),
             ("--decimal", self.decimal, DECIMAL_MARKS),
+            ("--length-unit", self.length_unit, LENGTH_UNITS),
+            ("--speed-unit", self.speed_unit, SPEED_UNITS),
+            ("--travel-time-unit", self.travel_time_unit, TRAVEL_TIME_UNITS),
         ):
             if value is not None and value not in choices:
                 raise InputError(f'{option} must be one of {", ".join(choices)}, not "{value}".')
@@ -55,6 +73,23 @@ class ReadOptions:
             raise _bad_value(
                 "--encoding", f'The encoding "{self.encoding}" is not one like cp1252.'
             ) from None
+        self.oneway_codes()
+
+    @property
+    def is_local(self) -> bool:
+        """Whether coordinates are said to be plain metres, with no place on Earth."""
+        return (self.crs or "").strip().lower() == LOCAL
+
+    def oneway_codes(self) -> dict[str, str]:
+        """One of DIRECTIONS for each code in `oneway`, in lower case."""
+        codes = {}
+        for pair in filter(str.strip, (self.oneway or "").lower().split(",")):
+            code, equals, direction = (part.strip() for part in pair.rpartition("="))
+            if not equals or direction not in DIRECTIONS:
+                problem = f'"{pair}" is not a code with =forward, =backward, =both or =closed.'
+                raise _bad_value("--oneway", problem)
+            codes[code] = direction
+        return codes
 
 
 def _bad_value(option: str, problem: str) -> InputError:

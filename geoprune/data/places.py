@@ -10,7 +10,7 @@ from pyproj import Geod
 from scipy.spatial import KDTree
 
 from geoprune.data.options import ReadOptions
-from geoprune.data.projection import choose_crs, to_degrees
+from geoprune.data.projection import to_degrees
 from geoprune.data.streets import Streets
 from geoprune.data.tables.numbers import is_gap
 from geoprune.network.graph import Floats
@@ -49,8 +49,7 @@ class Places:
 
     def degrees(self, x: Floats, y: Floats, file: str) -> tuple[Floats, Floats]:
         """A file's coordinates, which if not degrees are in `--crs` or the network's projection."""
-        crs = choose_crs(file, None, self._options.crs or self._streets.crs, x, y)
-        return to_degrees(x, y, crs)
+        return to_degrees(x, y, self._streets.crs_of(file, None, self._options, x, y))
 
     def by_coordinates(self, lon: Floats, lat: Floats) -> Placed:
         """The nearest nodes, but never one beyond the snap distance."""
@@ -61,7 +60,7 @@ class Places:
         lost, swapped = np.zeros_like(far), np.zeros_like(far)
         lost[far] = self._nearest(self._lost_nodes, lon[far], lat[far]) >= 0
         far &= ~lost
-        swapped[far] = self._nearest(self._nodes, lat[far], lon[far]) >= 0
+        swapped[far] = self._nearest(self._nodes, *self._swapped(lon[far], lat[far])) >= 0
         failures = {"swapped_coordinates": swapped, "far_from_road": far & ~swapped}
         return Placed(at, {"no_coordinates": gap, **failures, "disconnected": lost})
 
@@ -79,6 +78,11 @@ class Places:
         lost = self._streets.lost
         points = self._points(lost["lon"].to_numpy(float), lost["lat"].to_numpy(float))
         return KDTree(points[np.isfinite(points).all(axis=1)])
+
+    def _swapped(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+        if self.network.is_local:
+            return self.network.to_degrees(*self.network.to_metres(lon, lat)[::-1])
+        return lat, lon
 
     def _points(self, lon: Floats, lat: Floats) -> Floats:
         return np.column_stack(self.network.to_metres(lon, lat))

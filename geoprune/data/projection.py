@@ -7,8 +7,10 @@ import shapely
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
+from geoprune.data.options import LOCAL
 from geoprune.errors import InputError
-from geoprune.network.graph import Floats
+from geoprune.network.build import NAME_THE_PROJECTION
+from geoprune.network.graph import Floats, is_local_plane, local_plane
 
 
 def are_degrees(x: Floats, y: Floats) -> bool:
@@ -32,29 +34,57 @@ def shapes_to_degrees(shapes: np.ndarray, crs: str | None) -> np.ndarray:
     return shapely.transform(shapes, _transformer(crs).transform, interleaved=False)
 
 
-def choose_crs(file: str, own: str | None, stated: str | None, x: Floats, y: Floats) -> str | None:
-    """The projection to read a file in: its own, else `--crs`, else none if it is in degrees."""
-    crs = own or stated
-    if crs is not None:
+def flat_map(lon: Floats, lat: Floats, crs: str | None) -> Transformer:
+    """From degrees to metres around these points, of a file that was read in `crs`."""
+    if not is_local_plane(crs):
+        on_earth = (np.abs(lon) <= 180) & (np.abs(lat) <= 90)
+        middle = np.sort(lon[on_earth])[on_earth.sum() // 2] if on_earth.any() else 0
+        crs = f"+proj=tmerc +lon_0={middle} +datum=WGS84"
+    return Transformer.from_crs("EPSG:4326", crs, always_xy=True)
+
+
+def is_known_crs(crs: str) -> bool:
+    """Whether `crs` is a projection that says where on Earth a point is."""
+    try:
         _transformer(crs)
-        in_degrees = CRS(crs).is_geographic
-        if own and stated and not in_degrees and _transformer(stated) != _transformer(own):
-            raise InputError(
-                f"{file} names its own projection, {CRS(own).name}, so it needs no other.",
-                advice="Leave out --crs.",
-                option="--crs",
-            )
-        if not in_degrees and own is None and are_degrees(x, y):
-            # The user's --crs is for another of their files.
-            return None
-        if not in_degrees or are_degrees(x, y):
-            return crs
+    except InputError:
+        return False
+    return True
+
+
+def choose_crs(file: str, own: str | None, stated: str | None, x: Floats, y: Floats) -> str | None:
+    """The projection to read a file in: its own, else `stated`, else none if it is in degrees.
+
+    Where "local" is stated, this is a plane around the file's points.
+    """
+    if stated is not None and stated.strip().lower() == LOCAL:
+        known = np.isfinite(x) & np.isfinite(y)
+        stated = local_plane(*(np.median(axis[known]) if known.any() else 0 for axis in (x, y)))
+    if own is not None:
+        _transformer(own)
+        if not CRS(own).is_geographic:
+            if stated and _transformer(stated) != _transformer(own):
+                raise InputError(
+                    f"{file} names its own projection, {CRS(own).name}, so it needs no other.",
+                    advice="Leave out --crs.",
+                    option="--crs",
+                )
+            return own
+        if are_degrees(x, y) and not is_local_plane(stated):
+            return own
+    if is_local_plane(stated):
+        return stated
+    if stated is not None:
+        _transformer(stated)
+        # Otherwise the user's --crs is for another of their files.
+        if CRS(stated).is_geographic == are_degrees(x, y):
+            return stated
     if are_degrees(x, y):
         return None
     raise InputError(
         f"{file}: coordinates such as {np.nanmedian(x):,.0f} and {np.nanmedian(y):,.0f} are not "
         "degrees.",
-        advice="Name their projection with --crs, such as --crs EPSG:32632.",
+        advice=NAME_THE_PROJECTION,
         option="--crs",
     )
 
@@ -67,11 +97,13 @@ def _transformer(crs: str) -> Transformer:
         if not names_file:
             source = CRS(crs.removeprefix("+init="))
             if source.is_geographic or source.is_projected:
-                return Transformer.from_crs(source, "EPSG:4326", always_xy=True)
+                return Transformer.from_crs(
+                    source, "EPSG:4326", always_xy=True, force_over=is_local_plane(crs)
+                )
     except ProjError:
         pass
     raise InputError(
         f'"{crs[:80]}" is not a known projection.',
-        advice="Write --crs like EPSG:32632.",
+        advice="Write --crs like EPSG:32632, or --crs local.",
         option="--crs",
     )

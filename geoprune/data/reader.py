@@ -9,7 +9,8 @@ from geoprune.city import City, parse_start
 from geoprune.data.city_file import is_saved_city, open_city
 from geoprune.data.fleet import FLEET, read_fleet
 from geoprune.data.networks import read_streets
-from geoprune.data.networks.node_edge_tables import EDGES, NODES
+from geoprune.data.networks.edge_columns import EDGES
+from geoprune.data.networks.node_edge_tables import NODES
 from geoprune.data.options import ReadOptions
 from geoprune.data.places import Places
 from geoprune.data.streets import OSM_CREDIT, Streets

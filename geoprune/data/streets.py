@@ -7,8 +7,11 @@ from typing import Any
 import pandas as pd
 
 from geoprune.city import City
+from geoprune.data.options import ReadOptions
+from geoprune.data.projection import choose_crs
+from geoprune.errors import InputError
 from geoprune.network.build import build_network
-from geoprune.network.graph import Network
+from geoprune.network.graph import Floats, Network, is_local_plane
 from geoprune.network.ids import as_text, find_ids
 from geoprune.notes import Note
 
@@ -42,11 +45,29 @@ class Streets:
     ) -> "Streets":
         """Apply `build_network` to a reader's tables, and remember the nodes that it left out."""
         network, repairs = build_network(
-            nodes, edges, nodes_file=file, edges_file=edges_file or file
+            nodes,
+            edges,
+            nodes_file=file,
+            edges_file=edges_file or file,
+            plane=crs if is_local_plane(crs) else None,
         )
         nodes = nodes[["id", "lon", "lat"]].assign(id=as_text(nodes["id"])).drop_duplicates("id")
         kept = find_ids(pd.Index(network.node_ids), nodes["id"]) >= 0
         return cls(network, (*notes, *repairs), nodes[~kept], crs, credit)
+
+    def crs_of(
+        self, file: str, own: str | None, options: ReadOptions, x: Floats, y: Floats
+    ) -> str | None:
+        """The projection of another `file`, whose points are to lie on these streets."""
+        if self.network.is_local:
+            return self.network.crs
+        if options.is_local:
+            raise InputError(
+                f"{self.name} has a place on Earth, so {file} cannot be in local metres.",
+                advice="Leave out --crs local.",
+                option="--crs",
+            )
+        return choose_crs(file, own, options.crs or (None if own else self.crs), x, y)
 
     def with_trips(self, trips: pd.DataFrame, notes: Iterable[Note], **details: Any) -> City:
         """The City of these streets and trips. `details` are more of its fields."""

@@ -13,7 +13,7 @@ from geoprune import limits
 from geoprune.data.files import describe, first_bytes, kind_of, open_unpacked, zip_members
 from geoprune.data.layers import geopackage_layers, read_layer
 from geoprune.data.options import ReadOptions
-from geoprune.data.projection import choose_crs, shapes_to_degrees
+from geoprune.data.projection import shapes_to_degrees
 from geoprune.data.streets import Streets
 from geoprune.data.tables import Layout
 from geoprune.data.zones import Zones
@@ -41,7 +41,7 @@ def read_zones(path: Path, streets: Streets, options: ReadOptions) -> Zones:
     ids = features[header[ZONES.require(path.name, header, options.columns)["zone_id"]]]
     usable = is_area & ids.notna().to_numpy()
     x, y = shapely.bounds(polygons[usable]).T[:2]
-    crs = choose_crs(path.name, own_crs, options.crs, x, y)
+    crs = streets.crs_of(path.name, own_crs, options, x, y)
     return Zones(path.name, ids[usable], shapes_to_degrees(polygons[usable], crs), streets)
 
 

@@ -18,6 +18,14 @@ from geoprune.notes import Note
 SLOWEST_KPH = 1.0
 FASTEST_KPH = 160.0
 WIDEST_RADIUS_M = 1_000_000
+NAME_THE_PROJECTION = (
+    "Name their projection with --crs, such as --crs EPSG:32632, or use --crs local for plain "
+    "metres with no place on Earth."
+)
+_IF_NOT_DEGREES = {
+    "advice": f"The coordinates may not be degrees. {NAME_THE_PROJECTION}",
+    "option": "--crs",
+}
 
 
 @dataclass
@@ -43,12 +51,14 @@ def build_network(
     *,
     nodes_file: str = "Network",
     edges_file: str = "Network",
+    plane: str | None = None,
 ) -> tuple[Network, tuple[Note, ...]]:
     """Keep the largest strongly connected part, repair it, and say what that took.
 
     `nodes` has `id, lon, lat`. `edges` has `source, target` (ids), a row a direction, and
     optionally `length_m`, `speed_kph` (NaN where unknown), `road_class` (whose usual speed fills
-    a gap), `name` and `shape`. Either may have `row`, which messages then cite.
+    a gap), `name` and `shape`. Either may have `row`, which messages then cite. `plane` is the
+    `local_plane` of a network with no place on Earth.
     Raises InputError if no two nodes can reach each other.
     """
     limits.check_limit(len(nodes), limits.MAX_NODES, "nodes")
@@ -61,8 +71,12 @@ def build_network(
     nodes, edges = _largest_part(nodes, edges, on_nodes, on_edges)
 
     lon, lat = nodes["lon"].to_numpy(float), nodes["lat"].to_numpy(float)
-    crs = _projection_for(nodes, on_nodes)
+    zone = _projection_for(nodes, on_nodes)
+    crs = plane or zone
     x, y = Transformer.from_crs("EPSG:4326", crs, always_xy=True).transform(lon, lat)
+    if plane is not None:
+        # The file's own metres, without the noise of the way to degrees and back.
+        x, y = x.round(6), y.round(6)
     source, target = edges["source"].to_numpy(np.int64), edges["target"].to_numpy(np.int64)
     network = Network(nodes["id"].to_numpy(), lon, lat, x, y, crs, source, target, np.empty(0))
     network = replace(network, shapes=_shapes(edges, network))
@@ -86,7 +100,10 @@ def _sorted_nodes(nodes: pd.DataFrame, report: _TableNotes) -> pd.DataFrame:
     off_earth = nodes[~((nodes["lon"].abs() <= 180) & (nodes["lat"].abs() <= 90))]
     if len(off_earth):
         name = off_earth["id"].iloc[0]
-        raise report.refuse(off_earth, f'node "{name}" has no valid longitude and latitude')
+        remedy = _IF_NOT_DEGREES if off_earth[["lon", "lat"]].notna().all(axis=None) else {}
+        raise report.refuse(
+            off_earth, f'node "{name}" has no valid longitude and latitude', **remedy
+        )
     repeated = nodes.duplicated(["id", "lon", "lat"])
     copies, nodes = nodes[repeated], nodes[~repeated]
     if len(copies):
@@ -159,8 +176,7 @@ def _projection_for(nodes: pd.DataFrame, report: _TableNotes) -> str:
             stray,
             f'node "{stray["id"].iloc[0]}" is over {WIDEST_RADIUS_M // 1000:,} km from the middle '
             "of the network",
-            advice="Mend its coordinates or, if they are not degrees, give --crs.",
-            option="--crs",
+            **_IF_NOT_DEGREES,
         )
     zone = int((middle_lon + 180) // 6) % 60 + 1 if -80 <= middle_lat <= 84 else 61
     return f"EPSG:{(32600 if middle_lat >= 0 else 32700) + zone}"

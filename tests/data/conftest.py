@@ -1,7 +1,7 @@
 import pytest
 
 from geoprune.data import ReadOptions, read_city
-from tests.data.town import write, write_network
+from tests.data.town import NODES, write, write_network
 
 
 @pytest.fixture
@@ -19,6 +19,17 @@ def read_trips(town, tmp_path):
         return read_city(
             town, trips, start=start, requests=requests, options=ReadOptions(**options)
         )
+
+    return read
+
+
+@pytest.fixture
+def read_edges(tmp_path):
+    """Read a table of edges between the town's corners. Other keywords are ReadOptions."""
+
+    def read(edges, nodes=NODES, **options):
+        folder = write_network(tmp_path / "streets", nodes, edges)
+        return read_city(folder, requests=5, options=ReadOptions(**options))
 
     return read
 

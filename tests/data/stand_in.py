@@ -12,7 +12,8 @@ from tests.data.town import CORNERS, STREETS
 
 BOX = (4.34, 52.0, 4.37, 52.02)
 PLACE = {
-    "importance": 1,
+    "importance": 0.5,
+    "display_name": "Smalltown, Lowland",
     "lat": "52.01",
     "lon": "4.35",
     "boundingbox": ["52.0", "52.02", "4.34", "4.37"],
@@ -30,25 +31,37 @@ ELEMENTS = [
         for id, way in enumerate(STREETS, 1)
     ),
 ]
+SQUARE = {**PLACE, "importance": 0.9, "display_name": "Twin Square", "geojson": {"type": "Point"}}
+PLACES = {
+    "Smalltown": (200, [PLACE]),
+    "Twin": (200, [PLACE, SQUARE, {**PLACE, "importance": 0.1, "display_name": "Twin, Upland"}]),
+    "Square": (200, [SQUARE]),
+    "Busytown": (429, None),
+}
 
 
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         (name,) = parse_qs(urlparse(self.path).query)["q"]
-        self.reply(*{"Smalltown": (200, [PLACE]), "Busytown": (429, None)}.get(name, (200, [])))
+        self.reply(*PLACES.get(name, (200, [])))
 
     def do_POST(self):
-        self.rfile.read(int(self.headers["Content-Length"]))
+        form = parse_qs(self.rfile.read(int(self.headers["Content-Length"])).decode())
+        (self.server.query,) = form["data"]
         self.reply(*self.server.overpass)
 
     def reply(self, status, body):
+        self.server.agents.append(self.headers["User-Agent"])
         self.server.asked.set()
         if status is None:
             self.server.closing.wait()
             return
         self.send_response(status)
+        if self.server.promised_bytes:
+            self.send_header("Content-Length", str(self.server.promised_bytes))
         self.end_headers()
-        self.wfile.write(b"" if body is None else json.dumps(body).encode())
+        if body is not None:
+            self.wfile.write(body if isinstance(body, bytes) else json.dumps(body).encode())
 
     def log_message(self, *arguments):
         pass
@@ -65,6 +78,7 @@ def stand_in():
             "no_proxy": "127.0.0.1",
         }
         server.overpass = 200, {"elements": ELEMENTS}
+        server.agents, server.promised_bytes = [], None
         server.asked, server.closing = threading.Event(), threading.Event()
         threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
         try:

@@ -1,13 +1,14 @@
+import json
+import re
 import socket
 
-import osmnx
 import pytest
+import shapely
 
 from geoprune.data import Area, read_city
-from geoprune.data.networks import download_worker
 from geoprune.errors import InputError
 from tests.data.stand_in import BOX, ELEMENTS, stand_in
-from tests.data.town import roads
+from tests.data.town import note, roads
 
 
 @pytest.fixture(autouse=True)
@@ -27,20 +28,30 @@ def test_a_place_is_downloaded_with_its_one_way_rules():
     assert "OpenStreetMap" in city.credit
 
 
-@pytest.fixture
-def attempt(server, monkeypatch):
-    """Run the worker in this process, which is quicker, and undo what OSMnx changes."""
-    for name, value in vars(osmnx.settings).copy().items():
-        monkeypatch.setattr(osmnx.settings, name, value)
-    monkeypatch.setattr(socket, "getaddrinfo", socket.getaddrinfo)
-    url = server.environment["GEOPRUNE_OVERPASS_URL"]
+def test_the_match_is_named_and_each_server_is_asked_once_in_our_own_name(server):
+    assert note(read_city(Area(place="Twin"), requests=5), "matched_place").message == (
+        '"Twin" matched "Smalltown, Lowland". The best match, "Twin Square", has no outline. '
+        'Others were "Twin, Upland".'
+    )
+    assert [agent.partition("/")[0] for agent in server.agents] == ["GeoPrune-Explorer"] * 2
 
-    def attempt(place=None, box=BOX, overpass_url=url):
-        servers = {"nominatim_url": url, "overpass_url": overpass_url}
-        job = {"place": place, "box": box, "largest_km2": 5000, "servers": servers}
-        return download_worker.attempt(job)
 
-    return attempt
+def test_the_query_covers_the_box_and_the_streets_end_at_it(server):
+    box = (4.349, 52.009, 4.355, 52.014)
+    assert read_city(Area(box=box), requests=5).network.node_ids.tolist() == [10, 11, 14, 15]
+    numbers = [float(word) for word in re.search('poly:"(.*?)"', server.query)[1].split()]
+    asked = shapely.Polygon(zip(numbers[1::2], numbers[::2], strict=True))
+    assert asked.contains(shapely.box(*box))
+    assert shapely.box(*box).buffer(0.01).contains(asked)
+
+
+def failure(place=None, box=BOX):
+    with pytest.raises(InputError) as raised:
+        read_city(Area(place=place) if place else Area(box=box))
+    return str(raised.value)
+
+
+WHOLE = json.dumps({"elements": ELEMENTS}).encode()
 
 
 @pytest.mark.parametrize(
@@ -48,6 +59,13 @@ def attempt(server, monkeypatch):
     [
         ({"place": "Nowhere"}, None, "no place matches"),
         ({"place": "Busytown"}, None, "rate limit"),
+        ({"place": "Square"}, None, "a point with no outline"),
+        ({"place": "Smalltown"}, (500, None), 'which matched "Smalltown, Lowland"'),
+        ({}, (406, None), "refuses this program or address (HTTP 406)"),
+        ({}, (400, None), "refused the request (HTTP 400)"),
+        ({}, (200, WHOLE[:-40]), "cut off"),
+        ({}, (200, {"elements": [{"type": "way"}]}), "not map data"),
+        ({"box": (-180, -80, 180, 80)}, None, "the limit is 5,000"),
         ({}, (504, None), "busy or failed (HTTP 504)"),
         ({}, (200, {"elements": []}), "the reply was empty"),
         ({}, (200, None), "the reply was empty"),
@@ -55,15 +73,22 @@ def attempt(server, monkeypatch):
         ({"box": (3, 50, 7, 54)}, None, "the limit is 5,000"),
     ],
 )
-def test_each_failure_is_named_without_retrying(server, attempt, asked, overpass, cause):
+def test_each_failure_is_named_without_retrying(server, asked, overpass, cause):
     server.overpass = overpass
-    assert cause in attempt(**asked)
+    assert cause in failure(**asked)
+    assert len(server.agents) <= 1 + ("place" in asked)
 
 
-def test_no_connection(attempt):
+def test_a_connection_that_drops_part_of_the_way(server):
+    server.overpass, server.promised_bytes = (200, WHOLE[:100]), len(WHOLE)
+    assert "the answer was cut off" in failure()
+
+
+def test_no_connection(monkeypatch):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
-        assert "no connection" in attempt(overpass_url=f"http://127.0.0.1:{deaf.getsockname()[1]}")
+        monkeypatch.setenv("GEOPRUNE_OVERPASS_URL", f"http://127.0.0.1:{deaf.getsockname()[1]}")
+        assert "no connection" in failure()
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,4 @@
+import geopandas
 import numpy as np
 import pandas as pd
 import pytest
@@ -25,17 +26,29 @@ def test_the_reference_workload(real_data, manhattan):
 
 def test_the_undirected_geopackage_has_the_directions_of_the_tables(real_data, manhattan):
     network = read_city(real_data / "formats/manhattan.gpkg", requests=1).network
-    assert roads(network).keys() == roads(manhattan.network).keys()
+    # Only the GeoPackage has the tags that close a road, or make a motorway one-way.
+    edges = geopandas.read_file(real_data / "formats/manhattan.gpkg", layer="edges")
+    closed = edges[
+        (edges["access"] == "no") | ((edges["highway"] == "motorway") & ~edges["oneway"])
+    ]
+    doubtful = {
+        *zip(closed["u"], closed["v"], strict=True),
+        *zip(closed["v"], closed["u"], strict=True),
+    }
+    kept = set(network.node_ids)
+    expected = {ends for ends in roads(manhattan.network) if set(ends) <= kept}
+    assert len(kept) == 4505
+    assert expected - doubtful <= roads(network).keys() <= expected
     assert roads(network)[42421728, 42421731] == pytest.approx(138.03, abs=0.5)
 
 
 @pytest.mark.parametrize(
     ("file", "nodes", "crs"),
     [
-        ("Delft.graphml", 2130, "EPSG:32631"),
+        ("Delft.graphml", 2128, "EPSG:32631"),
         ("yonge_sheppard_map.osm", 176, "EPSG:32617"),
         ("Helsinki.osm.pbf", 640, "EPSG:32635"),
-        ("rnv.osm.pbf", 42_243, "EPSG:32632"),
+        ("rnv.osm.pbf", 42_193, "EPSG:32632"),
     ],
 )
 def test_networks_are_safe_to_prune_on(real_data, file, nodes, crs):

@@ -53,6 +53,10 @@ def note(city, code):
     return found
 
 
+def codes(city):
+    return {note.code for note in city.notes} - {"generated"}
+
+
 def dropped(city):
     return dict(zip(city.dropped["row"], city.dropped["reason"], strict=True))
 

@@ -47,7 +47,7 @@ def read_streets(source: Any, options: ReadOptions, progress: Progress = silent)
     """Read a path, an Area or an OSMnx graph. Raises InputError if it is no usable network."""
     if isinstance(source, Area):
         name = str(source).partition(",")[0] if source.place else str(source)
-        return replace(download_streets(source, options, progress), name=name)
+        return replace(download_streets(source, progress), name=name)
     if isinstance(source, str | os.PathLike):
         path = Path(source).expanduser()
         if path.is_file() and is_node_or_edge_table(path.name):
@@ -86,8 +86,8 @@ def _read_file(path: Path, options: ReadOptions, progress: Progress) -> Streets:
     kind = kind_of(head)
     if kind not in _READERS:
         raise InputError(f"{path.name} is {describe(kind)}. Expected a network: {_EXPECTED}.")
-    if kind in ("graphml", "osm") and (encoding := marked_encoding(head) or options.encoding):
+    if kind == "osm" and (encoding := marked_encoding(head) or options.encoding):
         with tempfile.TemporaryDirectory() as scratch:
             copy_xml_as_utf8(path, encoding, copy := Path(scratch, path.name))
-            return _READERS[kind](copy, options, progress)
+            return read_osm(copy, replace(options, encoding=None), progress)
     return _READERS[kind](path, options, progress)

@@ -1,4 +1,4 @@
-"""A network given as a table of nodes and a table of edges: ours, FleetPy's, or the like."""
+"""A network given as a table of nodes and a table of edges: ours, FleetPy's, GMNS, or the like."""
 
 import re
 from pathlib import Path, PurePosixPath
@@ -10,12 +10,15 @@ from pyproj import Geod
 
 from geoprune import limits, wording
 from geoprune.data.files import open_unpacked, zip_members
-from geoprune.data.networks import roads
+from geoprune.data.networks import one_way, roads
+from geoprune.data.networks.edge_columns import EDGES, RoadColumns
+from geoprune.data.networks.units import LENGTHS, SPEEDS, UnitCheck, unit_called
 from geoprune.data.options import ReadOptions
 from geoprune.data.places import LATITUDES, LONGITUDES
-from geoprune.data.projection import choose_crs, shapes_to_degrees, to_degrees
+from geoprune.data.projection import choose_crs, is_known_crs, shapes_to_degrees, to_degrees
 from geoprune.data.streets import Streets
 from geoprune.data.tables import Layout, Table, open_table
+from geoprune.data.tables.columns import plain_name
 from geoprune.data.tables.numbers import is_gap
 from geoprune.errors import InputError
 from geoprune.network.graph import Floats
@@ -34,51 +37,57 @@ NODES = Layout(
     needs=(("id", "lon", "lat"),),
     prefix="nodes.",
 )
-EDGES = Layout(
-    expected="a table of edges with source, target and length",
-    names={
-        "source": ["from node", "from node id", "from", "u", "a node", "start node", "src"],
-        "target": ["to node", "to node id", "to", "v", "b node", "end node", "dst"],
-        "length": ["length m", "distance", "distance m", "metres", "meters"],
-        "length_km": ["distance km"],
-        "speed_kph": ["speed kmh", "speed kmph", "speed", "maxspeed", "speed limit"],
-        "speed_mph": [],
-        "travel_time": ["travel time s", "time s"],
-        "name": ["street", "street name"],
-        "road_class": ["highway"],
-        "oneway": [],
-        "geometry": ["wkt"],
-    },
-    needs=(("source", "target"),),
-    prefix="edges.",
+_GMNS_CONFIG = Layout(
+    expected="GMNS's one row with long_length, speed and crs",
+    names={"long_length": [], "speed": [], "crs": []},
+    needs=((),),
+    prefix="config.",
+)
+_GMNS_SHAPES = Layout(
+    expected="GMNS's table with geometry_id and geometry",
+    names={"geometry_id": [], "geometry": []},
+    needs=(("geometry_id", "geometry"),),
+    prefix="geometry.",
 )
 
-_PARTS = {"nodes": "nodes", "node": "nodes", "edges": "edges", "edge": "edges", "crs": "crs"}
-_SUFFIXES = ("csv", "tsv", "txt", "gz", "zip", "bz2", "xz", "parquet", "xlsx", "info")
+_PARTS = {
+    "nodes": (("nodes", "node"),),
+    "edges": (("edges", "edge"), ("links", "link")),
+    "crs": (("crs",),),
+    "config": (("config",),),
+    "geometry": (("geometry",),),
+}
+"""What each file may be called, the better names first."""
+_NEEDED = ("nodes", "edges")
+_SUFFIXES = ("csv", "tsv", "txt", "gz", "zip", "bz2", "xz", "parquet", "xlsx", "xls", "info")
 
 TableFile = tuple[Path, str | None]
 """A path, and the member if the path is a zip."""
 
 
+def files_in(path: Path) -> list[str]:
+    """The files of a zip, or of a folder and of FleetPy's `base` within it."""
+    if not path.is_dir():
+        return zip_members(path)
+    files = (*path.glob("*"), *path.glob("base/*"))
+    shown = [file for file in files if file.is_file() and not file.name.startswith(".")]
+    return sorted(file.relative_to(path).as_posix() for file in shown)
+
+
 def find_network_files(path: Path) -> dict[str, TableFile]:
-    """The "nodes", the "edges" and maybe the "crs" in a folder or zip, or in FleetPy's `base`."""
-    if path.is_dir():
-        files = (*path.glob("*"), *path.glob("base/*"))
-        names = [file.relative_to(path).as_posix() for file in files]
-    else:
-        names = zip_members(path)
+    """The "nodes" and "edges" in a folder or zip, and any "crs", "config" and "geometry"."""
+    names = files_in(path)
     found: dict[str, TableFile] = {}
-    for part in ("nodes", "edges", "crs"):
-        fits = sorted(name for name in names if _part_called(name) == part)
-        if not fits and part != "crs":
-            fits = sorted(name for name in names if _part_called(name, loosely=True) == part)
-        if len(fits) > 1:
+    for part in _PARTS:
+        fits = _called(part, names)
+        if len(fits) > 1 and part in (*_NEEDED, "crs"):
             raise InputError(f"{path.name} holds both {fits[0]} and {fits[1]}. Keep only one.")
         if fits:
             found[part] = (path / fits[0], None) if path.is_dir() else (path, fits[0])
-        elif part != "crs":
+        elif part in _NEEDED:
             raise InputError(
-                f"{path.resolve().name} has no {part}.csv. Expected both nodes.csv and edges.csv."
+                f"{path.resolve().name} has no {part}.csv. Expected both nodes.csv and edges.csv, "
+                "or GMNS's node.csv and link.csv."
             )
     return found
 
@@ -87,21 +96,39 @@ def read_node_edge_tables(
     files: dict[str, TableFile], options: ReadOptions, progress: Progress
 ) -> Streets:
     """Read what `find_network_files` found."""
-    node_table = open_table(files["nodes"][0], NODES, options, member=files["nodes"][1])
-    edge_table = open_table(files["edges"][0], EDGES, options, member=files["edges"][1])
-    own_crs = None
+    node_table, edge_table = (
+        _open(files["nodes"], NODES, options),
+        _open(files["edges"], EDGES, options),
+    )
+    stated = _read_config(files["config"], options) if "config" in files else {}
     if "crs" in files:
         with open_unpacked(*files["crs"]) as content:
             written = (content.read(20_000) or b"").replace(b"\0", b"")
-        own_crs = written.decode("ascii", errors="ignore").strip() or None
-    nodes, crs = _read_nodes(node_table, own_crs, progress)
-    edges = _read_edges(edge_table, crs, progress)
-    if crs is None and _is_swapped(nodes, edges):
-        raise InputError(
-            f"{node_table.name}: latitude and longitude are swapped. The coordinates fit the Earth "
-            "and the edges' lengths only when read the other way round. Swap the column names."
-        )
+        stated["crs"] = written.decode("ascii", errors="ignore").strip()
+    nodes, crs = _read_nodes(node_table, stated.get("crs") or None, progress)
+    rows = edge_table.read_all(limits.MAX_EDGES, "edges", progress)
+    if "geometry_id" in rows and "geometry" in files:
+        rows["geometry"] = _with_shapes_by_id(rows, _open(files["geometry"], _GMNS_SHAPES, options))
+    edges = pd.DataFrame({end: as_text(rows[end]) for end in ("source", "target")})
+    edges["row"] = rows.index
+    if "geometry" in rows:
+        edges["shape"] = shapes_to_degrees(_shapes(edge_table, rows["geometry"]), crs)
+
     notes = [*node_table.notes, *edge_table.notes]
+    headers = {role: edge_table.column_name(role) for role in edge_table.roles}
+    columns = RoadColumns(edge_table.name, rows, headers, edge_table.numbers, options, notes)
+    check = UnitCheck(edge_table.name, nodes, edges, crs, options, notes)
+    lengths, unit = _stated_lengths(columns, stated.get("long_length"))
+    if crs is None:
+        _refuse_swapped(node_table.name, nodes, edges, lengths, options.length_unit or unit)
+    if lengths is not None:
+        edges["length_m"] = check.metres(lengths, unit)
+    edges["speed_kph"] = columns.speeds_kph(
+        check,
+        lambda: check.on_map_m(edges) if lengths is None else edges["length_m"].to_numpy(),
+        stated.get("speed"),
+    )
+    edges = _open_to_cars(edges.assign(**columns.names()), columns)
     return Streets.build(
         nodes, edges, node_table.name, edges_file=edge_table.name, notes=notes, crs=crs
     )
@@ -109,15 +136,71 @@ def read_node_edge_tables(
 
 def is_node_or_edge_table(name: str) -> bool:
     """Whether a file's name makes it one half of a network."""
-    return _part_called(name) in ("nodes", "edges")
+    return any(_is_called(name, words) for part in _NEEDED for words in _PARTS[part])
 
 
-def _part_called(name: str, *, loosely: bool = False) -> str | None:
+def has_node_and_edge_tables(names: list[str]) -> bool:
+    """Whether files with these names hold both halves of a network."""
+    return all(_called(part, names) for part in _NEEDED)
+
+
+def _called(part: str, names: list[str]) -> list[str]:
+    """The names that fit a part best."""
+    for words in _PARTS[part]:
+        for loosely in (False, part in _NEEDED):
+            if fits := sorted(name for name in names if _is_called(name, words, loosely=loosely)):
+                return fits
+    return []
+
+
+def _is_called(name: str, words: tuple[str, ...], *, loosely: bool = False) -> bool:
     """Taken loosely, "delft_nodes.csv" and "nodes (1).csv" are the nodes too."""
-    stem, _, suffix = PurePosixPath(name).name.lower().partition(".")
-    words = re.split(r"[\W_]+", stem) if loosely else [stem]
-    parts = [_PARTS[word] for word in words if word in _PARTS]
-    return parts[0] if parts and suffix.rpartition(".")[2] in _SUFFIXES else None
+    stem, *suffixes = PurePosixPath(name).name.lower().split(".")
+    if loosely:
+        halves = [word for part in _NEEDED for group in _PARTS[part] for word in group]
+        stem = next((word for word in re.split(r"[\W_]+", stem) if word in halves), "")
+    return (
+        stem in words and "xml" not in suffixes and any(end in _SUFFIXES for end in suffixes[-1:])
+    )
+
+
+def _open(file: TableFile, layout: Layout, options: ReadOptions) -> Table:
+    return open_table(file[0], layout, options, member=file[1])
+
+
+def _read_config(file: TableFile, options: ReadOptions) -> dict[str, str]:
+    """GMNS's `crs`, and its units in our spelling. Another tool's config gives nothing."""
+    with open_unpacked(*file) as content:
+        head = plain_name((content.read(4096) or b"").decode("ascii", errors="ignore"))
+    if not any(word in head for word in ("longlength", "speed", "crs")):
+        return {}
+    table = _open(file, _GMNS_CONFIG, options)
+    if not table.roles:
+        return {}
+    row = table.read_all(1000, f"rows in {table.name}").apply(as_text).iloc[0]
+    stated = row[~is_gap(row)].to_dict()
+    for key, known, option, chosen in (
+        ("long_length", LENGTHS, "--length-unit", options.length_unit),
+        ("speed", SPEEDS, "--speed-unit", options.speed_unit),
+    ):
+        if key in stated:
+            if (unit := chosen or unit_called(stated[key], known)) is None:
+                problem = (
+                    f'{table.name}: {key} is in "{stated[key][:40]}", which is not a known unit.'
+                )
+                raise InputError(problem, advice=f"Name it with {option}.", option=option)
+            stated[key] = unit
+    if "crs" in stated and options.crs and not is_known_crs(stated["crs"]):
+        del stated["crs"]
+    return stated
+
+
+def _with_shapes_by_id(rows: pd.DataFrame, table: Table) -> pd.Series:
+    shapes = (
+        table.read_all(limits.MAX_EDGES, "shapes").apply(as_text).drop_duplicates("geometry_id")
+    )
+    found = as_text(rows["geometry_id"]).map(shapes.set_index("geometry_id")["geometry"])
+    return rows["geometry"].mask(is_gap(rows["geometry"]), found) if "geometry" in rows else found
 
 
 def _read_nodes(
@@ -138,42 +221,30 @@ def _read_nodes(
     return pd.DataFrame({"id": ids, "lon": lon, "lat": lat, "row": rows.index}), crs
 
 
-def _read_edges(table: Table, crs: str | None, progress: Progress) -> pd.DataFrame:
-    rows = table.read_all(limits.MAX_EDGES, "edges", progress)
-    edges = pd.DataFrame({end: as_text(rows[end]) for end in ("source", "target")})
-    edges["row"] = rows.index
-    if "length" in rows:
-        edges["length_m"] = table.numbers(rows["length"])
-    elif "length_km" in rows:
-        edges["length_m"] = table.numbers(rows["length_km"]) * 1000
-    else:
-        message = f"{table.name} has no length column, so lengths were measured on the map."
-        advice = "Name one with --column edges.length=NAME."
-        table.notes.append(
-            Note("measured_lengths", message).advising(advice, column="edges.length")
-        )
-    edges["speed_kph"] = _speeds_kph(table, rows, edges)
-    for role in {"name", "road_class"} & set(rows):
-        edges[role] = roads.read_names(rows[role])
-    if "geometry" in rows:
-        edges["shape"] = shapes_to_degrees(_shapes(table, rows["geometry"]), crs)
-    return (
-        roads.add_ways_back(edges, roads.is_two_way(rows["oneway"])) if "oneway" in rows else edges
+def _stated_lengths(columns: RoadColumns, unit: str | None) -> tuple[Floats | None, str | None]:
+    """The lengths as written, and their unit if the header or else `unit` gives it."""
+    if "length" in columns.rows:
+        return columns.numbers(columns.rows["length"]), unit_called(
+            columns.headers["length"], LENGTHS
+        ) or unit
+    if "length_km" in columns.rows:
+        return columns.numbers(columns.rows["length_km"]), "km"
+    finding = f"{columns.file} has no length column, so lengths were measured on the map."
+    advice = "Name one with --column edges.length=NAME."
+    columns.notes.append(Note("measured_lengths", finding).advising(advice, column="edges.length"))
+    return None, None
+
+
+def _open_to_cars(edges: pd.DataFrame, columns: RoadColumns) -> pd.DataFrame:
+    """With no one-way column, a row is one direction."""
+    ways = columns.ways(lambda: one_way.lists_both_ways(edges))
+    ways = np.where(
+        columns.not_for_cars(), one_way.CLOSED, one_way.FORWARD if ways is None else ways
     )
-
-
-def _speeds_kph(table: Table, rows: pd.DataFrame, edges: pd.DataFrame) -> Floats:
-    """From the first of these that an edge has: km/h, mph, a travel time."""
-    speeds = np.full(len(rows), np.nan)
-    if "travel_time" in rows and "length_m" in edges:
-        times_s = table.numbers(rows["travel_time"])
-        speeds = roads.speeds_from_times(edges["length_m"].to_numpy(), times_s)
-    for role, factor in (("speed_mph", roads.KPH_PER_MPH), ("speed_kph", 1.0)):
-        if role in rows:
-            plain = table.numbers(rows[role]) * factor
-            stated = np.where(np.isnan(plain), roads.read_speeds(rows[role]), plain)
-            speeds = np.where(np.isnan(stated), speeds, stated)
-    return speeds
+    columns.notes.extend(
+        one_way.report_closed(columns.file, ways == one_way.CLOSED, edges.index, "edge")
+    )
+    return edges if (ways == one_way.FORWARD).all() else one_way.orient(edges, ways)
 
 
 def _shapes(table: Table, written: pd.Series) -> np.ndarray:
@@ -183,6 +254,20 @@ def _shapes(table: Table, written: pd.Series) -> np.ndarray:
         sentence = f"{table.name}: drew {edges} straight, for want of a readable line"
         table.notes.append(Note.about("bad_geometry", sentence, bad.sum(), written.index[bad]))
     return shapes
+
+
+def _refuse_swapped(
+    file: str, nodes: pd.DataFrame, edges: pd.DataFrame, lengths: Floats | None, unit: str | None
+) -> None:
+    if lengths is not None:
+        edges = edges.assign(length_m=lengths * LENGTHS[unit or "m"].size)
+    if _is_swapped(nodes, edges):
+        raise InputError(
+            f"{file}: latitude and longitude are swapped. The coordinates fit the Earth and the "
+            "edges' lengths only when read the other way round.",
+            advice="Swap the column names or, if they are plain metres, use --crs local.",
+            column="nodes.lon",
+        )
 
 
 def _is_swapped(nodes: pd.DataFrame, edges: pd.DataFrame) -> bool:

@@ -1,144 +1,233 @@
-"""Raw OpenStreetMap data, as .osm or .osm.pbf: its drivable roads, from junction to junction."""
+"""Raw OpenStreetMap data, as .osm, .osm.pbf or Overpass's JSON: its roads, junction to junction."""
 
+import mmap
 from array import array
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
-from pyproj import Geod
 
 from geoprune import limits, wording
 from geoprune.data.files import first_bytes, kind_of
 from geoprune.data.networks import osm_tags, roads
+from geoprune.data.networks.junctions import split_at_junctions
 from geoprune.data.options import ReadOptions
 from geoprune.data.streets import OSM_CREDIT, Streets
+from geoprune.data.xml_stream import XmlReader
 from geoprune.errors import InputError
 from geoprune.notes import Note
 from geoprune.progress import Progress
 
+_NOWHERE = np.nan, np.nan
+_EDIT_MARKS = (b'"delete"', b"'delete'", b'visible="false"', b"visible='false'", b"<remark")
+_ROAD_FIELDS = ("name", "road_class", "ways", "forward_kph", "backward_kph")
+_REMARKS = {
+    "closed_roads": ("road", "left out {} closed to cars"),
+    "ferries": ("ferry route", "left out {}, since a vehicle cannot leave on one when it likes"),
+    "deleted_ways": ("road", "left out {} marked as deleted"),
+    "unknown_oneway": ("road", "ignored a one-way value that is not understood, on {}"),
+    "barriers": ("barrier", "cut the roads at {} closed to cars"),
+    "missing_node": ("road", "cut {} at nodes missing from the file"),
+}
 
-@dataclass
+
 class _Roads:
-    """Every point of every drivable way, in order, and a record for each way."""
+    """Collects every point of every drivable way, and counts what is passed over."""
 
-    ways: list[tuple[Any, ...]] = field(default_factory=list)
-    way: array = field(default_factory=lambda: array("q"))
-    node: array = field(default_factory=lambda: array("q"))
-    lon: array = field(default_factory=lambda: array("d"))
-    lat: array = field(default_factory=lambda: array("d"))
+    def __init__(self, file: str) -> None:
+        self.file = file
+        self.barriers: list[int] = []
+        self._roads: list[tuple[Any, ...]] = []
+        self._road, self._node = array("q"), array("q")
+        self._lon, self._lat = array("d"), array("d")
+        self._counts: Counter[str] = Counter()
+        self._examples: dict[str, object] = {}
 
-    def add(self, way: Any) -> None:
-        tags = dict(way.tags)
-        forward, backward = osm_tags.directions(tags)
-        if not (forward or backward):
+    def add(
+        self,
+        tags: Mapping[str, str],
+        points: Iterable[tuple[int, float, float]],
+        *,
+        deleted: bool = False,
+    ) -> None:
+        """Take in a way, whose `points` are each an id, a longitude and a latitude."""
+        if osm_tags.is_ferry(tags):
+            self._counts["ferries"] += not deleted
+        elif tags.get("highway") not in osm_tags.ROAD_CLASSES:
             return
-        for point in way.nodes:
-            place = point.location
-            self.way.append(len(self.ways))
-            self.node.append(point.ref)
-            self.lon.append(place.lon if place.valid() else np.nan)
-            self.lat.append(place.lat if place.valid() else np.nan)
-        speeds = (osm_tags.speed_limit(tags, direction) for direction in ("forward", "backward"))
-        self.ways.append((tags.get("name", ""), tags["highway"], forward, backward, *speeds))
+        elif deleted or not (ways := osm_tags.open_ways(tags)):
+            self._counts["deleted_ways" if deleted else "closed_roads"] += 1
+        else:
+            if osm_tags.has_unknown_oneway(tags):
+                self._counts["unknown_oneway"] += 1
+                self._examples.setdefault("unknown_oneway", osm_tags.oneway_tag(tags)[:40])
+            for node, lon, lat in points:
+                self._road.append(len(self._roads))
+                self._node.append(node)
+                self._lon.append(lon)
+                self._lat.append(lat)
+            limits.check_limit(len(self._node), limits.MAX_ROAD_POINTS, "points along roads")
+            speeds = (osm_tags.speed_limit(tags, side) for side in ("forward", "backward"))
+            self._roads.append((tags.get("name", ""), tags["highway"], ways, *speeds))
 
+    def points(self) -> pd.DataFrame:
+        columns = {"road": self._road, "node": self._node, "lon": self._lon, "lat": self._lat}
+        return pd.DataFrame({name: np.array(values) for name, values in columns.items()})
 
-_WAY_FIELDS = ("name", "road_class", "forward", "backward", "forward_speed", "backward_speed")
+    def streets(self, points: pd.DataFrame, within: shapely.Geometry | None = None) -> Streets:
+        """Join the roads, which are cut at barriers, at missing nodes and outside `within`."""
+        gone = points["lon"].isna()
+        if gone.any():
+            self._counts["missing_node"] = points["road"][gone].nunique()
+            self._examples["missing_node"] = points["node"][gone].iloc[0]
+        gone |= self._at_barriers(points)
+        if within is not None:
+            gone |= ~shapely.intersects_xy(within, points["lon"], points["lat"])
+        points = points.assign(run=(gone | (points["road"].diff() != 0)).cumsum())[~gone]
+        points = points[points["run"].duplicated(keep=False)]
+        if points.empty:
+            raise InputError(f"{self.file} has no drivable roads. Expected OpenStreetMap streets.")
+        table = pd.DataFrame(self._roads, columns=_ROAD_FIELDS)
+        for speed in ("forward_kph", "backward_kph"):
+            table[speed] = roads.read_speeds(table[speed])
+        nodes, edges = split_at_junctions(points, table)
+        return Streets.build(nodes, edges, self.file, notes=self._notes(), credit=OSM_CREDIT)
+
+    def _at_barriers(self, points: pd.DataFrame) -> pd.Series:
+        """A barrier at the very end of a road is in nobody's way."""
+        is_end = (points["road"].diff() != 0) | (points["road"].diff(-1) != 0)
+        marked = points["node"].isin(self.barriers)
+        blocked = marked & (~is_end | points["node"].where(marked).duplicated(keep=False))
+        self._counts["barriers"] = points["node"][blocked].nunique()
+        return blocked
+
+    def _notes(self) -> Iterable[Note]:
+        for code, (noun, sentence) in _REMARKS.items():
+            if count := self._counts[code]:
+                example = f', such as "{self._examples[code]}"' if code in self._examples else ""
+                yield Note(
+                    code,
+                    f"{self.file}: {sentence.format(wording.count(count, noun))}{example}.",
+                    count,
+                )
 
 
 def read_osm(path: Path, options: ReadOptions, progress: Progress) -> Streets:
     """Read an export or an extract. Points between junctions become the streets' shapes."""
     from osmium import InvalidLocationError
 
+    kind, marks = kind_of(first_bytes(path, "OpenStreetMap data")), _EditMarks(path)
+    if kind == "osm" and _holds_any(path, *_EDIT_MARKS):
+        marks.read(options, progress)
+    found = _Roads(path.name)
     try:
-        ways, points = _read_roads(path, progress)
+        points = _read_file(path, kind, found, marks.deleted, progress)
     except InputError:
         raise
     # libosmium reports every fault of a file as one of these.
     except (RuntimeError, ValueError, IndexError, InvalidLocationError) as error:
         raise InputError(f"{path.name} is damaged or cut off: {error}.") from error
     progress("Joining roads at their junctions", None)
-    missing = points["lon"].isna()
-    notes = []
-    if missing.any():
-        cut, name = (
-            wording.count(points["way"][missing].nunique(), "road"),
-            points["node"][missing].iloc[0],
+    return found.streets(points)
+
+
+def read_overpass_json(
+    answer: Mapping[str, Any], file: str, within: shapely.Geometry | None = None
+) -> Streets:
+    """The roads in Overpass's `answer`, as far as they lie `within` an outline."""
+    _refuse_if_cut_short(file, str(answer.get("remark", "")))
+    found, places = _Roads(file), {}
+    try:
+        for node in (one for one in answer["elements"] if one["type"] == "node"):
+            places[node["id"]] = node["lon"], node["lat"]
+            if osm_tags.blocks_cars(node.get("tags", {})):
+                found.barriers.append(node["id"])
+        for way in (one for one in answer["elements"] if one["type"] == "way"):
+            # With "out geom", a way carries its own points.
+            for node, place in zip(way["nodes"], way.get("geometry", ()), strict=False):
+                if place:
+                    places[node] = place["lon"], place["lat"]
+            found.add(
+                way.get("tags", {}), ((node, *places.get(node, _NOWHERE)) for node in way["nodes"])
+            )
+    except (KeyError, TypeError, AttributeError, OverflowError) as error:
+        raise InputError(f"{file} is not map data as Overpass writes it.") from error
+    return found.streets(found.points(), within)
+
+
+def _refuse_if_cut_short(file: str, remark: str) -> None:
+    """Overpass reports running out of time or memory after whatever part it had found."""
+    if remark and not remark.startswith("runtime remark"):
+        raise InputError(
+            f'{file} is incomplete: the server gave up part of the way, saying "{remark[:200]}". '
+            "Download a smaller area."
         )
-        message = f'{path.name}: cut {cut} at nodes missing from the file, such as "{name}".'
-        notes.append(Note("missing_node", message, points["way"][missing].nunique()))
-    # A run is an unbroken row of located points of one way.
-    points["run"] = (missing | (points["way"].diff() != 0)).cumsum()
-    points = points[~missing]
-    points = points[points["run"].duplicated(keep=False)]
-    if points.empty:
-        raise InputError(f"{path.name} has no drivable roads. Expected OpenStreetMap streets.")
-    nodes, edges = _split_at_junctions(points.reset_index(drop=True), ways)
-    return Streets.build(nodes, edges, path.name, notes=notes, credit=OSM_CREDIT)
 
 
-def _read_roads(path: Path, progress: Progress) -> tuple[pd.DataFrame, pd.DataFrame]:
+class _EditMarks(XmlReader):
+    """What libosmium passes over: an editor's deletions, and a server's excuses."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self.deleted: dict[str, set[int]] = {"node": set(), "way": set()}
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        gone = attributes.get("action") == "delete" or attributes.get("visible") == "false"
+        if gone and tag in self.deleted:
+            self.deleted[tag].add(int(attributes.get("id", "")))
+        elif tag == "remark":
+            self.keep_text()
+
+    def end(self, tag: str) -> None:
+        if tag == "remark":
+            _refuse_if_cut_short(self.name, self.text())
+
+
+def _holds_any(path: Path, *words: bytes) -> bool:
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        return any(content.find(word) >= 0 for word in words)
+
+
+def _read_file(
+    path: Path, kind: str, found: _Roads, deleted: dict[str, set[int]], progress: Progress
+) -> pd.DataFrame:
     import osmium
 
-    file = osmium.io.File(str(path.resolve()), kind_of(first_bytes(path, "OpenStreetMap data")))
+    file = osmium.io.File(str(path.resolve()), kind)
     # Nodes are read in a pass of their own, as some exports put them after the ways.
     progress(f"Reading the nodes of {path.name}", None)
-    index = osmium.index.create_map("flex_mem")
-    locations = osmium.NodeLocationsForWays(index)
+    locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
-    with osmium.io.Reader(file, osmium.osm.NODE) as reader:
-        osmium.apply(reader, locations)
+    nodes: Any = osmium.FileProcessor(file, osmium.osm.NODE).with_filter(locations)
+    for node in nodes.with_filter(osmium.filter.KeyFilter("barrier")):
+        if osm_tags.blocks_cars(dict(node.tags)):
+            found.barriers.append(node.id)
 
-    found = _Roads()
-    is_road = osmium.filter.TagFilter(*(("highway", kind) for kind in osm_tags.ROAD_CLASSES))
-    road_ways = (
-        osmium.FileProcessor(file, osmium.osm.WAY).with_filter(is_road).with_filter(locations)
+    wanted = [*(("highway", kind) for kind in osm_tags.ROAD_CLASSES), ("route", "ferry")]
+    ways: Any = osmium.FileProcessor(file, osmium.osm.WAY).with_filter(
+        osmium.filter.TagFilter(*wanted)
     )
-    for count, way in enumerate(road_ways):
-        found.add(way)
+    for count, way in enumerate(ways.with_filter(locations)):
+        along = ((point.ref, *_degrees(point.location)) for point in way.nodes)
+        found.add(dict(way.tags), along, deleted=not way.visible or way.id in deleted["way"])
         if count % 2000 == 0:
-            limits.check_limit(len(found.node), limits.MAX_ROAD_POINTS, "points along roads")
             progress(f"Reading the roads of {path.name}", None)
-    points = pd.DataFrame(
-        {key: np.array(getattr(found, key)) for key in ("way", "node", "lon", "lat")}
-    )
+    points = found.points()
 
     # Editors give new nodes negative ids, which the index does not hold.
     if (drawn := points["node"] < 0).any():
-        nodes: Any = osmium.FileProcessor(file, osmium.osm.NODE)
-        places = {n.id: (n.lon, n.lat) for n in nodes if n.id < 0 and n.location.valid()}
-        located = [places.get(node, (np.nan, np.nan)) for node in points["node"][drawn]]
-        points.loc[drawn, ["lon", "lat"]] = located
-    return pd.DataFrame(found.ways, columns=_WAY_FIELDS), points
+        nodes = osmium.FileProcessor(file, osmium.osm.NODE)
+        places = {node.id: _degrees(node.location) for node in nodes if node.id < 0}
+        points.loc[drawn, ["lon", "lat"]] = [
+            places.get(id, _NOWHERE) for id in points["node"][drawn]
+        ]
+    points.loc[points["node"].isin(deleted["node"]), ["lon", "lat"]] = np.nan
+    return points
 
 
-def _split_at_junctions(
-    points: pd.DataFrame, ways: pd.DataFrame
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Nodes where roads meet or end, and an edge for each open direction between them."""
-    first, last = points["run"].diff() != 0, points["run"].diff(-1) != 0
-    junction = first | last | points["node"].duplicated(keep=False)
-    starts, ends = np.flatnonzero(junction & ~last), np.flatnonzero(junction & ~first)
-    limits.check_limit(points["node"][junction].nunique(), limits.MAX_NODES, "nodes")
-
-    lon, lat, node = (points[column].to_numpy() for column in ("lon", "lat", "node"))
-    along_m = np.r_[0, np.cumsum(Geod(ellps="WGS84").inv(lon[:-1], lat[:-1], lon[1:], lat[1:])[2])]
-    sizes = ends - starts + 1
-    stretch = np.repeat(np.arange(len(starts)), sizes)
-    members = np.arange(sizes.sum()) + (starts - (np.cumsum(sizes) - sizes))[stretch]
-    stretches = ways.iloc[points["way"].to_numpy()[starts]].assign(
-        length_m=along_m[ends] - along_m[starts],
-        shape=shapely.linestrings(lon[members], lat[members], indices=stretch),
-    )
-    edges = [
-        stretches.assign(
-            source=node[source],
-            target=node[target],
-            speed_kph=roads.read_speeds(stretches[f"{direction}_speed"]),
-        )[stretches[direction].to_numpy()]
-        for direction, source, target in (("forward", starts, ends), ("backward", ends, starts))
-    ]
-    nodes = points[junction].drop_duplicates("node").rename(columns={"node": "id"})
-    return nodes[["id", "lon", "lat"]], pd.concat(edges, ignore_index=True)
+def _degrees(place: Any) -> tuple[float, float]:
+    return (place.lon, place.lat) if place.valid() else _NOWHERE

@@ -1,12 +1,14 @@
 """Networks with OSMnx's attributes, whether from a graph in Python, GraphML or a GeoPackage."""
 
+from itertools import islice, product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from geoprune import limits
-from geoprune.data.networks import roads
+from geoprune import limits, wording
+from geoprune.data.networks import one_way, osm_tags, roads
+from geoprune.data.networks.units import UnitCheck
 from geoprune.data.options import ReadOptions
 from geoprune.data.projection import choose_crs, shapes_to_degrees, to_degrees
 from geoprune.data.streets import OSM_CREDIT, Streets
@@ -14,12 +16,14 @@ from geoprune.data.tables.numbers import read_numbers
 from geoprune.errors import InputError
 from geoprune.network.graph import Floats
 from geoprune.network.ids import as_text
+from geoprune.notes import Note
 
-NODE_ATTRIBUTES = ("x", "y", "lon", "lat")
+NODE_ATTRIBUTES = ("x", "y", "lon", "lat", *osm_tags.NODE_KEYS)
 EDGE_ATTRIBUTES = (
-    *("from", "to", "oneway", "length", "speed_kph", "travel_time", "maxspeed"),
-    *("name", "highway", "osmid", "geometry"),
+    *("from", "to", "reversed", "length", "speed_kph", "travel_time", "maxspeed"),
+    *("name", "osmid", "geometry", *osm_tags.WAY_KEYS),
 )
+_TRUE, _FALSE = ("true", "1"), ("false", "0")
 
 
 def read_graph(graph: Any, options: ReadOptions) -> Streets:
@@ -67,25 +71,133 @@ def streets_from_attributes(
     ways = edges.filter(["row"]).assign(
         source=as_text(edges[source]), target=as_text(edges[target])
     )
+    notes: list[Note] = []
+    check = UnitCheck(file, places, ways, crs, options, notes)
     if "length" in edges:
-        ways["length_m"] = _numbers(edges, "length")
-    ways["speed_kph"] = _speeds_kph(edges)
+        ways["length_m"] = check.metres(_numbers(edges, "length"))
     for attribute, column in (("name", "name"), ("highway", "road_class")):
         if attribute in edges:
             ways[column] = roads.read_names(edges[attribute])
     if "geometry" in edges:
         ways["shape"] = shapes_to_degrees(roads.read_shapes(edges["geometry"]), crs)
-    if has_way and "oneway" in edges:
-        ways = roads.add_ways_back(ways, roads.is_two_way(edges["oneway"]))
-    elif not directed:
-        if "oneway" in edges and not roads.is_two_way(edges["oneway"].dropna()).all():
-            raise InputError(
-                f"{file} is undirected and has one-way roads, but does not say which way they "
-                "go. Save the graph as directed."
-            )
-        ways = roads.add_ways_back(ways, np.ones(len(ways), bool))
+    ways["speed_kph"] = _speeds_kph(edges, check)
+
+    drawn = _drawn_ways(file, edges, options, notes, directed=directed, has_way=has_way)
+    allowed = _allowed_ways(edges, drawn)
+    notes += one_way.report_closed(file, allowed == one_way.CLOSED, ways.get("row"), "edge")
+    notes += _report_implied(file, edges)
+    is_open = allowed != one_way.CLOSED
+    allowed[_at_barriers(file, nodes, ways, is_open, notes)] = one_way.CLOSED
+    kept = one_way.orient(ways, allowed)
+    # A node that only footpaths reach was never part of the streets.
+    ids = as_text(places["id"])
+    places = places[_touches(ids, kept) | ~_touches(ids, ways)]
     credit = OSM_CREDIT if {"osmid", "highway"} & set(edges) else ""
-    return Streets.build(places, ways, file, crs=crs, credit=credit)
+    return Streets.build(places, kept, file, notes=notes, crs=crs, credit=credit)
+
+
+def _touches(ids: pd.Series, ways: pd.DataFrame) -> pd.Series:
+    return ids.isin(ways["source"]) | ids.isin(ways["target"])
+
+
+def _drawn_ways(
+    file: str,
+    edges: pd.DataFrame,
+    options: ReadOptions,
+    notes: list[Note],
+    *,
+    directed: bool,
+    has_way: bool,
+) -> one_way.Ways:
+    """The directions that the graph itself gives to each edge."""
+    if directed or "oneway" not in edges:
+        return np.full(len(edges), one_way.FORWARD if directed else one_way.BOTH)
+    values = edges["oneway"].set_axis(edges.get("row", edges.index))
+    ways = one_way.read_ways(values, file, options, notes)
+    if not has_way and np.isin(ways, (one_way.FORWARD, one_way.BACKWARD)).any():
+        raise InputError(
+            f"{file} is undirected and has one-way roads, but does not say which way they "
+            "go. Save the graph as directed."
+        )
+    return ways
+
+
+def _allowed_ways(edges: pd.DataFrame, drawn: one_way.Ways) -> one_way.Ways:
+    """What is left of the `drawn` directions under the rules for OpenStreetMap's tags."""
+    tags = edges.filter([*osm_tags.WAY_KEYS, "reversed"]).apply(as_text)
+    at, kinds = pd.MultiIndex.from_frame(tags.assign(drawn=drawn)).factorize()
+    allowed = [_allowed(dict(zip(tags, kind[:-1], strict=True)), kind[-1]) for kind in kinds]
+    ways = np.array(allowed, np.int64)[at]
+    if "highway" in tags and "osmid" in edges and (tags["highway"] != "").any():
+        # A way of OpenStreetMap's that is no highway: a ferry, a railway, a building's wall.
+        ways[((tags["highway"] == "") & (as_text(edges["osmid"]) != "")).to_numpy()] = (
+            one_way.CLOSED
+        )
+    return ways
+
+
+def _allowed(attributes: dict[str, str], drawn: int) -> int:
+    """One edge's directions. It may be several ways merged, and is as open as the least of them."""
+    oneway, against = attributes.pop("oneway", ""), attributes.pop("reversed", "").lower()
+    if oneway.lower() == "reversible":
+        return one_way.CLOSED
+    # OSMnx has turned a one-way edge already. It also writes False where there was no tag, so
+    # only `reversed` can show which half of a motorway should not be there.
+    knows_side = against in _TRUE + _FALSE
+    if oneway.lower() in _TRUE and knows_side:
+        attributes["oneway"], against = "yes", "false"
+    elif not (knows_side and oneway.lower() in (*_FALSE, "")):
+        attributes["oneway"] = "no"
+    values = {key: roads.listed(value) for key, value in attributes.items() if value}
+    ways = one_way.BOTH
+    for choice in islice(product(*values.values()), 1000):
+        ways &= osm_tags.open_ways(dict(zip(values, choice, strict=True)))
+    if not knows_side:
+        return drawn if ways else one_way.CLOSED
+    if against in _TRUE:
+        ways = {one_way.FORWARD: one_way.BACKWARD, one_way.BACKWARD: one_way.FORWARD}.get(
+            ways, ways
+        )
+    return ways if attributes.get("oneway") == "yes" else ways & drawn
+
+
+def _report_implied(file: str, edges: pd.DataFrame) -> list[Note]:
+    tags = edges.reindex(columns=["oneway", "reversed", "highway", "junction"]).apply(as_text)
+    unmarked = tags[
+        tags["oneway"].str.lower().isin(_FALSE) & tags["reversed"].str.lower().isin(_TRUE + _FALSE)
+    ]
+    kinds = unmarked.value_counts(["highway", "junction"])
+    count = sum(
+        size
+        for (highway, junction), size in kinds.items()
+        if osm_tags.implied_ways({"highway": highway, "junction": junction}) != one_way.BOTH
+    )
+    sentence = (
+        f"{file}: took {wording.count(count, 'edge')} of motorways and roundabouts to be one-way, "
+        "as OSMnx writes the same for a missing oneway tag and for oneway=no"
+    )
+    return [Note.about("implied_oneway", sentence, count)] if count else []
+
+
+def _at_barriers(
+    file: str, nodes: pd.DataFrame, ways: pd.DataFrame, is_open: np.ndarray, notes: list[Note]
+) -> np.ndarray:
+    """Which edges lead to a barrier that stands between two roads."""
+    if "barrier" not in nodes:
+        return np.zeros(len(ways), bool)
+    marked = nodes[as_text(nodes["barrier"]) != ""]
+    tags = marked.filter(osm_tags.NODE_KEYS).apply(as_text).to_dict("records")
+    blocks = [
+        osm_tags.blocks_cars({key: value for key, value in one.items() if value}) for one in tags
+    ]
+    ends = ways.loc[is_open, ["source", "target"]]
+    pairs = pd.concat([ends, ends.set_axis(["target", "source"], axis="columns")]).drop_duplicates()
+    ids = as_text(marked["id"])[blocks]
+    ids = ids[ids.isin(pairs["source"][pairs["source"].duplicated()])]
+    if len(ids):
+        message = f"{file}: cut the roads at {wording.count(len(ids), 'barrier')} closed to cars."
+        notes.append(Note("barriers", message, len(ids)))
+    return (ways["source"].isin(ids) | ways["target"].isin(ids)).to_numpy()
 
 
 def _numbers(table: pd.DataFrame, column: str) -> Floats:
@@ -93,11 +205,15 @@ def _numbers(table: pd.DataFrame, column: str) -> Floats:
     return read_numbers(values, column, "point")
 
 
-def _speeds_kph(edges: pd.DataFrame) -> Floats:
+def _speeds_kph(edges: pd.DataFrame, check: UnitCheck) -> Floats:
     """From the first of these that an edge has: OSMnx's speed, a travel time, a speed limit."""
-    speeds = roads.speeds_from_times(_numbers(edges, "length"), _numbers(edges, "travel_time"))
+    speeds = np.full(len(edges), np.nan)
+    if "travel_time" in edges:
+        ways = check.edges
+        length_m = ways["length_m"].to_numpy() if "length_m" in ways else check.on_map_m(ways)
+        speeds = check.kph_from_times(length_m, _numbers(edges, "travel_time"))
     if "speed_kph" in edges:
-        stated = roads.read_speeds(edges["speed_kph"])
+        stated = check.kph(roads.read_speeds(edges["speed_kph"]), "km/h")
         speeds = np.where(np.isnan(stated), speeds, stated)
     if "maxspeed" in edges:
         speeds = np.where(np.isnan(speeds), roads.read_speeds(edges["maxspeed"]), speeds)

@@ -8,30 +8,32 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geoprune.data.networks import osm_tags
+from geoprune.data.networks.units import SPEEDS
 from geoprune.network.graph import Floats
 from geoprune.network.ids import as_text
 
-KPH_PER_MPH = 1.609344
-_KPH_PER_UNIT = {"mph": KPH_PER_MPH, "knots": 1.852, "m/s": 3.6}
-_SPEED = re.compile(r"(-?\d+(?:[.,]\d+)?(?:e\+?\d+)?)\s*(mph|knots|m/s)?")
+_KPH_PER_UNIT = {"knots": 1.852, **{name: unit.size for name, unit in SPEEDS.items()}}
+_SPEED = re.compile(r"(-?\d+(?:[.,]\d+)?(?:e\+?\d+)?)\s*(mph|knots|m/s|km/h)?")
 _THOUSANDS = re.compile(r"(?<=\d),(?=\d{3}\b)")
 _LISTED = re.compile(r"'((?:[^'\\]|\\.)*)'|\"((?:[^\"\\]|\\.)*)\"")
 
 
 def read_speeds(values: pd.Series) -> Floats:
-    """Speeds in km/h from such as "50", "25 mph" or "30;50" (their mean); NaN if there is none."""
+    """Speeds in km/h from such as "50", "25 mph", "RU:urban" or "30;50" (their mean), or NaN."""
     return _for_each(values, _speed_kph).astype(float)
 
 
 def read_names(values: pd.Series) -> np.ndarray:
     """Names, with the lists that OSMnx writes for merged ways joined by slashes."""
-    return _for_each(values, _name)
+    return _for_each(values, lambda text: " / ".join(sorted(listed(text))))
 
 
-def speeds_from_times(length_m: Floats, time_s: Floats) -> Floats:
-    """A zero or negative time gives a speed of 0, which is then reported as implausible."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(time_s <= 0, 0.0, np.where(length_m > 0, 3.6 * length_m / time_s, np.nan))
+def listed(text: str) -> list[str]:
+    """The values in a list that OSMnx wrote for merged ways, or else the one value."""
+    if text.startswith(("['", '["')) and text.endswith("]"):
+        return [single or double for single, double in _LISTED.findall(text)]
+    return [text]
 
 
 def read_shapes(values: pd.Series) -> np.ndarray:
@@ -49,26 +51,13 @@ def read_shapes(values: pd.Series) -> np.ndarray:
     return shapes
 
 
-def add_ways_back(edges: pd.DataFrame, two_way: np.ndarray) -> pd.DataFrame:
-    """Add the opposite direction of each two-way edge, unless the table already has it."""
-    back = edges[two_way].rename(columns={"source": "target", "target": "source"})
-    key = [column for column in ("source", "target", "length_m") if column in edges]
-    present, wanted = (pd.MultiIndex.from_frame(table[key].round()) for table in (edges, back))
-    return pd.concat([edges, back[~wanted.isin(present)]])
-
-
-def is_two_way(oneway: pd.Series) -> np.ndarray:
-    """Where a `oneway` column says no."""
-    return as_text(oneway).str.lower().isin(["false", "no", "0", "f", "n"]).to_numpy()
-
-
 def _for_each(values: pd.Series, read: Callable[[str], Any]) -> np.ndarray:
     codes, distinct = pd.factorize(as_text(values))
     return np.array([read(text) for text in distinct], dtype=object)[codes]
 
 
 def _speed_kph(text: str) -> float:
-    found = _SPEED.findall(_THOUSANDS.sub("", text.lower()))
+    found = _SPEED.findall(osm_tags.spell_out_speeds(_THOUSANDS.sub("", text.lower())))
     if not found:
         return np.nan
     # In "20;30 mph" the last unit holds for all.
@@ -78,9 +67,3 @@ def _speed_kph(text: str) -> float:
         for number, unit in found
     ]
     return sum(speeds) / len(speeds)
-
-
-def _name(text: str) -> str:
-    if text.startswith(("['", '["')) and text.endswith("]"):
-        return " / ".join(sorted(single or double for single, double in _LISTED.findall(text)))
-    return text

@@ -19,7 +19,7 @@ class Layout:
     expected: str
     """What such a file is, in words that follow "Expected"."""
     names: Mapping[str, Sequence[str]]
-    """Each role's usual names besides its own, the best first."""
+    """Each role's usual names, the best first. Its own comes before them, unless it is listed."""
     needs: Sequence[Sequence[str]]
     """Sets of roles, any one of which is enough. The best comes first."""
     prefix: str = ""
@@ -43,7 +43,8 @@ class Layout:
             if name and plain_name(name) in plain
         }
         for role, usual in self.names.items():
-            for name in map(plain_name, () if role in chosen else (role, *usual)):
+            names = usual if role in usual else (role, *usual)
+            for name in map(plain_name, () if role in chosen else names):
                 if name in plain and plain.index(name) not in found.values():
                     found[role] = plain.index(name)
                     break

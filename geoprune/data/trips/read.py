@@ -194,10 +194,12 @@ def _refuse_misfits(
         return
     why = " ".join(note.message.replace(f"{table.name}: d", "D", 1) for note in reports)
     if judge.far_place is not None and (km := places.km_away(*judge.far_place)) > 2:
-        lon_far, lat_far = judge.far_place
+        around = "longitude {:.3f}, latitude {:.3f}".format(*judge.far_place)
+        if places.network.is_local:
+            around = "x {:,.0f}, y {:,.0f}".format(*places.network.to_metres(*judge.far_place))
         raise InputError(
-            f"{table.name}: the trips seem to be from another city. They lie around longitude "
-            f"{lon_far:.3f}, latitude {lat_far:.3f}, {km:,.0f} km from the network. {why}"
+            f"{table.name}: the trips seem to be from another city. They lie around {around}, "
+            f"{km:,.0f} km from the network. {why}"
         )
     elsewhere = counts.keys() & {"missing_node", "far_from_road"}
     hint = " Are they from another city or network?" if elsewhere else ""

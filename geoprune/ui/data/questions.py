@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from geoprune.data.networks import units
 from geoprune.errors import InputError
 from geoprune.notes import Note
 from geoprune.ui.state.choices import MOST_REQUESTS
@@ -20,6 +21,10 @@ class OptionField:
     placeholder: str = "as the file shows"
     choices: dict[str, str] | None = None
     bounds: tuple[int, int] | None = None
+
+
+def _worded(known: dict[str, units.Unit]) -> dict[str, str]:
+    return {name: unit.words.capitalize() for name, unit in known.items()}
 
 
 WINDOW_TITLE, READING_TITLE = "Time window", "How to read the files"
@@ -54,7 +59,15 @@ READING = (
             "excel": "Excel's day numbers",
         },
     ),
-    OptionField("crs", "--crs", "Projection", "such as EPSG:32632"),
+    OptionField("crs", "--crs", "Projection", "such as EPSG:32632, or local for plain metres"),
+    OptionField("length_unit", "--length-unit", "Length unit", choices=_worded(units.LENGTHS)),
+    OptionField("speed_unit", "--speed-unit", "Speed unit", choices=_worded(units.SPEEDS)),
+    OptionField(
+        "travel_time_unit", "--travel-time-unit", "Travel time unit", choices=_worded(units.TIMES)
+    ),
+    OptionField(
+        "oneway", "--oneway", "One-way codes", "such as F=forward, T=backward, X=both, N=closed"
+    ),
     OptionField(
         "decimal",
         "--decimal",

@@ -15,7 +15,8 @@ from geoprune.data import Area, ReadOptions, open_city, read_city
 from geoprune.data.city_file import is_saved_city
 from geoprune.data.fleet import FLEET
 from geoprune.data.networks import read_streets
-from geoprune.data.networks.node_edge_tables import EDGES, NODES, find_network_files
+from geoprune.data.networks.edge_columns import EDGES
+from geoprune.data.networks.node_edge_tables import NODES, find_network_files
 from geoprune.data.streets import Streets
 from geoprune.data.tables import Layout, open_table
 from geoprune.data.trips.layout import TRIPS, TRIPS_WITH_ZONES
@@ -27,6 +28,11 @@ from geoprune.ui.state.choices import MOST_REQUESTS
 
 Uploads = Sequence[io.BytesIO]
 """Files in memory, each with the `name` that the browser gave."""
+
+_ABOUT_STREETS = {
+    *("crs", "decimal", "encoding", "no_header", "oneway"),
+    *("length_unit", "speed_unit", "travel_time_unit"),
+}
 
 
 @dataclass(frozen=True)
@@ -52,7 +58,7 @@ class Inputs:
         """Only what bears on the streets, so that a new trip file does not read them again."""
         if self.base is not None:
             return Inputs(self.base)
-        answers = {k: v for k, v in self.answers.items() if k in ("crs", "decimal", "encoding")}
+        answers = {k: v for k, v in self.answers.items() if k in _ABOUT_STREETS}
         prefixes = NODES.prefix, EDGES.prefix
         columns = {role: name for role, name in self.columns.items() if role.startswith(prefixes)}
         return Inputs(None, {"streets": self.uploads["streets"]}, answers, columns)

@@ -8,7 +8,25 @@ from geoprune.ui.data.questions import note_in_page_words
 from geoprune.ui.text import Tone, figures, paragraph
 
 _GROUPS: dict[str, tuple[Tone, set[str]]] = {
-    "Dropped": ("warning", {*DROP_REASONS, "disconnected_nodes", "duplicate_node", "self_loop"}),
+    "Dropped": (
+        "warning",
+        {
+            *DROP_REASONS,
+            *("disconnected_nodes", "duplicate_node", "self_loop", "loose_pieces"),
+            *("closed_roads", "ferries", "deleted_ways", "barriers"),
+        },
+    ),
+    "Check these": (
+        "warning",
+        {
+            "length_unit",
+            "speed_unit",
+            "oneway_codes",
+            "unused_column",
+            "matched_place",
+            "doubtful_times",
+        },
+    ),
     "Repaired": (
         "info",
         {"bad_length", "short_length", "implausible_speed", "filled_speed", "bad_geometry"},
@@ -33,6 +51,8 @@ def summary_html(city: City) -> str:
     facts = f"Trips from {first} to {last}{f' ({city.timezone})' if city.timezone else ''}."
     if city.fleet is not None:
         facts += f" Its own fleet of {wording.count(len(city.fleet), 'vehicle')}."
+    if city.is_local:
+        facts += " Its coordinates are plain metres, with no place on Earth."
     shown = {name: f"{count:,}" for name, count in counts.items()}
     return paragraph(city.name, "heading") + figures(shown) + paragraph(facts, "quiet")
 

@@ -1,0 +1,145 @@
+"""The columns that describe a road, in a table of edges or a layer of lines."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from geoprune.data.networks import one_way, osm_tags, roads
+from geoprune.data.networks.units import SPEEDS, TIMES, UnitCheck, unit_called
+from geoprune.data.options import ReadOptions
+from geoprune.data.tables import Layout
+from geoprune.data.tables.columns import plain_name
+from geoprune.data.tables.numbers import is_gap
+from geoprune.network.graph import Floats
+from geoprune.network.ids import as_text
+from geoprune.notes import Note
+
+
+def _in(quantities: tuple[str, ...], units: tuple[str, ...]) -> list[str]:
+    return [f"{quantity} {unit}" for quantity in quantities for unit in units]
+
+
+EDGES = Layout(
+    expected="a table of edges with source, target and length",
+    names={
+        "source": ["from node", "from node id", "from", "u", "a node", "start node", "src"],
+        "target": ["to node", "to node id", "to", "v", "b node", "end node", "dst"],
+        "length": [
+            *("length m", "length", "distance", "distance m", "metres", "meters"),
+            *_in(("length", "distance"), ("metres", "meters", "ft", "feet", "mi", "miles")),
+            *("feet", "miles"),
+        ],
+        "length_km": ["distance km"],
+        "speed_kph": [
+            *("speed kmh", "speed kmph", "speed", "maxspeed", "speed limit", "speed ms"),
+            *("speed mps", "free speed", "posted speed", "speed lim"),
+        ],
+        "speed_mph": ["speed limit mph", "maxspeed mph", "mph"],
+        "travel_time": [
+            *("travel time s", "time s", "free flow time"),
+            *_in(("travel time", "time"), ("sec", "seconds", "min", "minutes", "h", "ms")),
+        ],
+        "name": ["street", "street name", "full name", "st name", "road name"],
+        "road_class": ["highway", "fclass", "facility type"],
+        "junction": [],
+        "oneway": [
+            *("is oneway", "oneway dir", "oneway dir code", "trafdir", "traffic direction"),
+            *("dir travel", "travel direction", "directed", *one_way.VAGUE_NAMES),
+        ],
+        "allowed_uses": [],
+        "geometry": ["wkt"],
+        "geometry_id": [],
+    },
+    needs=(("source", "target"),),
+    prefix="edges.",
+)
+
+_OTHER_USES = {
+    *("walk", "pedestrian", "ped", "bike", "bicycle", "bus", "transit", "rail", "railway", "tram"),
+    *("truck", "aeroway", "ferry", "parking", "shoulder", "none"),
+}
+
+
+@dataclass(frozen=True)
+class RoadColumns:
+    """A file's roads, with a column for each role of EDGES that it has, indexed by row."""
+
+    file: str
+    rows: pd.DataFrame
+    headers: Mapping[str, str]
+    """What the file calls each role."""
+    numbers: Callable[[pd.Series], Floats]
+    options: ReadOptions
+    notes: list[Note]
+
+    def names(self) -> dict[str, np.ndarray]:
+        """`name` and `road_class`, if there are such columns."""
+        found = [role for role in ("name", "road_class") if role in self.rows]
+        return {role: roads.read_names(self.rows[role]) for role in found}
+
+    def speeds_kph(
+        self, check: UnitCheck, length_m: Callable[[], Floats], unit: str | None = None
+    ) -> Floats:
+        """From the first of these that a road has: km/h, mph, a travel time.
+
+        `unit` is that of speeds whose header names none, if something else does.
+        """
+        speeds = np.full(len(self.rows), np.nan)
+        if "travel_time" in self.rows:
+            own = unit_called(self.headers["travel_time"], TIMES)
+            speeds = check.kph_from_times(length_m(), self.numbers(self.rows["travel_time"]), own)
+        for role in ("speed_mph", "speed_kph"):
+            if role in self.rows:
+                values, header = self.rows[role], self.headers[role]
+                own = "mph" if role == "speed_mph" else unit_called(header, SPEEDS) or unit
+                if own is None and plain_name(header) == "maxspeed":
+                    own = "km/h"
+                plain = check.kph(self.numbers(values), own)
+                stated = np.where(np.isnan(plain), roads.read_speeds(values), plain)
+                speeds = np.where(np.isnan(stated), speeds, stated)
+        return speeds
+
+    def ways(self, lists_both_ways: Callable[[], bool]) -> one_way.Ways | None:
+        """Which way traffic goes on each road, or None if no column says."""
+        if "oneway" not in self.rows:
+            return None
+        values, header = self.rows["oneway"], self.headers["oneway"]
+        if "edges.oneway" not in self.options.columns:
+            says_little = plain_name(header) in one_way.VAGUE_NAMES or is_gap(values).all()
+            if says_little and lists_both_ways():
+                return None
+            if not one_way.holds_ways(header, values):
+                finding = f'{self.file}: "{header}" is not used, as it holds no one-way codes.'
+                advice = "If it does, name it with --column edges.oneway=NAME."
+                self.notes.append(
+                    Note("unused_column", finding).advising(advice, column="edges.oneway")
+                )
+                return None
+        blank = one_way.FORWARD if plain_name(header) == "directed" else self._implied_ways()
+        return one_way.read_ways(values, self.file, self.options, self.notes, blank=blank)
+
+    def not_for_cars(self) -> np.ndarray:
+        """Footpaths and the like, by their class or by GMNS's allowed uses."""
+        closed = np.zeros(len(self.rows), bool)
+        if "road_class" in self.rows:
+            at, classes = pd.factorize(as_text(self.rows["road_class"]).str.lower())
+            # A column called "highway" may also be a plain yes or no.
+            paths = osm_tags.NOT_FOR_CARS - {"no"}
+            closed |= np.array([bool(paths & set(roads.listed(kind))) for kind in classes])[at]
+        if "allowed_uses" in self.rows:
+            at, uses = pd.factorize(as_text(self.rows["allowed_uses"]).str.lower())
+            closed |= np.array(
+                [bool(u) and set(u) <= _OTHER_USES for u in uses.str.findall(r"\w+")]
+            )[at]
+        return closed
+
+    def _implied_ways(self) -> one_way.Ways:
+        tags = self.rows.reindex(columns=["road_class", "junction"]).apply(as_text)
+        at, kinds = pd.MultiIndex.from_frame(tags).factorize()
+        implied = [
+            osm_tags.implied_ways({"highway": kind, "junction": junction})
+            for kind, junction in kinds
+        ]
+        return np.array(implied)[at]
