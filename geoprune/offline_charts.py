@@ -49,4 +49,4 @@ def _vega() -> str:
     import vl_convert
 
     major, minor, *_ = altair.VEGALITE_VERSION.split(".")
-    return vl_convert.javascript_bundle(vl_version=f"{major}.{minor}")
+    return vl_convert.javascript_bundle(None, vl_version=f"{major}.{minor}")  # type: ignore[arg-type]

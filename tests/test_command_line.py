@@ -55,7 +55,7 @@ def test_run_prints_the_contracts_summary_and_saves_its_table(geoprune_command, 
         "generated_demand": False,
     }
     described = json.loads((tmp_path / "r/run.json").read_text())
-    assert (described["format_version"], described["settings"]["speed_kph"]) == (1, 36)
+    assert (described["format_version"], described["settings"]["speed_kph"]) == (2, 36)
     assert described["summary"]["served"] == 2
     table = pd.read_parquet(tmp_path / "r/requests.parquet")
     assert table.iloc[0].to_dict() == {
@@ -101,6 +101,18 @@ def test_explain_gives_the_whole_fleet_just_before_the_decision(geoprune_command
     assert "takes it" in geoprune_command("explain", tmp_path / "r", "big", "--passengers", 1).out
 
 
+def test_the_service_rules_reach_the_run_and_its_explanations(geoprune_command, town, tmp_path):
+    rules = "--stop-time", 30, "--strict-detour", "--rebalance", 60, "--objective", "wait"
+    assert geoprune_command("run", *town, *rules, "--batch", 2, "--out", tmp_path / "r").code == 0
+    settings = json.loads((tmp_path / "r/run.json").read_text())["settings"]
+    names = "stop_time_s", "strict_detour", "rebalance_s", "objective", "batch_s"
+    assert [settings[name] for name in names] == [30, True, 60, "wait", 2]
+    answer = geoprune_command("explain", tmp_path / "r", "[b]x", "--json").json
+    stops = answer["vehicles"][0]["stops"]
+    assert [(stop["arrival_s"], stop["departure_s"]) for stop in stops] == [(22, 52), (92, 122)]
+    assert answer["cost"] == 41
+
+
 def test_a_low_bound_speed_is_allowed_with_a_warning(geoprune_command):
     options = "--vehicles", 100, "--requests", 300, "--bound-speed", 15, "--count-feasible"
     result = geoprune_command("run", *options, "--json")
@@ -127,6 +139,11 @@ def test_a_saved_run_never_imports_its_pruner_unasked(geoprune_command, tmp_path
     [
         (["run", "--vehicles", "0"], "--vehicles must be"),
         (["run", "--detour", "nan"], "--detour must be"),
+        (["run", "--stop-time", "-1"], "--stop-time must be"),
+        (["compare", "--rebalance", "inf"], "--rebalance must be"),
+        (["run", "--batch", "1e12"], "--batch must be"),
+        (["run", "--objective", "magic"], 'no objective "magic"'),
+        (["run", "--objective", "math:pi"], '"math:pi" is not a function'),
         (["run", "--city", "atlantis"], '"atlantis"'),
         (["run", "--pruner", "magic"], 'no pruner "magic"'),
         (["run", "--index", "kd"], 'no index "kd"'),

@@ -12,9 +12,10 @@ import pytest
 import geoprune
 from geoprune import SavedFileError, open_run, save_run
 from geoprune.simulation.dispatch import Simulation
-from tests.towns import random_scenario
+from tests.towns import fussy, random_options, random_scenario
 
 FORMAT_1 = Path(__file__).parent / "fixtures/run-format-1"
+FORMAT_2 = FORMAT_1.with_name("run-format-2")
 
 
 class Killed(BaseException):
@@ -48,10 +49,29 @@ def test_a_run_that_served_nobody_opens(tmp_path):
     assert geoprune.explain(opened, opened.scenario.request_ids[2]).winner is None
 
 
-def test_format_1_opens_whole():
-    run = open_run(FORMAT_1)
-    assert run.summary() == json.loads((FORMAT_1 / "run.json").read_text())["summary"]
-    table = pd.read_parquet(FORMAT_1 / "requests.parquet")
+@pytest.mark.parametrize("seed", range(200, 212))
+def test_a_run_with_any_options_opens_as_it_was_saved(seed, tmp_path):
+    run = Simulation(random_scenario(seed, **random_options(seed))).finish()
+    save_run(run, tmp_path)
+    opened = open_run(
+        tmp_path, objective=fussy if run.scenario.settings.has_own_objective else None
+    )
+    assert is_same(opened, run) and np.array_equal(opened.schedules, run.schedules)
+    assert geoprune.explain(opened, 150).to_dict() == geoprune.explain(run, 150).to_dict()
+
+
+def test_a_run_of_format_1_is_the_run_that_its_settings_give_today():
+    old = open_run(FORMAT_1)
+    new = Simulation(old.scenario, count_feasible=old.has_feasible_counts).finish()
+    assert (old.log.tolist(), old.schedules.tolist()) == (new.log.tolist(), new.schedules.tolist())
+    assert old.decisions.tolist() == new.decisions.tolist()
+
+
+@pytest.mark.parametrize("folder", [FORMAT_1, FORMAT_2], ids=lambda folder: folder.name)
+def test_each_format_opens_whole(folder):
+    run = open_run(folder)
+    assert run.summary() == json.loads((folder / "run.json").read_text())["summary"]
+    table = pd.read_parquet(folder / "requests.parquet")
     pd.testing.assert_frame_equal(run.requests_table()[table.columns], table)
     winners = [geoprune.explain(run, request_id).winner for request_id in table["request_id"]]
     assert winners == [None if pd.isna(winner) else winner for winner in table["vehicle_id"]]
@@ -116,10 +136,10 @@ def test_saving_again_keeps_the_users_other_files(runs, tmp_path):
     assert is_same(open_run(tmp_path), runs[1])
 
 
-@pytest.mark.parametrize("name", sorted(path.name for path in FORMAT_1.glob("*")))
+@pytest.mark.parametrize("name", sorted(path.name for path in FORMAT_2.glob("*")))
 @pytest.mark.parametrize("damage", [Path.unlink, lambda p: p.write_bytes(p.read_bytes()[:-9])])
 def test_damage_is_refused_by_name(tmp_path, name, damage):
-    damage(Path(shutil.copytree(FORMAT_1, tmp_path / "run")) / name)
+    damage(Path(shutil.copytree(FORMAT_2, tmp_path / "run")) / name)
     with pytest.raises(SavedFileError, match=name):
         open_run(tmp_path / "run")
 
@@ -138,7 +158,19 @@ def test_a_newer_or_edited_description_is_refused(tmp_path, old, new, cause):
         open_run(tmp_path / "run")
 
 
-@pytest.mark.parametrize("column", ["node", "vehicle", "request", "came_from", "arrival_ms"])
+@pytest.mark.parametrize(
+    "column",
+    [
+        "node",
+        "vehicle",
+        "request",
+        "came_from",
+        "arrival_ms",
+        "departure_ms",
+        "kind",
+        "rows_since_pickup",
+    ],
+)
 def test_schedules_that_kernels_could_not_trust_are_refused(runs, tmp_path, column):
     log = runs[0].log.copy()
     log[column][0] += 10**6

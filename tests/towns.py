@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from geoprune import City, Settings
+from geoprune import City, Settings, run
 from geoprune.explanation.explanation import Explanation
 from geoprune.fleet.fleet import Match
 from geoprune.fleet.requests import Request
@@ -79,6 +79,21 @@ def random_options(seed):
     }
 
 
+def avenue_city(nodes, trips, seats=4):
+    """The Avenue's streets, with vehicles on these nodes and trips of (seconds, from, to)."""
+    points = [(100 * i, 0) for i in range(41)] + [(500, 100)]
+    roads = [(i, i + 1, 100) for i in range(40)] + [(5, 41, 2000)]
+    network = sketch_network(points, roads + [(b, a, length) for a, b, length in roads])
+    table = pd.DataFrame(trips, columns=["time_ms", "origin", "destination"])
+    table = table.assign(request_id=table.index, time_ms=table["time_ms"] * 1000)
+    fleet = pd.DataFrame({"vehicle_id": range(len(nodes)), "node": nodes, "capacity": seats})
+    return City("Avenue", network, table, fleet=fleet)
+
+
+def avenue_run(nodes, trips, **settings):
+    return run(avenue_city(nodes, trips), Settings(speed_kph=36, **settings))
+
+
 class Avenue:
     """A two-way street with a corner every 100 m (10 s), and vehicles given plans by hand.
 
@@ -88,12 +103,7 @@ class Avenue:
     ACROSS_THE_RIVER = 41
 
     def __init__(self, nodes, seats=4, **settings):
-        points = [(100 * i, 0) for i in range(41)] + [(500, 100)]
-        roads = [(i, i + 1, 100) for i in range(40)] + [(5, 41, 2000)]
-        network = sketch_network(points, roads + [(b, a, length) for a, b, length in roads])
-        trips = pd.DataFrame({"request_id": range(9), "time_ms": 0, "origin": 0, "destination": 1})
-        fleet = pd.DataFrame({"vehicle_id": range(len(nodes)), "node": nodes, "capacity": seats})
-        city = City("Avenue", network, trips, fleet=fleet)
+        city = avenue_city(nodes, [(0, 0, 1)] * 9, seats)
         self.scenario = prepare(city, Settings(speed_kph=36, **settings))
         self.fleet, self._made = self.scenario.new_fleet(), 0
 
@@ -115,6 +125,8 @@ class Avenue:
         self.fleet.advance_to(self.fleet.now_ms)
         return self
 
-    def explain(self, origin, destination, pruner="geoprune", **limits):
+    def explain(self, origin, destination, pruner="geoprune", others=(), **limits):
+        """`others` are the (origin, destination) of the rest of a batch."""
         request = self.request(origin, destination, **limits)
-        return Explanation(self.scenario, self.fleet, request, pruner=pruner)
+        others = [self.request(*trip, **limits) for trip in others]
+        return Explanation(self.scenario, self.fleet, request, pruner=pruner, others=others)

@@ -42,7 +42,7 @@ def numba_type_of(annotation: Any) -> Any:
     return annotation._numba_type_
 
 
-class _PlainRow(np.void):
+class _PlainRow(np.void):  # type: ignore[misc]
     """A row as kernels see one when they are not compiled: its columns are attributes.
 
     They read as Python's numbers, since compiled arithmetic is as wide as it needs to be.

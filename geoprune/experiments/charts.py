@@ -15,8 +15,14 @@ from geoprune.offline_charts import chart_page
 from geoprune.pruning.registry import PRUNERS
 
 # Safe for colour-blind readers, on light and dark. Point shapes are the second cue.
-_COLOURS = ("#2b83d4", "#8c8c8c", "#e69f00", "#cc79a7", "#009e73", "#d55e00", "#56b4e9")
-_SHAPES = ("circle", "cross", "square", "triangle-up", "diamond", "triangle-down", "triangle-left")
+_COLOURS = (
+    *("#2b83d4", "#8c8c8c", "#e69f00", "#cc79a7", "#009e73", "#d55e00", "#56b4e9"),
+    *("#9a6fdc", "#999933"),  # for users' own pruners
+)
+_SHAPES = (
+    *("circle", "cross", "square", "triangle-up", "diamond", "triangle-down", "triangle-left"),
+    *("triangle-right", "wedge"),
+)
 _LOG_FROM_RATIO = 30
 _LOG_TICKS = [10.0**power for power in range(-4, 10)]
 
@@ -108,7 +114,8 @@ def line_chart(table: pd.DataFrame, parameter: Parameter, figure: Figure) -> Any
 def sweep_page(sweep: Sweep) -> str:
     """A web page of the notes and all the charts, which opens offline."""
     table, title = sweep.table, f"{sweep.city_name}: a sweep of {sweep.parameter.name}"
-    parts = [f"<h1>{html.escape(title)}</h1>", *(f"<p>{html.escape(n)}</p>" for n in sweep.notes)]
+    parts: list[Any] = [f"<h1>{html.escape(title)}</h1>"]
+    parts += [f"<p>{html.escape(note)}</p>" for note in sweep.notes]
     if not table.empty:
         lines = [line_chart(table, sweep.parameter, figure) for figure in FIGURES]
         sized = [line.properties(width=300, height=200) for line in lines]

@@ -1,6 +1,5 @@
 """Run a sweep's jobs on Dask. Workers are sent all that they need, and share no disk with us."""
 
-import inspect
 import io
 import logging
 from collections import Counter
@@ -20,7 +19,7 @@ from distributed.system import MEMORY_LIMIT
 from geoprune.city import City
 from geoprune.data import save_city
 from geoprune.errors import InputError
-from geoprune.experiments.plan import Job, version_key
+from geoprune.experiments.plan import Job, own_modules, version_key
 from geoprune.experiments.results import Cell, Finished
 from geoprune.progress import Progress
 
@@ -117,19 +116,22 @@ def _threads_by_host(client: Client) -> Counter[str]:
 
 
 def _packed(job: Job) -> bytes:
-    """A user's pruner travels as code, since its file is not on the workers."""
-    module = None if isinstance(job.pruner, str) else inspect.getmodule(job.pruner)
-    if module is None or module.__name__.partition(".")[0] == "geoprune":
-        return cloudpickle.dumps(job)
-    cloudpickle.register_pickle_by_value(module)
+    """A user's pruner and objective travel as code, since their files are not on the workers."""
+    modules = own_modules(job.pruner, job.settings)
+    modules = [module for module in modules if module.__name__.partition(".")[0] != "geoprune"]
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
     try:
         return cloudpickle.dumps(job)
     except Exception as error:
+        own = [] if isinstance(job.pruner, str) else [job.cell.name]
+        own += [job.settings.objective_name] if job.settings.has_own_objective else []
         raise InputError(
-            f"{job.cell.name} cannot be sent to workers: {error}. Run it with --workers 0."
+            f"{' with '.join(own)} cannot be sent to workers: {error}. Run it with --workers 0."
         ) from error
     finally:
-        cloudpickle.unregister_pickle_by_value(module)
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
 
 
 def _if_same_version() -> Callable[[bytes, bytes], tuple[str, Finished | None]]:

@@ -1,4 +1,4 @@
-"""The seven parameters that the paper varies, and its values for each."""
+"""What a sweep can vary: the paper's seven parameters with its values, and the service's times."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -22,7 +22,7 @@ class Parameter:
         return replace(settings, **{self.setting: value})
 
     def check(self, values: Iterable[float] | None) -> tuple[float, ...]:
-        """The values, or else the paper's, in order and each once. Raises InputError."""
+        """The values, or else the usual ones, in order and each once. Raises InputError."""
         checked: set[float] = set()
         for value in self.values if values is None else values:
             if not isinstance(value, Real):
@@ -62,6 +62,9 @@ PARAMETERS = {
         Parameter(
             "bound-speed", "bound_speed_kph", "Bound speed (km/h)", tuple(range(20, 141, 20))
         ),
+        Parameter("stop-time", "stop_time_s", "Stop time (s)", (0, 15, 30, 60, 120)),
+        Parameter("rebalance", "rebalance_s", "Rebalancing period (s)", (0, 30, 60, 120, 300)),
+        Parameter("batch", "batch_s", "Batch length (s)", (0, 5, 10, 30, 60)),
     )
 }
 

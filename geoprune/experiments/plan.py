@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache as memoise
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 import pandas as pd
@@ -79,7 +80,7 @@ def plan_sweep(
     first = int(np.searchsorted(city.trips["time_ms"], scenario.start_ms))
     trips = city.trips.iloc[first : first + len(scenario.requests)]
     notes = _notes(city, trips, parameter)
-    method_keys = [_method_key(pruner, repeats) for pruner in pruners]
+    method_keys = [_method_key(pruner, settings, repeats) for pruner in pruners]
     jobs = tuple(
         Job(
             cell=Cell(value, pruner_name(pruner)),
@@ -153,8 +154,14 @@ def _city_key(city: City, trips: pd.DataFrame) -> str:
     return cache.content_key([described, *(array.tobytes() for array in arrays)])
 
 
-def _method_key(pruner: PrunerChoice, repeats: int) -> str:
-    file = getattr(inspect.getmodule(pruner), "__file__", None)
-    has_source = not isinstance(pruner, str) and file is not None and Path(file).is_file()
-    source = Path(str(file)).read_bytes() if has_source else b""
+def own_modules(pruner: PrunerChoice, settings: Settings) -> list[ModuleType]:
+    """Where the user's own pruner and objective are written, if they have them."""
+    own = [part for part in (pruner, settings.objective) if not isinstance(part, str)]
+    return list(dict.fromkeys(filter(None, map(inspect.getmodule, own))))
+
+
+def _method_key(pruner: PrunerChoice, settings: Settings, repeats: int) -> str:
+    """Changes when the user edits their own code, so that its cells are measured again."""
+    files = [Path(getattr(one, "__file__", None) or "") for one in own_modules(pruner, settings)]
+    source = b"".join(file.read_bytes() for file in files if file.is_file())
     return cache.content_key([str(repeats).encode(), source])[:16]

@@ -138,8 +138,8 @@ def claim_folder(folder: Path, wanted: Sweep) -> Iterator[Sweep]:
 def _difference(saved: Sweep, wanted: Sweep) -> str | None:
     if saved.parameter != wanted.parameter:
         return f"of {saved.parameter.name}, not of {wanted.parameter.name}"
-    for setting, before in asdict(saved.settings).items():
-        if before != (now := getattr(wanted.settings, setting)):
+    for setting, before in saved.settings.to_dict().items():
+        if before != (now := wanted.settings.to_dict()[setting]):
             return f"with {setting} = {before}, not {now}"
     if saved.city_key != wanted.city_key:
         return f"on other streets, trips or vehicles ({saved.city_name})"
@@ -170,7 +170,7 @@ def _to_record(sweep: Sweep) -> dict[str, Any]:
         "parameter": sweep.parameter.name,
         "city_name": sweep.city_name,
         "city_key": sweep.city_key,
-        "settings": asdict(sweep.settings),
+        "settings": sweep.settings.to_dict(),
         "notes": sweep.notes,
         "cells": cells,
     }
@@ -184,7 +184,7 @@ def _from_record(record: dict[str, Any]) -> Sweep:
         parameter=PARAMETERS[record["parameter"]],
         city_name=record["city_name"],
         city_key=record["city_key"],
-        settings=Settings(**record["settings"]),
+        settings=Settings.from_dict(record["settings"]),
         planned=tuple(cells),
         finished={cell: _finished(entry) for cell, entry in cells.items() if "measures" in entry},
     )

@@ -70,7 +70,7 @@ def audit_nodes(
     return outside_m, drive_ms
 
 
-def furthest_outcomes(answers: Rows, vehicle_count: int) -> Ints:
+def furthest_outcomes(answers: Rows, vehicle_count: int) -> Rows:
     """For each question and vehicle, the best outcome of any leg."""
     furthest = np.full((4, vehicle_count), BOX, np.int8)
     np.maximum.at(furthest, (answers["question"], answers["vehicle"]), answers["outcome"])

@@ -6,6 +6,7 @@ the time that is left are worked back from the excess that the rule gave, so the
 
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -342,7 +343,7 @@ def _with_time_left(explanation: Explanation, found: Evidence, failed: FailedChe
 
 def _straight_ms(explanation: Explanation, way: tuple[int, ...]) -> int:
     state, m_per_ms = explanation.fleet.state, metres_per_ms(explanation.bound_speed_kph)
-    return sum(rules.straight_ms(state, *way[at : at + 2], m_per_ms) for at in range(len(way) - 1))
+    return sum(rules.straight_ms(state, a, b, m_per_ms) for a, b in pairwise(way))
 
 
 def _late_stop(way: tuple[int, ...], by_road: bool, breach: Breach, arrival_ms: int) -> LateStop:

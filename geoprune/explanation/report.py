@@ -192,8 +192,8 @@ class Report:
             record["onboard"], record["stops"], record["heading_to"] = 0, [], None
             taker = explanation.taken_by(vehicle)
             record["taken_by"] = taker and explanation.request_id(taker.number)
-            if record["activity"] == "repositioning":
-                record["heading_to"] = node_ids[[explanation.fleet.heading_to(vehicle)]].tolist()[0]
+            if (target := explanation.fleet.heading_to(vehicle)) is not None:
+                record["heading_to"] = node_ids[[target]].tolist()[0]
             if record["busy"]:
                 schedule = explanation.fleet.schedule(vehicle)
                 record["onboard"] = int(schedule["onboard"][0])

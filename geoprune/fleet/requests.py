@@ -65,11 +65,11 @@ class Request(_RequestFields):
 
     def with_stop_time(self, stop_ms: int) -> "Request":
         """The same numbers, for a service whose vehicles stand this long at each halt."""
-        request = self._make(self)
+        request = Request(*self)
         request.stop_ms = stop_ms
         return request
 
-    def _replace(self, /, **changes: Any) -> "Request":  # type: ignore[misc, override]
+    def _replace(self, /, **changes: Any) -> "Request":
         return super()._replace(**changes).with_stop_time(self.stop_ms)
 
 

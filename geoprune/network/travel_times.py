@@ -72,10 +72,10 @@ class TravelTimes(Record):
     def routes(self, origins: ArrayLike, destinations: ArrayLike) -> tuple[Ints, Ints]:
         """The arcs of one route after another. Route `k` is `arcs[first[k] : first[k + 1]]`."""
         ms = self.between_each(origins, destinations)
-        ends = np.array(np.broadcast_arrays(origins, destinations), np.int64).reshape(2, -1)
+        starts, ends = np.array(np.broadcast_arrays(origins, destinations), np.int64).reshape(2, -1)
         first, to_goal = np.zeros(len(ms) + 1, np.int64), self.reach_to()
         arcs, done = np.empty(32 * len(ms) + 256, np.int64), 0
-        while (done := _fill_routes(self, to_goal, *ends, ms, arcs, first, done)) < len(ms):
+        while (done := _fill_routes(self, to_goal, starts, ends, ms, arcs, first, done)) < len(ms):
             arcs = resized(arcs, first[done], 2 * len(arcs))
         return arcs[: first[-1]].copy(), first
 

@@ -20,7 +20,7 @@ def legs_of(fleet, vehicle):
     for row in range(state["start"] + 1, state["end"]):
         before, stop = fleet.log[row - 1], fleet.log[row]
         arcs = times.roads.arcs[times.route(before["node"], stop["node"])]
-        clock = before["arrival_ms"] + np.cumsum([0, *arcs["ms"].tolist()])
+        clock = before["departure_ms"] + np.cumsum([0, *arcs["ms"].tolist()])
         yield stop, list(zip([before["node"], *arcs["node"].tolist()], clock, strict=True))
 
 
@@ -32,7 +32,7 @@ def stays(path, regions):
 
 def greedy_grids(fleet, request, regions, speed_kph):
     x, y = fleet.times.x, fleet.times.y
-    radius_m = (request.latest_pickup_ms - request.time_ms) * speed_kph / 3600
+    radius_m = (request.latest_pickup_ms - fleet.now_ms) * speed_kph / 3600
     kept = set()
     for vehicle, node in enumerate(fleet.whereabouts()[0]):
         gaps = []
@@ -42,6 +42,19 @@ def greedy_grids(fleet, request, regions, speed_kph):
         if math.hypot(*gaps) <= radius_m + 1e-4:
             kept.add(vehicle)
     return kept
+
+
+def road_reach(fleet, request, regions, speed_kph):
+    nodes, ready_ms = fleet.whereabouts()
+    arrivals_ms = ready_ms + fleet.times.between_each(nodes, request.origin)
+    return set(np.flatnonzero(arrivals_ms <= request.latest_pickup_ms).tolist())
+
+
+def radius(fleet, request, regions, speed_kph):
+    x, y, nodes = fleet.times.x, fleet.times.y, fleet.whereabouts()[0]
+    away_m = np.hypot(x[nodes] - x[request.origin], y[nodes] - y[request.origin])
+    found = (set(np.flatnonzero(away_m <= within_m)) for within_m in (1000, 2000, 4000, 5000))
+    return next(filter(None, found), set())
 
 
 def tshare(fleet, request, regions, speed_kph):

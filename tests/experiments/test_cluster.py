@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
@@ -18,6 +19,7 @@ from geoprune import InputError, Settings, save_city
 from geoprune.experiments import cluster, open_sweep, sweep
 from geoprune.experiments.measures import SHARED_MACHINE
 from geoprune.pruning.registry import load_pruner
+from geoprune.settings import load_objective
 from tests.experiments.test_sweep import COUNTS
 from tests.experiments.towns import town
 
@@ -37,6 +39,9 @@ class Hangs(geoprune.Pruner):
             mark.write_text(str(os.getpid()))
             time.sleep(600)
         return range(len(self.fleet))
+
+def soonest_done(before, after):
+    return int(after["arrival_ms"][-1])
 """
 
 
@@ -96,6 +101,7 @@ def test_a_cluster_with_no_shared_disk_survives_losing_a_worker(tmp_path, start,
         worker = start(*DASK, "worker", address, *LOCAL, *options, cwd=folder)
         workers[worker.pid] = worker
     options = {"values": [1, 2, 3, 4], "pruners": ["tshare", load_pruner("hanging:Hangs")]}
+    settings = replace(SETTINGS, objective=load_objective("hanging:soonest_done"))
     Path("hanging.py").unlink()
 
     def kill_the_hanging_worker(task, share):
@@ -106,14 +112,14 @@ def test_a_cluster_with_no_shared_disk_survives_losing_a_worker(tmp_path, start,
     result = sweep(
         town(),
         "capacity",
-        SETTINGS,
+        settings,
         **options,
         out=out,
         scheduler=address,
         progress=kill_the_hanging_worker,
     )
     assert len(workers) == 1
-    assert result.table[COUNTS].equals(sweep(town(), "capacity", SETTINGS, **options).table[COUNTS])
+    assert result.table[COUNTS].equals(sweep(town(), "capacity", settings, **options).table[COUNTS])
     assert open_sweep(out).table.equals(result.table)
     assert SHARED_MACHINE in result.notes
 

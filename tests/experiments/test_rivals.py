@@ -4,17 +4,22 @@ import pytest
 from scipy.spatial.distance import pdist
 
 import geoprune
+from geoprune.explanation.report import explain_at, matches_record
 from geoprune.fleet.fleet import cheapest_insertion
+from geoprune.fleet.state import Activity
 from geoprune.network.sketch import sketch_network
 from geoprune.pruning.registry import make_pruner
 from geoprune.pruning.rivals import distances
 from geoprune.pruning.rivals.regions import grid_cells, landmark_clusters, landmarks
 from geoprune.settings import Settings
+from geoprune.simulation.dispatch import Simulation
 from geoprune.simulation.scenario import prepare
 from tests.experiments import plain_rivals
 from tests.experiments.towns import town
+from tests.towns import Avenue, random_options, random_scenario
 
-RIVALS = ["greedy-grids", "tshare", "xhare"]
+RIVALS = ["greedy-grids", "tshare", "xhare", "road-reach", "radius"]
+EXACT = ["greedy-grids", "road-reach"]
 SETTINGS = [
     Settings(vehicles=25),
     Settings(vehicles=6, max_wait_s=600, detour=1.5, capacity=8),
@@ -68,13 +73,41 @@ def test_a_rival_made_for_a_past_moment_keeps_what_it_kept_then(name, seed):
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 4, 5])
-def test_greedy_grids_decides_as_brute_force_at_a_safe_bound_speed(seed):
-    grids, everyone = (
-        geoprune.run(town(seed), SETTINGS[seed], pruner=name)
-        for name in ("greedy-grids", "brute-force")
+@pytest.mark.parametrize("name", EXACT)
+def test_an_exact_rival_decides_as_brute_force_at_a_safe_bound_speed(name, seed):
+    rival, everyone = (
+        geoprune.run(town(seed), SETTINGS[seed], pruner=pruner) for pruner in (name, "brute-force")
     )
-    assert len(grids.log) > 0
-    assert grids.log.tobytes() == everyone.log.tobytes()
+    assert len(rival.log) > 0
+    assert rival.log.tolist() == everyone.log.tolist()
+
+
+@pytest.mark.parametrize("seed", range(200, 230))
+def test_every_rival_supports_every_option(seed):
+    scenario = random_scenario(seed, **random_options(seed))
+    everyone = Simulation(scenario, pruner="brute-force").finish()
+    for name in RIVALS:
+        run = Simulation(scenario, pruner=name).finish()
+        assert name not in EXACT or run.log.tolist() == everyone.log.tolist()
+        for number in range(seed % 6, len(run), 6):
+            assert matches_record(run, explain_at(run, number))
+
+
+@pytest.mark.parametrize("name", ["tshare", "xhare", "radius"])
+def test_a_rival_that_can_lose_vehicles_still_finds_standing_and_repositioning_ones(name):
+    standing = Avenue([0], stop_time_s=30).carry(0, 0, 3)
+    standing.fleet.advance_to(70_000)
+    moving = Avenue([0], rebalance_s=60)
+    moving.fleet.send(0, 30, 0)
+    moving.fleet.advance_to(25_000)
+    for street, activity in (standing, Activity.STANDING), (moving, Activity.REPOSITIONING):
+        assert street.fleet.activities().tolist() == [activity]
+        assert street.explain(4, 6, pruner=name).winner == 0
+
+
+def test_radius_loses_a_vehicle_behind_a_nearer_one_that_is_too_small():
+    explanation = Avenue([1, 15], seats=[1, 4]).explain(0, 5, "radius", wait_s=200, party=2)
+    assert (explanation.winner, explanation.brute_force.vehicle) == (None, 1)
 
 
 def test_xhare_loses_a_vehicle_that_could_serve_after_its_last_stop():
@@ -87,7 +120,7 @@ def test_xhare_loses_a_vehicle_that_could_serve_after_its_last_stop():
     city = geoprune.City("Road", sketch_network(points, edges), trips, fleet=fleet)
     runs = {name: geoprune.run(city, pruner=name, count_feasible=True) for name in RIVALS}
     lost = {name: run.summary()["false_negatives"] for name, run in runs.items()}
-    assert lost == {"greedy-grids": 0, "tshare": 0, "xhare": 1}
+    assert lost == {"greedy-grids": 0, "tshare": 0, "xhare": 1, "road-reach": 0, "radius": 0}
 
 
 def test_a_cell_is_anchored_at_its_node_nearest_the_centre():

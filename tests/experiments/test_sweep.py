@@ -14,6 +14,7 @@ from geoprune.experiments.parameters import PARAMETERS
 from geoprune.pruning.registry import load_pruner
 from tests.experiments.conftest import GUIDE
 from tests.experiments.towns import town
+from tests.towns import fussy
 
 FIXTURE = Path(__file__).parents[1] / "fixtures/sweep-format-1"
 COUNTS = ["name", "requests", "served", "mean_candidates", "false_negatives", "lookups"]
@@ -45,7 +46,7 @@ def ran(monkeypatch):
 
 
 def test_the_default_values_are_the_papers():
-    assert {name: (p.values[0], p.values[-1]) for name, p in PARAMETERS.items()} == {
+    assert {name: (p.values[0], p.values[-1]) for name, p in list(PARAMETERS.items())[:7]} == {
         "vehicles": (2**10, 2**17),
         "capacity": (2, 10),
         "wait": (2 * 60, 10 * 60),
@@ -200,6 +201,26 @@ def test_a_sweep_of_format_1_opens():
     assert (saved.parameter.name, saved.city_name, saved.settings.requests) == ("wait", "Town", 60)
     pd.testing.assert_frame_equal(saved.table, pd.read_csv(FIXTURE / "results.csv"))
     assert len(saved.table) == 8
+
+
+def test_a_sweep_of_format_2_opens():
+    folder = FIXTURE.with_name("sweep-format-2")
+    saved = open_sweep(folder)
+    assert (saved.parameter.name, saved.settings.options_on) == (
+        "stop-time",
+        ("--strict-detour", "--rebalance", "--objective", "--batch"),
+    )
+    pd.testing.assert_frame_equal(saved.table, pd.read_csv(folder / "results.csv"))
+
+
+def test_a_sweep_keeps_only_the_name_of_an_own_objective_and_resumes_with_it(tmp_path, ran):
+    settings = replace(SETTINGS, objective=fussy)
+    seats(tmp_path, settings=settings, values=[1])
+    assert open_sweep(tmp_path).settings.lacks_objective
+    seats(tmp_path, settings=settings, values=[1, 2])
+    assert [cell.value for cell in ran] == [1, 2]
+    with pytest.raises(SavedFileError, match=r"objective = tests\.towns:fussy, not driving"):
+        seats(tmp_path)
 
 
 def test_a_half_finished_sweep_of_format_1_resumes(tmp_path, ran):

@@ -13,7 +13,7 @@ from geoprune.explanation.verdicts import verdict
 from geoprune.geometry import via_m
 from tests.explanation.test_explanations import explanations
 from tests.explanation.test_reasons import CASES, RIVER, eastbound
-from tests.towns import Avenue
+from tests.towns import Avenue, random_options
 
 OUTSIDE = {"pickup_outside", "dropoff_outside", "idle_outside_circle", "late_in_straight_line"}
 INSIDE = {"late_by_road", "idle_too_far_by_road"}
@@ -49,9 +49,14 @@ def assert_agrees(explanation, vehicle):
     if said.unit == "seats":
         taken = 0 if seats.full_leg is None else seats.legs[seats.full_leg - 1].taken
         assert taken + seats.party - seats.capacity == said.margin
-    if reason in ("costs_more", "lost_tie", "idle_not_nearest"):
+    is_driving = explanation.scenario.settings.objective == "driving"
+    if reason == "idle_not_nearest" or (is_driving and reason in ("costs_more", "lost_tie")):
         extra_ms = shown.offer.insertion.added_ms - shown.rival.insertion.added_ms
         assert extra_ms / 1000 == said.margin
+    assert (shown.taken_by is not None) == (reason == "taken_by_batch")
+    if shown.taken_by is not None:
+        taken = shown.taken_offer
+        assert taken.schedule["node"][taken.pickup_row] == shown.taken_by.origin
     if reason in ("costs_more", "lost_tie", "winner"):
         assert (shown.rival or shown.offer).vehicle == explanation.winner
     if shown.offer is not None:
@@ -75,6 +80,13 @@ def test_the_evidence_in_random_towns(seed, bound_speed_kph):
             assert_agrees(explanation, vehicle)
 
 
+@pytest.mark.parametrize("seed", range(200, 216))
+def test_the_evidence_under_every_option(seed):
+    for explanation in explanations(seed, every=2, **random_options(seed)):
+        for vehicle in range(len(explanation.fleet)):
+            assert_agrees(explanation, vehicle)
+
+
 def test_a_vehicle_that_is_not_free_yet_has_a_smaller_circle():
     shown = evidence(Avenue([0]).carry(0, 0, 15, wait_s=0).explain(26, 30, wait_s=240), 0)
     assert (shown.test.time_ms, shown.test.allowed_m) == (90_000, pytest.approx(900))
@@ -90,7 +102,7 @@ def test_a_leg_under_way_has_a_smaller_ellipse():
     shown = evidence(town.explain(2, 8), 0)
     assert (shown.test.foci, shown.test.time_ms) == ((5, 10), 70_000)
     assert (shown.passed.foci, shown.passed.time_ms) == ((0, 10), 120_000)
-    assert shown.late == ((5, 2, 10), False, 0, False, 160_000, 120_000)
+    assert shown.late == ((5, 2, 10), False, 0, False, 160_000, 120_000, False)
 
 
 def test_the_streets_in_reach_leave_out_a_vehicle_across_the_river():

@@ -9,13 +9,13 @@ from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.finder import find_requests
 from geoprune.explanation.reach import allowed_ms, reachable_edges
 from geoprune.explanation.remedies import least_wait_s, nearest_misses, remedy
-from geoprune.explanation.report import explain_at
+from geoprune.explanation.report import Report, explain_at, matches_record
 from geoprune.explanation.slots import insertions
 from geoprune.explanation.verdicts import verdict
 from geoprune.geometry import via_m
 from geoprune.simulation.dispatch import Simulation
-from tests.engine.test_against_oracle import oracle_for
-from tests.towns import Avenue, random_scenario
+from tests.towns import Avenue, random_options, random_scenario
+from tests.witness import oracle_for
 
 
 def explanations(seed, every=1, **settings):
@@ -35,7 +35,7 @@ def test_every_request_is_explained_as_the_run_recorded_it(manhattan):
         explanation = explain_at(manhattan, number)
         added_ms, winner = explanation.match[:2] if explanation.match else (0, -1)
         _, busy, *_, candidates, feasible, _ = funnel = list(explanation.funnel().values())
-        assert (added_ms, winner, busy, candidates, feasible, 0) == recorded.tolist()
+        assert (added_ms, winner, busy, candidates, feasible, 0) == recorded.tolist()[:6]
         assert funnel[:-1] == sorted(funnel[:-1], reverse=True)
 
 
@@ -60,14 +60,32 @@ def test_the_grid_of_slots_is_the_oracles(seed):
         oracle.advance(explanation.request.time_ms)
         for vehicle in range(len(explanation.fleet)):
             grid = insertions(explanation, vehicle)
-            feasible = [(one.added_ms, *one[:2]) for one in grid if not one.breaches]
-            assert feasible == [o[:3] for o in oracle.options(explanation.request, vehicle)]
-        oracle.dispatch(explanation.request)
+            feasible = [(one.added_ms, vehicle, *one[:2]) for one in grid if not one.breaches]
+            assert feasible == [o.match for o in oracle.options(explanation.request, vehicle)]
+        if offers := oracle.offers(explanation.request):
+            oracle.take(min(offers.values()))
+
+
+@pytest.mark.parametrize("seed", range(200, 224))
+def test_under_every_option_a_request_is_explained_as_it_was_decided(seed):
+    run = Simulation(random_scenario(seed, **random_options(seed))).finish()
+    for number in range(seed % 3, len(run), 3):
+        explanation = explain_at(run, number)
+        assert matches_record(run, explanation)
+        assert explanation.brute_force == explanation.match and not explanation.lost.any()
+        answer = json.loads(json.dumps(Report(run, explanation).to_dict(), allow_nan=False))
+        for vehicle, record in enumerate(answer["vehicles"]):
+            assert (record["heading_to"] is not None) == (record["activity"] == "repositioning")
+            assert len(record["stops"]) == len(explanation.fleet.legs(vehicle))
+            is_candidate = explanation.busy[vehicle] and explanation.is_candidate[vehicle]
+            assert bool(explanation.cases(vehicle)) == is_candidate
 
 
 def test_each_remedy_is_enough_and_slightly_less_is_not():
     kinds = set()
-    for explanation in (one for seed in range(6) for one in explanations(seed, every=4)):
+    service = {"stop_time_s": 7, "strict_detour": True, "rebalance_s": 60}
+    mixes = [*((seed, {}) for seed in range(6)), *((seed, service) for seed in range(3))]
+    for explanation in (one for seed, mix in mixes for one in explanations(seed, 4, **mix)):
         for vehicle in np.flatnonzero(~explanation.feasible).tolist():
 
             def serves(explanation=explanation, vehicle=vehicle, **change):

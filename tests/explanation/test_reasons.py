@@ -3,7 +3,9 @@
 import pytest
 
 from geoprune import Pruner
+from geoprune.explanation.evidence import evidence
 from geoprune.explanation.reasons import Reason
+from geoprune.explanation.remedies import remedy
 from geoprune.explanation.summary import brute_force_sentence, outcome_sentence
 from geoprune.explanation.verdicts import verdict
 from tests.towns import Avenue
@@ -32,6 +34,10 @@ CASES = {
         *("least added time", 70, "s"),
     ),
     Reason.LOST_TIE: (lambda: eastbound(2).explain(2, 8), "least added time", 0, "s"),
+    Reason.TAKEN_BY_BATCH: (
+        lambda: Avenue([0, 5], batch_s=10).explain(3, 8, others=[(6, 9)]),
+        *("best for the batch", 40, "s"),
+    ),
     Reason.KEPT_IN_VAIN: (lambda: eastbound().explain(6, 4), "insertion", 20, "s"),
     Reason.PICKUP_OUTSIDE: (lambda: eastbound().explain(20, 8), "box", 400, "m"),
     Reason.DROPOFF_OUTSIDE: (
@@ -98,3 +104,24 @@ def test_a_wrongly_pruned_vehicle_is_told_the_speed_that_keeps_it():
 )
 def test_an_unserved_request_gets_its_cause(explanation, cause):
     assert cause in outcome_sentence(explanation())
+
+
+def test_a_vehicle_that_its_batch_gave_away_names_the_request_and_the_saving():
+    assert verdict(CASES[Reason.TAKEN_BY_BATCH][0](), 1).message == (
+        "Was cheapest for this request (it adds 70 s of driving), and went to request 1, "
+        "which saved 40 s overall."
+    )
+
+
+def test_a_refusal_by_the_ride_limit_names_the_rider_and_the_seconds():
+    def explain(strict):
+        town = Avenue([0], strict_detour=strict).carry(0, 0, 10, wait_s=240, detour=0.2)
+        town.fleet.advance_to(50_000)
+        return town.explain(3, 10)
+
+    assert explain(strict=False).winner == 0
+    found = verdict(explain(strict=True), 0)
+    assert (found.margin, found.unit) == (20, "s")
+    assert "the ride of request 0 would be 20 s too long" in found.message
+    assert evidence(explain(strict=True), 0).late.is_ride_limit
+    assert remedy(explain(strict=True), 0).max_wait_s == 120  # once request 0 is home

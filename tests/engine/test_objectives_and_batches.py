@@ -1,0 +1,99 @@
+"""A corner of the avenue is 10 s from the next."""
+
+import math
+import re
+from pathlib import Path
+
+import pytest
+
+import geoprune
+from geoprune import InputError, Settings
+from tests.towns import avenue_run
+
+GUIDE = Path(__file__).parents[2] / "docs/reference.md"
+
+
+def winners(run):
+    return run.decisions["vehicle"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("objective", "winner", "cost"), [("driving", 0, 0), ("wait", 1, 10), ("rider-time", 1, 70)]
+)
+def test_each_objective_has_its_own_winner(objective, winner, cost):
+    run = avenue_run([0, 9], [(0, 0, 20), (0, 8, 14)], objective=objective)
+    assert winners(run) == [0, winner]
+    assert geoprune.explain(run, 1).to_dict()["cost"] == cost
+
+
+def test_an_own_objective_may_prefer_an_idle_vehicle_that_is_further():
+    def latest_pickup(before, after):
+        return -int(after["arrival_ms"][1])
+
+    assert winners(avenue_run([3, 9, 40], [(0, 2, 8)], objective=latest_pickup)) == [1]
+
+
+@pytest.mark.parametrize(
+    ("answer", "fault"),
+    [
+        (lambda: 1 / 0, "raised ZeroDivisionError"),
+        (lambda: math.nan, "returned nan"),
+        (lambda: math.inf, "returned inf"),
+        (lambda: None, "returned None"),
+        (lambda: "1", "returned '1'"),
+        (lambda: True, "returned True"),
+        (lambda: 10**400, "raised OverflowError"),
+    ],
+)
+def test_a_faulty_objective_is_named_with_its_request(answer, fault):
+    def mine(before, after, request):
+        return answer() if request.number else 0
+
+    with pytest.raises(InputError, match=f'request "1", the objective .*mine {fault}'):
+        avenue_run([0], [(0, 2, 8), (5, 3, 9)], objective=mine)
+
+
+@pytest.mark.parametrize("objective", ["quickest", "mine:cost", lambda: 0, 7])
+def test_what_is_no_objective_is_refused(objective):
+    with pytest.raises(InputError, match="objective"):
+        Settings(objective=objective)
+
+
+def test_the_guides_objective_runs_and_a_saved_run_never_imports_it(
+    geoprune_command, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    code = re.search(r"`fair.py`:\s+```python\n(.*?)```", GUIDE.read_text("utf-8"), re.DOTALL)[1]
+    (tmp_path / "fair.py").write_text(code)
+    small, own = ("--vehicles", 200, "--requests", 30), ("--objective", "fair:driving_and_waiting")
+    ours = geoprune_command("run", *small, *own, "--out", "r", "--json").json
+    usual = geoprune_command("run", *small, "--json").json
+    assert ours["mean_wait_s"] < usual["mean_wait_s"]
+    saved = geoprune.open_run("r")
+    assert saved.summary()["served"] == ours["served"]
+    request_id = saved.requests_table().dropna()["request_id"].iloc[-1]
+    assert f"add {' '.join(own)}" in geoprune_command("explain", "r", request_id).err
+    assert geoprune_command("explain", "r", request_id, *own, "--json").json["cost"] > 0
+
+
+def test_a_batch_places_two_where_deciding_at_once_places_one():
+    trips = [(0, 10, 0), (1, 22, 30)]
+    assert winners(avenue_run([4, 14], trips, max_wait_s=100)) == [1, -1]
+    run = avenue_run([4, 14], trips, max_wait_s=100, batch_s=10)
+    assert winners(run) == [0, 1]
+    assert run.requests_table()[["pickup_s", "latest_pickup_s"]].values.tolist() == [
+        [70, 100],
+        [90, 101],
+    ]
+    taken = geoprune.explain(run, 0).to_dict()["vehicles"][1]
+    assert (taken["reason"], taken["taken_by"]) == ("taken_by_batch", 1)
+
+
+def test_two_requests_of_a_batch_share_a_vehicle_through_a_later_round():
+    run = avenue_run([0], [(0, 2, 8), (1, 3, 7)], batch_s=10)
+    assert (winners(run), run.decisions["round"].tolist()) == ([0, 0], [1, 0])
+
+
+def test_a_wait_that_ends_before_the_batch_is_decided_is_not_met():
+    assert winners(avenue_run([2], [(0, 2, 8), (9, 2, 8)], batch_s=10, max_wait_s=5)) == [-1, 0]
