@@ -16,10 +16,11 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 
 from geoprune.errors import InputError
+from geoprune.ui.cookie import COOKIE, browser_secret
 from geoprune.ui.state import sources, url
 from geoprune.ui.state.moment import Moment, moment_of
 from geoprune.ui.state.runs import LiveRun
-from geoprune.ui.state.uploads import COOKIE, UPLOADS, Upload, browser_secret
+from geoprune.ui.state.uploads import UPLOADS, Upload
 from geoprune.ui.state.visit import Visit
 
 _Handler = TypeVar("_Handler", bound=Callable[["Query"], Any])

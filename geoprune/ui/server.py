@@ -1,39 +1,51 @@
-"""The parts of the server that app.py puts together, and starting it wherever it is installed."""
+"""The parts of the server that app.py puts together, and starting it wherever it is installed.
+
+Nothing here imports the engine at once. The port opens first, and the engine is loaded while the
+browser loads the page.
+"""
 
 import asyncio
+import gc
+import importlib
 import os
 import threading
 import webbrowser
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
+from types import ModuleType
+from typing import TYPE_CHECKING
 
 import streamlit as st
 from starlette.middleware import Middleware
+from starlette.requests import Request
+from starlette.responses import Response
 from starlette.routing import Route
 from streamlit.web import cli as streamlit_cli
 
 from geoprune.errors import SavedFileError
 from geoprune.paths import APP_SCRIPT
-from geoprune.simulation.run import Run
 from geoprune.ui.browser import static_file
-from geoprune.ui.routing import answer
-from geoprune.ui.state import sources
-from geoprune.ui.state.uploads import UPLOADS, BrowserCookie
-from geoprune.ui.state.visit import Visit
+from geoprune.ui.cookie import BrowserCookie
+
+if TYPE_CHECKING:
+    from geoprune.simulation.run import Run
 
 NAVIGATION_SCRIPT = Path(__file__).with_name("navigation.py")
 
 _TIDY_EVERY_S = 600
+_importing = threading.Lock()
 
 
-def serve(flags: list[str], *, run: Run | None = None, sweep: Path | None = None) -> None:
+def serve(flags: list[str], *, run: "Run | None" = None, sweep: Path | None = None) -> None:
     """Serve until stopped. The defaults for Streamlit's flags are in .streamlit/config.toml."""
     if sweep is not None:
         if not sweep.is_dir():
             raise SavedFileError(f"{sweep} is not a folder. A saved sweep is what `sweep` writes.")
         os.environ["GEOPRUNE_SWEEP"] = str(sweep.resolve())
-    sources.offer_run(run)
+    if run is not None:
+        imported("state.sources").offer_run(run)
+    gc.disable()  # Until `_get_ready` ends: it would spend a quarter of the start finding nothing.
     streamlit_cli.main(["run", str(APP_SCRIPT), *flags], prog_name="streamlit")
 
 
@@ -41,7 +53,7 @@ def routes() -> list[Route]:
     """Streamlit puts only its own routes under server.baseUrlPath, so ours are put there here."""
     return [
         Route(f"{_base_path()}/api/static/{{path:path}}", static_file),
-        Route(f"{_base_path()}/api/{{package}}/{{name}}", answer),
+        Route(f"{_base_path()}/api/{{package}}/{{name}}", _answer),
     ]
 
 
@@ -62,15 +74,31 @@ async def lifespan(_app: object) -> AsyncIterator[None]:
         tidying.cancel()
 
 
+def imported(name: str) -> ModuleType:
+    """A module under `ui`. Threads that import the same packages at once can see them half made."""
+    with _importing:
+        return importlib.import_module(f"geoprune.ui.{name}")
+
+
+def _answer(request: Request) -> Response:
+    """Starlette runs a plain function on a worker thread, so nothing here holds the event loop."""
+    return imported("routing").answer(request)
+
+
 def _get_ready() -> None:
-    visit = Visit.opening()
-    visit.settle(visit.live_run())
+    try:
+        imported("explore")
+        visit = imported("state.visit").Visit.opening()
+        visit.settle(visit.live_run())
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 async def _tidy() -> None:
     while True:
         await asyncio.sleep(_TIDY_EVERY_S)
-        UPLOADS.tidy()
+        imported("state.uploads").UPLOADS.tidy()
 
 
 def _base_path() -> str:

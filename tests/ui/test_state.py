@@ -61,7 +61,7 @@ def test_equal_settings_share_one_run_but_equal_uploads_do_not():
 
 
 def test_old_runs_are_let_go(monkeypatch):
-    monkeypatch.setattr(runs, "MOST_RUNS", 3)
+    monkeypatch.setattr(runs, "MAX_RUNS", 3)
     store, city = runs.RunStore(), random_scenario(1).city
     made = []
     for wait_s in range(8):

@@ -4,6 +4,7 @@ import threading
 import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
 
 from geoprune.city import City
 from geoprune.explanation.report import explain_at
@@ -14,11 +15,12 @@ from geoprune.simulation.dispatch import Simulation, warm_up, warm_up_scenario
 from geoprune.simulation.run import Run
 from geoprune.simulation.scenario import Scenario, prepare
 
-MOST_RUNS = 40
-MOST_ROWS = 1_500_000
+MAX_RUNS = 40
+MAX_ROWS = 1_500_000
 """Requests, vehicles and nodes, added up over the runs that are kept."""
 
 _ABANDONED_AFTER_S = 20
+_GIVE_WAY_S = 0.2
 
 
 class LiveRun:
@@ -68,12 +70,21 @@ class LiveRun:
             return simulation.decided
 
 
+@dataclass
+class _Start:
+    """A run that one thread is setting up, and what it tells those who wait for the same one."""
+
+    lock: threading.Lock = field(default_factory=threading.Lock)
+    doing: tuple[str, float | None] = ("Preparing the run", None)
+
+
 class RunStore:
     """The most recently used runs. One thread finishes them all, so they cannot crowd out pages."""
 
     def __init__(self) -> None:
         self._runs: OrderedDict[Hashable, LiveRun] = OrderedDict()
         self._lock = threading.Lock()
+        self._starts: dict[Hashable, _Start] = {}
         self._finisher: threading.Thread | None = None
 
     def __len__(self) -> int:
@@ -84,23 +95,23 @@ class RunStore:
     ) -> LiveRun:
         """Only someone who holds the same City object can be given the same run."""
 
-        def start() -> LiveRun:
+        def start(progress: Progress) -> LiveRun:
             scenario = prepare(city, settings, progress=progress)
             warm_up(index=index, progress=progress)
             _warm_up_explanations(progress)
             return LiveRun(scenario, Simulation(scenario, index=index))
 
-        return self._get((city, settings, index), start)
+        return self._get((city, settings, index), start, progress)
 
     def saved(self, run: Run, progress: Progress = silent) -> LiveRun:
         _warm_up_explanations(progress)
-        return self._get(run, lambda: LiveRun(run.scenario, run))
+        return self._get(run, lambda _: LiveRun(run.scenario, run))
 
     def counted(self, scenario: Scenario, pruner: PrunerChoice) -> LiveRun:
         """The same run with every busy vehicle tried, to count the feasible and the lost."""
         return self._get(
             (scenario, pruner),
-            lambda: LiveRun(scenario, Simulation(scenario, pruner=pruner, count_feasible=True)),
+            lambda _: LiveRun(scenario, Simulation(scenario, pruner=pruner, count_feasible=True)),
         )
 
     def forget(self, city: City) -> None:
@@ -108,13 +119,31 @@ class RunStore:
             for key in [key for key, live in self._runs.items() if live.scenario.city is city]:
                 del self._runs[key]
 
-    def _get(self, key: Hashable, start: Callable[[], LiveRun]) -> LiveRun:
-        live = self._runs.get(key) or start()
+    def _get(
+        self, key: Hashable, make: Callable[[Progress], LiveRun], progress: Progress = silent
+    ) -> LiveRun:
+        if (live := self._runs.get(key)) is not None:
+            return self._keep(key, live)
+        start = self._starts.setdefault(key, _Start())
+
+        def report(task: str, share: float | None) -> None:
+            start.doing = task, share
+            progress(task, share)
+
+        while not start.lock.acquire(timeout=0.3):
+            progress(*start.doing)
+        try:
+            return self._keep(key, self._runs.get(key) or make(report))
+        finally:
+            self._starts.pop(key, None)
+            start.lock.release()
+
+    def _keep(self, key: Hashable, live: LiveRun) -> LiveRun:
         with self._lock:
             live = self._runs.setdefault(key, live)
             live.wanted_at = time.monotonic()
             self._runs.move_to_end(key)
-            while len(self._runs) > MOST_RUNS or (len(self._runs) > 2 and self._rows() > MOST_ROWS):
+            while len(self._runs) > MAX_RUNS or (len(self._runs) > 2 and self._rows() > MAX_ROWS):
                 self._runs.popitem(last=False)
             if live.share_done < 1 and not (self._finisher and self._finisher.is_alive()):
                 self._finisher = threading.Thread(target=self._finish, name="runs", daemon=True)
@@ -138,8 +167,14 @@ class RunStore:
                     self._finisher = None
                     return
             for live in waiting:
+                # Python runs one thread at a time, so work ahead gives way to those who wait now.
+                time.sleep(_GIVE_WAY_S if self._is_in_demand() else 0.002)
                 live.advance(live.total)
-                time.sleep(0.002)  # Let a page that is waiting for this run take its lock.
+
+    def _is_in_demand(self) -> bool:
+        with self._lock:
+            since = time.monotonic() - _GIVE_WAY_S
+            return any(live.wanted_at > since for live in self._runs.values())
 
 
 def _warm_up_explanations(progress: Progress) -> None:

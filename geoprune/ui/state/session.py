@@ -12,8 +12,9 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from geoprune.paths import PAGE_SCRIPTS
+from geoprune.ui.cookie import COOKIE, browser_secret
 from geoprune.ui.state import url
-from geoprune.ui.state.uploads import COOKIE, UPLOADS, browser_secret
+from geoprune.ui.state.uploads import UPLOADS
 from geoprune.ui.state.visit import Visit
 
 PAGES = tuple(

@@ -106,7 +106,7 @@ def to_params(visit: Visit) -> dict[str, str]:
     """Settings that are as usual are left out."""
     values: dict[str, Any] = {"city": visit.source}
     if visit.source == sources.OWN_CITY and visit.upload is not None:
-        values["upload"] = visit.upload.number
+        values["upload"] = visit.upload.name
     usual = usual_settings(visit.source)
     for name, (field, _) in _SETTINGS.items():
         if (value := getattr(visit.settings, field)) != getattr(usual, field):
@@ -129,7 +129,7 @@ def from_params(params: Mapping[str, str], before: Visit) -> tuple[Visit, list[s
     """The visit that a link describes, and notes on what it got wrong. An upload is kept."""
     visit = Visit(upload=before.upload, browser=before.browser)
     for upload in UPLOADS.of_browser(before.browser):
-        if params.get("upload") == str(upload.number):
+        if params.get("upload") == upload.name:
             visit.upload = upload
     if fault := _city_fault(params, visit):
         return visit, [f"{fault} Showing {visit.city.name} instead."]
@@ -148,7 +148,7 @@ def read_strictly(params: Mapping[str, str], upload: Upload | None = None) -> Vi
 def _city_fault(params: Mapping[str, str], visit: Visit) -> str | None:
     source = params.get("city", visit.source)
     is_other_upload = source == sources.OWN_CITY and (
-        visit.upload is None or params.get("upload") not in (None, str(visit.upload.number))
+        visit.upload is None or params.get("upload") not in (None, visit.upload.name)
     )
     if source in visit.city_titles() and not is_other_upload:
         return None
