@@ -5,8 +5,12 @@ It is kept apart from pages/, as a script beside that folder is bypassed by a se
 
 import streamlit as st
 
-from geoprune.ui.frame import show_page
-from geoprune.ui.state.session import PAGES, page_named
+from geoprune.ui.browser import mount
+from geoprune.ui.server import imported
 
 st.set_page_config(page_title="GeoPrune Explorer", page_icon="🚕", layout="wide")
-show_page(st.navigation([page_named(name) for name in PAGES], position="top"))
+with st.container(key="unseen_early"):
+    mount("map/js/deck.js", key="deck")  # The browser loads deck.gl while the engine is loaded.
+frame, session = imported("frame"), imported("state.session")
+pages = [session.page_named(name) for name in session.PAGES]
+frame.show_page(st.navigation(pages, position="top"))

@@ -18,7 +18,6 @@ from starlette.responses import JSONResponse, Response
 from geoprune.errors import InputError
 from geoprune.ui.cookie import COOKIE, browser_secret
 from geoprune.ui.state import sources, url
-from geoprune.ui.state.moment import Moment, moment_of
 from geoprune.ui.state.runs import LiveRun
 from geoprune.ui.state.uploads import UPLOADS, Upload
 from geoprune.ui.state.visit import Visit
@@ -60,13 +59,6 @@ class Query:
     def live(self) -> LiveRun:
         return self.visit.live_run()
 
-    @cached_property
-    def moment(self) -> Moment:
-        moment = moment_of(self.visit, self.live)
-        if moment.notes:
-            raise Refusal(404, moment.notes[0].removesuffix(" Showing another."))
-        return moment
-
     def text(self, name: str, *, default: Any = _REQUIRED) -> str:
         return self._parsed(name, str, "text", default)
 
@@ -79,6 +71,13 @@ class Query:
         return self._parsed(
             name, lambda text: url.number(text, low, high, whole=True), wanted, default
         )
+
+    def place(self, name: str, *, default: Any = _REQUIRED) -> tuple[float, float]:
+        def parse(text: str) -> tuple[float, float]:
+            lon, lat = text.split(",")
+            return url.number(lon, -180, 180), url.number(lat, -90, 90)
+
+        return self._parsed(name, parse, "a longitude and a latitude, such as -74,40.7", default)
 
     def switch(self, name: str, *, default: Any = False) -> bool:
         return self._parsed(name, url.switch, "1 or 0", default)

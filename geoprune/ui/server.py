@@ -87,7 +87,7 @@ def _answer(request: Request) -> Response:
 
 def _get_ready() -> None:
     try:
-        imported("explore")
+        imported("explore.routes")
         visit = imported("state.visit").Visit.opening()
         visit.settle(visit.live_run())
     finally:

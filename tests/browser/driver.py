@@ -3,7 +3,6 @@
 import contextlib
 import io
 import json
-import math
 import os
 import shutil
 import socket
@@ -20,10 +19,9 @@ from PIL import Image
 from playwright.sync_api import expect
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
-from geoprune.ui.map.vehicle_layers import vehicle_id_in
-
 PATIENCE_MS = 60_000
-MAP = '[data-testid="stDeckGlJsonChart"]'
+MAP = '[data-testid="geoprune-map"]'
+PANE = ".gp-map"
 _FLAGS = [
     "--use-angle=swiftshader",
     "--enable-unsafe-swiftshader",
@@ -33,6 +31,10 @@ _FLAGS = [
     "--disable-sync",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+
+_IS_DRAWN = f"""() => [...document.querySelectorAll('[class*="_map"][class*="st-key-"]')]
+  .every(holder => !holder.matches('[data-testid="stElementContainer"]')
+    || holder.querySelector('{MAP}[aria-busy="false"]'))"""
 
 expect.set_options(timeout=PATIENCE_MS)
 
@@ -47,7 +49,7 @@ def launch_chromium(playwright):
 
 
 def vehicle_of(row):
-    return int(vehicle_id_in(row))
+    return row["vehicle"]
 
 
 class Server:
@@ -93,7 +95,7 @@ def _await_health(server):
 
 
 class Visitor:
-    """One person's browser. It keeps what the server sent, so tests can read the map's layers."""
+    """One person's browser. Tests read the map's layers as they were last drawn."""
 
     def __init__(self, browser, url, *, size=(1280, 720), theme="light"):
         self.base_url = url
@@ -102,9 +104,8 @@ class Visitor:
         )
         self.page = self.context.new_page()
         self.page.set_default_timeout(PATIENCE_MS)
-        self.requested, self.errors, self.decks = [], [], []
+        self.requested, self.errors = [], []
         self.bytes_received = self.runs_finished = 0
-        self._sent_before = {}
         self.page.on("request", lambda request: self.requested.append(request.url))
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("websocket", self._listen)
@@ -119,11 +120,6 @@ class Visitor:
         kind = message.WhichOneof("type")
         if kind == "script_finished":
             self.runs_finished += message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
-        elif kind == "ref_hash" and message.ref_hash in self._sent_before:
-            self.decks.append(self._sent_before[message.ref_hash])
-        elif spec := message.delta.new_element.deck_gl_json_chart.json:
-            self.decks.append(json.loads(spec))
-            self._sent_before[message.hash] = self.decks[-1]
 
     def open(self, path="/"):
         with self.rerun():
@@ -132,11 +128,14 @@ class Visitor:
 
     @contextlib.contextmanager
     def rerun(self):
-        """Wait for the page to answer whatever is done inside."""
-        before = self.runs_finished
+        """Wait for the script, or the map, to answer whatever is done inside."""
+        before = self._answers()
         yield
-        self.until(lambda: self.runs_finished > before)
+        self.until(lambda: self._answers() > before)
         self.settle()
+
+    def _answers(self):
+        return self.runs_finished + sum("/frame?" in url for url in self.requested)
 
     def settle(self):
         """The end of a simulation reruns the page, so wait for that as well."""
@@ -144,6 +143,7 @@ class Visitor:
         at_rest.wait_for(state="attached")
         expect(self.page.get_by_test_id("stSkeleton")).to_have_count(0)
         expect(self.page.get_by_text("Simulating the rest")).to_have_count(0)
+        self.page.wait_for_function(_IS_DRAWN)
         at_rest.wait_for(state="attached")
 
     def until(self, condition):
@@ -185,14 +185,29 @@ class Visitor:
 
     @property
     def params(self):
-        return dict(parse_qsl(urlsplit(self.page.url).query))
+        """The address is written a few times a second at most, so this has what is due too."""
+        read = """async () => String(
+          (await import(new URL("api/static/js/address.js", document.baseURI))).currentParams())"""
+        return dict(parse_qsl(self.page.evaluate(read)))
+
+    @property
+    def map(self):
+        return self.page.locator(MAP)
+
+    @property
+    def camera(self):
+        return self.map.evaluate("({map}) => map.camera.view")
+
+    def layers(self, which=0):
+        """The rows of each layer of one of the page's maps, by id."""
+        read = "({map}, at) => JSON.stringify(map.panes[at].layers.map(l => [l.id, l.data]))"
+        return dict(json.loads(self.map.evaluate(read, which)))
 
     def layer(self, name):
-        """The rows of a layer of the latest map; none if it has no such layer."""
-        layers = {layer["id"].rpartition("#")[0]: layer for layer in self.decks[-1]["layers"]}
-        return layers[name].get("data", []) if name in layers else []
+        """A layer that the map does not have has no rows."""
+        return self.layers().get(name, [])
 
-    def map_pixels(self, which=0, selector=MAP):
+    def map_pixels(self, which=0, selector=PANE):
         shot = self.page.screenshot(clip=self.page.locator(selector).nth(which).bounding_box())
         return np.asarray(Image.open(io.BytesIO(shot)).convert("RGB")).astype(int)
 
@@ -203,41 +218,24 @@ class Visitor:
     def await_colour(self, colour, which=0, at_least=10):
         self.until(lambda: self.pixels_of(colour, which).sum() >= at_least)
 
+    def screen_points(self, places):
+        """Where each (lon, lat) is on the screen."""
+        project = "({map}, places) => places.map(place => map.panes[0].viewport.project(place))"
+        box = self.page.locator(PANE).first.bounding_box()
+        return np.add(self.map.evaluate(project, list(places)), [box["x"], box["y"]])
+
     def screen_point(self, place):
-        """Where a (lon, lat) is on the screen, if the map has not been panned or zoomed."""
-        view, box = self.decks[-1]["initialViewState"], self.page.locator(MAP).bounding_box()
-        scale = 512 * 2 ** view["zoom"] / (2 * math.pi)
-        north = [math.asinh(math.tan(math.radians(lat))) for lat in (place[1], view["latitude"])]
-        return (
-            box["x"] + box["width"] / 2 + scale * math.radians(place[0] - view["longitude"]),
-            box["y"] + box["height"] / 2 - scale * (north[0] - north[1]),
-        )
+        return tuple(self.screen_points([place])[0].tolist())
 
     def click_place(self, place):
-        """A layer ignores clicks until it is drawn, so one that gets no answer is made again."""
-        before = self.runs_finished
-
-        def is_answered():
-            if self.runs_finished == before and self.hover(point := self.screen_point(place)):
-                # deck.gl takes a press of over 250 ms for no click, and in software its own
-                # picking can last that long. So the page's clock stands still for the press.
-                self.page.evaluate("window.now = Date.now; Date.now = (t => () => t)(now()); 0")
-                self.page.mouse.click(*point)
-                self.page.evaluate("Date.now = window.now; 0")
-                patience = time.monotonic() + 6
-                self.until(lambda: self.runs_finished > before or time.monotonic() > patience)
-            return self.runs_finished > before
-
-        self.until(is_answered)
-        self.settle()
+        with self.rerun():
+            self.page.mouse.click(*self.screen_point(place))
 
     def hover(self, point):
         """The tooltip at a point of the screen, or ""."""
-        self.page.mouse.move(point[0] + 1, point[1])
         self.page.mouse.move(*point)
-        self.page.wait_for_timeout(150)
-        tooltip = self.page.locator(".deck-tooltip")
-        return tooltip.inner_text() if tooltip.count() and tooltip.is_visible() else ""
+        self.settle()
+        return "".join(self.page.locator(".gp-tip:visible").all_inner_texts())
 
     def screenshot(self, name):
         """Kept only if GEOPRUNE_SCREENSHOTS names a folder."""

@@ -12,7 +12,7 @@ from geoprune.experiments.charts import FIGURES
 from geoprune.explanation.explanation import Explanation
 from geoprune.ui.compare.looks import METHODS
 from geoprune.ui.map.palette import MAGENTA
-from tests.browser.driver import MAP, serve, vehicle_of
+from tests.browser.driver import PANE, serve, vehicle_of
 
 FIXTURE = Path(__file__).parents[1] / "fixtures/sweep-format-1"
 COUNTS = ["name", "served", "mean_candidates", "false_negatives", "lookups", "index_writes"]
@@ -32,10 +32,7 @@ def server(browser, saved):
 
 def maps_of(visitor):
     """For each pruner, its map's rows by layer."""
-    return {
-        name: {layer["id"].rpartition("#")[0]: layer.get("data", []) for layer in deck["layers"]}
-        for name, deck in zip(METHODS, visitor.decks[-len(METHODS) :], strict=True)
-    }
+    return {name: visitor.layers(which) for which, name in enumerate(METHODS)}
 
 
 def vehicles_in(layers, *roles):
@@ -73,7 +70,10 @@ def test_one_request_shows_what_each_pruner_kept_and_lost(visit):
         assert vehicles_in(layers, "lost") == set(engine.lost.nonzero()[0])
         assert len(layers.get("searched", [])) == len(getattr(engine.pruner, "searched", []))
     assert maps["geoprune"]["kept-ellipses"]
-    assert len({str(deck["initialViewState"]) for deck in visitor.decks[-len(METHODS) :]}) == 1
+    visitor.page.get_by_role("button", name="Zoom in").click()
+    visitor.settle()
+    views = "({map}) => map.panes.map(({viewport: v}) => [v.longitude, v.latitude, v.zoom].join())"
+    assert len(set(visitor.map.evaluate(views))) == 1
     visitor.await_colour(MAGENTA, which=list(METHODS).index("xhare"), at_least=3)
     visitor.click("Next request")
     visitor.sees(f"Request {run.scenario.request_ids[number + 1]} at")
@@ -107,7 +107,7 @@ def test_a_stopped_sweep_keeps_its_finished_cells(visit):
 def test_one_vehicle_and_nothing_served(visit):
     visitor = visit("/compare?view=One+request&vehicles=1&max_wait=0&requests=100")
     expect(visitor.page.get_by_text("No vehicle can serve.")).to_have_count(len(METHODS))
-    expect(visitor.page.locator(MAP)).to_have_count(len(METHODS))
+    expect(visitor.page.locator(PANE)).to_have_count(len(METHODS))
     visitor.choose("Whole run")
     visitor.click("Run the comparison")
     sees_all_charts(visitor)

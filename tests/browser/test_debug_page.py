@@ -42,7 +42,7 @@ def test_from_an_unserved_request_to_serving_it_and_passing_it_on(visit):
     other = visit(visitor.page.url)
     other.sees(served)
     assert other.params == visitor.params
-    assert other.decks[-1]["layers"][2:] == visitor.decks[-1]["layers"][2:]
+    assert other.layers() == visitor.layers()
     other.click("Back to the real request")
     other.sees("Unserved:")
 
@@ -57,7 +57,7 @@ def test_the_table_and_the_map_choose_the_same_vehicle(visit):
     visitor.click_place(winner["p"])
     visitor.sees(f"Vehicle {vehicle_of(winner)}. Winner")
     first_cell = visitor.page.get_by_test_id("glide-cell-1-0")
-    assert first_cell.text_content() == str(vehicle_of(winner))
+    visitor.until(lambda: first_cell.text_content() == str(vehicle_of(winner)))
     click_cell(visitor, 16, 35 + 14)  # The map ticked this row, so a click unticks it.
     assert "vehicle" not in visitor.params
 
@@ -81,17 +81,14 @@ def test_one_vehicle_in_depth(visit):
     visitor.screenshot("debug-slots")
 
 
-def test_a_request_made_by_two_clicks(visit):
-    visitor = visit("/debug?panel=what-if")
-    dropoff, pickup = (row["p"] for row in visitor.layer("request-ends"))
-    visitor.click("Make a request by clicking two places")
-    visitor.click_place(pickup)
-    visitor.sees("Click the drop-off")
-    visitor.screenshot("debug-picking")
-    visitor.click_place(dropoff)
+def test_one_click_on_an_empty_spot_starts_a_request_there(visit):
+    visitor = visit("/debug?panel=what-if&vehicles=1&requests=100")
+    pickup, dropoff = (row["p"] for row in visitor.layer("request-ends"))
+    between = [(pickup[0] + dropoff[0]) / 2, (pickup[1] + dropoff[1]) / 2]
+    visitor.click_place(between)
     visitor.sees("What if: A new request")
     ends = [row["p"] for row in visitor.layer("request-ends")]
-    assert ends == [pytest.approx(pickup, abs=0.002), pytest.approx(dropoff, abs=0.002)]
+    assert ends == [pytest.approx(between, abs=0.002), dropoff] and ends[0] != pickup
     visitor.fill("Party size", 5)
     visitor.sees("too large for any vehicle")
 

@@ -35,7 +35,7 @@ def reads(visitor, text):
 
 
 def picture(visitor):
-    return visitor.decks[-1]["layers"]
+    return visitor.layers()
 
 
 def check_fits(visitor):
@@ -191,11 +191,11 @@ def test_a_link_opens_its_step_and_the_visitors_own_choices_are_left_alone(visit
 def test_a_projector_gets_the_same_picture_half_as_large_again(visit):
     visitor = visit("/learn?step=4")
     zoom, small = (
-        visitor.decks[-1]["initialViewState"]["zoom"],
+        visitor.camera["zoom"],
         visitor.page.locator(MAP).bounding_box(),
     )
     visitor.page.set_viewport_size({"width": 1920, "height": 1080})
-    visitor.until(lambda: 1.49 < 2 ** (visitor.decks[-1]["initialViewState"]["zoom"] - zoom) < 1.51)
+    visitor.until(lambda: 1.49 < 2 ** (visitor.camera["zoom"] - zoom) < 1.51)
     assert visitor.page.locator(MAP).bounding_box()["height"] > 1.45 * small["height"]
     check_fits(visitor)
 

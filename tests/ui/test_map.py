@@ -1,4 +1,3 @@
-import json
 from dataclasses import replace
 
 import numpy as np
@@ -9,16 +8,14 @@ import shapely
 import geoprune
 from geoprune.data.spreadsheet import to_csv
 from geoprune.explanation.explanation import Explanation
-from geoprune.explanation.report import explain_at
+from geoprune.fleet.state import Activity
 from geoprune.ui.map.camera import Camera
 from geoprune.ui.map.export import to_html
+from geoprune.ui.map.frames import pack
 from geoprune.ui.map.scene import build_scene
 from geoprune.ui.map.streets import Streets, streets_of
-from geoprune.ui.map.trails import Tracks
-from geoprune.ui.map.vehicle_layers import roles_at
-from geoprune.ui.map.view import make_deck
+from geoprune.ui.map.tracks import LOOKS, track_keys, tracks_between
 from geoprune.ui.request_text import outcome_html
-from tests.browser.driver import vehicle_of
 from tests.towns import Avenue
 
 CAMERA = Camera(0, 0, 10)
@@ -50,30 +47,40 @@ def test_vehicles_and_routes_follow_a_streets_bends():
     assert route == pytest.approx(np.array([*bend, (200, 0)]), abs=1)
 
 
-def test_trails_pass_through_where_vehicles_really_were():
-    run = geoprune.run(geoprune.load_city(), geoprune.Settings(vehicles=100, requests=300))
-    explanation, tracks = explain_at(run, 240), Tracks(100_000)
-    tracks.update(run, 110_000, 120_000)
-    layers = tracks.layers(explanation, roles_at(explanation), 1000)
-    rows, network = [row for layer in layers for row in layer.data], run.scenario.city.network
-    truth = metres(network, streets_of(network).positions(run.fleet_at(115_000)))
-    drawn = [
-        [np.interp(15, row["s"], axis) for axis in zip(*row["path"], strict=True)] for row in rows
-    ]
-    errors_m = np.hypot(*(metres(network, drawn) - truth[[vehicle_of(row) for row in rows]]).T)
-    assert len(rows) > 50 and np.median(errors_m) < 2 and errors_m.max() < 20
+@pytest.mark.parametrize(
+    "rules", [{}, {"stop_time_s": 30, "rebalance_s": 20, "batch_s": 7}], ids=["paper", "service"]
+)
+def test_tracks_have_every_vehicle_where_the_engine_has_it_and_doing_the_same(rules):
+    settings = geoprune.Settings(vehicles=150, requests=900, max_wait_s=90, **rules)
+    run = geoprune.run(geoprune.load_city(), settings)
+    sent, network = tracks_between(run, 300_000, 360_000), run.scenario.city.network
+    assert sent["vehicles"].tolist() == list(range(150))
+    doings = [Activity.IDLE, *[Activity.DRIVING] * 2, Activity.REPOSITIONING, Activity.STANDING]
+    seen = set()
+    for ms in (1, 12_345, 41_111, 59_999):
+        fleet, drawn, looks = run.fleet_at(300_000 + ms), [], []
+        for own in map(slice, sent["first"], sent["first"][1:]):
+            drawn.append([np.interp(ms, sent["ms"][own], axis) for axis in sent["p"][own].T])
+            looks.append(sent["look"][own][max((sent["ms"][own] <= ms).sum() - 1, 0)])
+        truth = streets_of(network).positions(fleet)
+        assert np.hypot(*(metres(network, drawn) - metres(network, truth)).T).max() < 0.5
+        # A vehicle that is matched on a move is still on that move until its next node.
+        starts = fleet.state.stops[fleet.state.vehicles["start"]]
+        is_turning = (fleet.activities() == Activity.DRIVING) & (
+            starts["arrival_ms"] > fleet.now_ms
+        )
+        assert ((np.take(doings, looks) == fleet.activities()) | is_turning).all()
+        seen |= {LOOKS[name].title for at, name in enumerate(LOOKS) if at in looks}
+    assert ({"Standing", "Repositioning"} <= seen) == bool(rules)
+    assert all(title in "".join(track_keys(run)) for title in seen)
+    assert ("Standing" in "".join(track_keys(run))) == bool(rules)
 
 
 def test_an_empty_ellipse_draws_nothing_and_the_map_stays_valid_json():
     explanation = Avenue([0], bound_speed_kph=1).carry(0, 0, 10).explain(2, 8)
     layers = build_scene(explanation, vehicle=0, boxes=True).layers
     assert [layer.data for layer in layers if layer.id.startswith("detour")] == [[], []]
-    assert "NaN" not in make_deck(layers, CAMERA).to_json()
-
-
-def test_only_the_basemap_switch_names_another_host():
-    assert "http" not in make_deck([], CAMERA).to_json()
-    assert "cartocdn" in json.loads(make_deck([], CAMERA, basemap="dark").to_json())["mapStyle"]
+    assert b"NaN" not in pack({"layers": layers})
 
 
 @pytest.mark.parametrize("name", ["</script><img src=x>", "@@=1+1"])
@@ -81,8 +88,8 @@ def test_a_users_ids_stay_text(name):
     town = Avenue([0])
     scenario = replace(town.scenario, vehicles=town.scenario.vehicles.assign(vehicle_id=name))
     explanation = Explanation(scenario, town.fleet, town.request(2, 8))
-    layers = build_scene(explanation, vehicle=0).layers
-    assert f'"{name}' not in make_deck(layers, CAMERA).to_json()
+    layers = build_scene(explanation, vehicle=0, tooltips=True).layers
+    assert f'"{name}' not in "".join(layer.to_json() for layer in layers)
     page = to_html(layers, CAMERA, title=name, header=outcome_html(explanation), footer="")
     assert b"<img src=x>" not in page
 

@@ -22,8 +22,8 @@ METHODS = {
     "xhare": ("Xhare-style", "Keeps whoever can detour to both ends' clusters on their way."),
     "brute-force": ("Brute force", "Keeps everyone, and so shows the right answer."),
 }
-MOST_IDLE_DOTS = 500
-MOST_ELLIPSES = 60
+MAX_IDLE_DOTS = 500
+MAX_ELLIPSES = 60
 _DOT_SCALE = 0.65  # The maps are small, and the rivals keep crowds.
 
 LEGEND = legend(
@@ -38,17 +38,22 @@ LEGEND = legend(
 
 
 def look_layers(
-    explanation: Explanation, positions: Floats, drawn: np.ndarray, chosen: int | None
+    explanation: Explanation,
+    positions: Floats,
+    drawn: np.ndarray,
+    chosen: int | None,
+    hovered: int | None,
 ) -> list[pdk.Layer]:
     """What the pruner looked at, under the fleet marked by what it kept and lost."""
     roles = vehicles.roles_at(explanation)
-    dots = vehicles.vehicle_layers(explanation, positions, roles, drawn)
+    dots = vehicles.vehicle_layers(explanation, positions, roles, drawn, tooltips=False)
     for layer, role in zip(dots, vehicles.ROLES, strict=True):
         layer.radius_scale = layer.line_width_scale = 1 if role == Role.WINNER else _DOT_SCALE
     layers = [*_searched_layers(explanation), *dots, _end_layer(explanation)]
-    if chosen is not None:
-        role = vehicles.ROLES[roles[chosen]]
-        layers += vehicles.name_tag_layers(explanation, positions, chosen, role)
+    for name, vehicle in {"chosen": chosen, "hovered": hovered}.items():
+        if vehicle is not None and (name == "chosen" or vehicle != chosen):
+            role = vehicles.ROLES[roles[vehicle]]
+            layers += vehicles.name_tag_layers(explanation, positions, vehicle, role, name)
     return layers
 
 
@@ -82,7 +87,7 @@ def _searched_layers(explanation: Explanation) -> list[pdk.Layer]:
         return []
     owned = [
         (vehicle, ellipse)
-        for vehicle in _kept_busy(explanation)[:MOST_ELLIPSES]
+        for vehicle in _kept_busy(explanation)[:MAX_ELLIPSES]
         for ellipse in explanation.detour_ellipses(vehicle)
     ]
     return [kept_ellipse_layer(explanation, owned, 0.35), *request_shape_layers(explanation)]
@@ -119,8 +124,8 @@ def method_html(name: str, explanation: Explanation) -> str:
     if isinstance(explanation.pruner, Rival):
         read = wording.count(len(explanation.pruner.searched), _region_noun(explanation))
         method += f" It read {read}."
-    elif explanation.uses_geoprune and len(_kept_busy(explanation)) > MOST_ELLIPSES:
-        method += f" The ellipses of {MOST_ELLIPSES} are drawn."
+    elif explanation.uses_geoprune and len(_kept_busy(explanation)) > MAX_ELLIPSES:
+        method += f" The ellipses of {MAX_ELLIPSES} are drawn."
     return paragraph(method, "quiet")
 
 

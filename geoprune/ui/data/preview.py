@@ -3,22 +3,18 @@
 import numpy as np
 import pandas as pd
 import pydeck as pdk
-import streamlit as st
 
 from geoprune.city import City
-from geoprune.ui.map.camera import fit
-from geoprune.ui.map.ground import ground_layers
 from geoprune.ui.map.layers import Row, dots, node_places, places
 from geoprune.ui.map.legend import dot_key, legend, line_key
 from geoprune.ui.map.palette import GREY, INK, MAGENTA, REQUEST, WHITE, Mark
-from geoprune.ui.map.view import held_camera, show_map
+from geoprune.ui.map.view import show_layers
 from geoprune.ui.text import paragraph
 
 MOST_DOTS = 800
 PICKUP = Mark(REQUEST, 2.5, None, False, "Pickups", f"Up to {MOST_DOTS} of them, taken evenly.")
 VEHICLE = Mark(WHITE, 4, INK, False, "Your vehicles", "Where each starts.")
 LOST_NODE = Mark(MAGENTA, 4, None, True, "Dropped nodes", "On an island or a one-way dead end.")
-_MAP = "tall_data_map"
 
 
 def preview_rows(city: City, lost: pd.DataFrame | None) -> dict[Mark, list[Row]]:
@@ -41,14 +37,15 @@ def preview_map(city: City, lost: pd.DataFrame | None = None) -> None:
     rows = preview_rows(city, lost)
     layers: list[pdk.Layer] = [dots(mark.title, marked, mark) for mark, marked in rows.items()]
     corners = _corners(city, rows.get(LOST_NODE, []))
-    show_map(
-        ground_layers(city) + layers,
-        held_camera(_MAP, str(corners), lambda: fit(corners, 480, 470)),
-        key=_MAP,
-        alt="Map of the streets and pickups",
-    )
     keys = [line_key(GREY, "Streets kept", "The largest connected part."), *map(dot_key, rows)]
-    st.html(legend(keys) + paragraph(city.credit, "quiet"))
+    show_layers(
+        city,
+        layers,
+        corners,
+        key="data_map",
+        description="Map of the streets and pickups",
+        caption=legend(keys) + paragraph(city.credit, "quiet"),
+    )
 
 
 def _corners(city: City, lost: list[Row]) -> list[list[float]]:

@@ -8,13 +8,13 @@ from dataclasses import replace
 import streamlit as st
 
 from geoprune.data.spreadsheet import to_csv
-from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.report import Report
-from geoprune.ui.debug.picture import debug_camera, debug_scene
-from geoprune.ui.debug.subject import Overlay, Subject
+from geoprune.ui.debug.picture import Overlay, debug_focus, debug_scene
+from geoprune.ui.map.camera import fit
 from geoprune.ui.map.export import to_geojson, to_html
 from geoprune.ui.map.ground import ground_layers
 from geoprune.ui.request_text import outcome_html, request_title, verdict_html
+from geoprune.ui.state.subject import Subject
 from geoprune.ui.text import paragraph, say
 
 
@@ -35,13 +35,7 @@ def downloads(subject: Subject, overlay: Overlay) -> None:
 
 def _own_copy(subject: Subject) -> Subject:
     """Files are made on another thread, and a fleet must not be shared between threads."""
-    moment, shown = subject.moment, subject.explanation
-    is_later = shown.fleet.now_ms > moment.scenario.request(moment.number).time_ms
-    fleet = moment.run.fleet_at(shown.fleet.now_ms, decided=moment.number + is_later)
-    explanation = Explanation(
-        moment.scenario, fleet, shown.request, pruner=moment.run.pruner, index=moment.run.index
-    )
-    return replace(subject, explanation=explanation)
+    return replace(subject, moment=replace(subject.moment))
 
 
 def _report(subject: Subject) -> Report:
@@ -49,19 +43,21 @@ def _report(subject: Subject) -> Report:
 
 
 def _geojson(subject: Subject, overlay: Overlay) -> bytes:
-    return to_geojson(debug_scene(subject, overlay, len(subject.explanation.fleet)).layers)
+    scene = debug_scene(subject, overlay, tooltips=True, max_idle=len(subject.explanation.fleet))
+    return to_geojson(scene.layers)
 
 
 def _html(subject: Subject, overlay: Overlay) -> bytes:
     explanation, city = subject.explanation, subject.moment.scenario.city
-    scene, title = debug_scene(subject, overlay), f"{city.name}: {request_title(explanation)}"
+    scene = debug_scene(subject, overlay, tooltips=True)
+    title = f"{city.name}: {request_title(explanation)}"
     header = paragraph(title, "heading") + outcome_html(explanation)
     if subject.vehicle is not None:
         header += verdict_html(explanation, subject.vehicle)
     return to_html(
-        ground_layers(city, inline=True) + scene.layers,
-        debug_camera(subject, overlay),
+        ground_layers(city) + scene.layers,
+        fit(debug_focus(subject, overlay), 900, 520),
         title=title,
         header=header,
-        footer=scene.legend + paragraph(" ".join([*scene.notes, city.credit]), "small"),
+        footer=scene.caption(city.credit),
     )

@@ -6,9 +6,9 @@ import streamlit as st
 
 from geoprune import wording
 from geoprune.explanation.finder import FILTERS, find_requests
-from geoprune.ui.debug.subject import Subject
 from geoprune.ui.state.runs import RUNS
 from geoprune.ui.state.session import current_visit
+from geoprune.ui.state.subject import Subject
 from geoprune.ui.text import progress_bar, say
 
 MOST_ROWS = 20_000

@@ -6,16 +6,12 @@ from typing import Any
 import streamlit as st
 
 from geoprune import wording
-from geoprune.explanation.reach import allowed_ms, reachable_edges
+from geoprune.explanation.reach import allowed_ms
 from geoprune.explanation.reasons import CHECK_NAMES
 from geoprune.explanation.tables import check_records
-from geoprune.geometry import bounding_box
 from geoprune.pruning.rules import CHECKS
-from geoprune.ui.debug.subject import Overlay, Subject
-from geoprune.ui.map.layers import lines, node_places, outline
-from geoprune.ui.map.legend import line_key
-from geoprune.ui.map.streets import streets_of
-from geoprune.ui.map.vehicle_layers import ROLES, roles_at
+from geoprune.ui.debug.picture import Overlay
+from geoprune.ui.state.subject import Subject
 from geoprune.ui.text import say
 
 
@@ -26,7 +22,7 @@ def legs_panel(subject: Subject) -> Overlay | None:
     if not explanation.busy[vehicle]:
         say("An idle vehicle has no legs. It faces the waiting circle, its seats and road time.")
         return None
-    schedule, scenario = explanation.fleet.schedule(vehicle), explanation.scenario
+    schedule = explanation.fleet.schedule(vehicle)
     leg = st.segmented_control(
         "Leg on the map",
         range(1, len(schedule)),
@@ -47,18 +43,7 @@ def legs_panel(subject: Subject) -> Overlay | None:
     )
     with st.container(height=340, border=False):
         st.html(checks_html(check_records(explanation, vehicle), leg))
-    start, stop = schedule["node"][leg - 1 : leg + 1]
-    edges = reachable_edges(scenario.times, start, stop, within_ms)
-    paths = streets_of(scenario.city.network).paths(edges)
-    rows = [{"path": path, "t": f"Reachable within leg {leg}'s time"} for path in paths]
-    colour = ROLES[roles_at(explanation)[vehicle]].value.colour
-    key = line_key(colour, "Reachable streets", "Usable on this leg without breaking a deadline.")
-    layer = lines("reachable-streets", rows, colour, 1.5, opacity=0.7)
-    box = outline(
-        scenario.city.network, bounding_box(explanation.detour_ellipses(vehicle)[leg - 1])
-    )
-    ends = node_places(scenario.city.network, [start, stop])
-    return Overlay(leg=leg, under=[layer], keys=[key], focus=box + ends)
+    return Overlay(leg=leg)
 
 
 def checks_html(records: list[dict[str, Any]], chosen_leg: int) -> str:

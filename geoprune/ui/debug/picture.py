@@ -1,60 +1,76 @@
-"""The Debug page's map."""
+"""What the Debug page draws on the map, and what its panels can add to that."""
 
-import streamlit as st
+from typing import NamedTuple
 
-from geoprune.ui.debug.subject import Overlay, Subject
-from geoprune.ui.debug.what_if_panel import pick_place, picking_layers
-from geoprune.ui.map.camera import Camera, fit
-from geoprune.ui.map.ground import ground_layers
-from geoprune.ui.map.layers import Row
-from geoprune.ui.map.request_layers import request_camera
+from geoprune.explanation.reach import allowed_ms, reachable_edges
+from geoprune.geometry import bounding_box
+from geoprune.ui.map.layers import Path, lines, node_places, outline
+from geoprune.ui.map.legend import line_key
+from geoprune.ui.map.request_layers import request_focus
 from geoprune.ui.map.scene import Scene, build_scene
-from geoprune.ui.map.vehicle_layers import MOST_IDLE_DOTS
-from geoprune.ui.map.view import held_camera, show_map
-from geoprune.ui.stepping import choose_clicked
-from geoprune.ui.text import paragraph
-
-MAP = "tall_debug_map"
-_SIZE_PX = 570, 320
+from geoprune.ui.map.streets import streets_of
+from geoprune.ui.map.vehicle_layers import MAX_IDLE_DOTS, ROLES, roles_at
+from geoprune.ui.state.subject import Subject
 
 
-def debug_scene(subject: Subject, overlay: Overlay, most_idle: int = MOST_IDLE_DOTS) -> Scene:
-    explanation, vehicle, after = subject.explanation, subject.vehicle, overlay.after
-    match = None if vehicle is None else explanation.best_match(vehicle)
-    if match is not None and after is None and overlay.leg is None:
-        after = explanation.schedule_after(match)
+class Overlay(NamedTuple):
+    """What a panel wants drawn of the subject's vehicle. These are its route's arguments too."""
+
+    leg: int | None = None
+    """One leg alone, from 1, with the streets within its reach."""
+    pickup_slot: int | None = None
+    """With the next, an insertion to draw in place of the vehicle's best."""
+    dropoff_slot: int | None = None
+
+
+def debug_scene(
+    subject: Subject,
+    overlay: Overlay,
+    *,
+    hovered: int | None = None,
+    tooltips: bool = False,
+    max_idle: int = MAX_IDLE_DOTS,
+) -> Scene:
+    explanation, vehicle, after = subject.explanation, subject.vehicle, None
+    leg, pickup_slot, dropoff_slot = overlay
+    if vehicle is not None and leg is None:
+        if pickup_slot is not None and dropoff_slot is not None:
+            fleet = explanation.fleet
+            after = fleet.schedule_with(subject.request, vehicle, pickup_slot, dropoff_slot)
+        elif match := explanation.best_match(vehicle):
+            after = explanation.schedule_after(match)
     scene = build_scene(
         explanation,
         vehicle=vehicle,
         after=after,
-        leg=overlay.leg,
-        under=overlay.under,
-        most_idle=most_idle,
+        leg=leg,
+        hovered=hovered,
+        tooltips=tooltips,
+        max_idle=max_idle,
     )
-    scene.keys += overlay.keys
+    if vehicle is not None and leg is not None and hovered in (None, vehicle):
+        _add_reach(scene, subject, vehicle, leg)
     return scene
 
 
-def debug_camera(subject: Subject, overlay: Overlay) -> Camera:
-    if overlay.focus:
-        return fit(overlay.focus, *_SIZE_PX)
-    return request_camera(subject.explanation, *_SIZE_PX, subject.vehicle)
+def debug_focus(subject: Subject, overlay: Overlay) -> Path:
+    explanation, vehicle, leg = subject.explanation, subject.vehicle, overlay.leg
+    if vehicle is None or leg is None:
+        return request_focus(explanation, vehicle)
+    network = explanation.scenario.city.network
+    ends = explanation.fleet.schedule(vehicle)["node"][leg - 1 : leg + 1]
+    box = bounding_box(explanation.detour_ellipses(vehicle)[leg - 1])
+    return outline(network, box) + node_places(network, ends)
 
 
-def debug_map(subject: Subject, overlay: Overlay) -> None:
-    """The view is refitted for each request, as the page is about that request alone."""
-    scenario, scene = subject.moment.scenario, debug_scene(subject, overlay)
-    layers = ground_layers(scenario.city) + scene.layers
-    if overlay.is_picking_places:
-        layers = ground_layers(scenario.city) + picking_layers(scenario.city.network)
-
-    def clicked(row: Row) -> None:
-        if overlay.is_picking_places:
-            pick_place(scenario.city.network, row.get("node"))
-        else:
-            choose_clicked(row)
-
-    about = scenario.city, subject.moment.number, str(overlay.focus)
-    camera = held_camera(MAP, about, lambda: debug_camera(subject, overlay))
-    show_map(layers, camera, key=MAP, on_click=clicked, alt="Map of the request and the fleet")
-    st.html(scene.legend + paragraph(" ".join([*scene.notes, scenario.city.credit]), "small"))
+def _add_reach(scene: Scene, subject: Subject, vehicle: int, leg: int) -> None:
+    explanation, scenario = subject.explanation, subject.moment.scenario
+    schedule = explanation.fleet.schedule(vehicle)
+    start, stop = schedule["node"][leg - 1 : leg + 1]
+    edges = reachable_edges(scenario.times, start, stop, allowed_ms(schedule, leg))
+    paths = streets_of(scenario.city.network).paths(edges)
+    rows = [{"path": path, "t": f"Reachable within leg {leg}'s time"} for path in paths]
+    colour = ROLES[roles_at(explanation)[vehicle]].value.colour
+    scene.layers.insert(0, lines("reachable-streets", rows, colour, 1.5, opacity=0.7))
+    meaning = "Usable on this leg without breaking a deadline."
+    scene.keys.append(line_key(colour, "Reachable streets", meaning))

@@ -11,9 +11,10 @@ from geoprune.compiled import Rows
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.slots import insertions, nearest_insertion
 from geoprune.explanation.tables import stop_records
-from geoprune.ui.debug.subject import Overlay, Subject
+from geoprune.ui.debug.picture import Overlay
 from geoprune.ui.map.palette import GREY, MAGENTA, css
 from geoprune.ui.map.vehicle_layers import ROLES, roles_at
+from geoprune.ui.state.subject import Subject
 from geoprune.ui.text import say
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ def schedule_panel(subject: Subject) -> Overlay | None:
     colour = ROLES[roles_at(explanation)[vehicle]].value.colour
     st.altair_chart(timeline(stops, explanation.request.time_ms / 1000, css(colour)))
     st.dataframe(_side_by_side(stops), hide_index=True, row_height=28, placeholder="")
-    return Overlay(after=after)
+    return Overlay(pickup_slot=nearest.pickup_slot, dropoff_slot=nearest.dropoff_slot)
 
 
 def stops_table(explanation: Explanation, vehicle: int, after: Rows) -> pd.DataFrame:

@@ -8,8 +8,9 @@ import streamlit as st
 from geoprune import wording
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.slots import Insertion, describe_breach, insertions, nearest_insertion
-from geoprune.ui.debug.subject import Overlay, Subject
+from geoprune.ui.debug.picture import Overlay
 from geoprune.ui.map.palette import GREEN, ORANGE, css
+from geoprune.ui.state.subject import Subject
 from geoprune.ui.text import say
 
 
@@ -41,7 +42,7 @@ def slots_panel(subject: Subject) -> Overlay | None:
         what = "; ".join(describe_breach(explanation, breach) for breach in chosen.breaches)
     slots = f"pickup {_slot(chosen.pickup_slot)}, drop-off {_slot(chosen.dropoff_slot)}"
     say(f"On the map, {slots}: {what}.", "warning" if chosen.breaches else "good")
-    return Overlay(after=explanation.fleet.schedule_with(explanation.request, vehicle, *chosen[:2]))
+    return Overlay(pickup_slot=int(chosen.pickup_slot), dropoff_slot=int(chosen.dropoff_slot))
 
 
 def slots_grid(explanation: Explanation, found: list[Insertion]) -> pd.DataFrame:

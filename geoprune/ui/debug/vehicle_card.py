@@ -7,15 +7,17 @@ import streamlit as st
 from geoprune.errors import InputError
 from geoprune.explanation.remedies import nearest_misses, remedy
 from geoprune.simulation.scenario import Scenario
-from geoprune.ui.debug.subject import Subject
 from geoprune.ui.request_text import verdict_html
-from geoprune.ui.state.session import current_visit, showing
+from geoprune.ui.state.session import current_visit, typed_in
+from geoprune.ui.state.subject import Subject
 from geoprune.ui.text import paragraph, say
 
 
 def vehicle_card(subject: Subject) -> None:
     explanation, vehicle, visit = subject.explanation, subject.vehicle, current_visit()
     cure = None
+    if complaint := st.session_state.pop("complaint", None):
+        say(complaint, "warning")
     if vehicle is None:
         _nearest_misses(subject)
     else:
@@ -28,7 +30,7 @@ def vehicle_card(subject: Subject) -> None:
             placeholder="Vehicle id",
             icon=":material/local_taxi:",
             width=140,
-            key=showing("vehicle_id", visit.vehicle_id or ""),
+            key=typed_in("vehicle_id", visit.vehicle_id or ""),
             on_change=_choose_by_id,
             args=(explanation.scenario,),
         )

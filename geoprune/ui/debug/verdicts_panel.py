@@ -6,10 +6,10 @@ import streamlit as st
 
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.tables import by_interest, verdict_table
-from geoprune.ui.debug.subject import Subject
 from geoprune.ui.map.palette import Role, css
 from geoprune.ui.map.vehicle_layers import ROLES, roles_at
 from geoprune.ui.state.session import current_visit
+from geoprune.ui.state.subject import Subject
 from geoprune.ui.text import say
 
 MOST_ROWS = 10_000

@@ -44,8 +44,16 @@ export function tellStreamlit() {
   isTelling = false;
 }
 
-export function addressIsAhead() {
-  return isAhead;
+/** Go to another page or view of the app, with no reload. @param {string | URL} link */
+export function openLink(link) {
+  flush();
+  history.pushState({}, "", link);
+  dispatchEvent(new PopStateEvent("popstate"));
+}
+
+/** The address's parameters, with those that wait to be written. */
+export function currentParams() {
+  return patched(new URL(location.href), waiting).searchParams;
 }
 
 /**
@@ -99,7 +107,7 @@ function forget() {
 
 /** Whatever is used next may run the script, which must know where the map has got to. */
 function leaveMap(/** @type {Event} */ { target }) {
-  const isMap = target instanceof Element && target.closest('[data-testid="geoprune-map"]');
+  const isMap = target instanceof Element && target.closest(".gp-live");
   if (!isMap) tellStreamlit();
 }
 

@@ -1,11 +1,9 @@
 """The product's map of Manhattan, with labels that keep apart and marks that suit a projector."""
 
-import math
 from collections import defaultdict
 
 import numpy as np
 import pydeck as pdk
-import streamlit as st
 from numpy.typing import ArrayLike
 
 from geoprune.compiled import Floats, Rows
@@ -17,19 +15,17 @@ from geoprune.simulation.run import Run
 from geoprune.simulation.scenario import Scenario
 from geoprune.ui.learn.labelling import FONT_PX, Labels
 from geoprune.ui.map import layers
-from geoprune.ui.map.camera import Camera, fit
-from geoprune.ui.map.ground import ground_layers
+from geoprune.ui.map.camera import fit
 from geoprune.ui.map.legend import legend
 from geoprune.ui.map.palette import REQUEST, Colour, Mark
 from geoprune.ui.map.request_layers import END_MARK, request_shape_layers
 from geoprune.ui.map.streets import streets_of
-from geoprune.ui.map.view import show_map
+from geoprune.ui.map.view import show_layers
 from geoprune.ui.state.runs import RUNS
 from geoprune.ui.state.sources import public_city
 from geoprune.ui.text import paragraph, progress_bar
 
 _WIDTH_PX, _HEIGHT_PX = 820, 530
-_WORLD_PX = 512
 
 
 def lesson_run() -> Run:
@@ -44,7 +40,7 @@ class CityMap:
 
     def __init__(self, scenario: Scenario, in_view: ArrayLike, description: str) -> None:
         self.scenario, self.network = scenario, scenario.city.network
-        self.description = description
+        self.description, self.in_view = description, in_view
         self.camera = fit(in_view, _WIDTH_PX, _HEIGHT_PX, margin=0.05)
         self.labels = Labels(self._to_px, _WIDTH_PX, _HEIGHT_PX)
         self.layers: list[pdk.Layer] = []
@@ -85,32 +81,25 @@ class CityMap:
         for layer in self.layers:
             layer.radius_scale = layer.width_scale = scale
         city = self.scenario.city
-        camera = Camera(*self.camera[:2], self.camera.zoom + math.log2(scale))
-        everything = [*ground_layers(city), *self.layers, *self._label_layers(scale)]
-        show_map(everything, camera, key="tall_learn_map", alt=self.description)
-        st.html(legend(self.keys) + paragraph(city.credit, "small"))
+        show_layers(
+            city,
+            [*self.layers, *self._label_layers(scale)],
+            self.in_view,
+            key="learn_map",
+            description=self.description,
+            caption=legend(self.keys) + paragraph(city.credit, "small"),
+        )
 
     def _label_layers(self, scale: float) -> list[pdk.Layer]:
-        """A layer for each colour, as the browser takes long to set one up."""
         by_colour = defaultdict(list)
         for label in self.labels.placed():
             offset = np.rint(scale * (label.centre_px - label.anchor_px)).tolist()
             row = {"p": layers.places(label.anchor), "label": label.text, "offset": offset}
             by_colour[label.colour].append(row)
-        chips = [
+        return [
             layers.labels(f"labels-{number}", rows, colour, size_px=round(scale * (FONT_PX - 1)))
             for number, (colour, rows) in enumerate(by_colour.items())
         ]
-        for layer in chips:
-            layer.get_pixel_offset = "@@=offset"
-        return chips
 
     def _to_px(self, places: ArrayLike) -> Floats:
-        offsets = _mercator(places) - _mercator(self.camera[:2])
-        return offsets * _WORLD_PX * 2**self.camera.zoom + np.array([_WIDTH_PX, _HEIGHT_PX]) / 2
-
-
-def _mercator(places: ArrayLike) -> Floats:
-    """East and south, in widths of the world."""
-    lon, lat = np.radians(places).T
-    return np.stack([lon, -np.arcsinh(np.tan(lat))], axis=-1) / (2 * np.pi)
+        return self.camera.offsets_px(places) + np.array([_WIDTH_PX, _HEIGHT_PX]) / 2

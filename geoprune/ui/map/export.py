@@ -8,11 +8,12 @@ from pathlib import Path
 
 import pydeck as pdk
 import shapely
+from pydeck.bindings.json_tools import serialize
 
 from geoprune.ui.map.camera import Camera
 from geoprune.ui.map.layers import Row
-from geoprune.ui.map.view import TOOLTIP, make_deck
 
+_TOOLTIP = {"text": "{t}", "style": {"fontSize": "13px", "maxWidth": "320px", "color": "white"}}
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
 <meta charset="utf-8">
@@ -43,7 +44,7 @@ def to_geojson(layers: Sequence[pdk.Layer]) -> bytes:
     features = [
         {"layer": layer.id, "label": row["t"], "geometry": _geometry(row)}
         for layer in layers
-        if layer.type != "TextLayer" and not isinstance(layer.data, str)
+        if layer.type != "TextLayer"
         for row in layer.data
         if "t" in row
     ]
@@ -63,12 +64,14 @@ def to_html(
 ) -> bytes:
     """`header` and `footer` are HTML. pydeck's own page would fetch scripts from other hosts."""
     bundle = files("pydeck").joinpath("nbextension/static/index.js").read_text(encoding="utf-8")
+    view = pdk.ViewState(**camera._asdict())
+    deck = pdk.Deck(list(layers), initial_view_state=view, map_provider=None)
     return _PAGE.format(
         title=escape(title),
         style=(Path(__file__).parents[1] / "style.css").read_text(encoding="utf-8"),
         header=header,
         footer=footer,
         bundle=bundle.replace("</script", "<\\/script"),
-        deck=make_deck(layers, camera).to_json().replace("<", "\\u003c"),
-        tooltip=json.dumps(TOOLTIP),
+        deck=serialize(deck, compact=True).replace("<", "\\u003c"),
+        tooltip=json.dumps(_TOOLTIP),
     ).encode()

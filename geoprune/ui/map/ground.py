@@ -1,57 +1,95 @@
-"""Land and streets, which the browser fetches once rather than receiving at every step."""
+"""Land and streets, which the browser fetches once, and the optional online basemap."""
 
 import secrets
+import threading
 from weakref import WeakKeyDictionary
 
+import numpy as np
+import pandas as pd
 import pydeck as pdk
 import shapely
-import streamlit as st
-from streamlit import runtime
 
 from geoprune.city import City
-from geoprune.ui.map.layers import Row, areas, hairlines, places
+from geoprune.ui.map.frames import pack
+from geoprune.ui.map.layers import Columns, Row, areas, hairlines, places
 from geoprune.ui.map.palette import GREY
-from geoprune.ui.map.streets import compact_json, streets_of
+from geoprune.ui.map.streets import streets_of
+from geoprune.ui.routing import Refusal
+from geoprune.ui.state import sources
 
-_SECRET = secrets.token_hex(16)
+BASEMAP_CREDIT = "Basemap © CARTO, © OpenStreetMap contributors."
+
 _LAND = (215, 200, 160)
-_land_json: WeakKeyDictionary[City, bytes] = WeakKeyDictionary()
+_packed: WeakKeyDictionary[City, bytes] = WeakKeyDictionary()
+_tickets: WeakKeyDictionary[City, dict[str | None, str]] = WeakKeyDictionary()
+"""For each private city, the ticket that was given to each browser."""
+_lock = threading.Lock()
 
 
-def ground_layers(city: City, *, inline: bool = False) -> list[pdk.Layer]:
-    """With `inline` the layers carry their data, for a file that opens without the server."""
-    streets = streets_of(city.network)
-    land: list[Row] | str
-    roads: list[Row] | str
-    if inline:
-        land, roads = _land_rows(city), streets.rows()
-    else:
-        if city not in _land_json:
-            _land_json[city] = compact_json(_land_rows(city))
-        land, roads = publish(_land_json[city], "land"), publish(streets.as_json, "streets")
-    named = city.network.names is not None
-    return [
-        areas("land", land, _LAND, 0.16),
-        hairlines("streets", roads, GREY, pickable=named),
-    ]
+def ground_layers(city: City) -> list[pdk.Layer]:
+    """As rows, for a file that opens without the server."""
+    starts, ends, edges = streets_of(city.network).pieces()
+    rows: list[Row] = [{"a": a, "b": b} for a, b in zip(places(starts), places(ends), strict=True)]
+    if city.network.names is not None:
+        for row, name in zip(rows, city.network.names[edges], strict=True):
+            row["t"] = _street_tip(name)
+    return _layers(city, rows)
 
 
-def publish(content: bytes, name: str) -> str:
-    """A URL that serves JSON from memory for as long as some visitor's page uses it.
+def packed_ground(city: City) -> bytes:
+    """The same for the live map. A street's `name` is its position in `tips`."""
+    if city not in _packed:
+        starts, ends, edges = streets_of(city.network).pieces()
+        columns, tips = {"a": starts, "b": ends}, []
+        if city.network.names is not None:
+            columns["name"], names = pd.factorize(city.network.names[edges])
+            tips = [_street_tip(name) for name in names]
+        land, streets = _layers(city, columns)
+        _packed[city] = pack({"land": land, "streets": streets, "tips": tips})
+    return _packed[city]
 
-    The address is a hash of the content and a secret of this process, so it cannot be guessed,
-    even by someone who has the same file.
-    """
-    path = runtime.get_instance().media_file_mgr.add(
-        content, "application/json", f"{name}-{id(content)}", file_name=f"{_SECRET}.json"
-    )
-    base = st.get_option("server.baseUrlPath").strip("/")
-    return f"/{base}{path}" if base else path
+
+def ground_params(city: City, browser: str | None) -> dict[str, str]:
+    """What `api/map/ground` needs to give this city to this browser, for as long as it is kept."""
+    if (name := sources.public_name(city)) is not None:
+        return {"city": name}
+    with _lock:
+        tickets = _tickets.setdefault(city, {})
+        return {"ticket": tickets.setdefault(browser, secrets.token_urlsafe(24))}
 
 
-def _land_rows(city: City) -> list[Row]:
-    polygons = [] if city.land is None else shapely.get_parts(city.land)
-    return [
+def city_with_ticket(ticket: str, browser: str | None) -> City:
+    with _lock:
+        given = {
+            known: (city, owner)
+            for city, tickets in _tickets.items()
+            for owner, known in tickets.items()
+        }
+    if ticket not in given:
+        raise Refusal(410, "The server does not have this city any more. Upload it again.")
+    city, owner = given[ticket]
+    if owner not in (None, browser):
+        raise Refusal(403, "This city is private to another browser.")
+    return city
+
+
+def basemap_layer() -> pdk.Layer:
+    """The only layer that asks anything of another host. The browser fills in its theme."""
+    tiles = "https://basemaps.cartocdn.com/{theme}_all/{z}/{x}/{y}@2x.png"
+    return pdk.Layer("TileLayer", tiles, id="basemap", max_zoom=19, tile_size=256)
+
+
+def _layers(city: City, streets: list[Row] | Columns) -> list[pdk.Layer]:
+    polygons = np.array([]) if city.land is None else shapely.get_parts(city.land)
+    land = [
         {"ring": [places(shapely.get_coordinates(ring)) for ring in shapely.get_rings(polygon)]}
         for polygon in polygons
     ]
+    return [
+        areas("land", land, _LAND, 0.16),
+        hairlines("streets", streets, GREY, pickable=city.network.names is not None),
+    ]
+
+
+def _street_tip(name: str) -> str:
+    return f"Street: {name or 'no name'}"

@@ -1,7 +1,13 @@
 """The kinds of thing that a map can hold. Places are (lon, lat); sizes are in pixels.
 
-A row's `t` is its tooltip. deck.gl evaluates any text that starts with "@@", so text from a
-user's file must follow a word of ours.
+A layer's data is rows, or columns of numbers, which travel as binary. Some fields have a meaning:
+
+- `t` is a tooltip. In the offline export deck.gl evaluates any text that starts with "@@", so text
+  from a user's file must follow a word of ours.
+- `vehicle` is a position in the fleet. Hovering or clicking chooses it, and in Play the row's
+  place `p` moves with it.
+- `handle` names the handle that a drag of the row's path moves.
+- `opens_from` is the place from which a path grows when its request appears in Play.
 """
 
 from collections.abc import Sequence
@@ -17,6 +23,7 @@ from geoprune.network.graph import Network
 from geoprune.ui.map.palette import WHITE, Colour, Mark
 
 Row = dict[str, Any]
+Columns = dict[str, np.ndarray]
 Path = list[list[float]]
 
 PIXELS = String("pixels")
@@ -42,7 +49,9 @@ def outline(network: Network, shape: Ellipse | Box, corners: int = 64) -> Path:
     return places(degrees) if np.isfinite(degrees).all() else []
 
 
-def dots(name: str, rows: Sequence[Row] | str, mark: Mark, *, pickable: bool = True) -> pdk.Layer:
+def dots(
+    name: str, rows: Sequence[Row] | Columns, mark: Mark, *, pickable: bool = True
+) -> pdk.Layer:
     """Rows have a place `p`."""
     edge = mark.colour if mark.is_hollow else mark.outline
     return pdk.Layer(
@@ -63,7 +72,7 @@ def dots(name: str, rows: Sequence[Row] | str, mark: Mark, *, pickable: bool = T
 
 def lines(
     name: str,
-    rows: Sequence[Row] | str,
+    rows: Sequence[Row],
     colour: Colour,
     width_px: float = 2,
     *,
@@ -78,19 +87,22 @@ def lines(
     }
     return pdk.Layer(
         "PathLayer",
-        rows if isinstance(rows, str) else [row for row in rows if len(row["path"]) > 1],
+        [row for row in rows if len(row["path"]) > 1],
         id=name,
         get_path="path",
         get_color=[*colour, round(255 * opacity)],
         get_width=width_px,
         width_units=PIXELS,
         joint_rounded=True,
+        antialiasing=True,
         pickable=pickable,
         **(dashes if dashed else {}),
     )
 
 
-def hairlines(name: str, rows: Sequence[Row] | str, colour: Colour, *, pickable: bool) -> pdk.Layer:
+def hairlines(
+    name: str, rows: Sequence[Row] | Columns, colour: Colour, *, pickable: bool
+) -> pdk.Layer:
     """Rows run from `a` to `b`. With no joints, thousands draw far faster than paths do."""
     return pdk.Layer(
         "LineLayer",
@@ -103,11 +115,11 @@ def hairlines(name: str, rows: Sequence[Row] | str, colour: Colour, *, pickable:
     )
 
 
-def areas(name: str, rows: Sequence[Row] | str, colour: Colour, opacity: float) -> pdk.Layer:
+def areas(name: str, rows: Sequence[Row], colour: Colour, opacity: float) -> pdk.Layer:
     """Rows have a `ring`, or a list of rings of which all but the first are holes."""
     return pdk.Layer(
         "SolidPolygonLayer",
-        rows if isinstance(rows, str) else [row for row in rows if row["ring"]],
+        [row for row in rows if row["ring"]],
         id=name,
         get_polygon="ring",
         get_fill_color=[*colour, round(255 * opacity)],
@@ -123,7 +135,11 @@ def labels(
     offset_px: tuple[int, int] = (0, 0),
     size_px: int = 13,
 ) -> pdk.Layer:
-    """White words on a chip, legible on any ground. Rows have a place `p` and a `label`."""
+    """White words on a chip, legible on any ground. Rows have a place `p` and a `label`.
+
+    The live map tries a row's own `offset`, or else `offset_px`, and moves a chip that would be
+    off the map or on another. Later layers choose first.
+    """
     return pdk.Layer(
         "TextLayer",
         rows,

@@ -11,6 +11,7 @@ BLUE: Colour = (24, 124, 222)
 GREEN: Colour = (0, 158, 105)
 MAGENTA: Colour = (224, 33, 138)
 PURPLE: Colour = (150, 95, 220)
+TEAL: Colour = (0, 170, 190)
 WHITE: Colour = (255, 255, 255)
 INK: Colour = (30, 34, 42)
 

@@ -6,8 +6,8 @@ from geoprune import wording
 from geoprune.explanation.explanation import Explanation
 from geoprune.geometry import Ellipse, bounding_box
 from geoprune.network.graph import Network
-from geoprune.ui.map.camera import Camera, fit
-from geoprune.ui.map.layers import dots, labels, lines, node_places, outline
+from geoprune.ui.map.frames import Handle
+from geoprune.ui.map.layers import Path, dots, labels, lines, node_places, outline
 from geoprune.ui.map.palette import REQUEST, WHITE, Colour, Mark
 
 END_MARK = Mark(REQUEST, 6, WHITE, False, "Pickup and drop-off", "The two ends of the request.")
@@ -18,9 +18,13 @@ def request_shape_layers(explanation: Explanation, *, boxes: bool = False) -> li
     circle, ellipse = explanation.waiting_circle, explanation.request_ellipse
     circle_tip = f"Waiting circle: radius {wording.distance(circle.major_m / 2)}"
     ellipse_tip = f"Request ellipse: {wording.distance(ellipse.major_m)} long"
-    ellipse_row = {"path": outline(network, ellipse), "t": ellipse_tip}
+    request = explanation.request
+    pickup, dropoff = node_places(network, [request.origin, request.destination])
+    middle = [(pickup[0] + dropoff[0]) / 2, (pickup[1] + dropoff[1]) / 2]
+    circle_row = {"path": outline(network, circle), "t": circle_tip, "opens_from": pickup}
+    ellipse_row = {"path": outline(network, ellipse), "t": ellipse_tip, "opens_from": middle}
     return [
-        lines("waiting-circle", [{"path": outline(network, circle), "t": circle_tip}], REQUEST),
+        lines("waiting-circle", [circle_row | {"handle": "rim"}], REQUEST),
         lines("request-ellipse", [ellipse_row], REQUEST, dashed=True),
         *([box_layer("request-boxes", network, [circle, ellipse], REQUEST)] if boxes else []),
     ]
@@ -47,10 +51,20 @@ def request_end_layers(explanation: Explanation) -> list[pdk.Layer]:
     ]
 
 
-def request_camera(
-    explanation: Explanation, width_px: int, height_px: int, vehicle: int | None = None
-) -> Camera:
-    """A view of the request, of its shapes over the city, and of the vehicle or the winner."""
+def request_handles(explanation: Explanation) -> list[Handle]:
+    """The pickup, the drop-off and the waiting circle's rim, whose moves `hand` reads."""
+    network, request = explanation.scenario.city.network, explanation.request
+    pickup, dropoff = node_places(network, [request.origin, request.destination])
+    rim = outline(network, explanation.waiting_circle, 16) or [pickup]
+    return [
+        Handle("rim", "Rim of the waiting circle: move it to try another wait limit", rim),
+        Handle("dropoff", "Drop-off: move it to try another", [dropoff]),
+        Handle("pickup", "Pickup: move it to try another", [pickup]),
+    ]
+
+
+def request_focus(explanation: Explanation, vehicle: int | None = None) -> Path:
+    """The places to see: the request, its shapes over the city, and the vehicle or the winner."""
     network, request = explanation.scenario.city.network, explanation.request
     low, high = (network.lon.min(), network.lat.min()), (network.lon.max(), network.lat.max())
     shapes = explanation.waiting_circle, explanation.request_ellipse
@@ -59,4 +73,4 @@ def request_camera(
     nodes = [request.origin, request.destination]
     if (vehicle := explanation.winner if vehicle is None else vehicle) is not None:
         nodes += explanation.fleet.schedule(vehicle)["node"].tolist()
-    return fit(clipped + node_places(network, nodes), width_px, height_px, margin=0.02)
+    return clipped + node_places(network, nodes)

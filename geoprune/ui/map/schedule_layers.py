@@ -13,7 +13,7 @@ from geoprune.ui.map.layers import Path, dots, labels, lines, node_places, outli
 from geoprune.ui.map.legend import area_key, line_key
 from geoprune.ui.map.palette import BLUE, GREY, WHITE, Colour, Mark
 from geoprune.ui.map.streets import streets_of
-from geoprune.ui.map.vehicle_layers import vehicle_tip
+from geoprune.ui.map.vehicle_layers import vehicle_row
 
 
 def ellipse_layer(
@@ -33,7 +33,7 @@ def kept_ellipse_layer(
     """Thin outlines for many (vehicle, ellipse) pairs."""
     network = explanation.scenario.city.network
     rows = [
-        {"path": outline(network, shape, 32), "t": vehicle_tip(explanation, vehicle, "an ellipse")}
+        vehicle_row(explanation, vehicle, "an ellipse") | {"path": outline(network, shape, 32)}
         for vehicle, shape in owned
     ]
     return lines("kept-ellipses", rows, BLUE, 1, opacity=opacity)

@@ -1,7 +1,5 @@
 """Where streets, routes and vehicles are on the ground, bends included."""
 
-import json
-from functools import cached_property
 from weakref import WeakKeyDictionary, proxy
 
 import numpy as np
@@ -12,7 +10,7 @@ from geoprune.compiled import Floats, Ints
 from geoprune.fleet.fleet import Fleet
 from geoprune.network.graph import Network
 from geoprune.network.travel_times import TravelTimes
-from geoprune.ui.map.layers import Path, Row, node_places, places
+from geoprune.ui.map.layers import Path, node_places, places
 
 _UNSEEN_DEGREES = 2e-5  # about two metres
 _known: WeakKeyDictionary[Network, "Streets"] = WeakKeyDictionary()
@@ -72,34 +70,27 @@ class Streets:
         positions[driving] = self._points[after - 1] + share[:, None] * step
         return positions
 
-    def rows(self) -> list[Row]:
-        """Straight pieces from `a` to `b`: a two-way street once, with its name if it has one."""
+    def pieces(self) -> tuple[Floats, Floats, Ints]:
+        """Straight pieces, a two-way street once: where each starts and ends, and its edge."""
         network = self._network
         ends = np.sort(np.column_stack([network.source, network.target]), axis=1)
         keys = np.column_stack([ends, np.diff(self._first), np.round(network.length_m)])
         edges = np.sort(np.unique(keys, axis=0, return_index=True)[1])
         shapes = shapely.simplify(self._shapes[edges], _UNSEEN_DEGREES, preserve_topology=False)
         points, owners = shapely.get_coordinates(shapes, return_index=True)
-        starts, spots = np.flatnonzero(owners[:-1] == owners[1:]), places(points)
-        rows: list[Row] = [{"a": spots[at], "b": spots[at + 1]} for at in starts.tolist()]
-        if network.names is not None:
-            for row, name in zip(rows, network.names[edges[owners[starts]]], strict=True):
-                row["t"] = f"Street: {name or 'no name'}"
-        return rows
+        starts = np.flatnonzero(owners[:-1] == owners[1:])
+        return points[starts], points[starts + 1], edges[owners[starts]]
 
-    @cached_property
-    def as_json(self) -> bytes:
-        return compact_json(self.rows())
+    def bends(self, edges: Ints) -> tuple[Floats, Ints, Floats]:
+        """These edges' points: each one's place, its position in `edges`, and how far along it is.
 
-    @cached_property
-    def corners_as_json(self) -> bytes:
-        """Every node, with its position in the network as `node`."""
-        points = node_places(self._network, np.arange(len(self._network.node_ids)))
-        return compact_json([{"p": p, "node": n, "t": "Click here"} for n, p in enumerate(points)])
-
-
-def compact_json(rows: list[Row]) -> bytes:
-    return json.dumps(rows, separators=(",", ":")).encode()
+        An edge's last point is left out, as it is where the next begins.
+        """
+        first, last = self._first[edges], self._first[edges + 1] - 1
+        owners = np.repeat(np.arange(len(edges)), last - first)
+        points = np.arange(len(owners)) + (last - np.cumsum(last - first))[owners]
+        begin, end = self._along[first][owners], self._along[last][owners]
+        return self._points[points], owners, (self._along[points] - begin) / (end - begin)
 
 
 def _arcs(times: TravelTimes, sources: Ints, targets: Ints) -> Ints:

@@ -8,14 +8,13 @@ import pydeck as pdk
 from geoprune.compiled import Floats, Ints
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import Stage
-from geoprune.ui.map.layers import Row, dots, labels, places
+from geoprune.ui.map.layers import Columns, Row, dots, labels, places
 from geoprune.ui.map.legend import dot_key
 from geoprune.ui.map.palette import Role
 
-MOST_IDLE_DOTS = 2000
+MAX_IDLE_DOTS = 2000
 ROLES = list(Role)
 
-_TIP_START = "Vehicle "
 _FATES = {
     Stage.FLEET: "idle",
     Stage.BUSY: "pruned by box",
@@ -45,11 +44,11 @@ def roles_at(explanation: Explanation, stage: Stage = Stage.CANDIDATE) -> Ints:
 
 
 def drawn_vehicles(
-    explanation: Explanation, always: Iterable[int | None] = (), most_idle: int = MOST_IDLE_DOTS
+    explanation: Explanation, always: Iterable[int | None] = (), max_idle: int = MAX_IDLE_DOTS
 ) -> np.ndarray:
     """A mask of every busy vehicle and the lowest-numbered idle ones, which are a random lot."""
     drawn = explanation.busy.copy()
-    drawn[np.flatnonzero(~explanation.busy)[:most_idle]] = True
+    drawn[np.flatnonzero(~explanation.busy)[:max_idle]] = True
     notable = explanation.winner, explanation.nearest_idle, *always
     drawn[[vehicle for vehicle in notable if vehicle is not None]] = True
     return drawn
@@ -62,22 +61,9 @@ def undrawn_note(explanation: Explanation, drawn: np.ndarray) -> str:
     return f"Drawing {int((drawn & idle).sum()):,} of {int(idle.sum()):,} idle vehicles."
 
 
-def vehicle_tip(explanation: Explanation, vehicle: int, about: str) -> str:
-    """The tooltip of anything that chooses the vehicle when clicked."""
-    return f"{_TIP_START}{explanation.vehicle_id(vehicle)}: {about}"
-
-
-def vehicle_id_in(row: Row) -> str | None:
-    """The id in a `vehicle_tip`. Sending it a second time would add a tenth to every step."""
-    name = row.get("t", "").rpartition(": ")[0]
-    return name.removeprefix(_TIP_START) if name.startswith(_TIP_START) else None
-
-
-def vehicle_rows(explanation: Explanation, vehicles: Ints) -> list[Row]:
-    return [
-        {"t": vehicle_tip(explanation, vehicle, fate)}
-        for vehicle, fate in zip(vehicles.tolist(), _fates(explanation, vehicles), strict=True)
-    ]
+def vehicle_row(explanation: Explanation, vehicle: int, about: str) -> Row:
+    """The start of a row for anything that stands for the vehicle."""
+    return {"vehicle": vehicle, "t": f"Vehicle {explanation.vehicle_id(vehicle)}: {about}"}
 
 
 def _fates(explanation: Explanation, vehicles: Ints) -> list[str]:
@@ -87,27 +73,38 @@ def _fates(explanation: Explanation, vehicles: Ints) -> list[str]:
 
 
 def vehicle_layers(
-    explanation: Explanation, positions: Floats, roles: Ints, drawn: np.ndarray
+    explanation: Explanation,
+    positions: Floats,
+    roles: Ints,
+    drawn: np.ndarray,
+    *,
+    tooltips: bool = True,
 ) -> list[pdk.Layer]:
+    """A layer for each role. A map that can ask the server about a vehicle needs no `tooltips`."""
     layers = []
     for number, role in enumerate(ROLES):
         vehicles = np.flatnonzero(drawn & (roles == number))
-        rows = vehicle_rows(explanation, vehicles)
-        for row, place in zip(rows, places(positions[vehicles]), strict=True):
-            row["p"] = place
+        rows: list[Row] | Columns = {"p": positions[vehicles], "vehicle": vehicles}
+        if tooltips:
+            fates, spots = _fates(explanation, vehicles), places(positions[vehicles])
+            rows = [
+                vehicle_row(explanation, vehicle, fate) | {"p": place}
+                for vehicle, fate, place in zip(vehicles.tolist(), fates, spots, strict=True)
+            ]
         layers.append(dots(f"vehicles-{role.name.lower()}", rows, role.value))
     return layers
 
 
 def name_tag_layers(
-    explanation: Explanation, positions: Floats, vehicle: int, role: Role
+    explanation: Explanation, positions: Floats, vehicle: int, role: Role, name: str = "chosen"
 ) -> list[pdk.Layer]:
     """A ring around one vehicle, and its name."""
-    row = {"p": places(positions[vehicle]), "label": f"Vehicle {explanation.vehicle_id(vehicle)}"}
+    label = f"Vehicle {explanation.vehicle_id(vehicle)}"
+    row = {"p": places(positions[vehicle]), "label": label, "vehicle": vehicle}
     ring = role.value._replace(radius_px=role.value.radius_px + 5, is_hollow=True)
     return [
-        dots("chosen-ring", [row], ring, pickable=False),
-        labels("chosen-label", [row], role.value.colour, offset_px=(0, -26)),
+        dots(f"{name}-ring", [row], ring, pickable=False),
+        labels(f"{name}-label", [row], role.value.colour, offset_px=(0, -26)),
     ]
 
 

@@ -1,90 +1,83 @@
-"""Put layers on the page as a map, and hear which object was clicked."""
+"""Put the live map on a page.
 
-import copy
-from collections.abc import Callable, Hashable, Sequence
-from functools import cache, partial
+`show_layers` is for a picture that the script draws. `live_map` is for one that follows the hand,
+and asks a route for its frames.
+"""
+
+import base64
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pydeck as pdk
-import streamlit as st
-from pydeck.bindings.json_tools import serialize
+from numpy.typing import ArrayLike
 
-from geoprune.ui.map.camera import Camera
-from geoprune.ui.map.layers import Row
+from geoprune.city import City
+from geoprune.ui.browser import mount
+from geoprune.ui.map.controls import PANES, slot
+from geoprune.ui.map.frames import Frame, Pane, corners
+from geoprune.ui.map.ground import ground_params
+from geoprune.ui.state import url
+from geoprune.ui.state.moment import moment_of
+from geoprune.ui.state.session import current_browser, current_visit, revision
+from geoprune.ui.state.subject import Subject, subject_of
+from geoprune.ui.text import progress_bar, say
 
-TOOLTIP = {"text": "{t}", "style": {"fontSize": "13px", "maxWidth": "320px", "color": "white"}}
-
-
-class CompactDeck(pdk.Deck):
-    """pydeck indents its JSON, which makes it four times the size."""
-
-    def to_json(self) -> str:
-        return serialize(self, compact=True)
-
-
-def make_deck(
-    layers: Sequence[pdk.Layer], camera: Camera, *, basemap: str | None = None
-) -> pdk.Deck:
-    """Without a `basemap` ("light" or "dark"), the map asks nothing of any other host."""
-    deck = copy.copy(_blank_deck(basemap))
-    deck.layers, deck.initial_view_state = list(layers), pdk.ViewState(**camera._asdict())
-    return deck
+PLAIN_LAYOUT = PANES + slot("caption")
 
 
-@cache
-def _blank_deck(basemap: str | None) -> pdk.Deck:
-    """Making a Deck is slow, as it searches for Jupyter several times."""
-    online = {"map_provider": "carto", "map_style": basemap} if basemap else {"map_provider": None}
-    return CompactDeck(tooltip=TOOLTIP, **online)
-
-
-def held_camera(key: str, subject: Hashable, aim: Callable[[], Camera]) -> Camera:
-    """A camera that stays as it is, and so leaves pan and zoom alone, until `refit`.
-
-    It is also aimed afresh when the subject changes, as when the visitor picks another city.
-    """
-    held_for, camera, times = st.session_state.get(f"{key}_camera", (None, None, 0))
-    if camera is None or held_for != subject:
-        camera, times = aim().nudged(times), times + 1
-        st.session_state[f"{key}_camera"] = subject, camera, times
-    return camera
-
-
-def refit(key: str) -> None:
-    subject, _, times = st.session_state.get(f"{key}_camera", (None, None, 0))
-    st.session_state[f"{key}_camera"] = subject, None, times
-
-
-def show_map(
+def show_layers(
+    city: City,
     layers: Sequence[pdk.Layer],
-    camera: Camera,
+    focus: ArrayLike,
     *,
     key: str,
-    height: int = 470,
-    on_click: Callable[[Row], None] | None = None,
-    basemap: bool = False,
-    alt: str = "Map",
+    description: str,
+    caption: str = "",
 ) -> None:
-    """A `key` that starts with "tall" makes the map as high as the window allows."""
-    # Streamlit holds a selection by position, and dims all else. It lets go when the layer
-    # disappears, so a clicked layer takes a new name, and the page marks the choice itself.
-    clicks = st.session_state.get(f"{key}_clicks", {})
-    renamed = [copy.copy(layer) for layer in layers]
-    for layer in renamed:
-        layer.id = f"{layer.id}#{clicks.get(layer.id, 0)}"
-    style = (st.context.theme.type or "light") if basemap else None
-    st.pydeck_chart(
-        make_deck(renamed, camera, basemap=style),
-        key=key,
-        height=height,
-        on_select=partial(_clicked, key, on_click),
-        alt=alt,
-    )
+    """Show pydeck layers over a city's streets, which stay private if the city is.
+
+    The camera holds the (lon, lat) places `focus`, and moves only when they change. `description`
+    is for screen readers, and `caption` is HTML for under the map. The map is as high as the
+    window, less the CSS length `--around-map`, which a page can set on `.st-key-<key>`.
+    """
+    frame = Frame([Pane(layers, description)], focus, str(corners(focus)), {"caption": caption})
+    _mount(city, key, PLAIN_LAYOUT, frame=base64.b64encode(frame.packed()).decode())
 
 
-def _clicked(key: str, on_click: Callable[[Row], None] | None) -> None:
-    clicks = st.session_state.setdefault(f"{key}_clicks", {})
-    for layer_id, rows in st.session_state[key]["selection"]["objects"].items():
-        name = layer_id.rpartition("#")[0]
-        clicks[name] = clicks.get(name, 0) + 1
-        if rows and on_click is not None:
-            on_click(rows[0])
+def live_map(
+    route: str,
+    city: City,
+    params: Mapping[str, str],
+    *,
+    key: str,
+    layout: str = PLAIN_LAYOUT,
+    **behaviour: Any,
+) -> None:
+    """Show the `Frame`s that a route, such as "learn/frame", answers `params` with.
+
+    `layout` is trusted HTML made with `controls`. `behaviour` is as `Setup` in js/types.d.ts.
+    """
+    _mount(city, key, layout, route=route, params=dict(params), **behaviour)
+
+
+def current_subject() -> Subject:
+    """What the visitor is looking at. Notes on what their link got wrong are shown here."""
+    visit = current_visit()
+    with progress_bar() as progress:
+        subject = subject_of(moment_of(visit, visit.live_run(progress), progress), visit.what_if)
+    for note in subject.notes:
+        say(note, "warning")
+    return subject
+
+
+def follow_visit(route: str, subject: Subject, *, key: str, layout: str, **behaviour: Any) -> None:
+    """A `live_map` of the visitor's run, whose route takes `hand.MOVES`. It writes the address."""
+    visit = current_visit()
+    vars(visit).update(vars(subject.view_of(visit)))
+    behaviour |= {"viewNames": sorted(url.VIEW_NAMES), "revision": revision()}
+    live_map(route, visit.city, url.route_params(visit), key=key, layout=layout, **behaviour)
+
+
+def _mount(city: City, key: str, layout: str, **setup: Any) -> None:
+    setup |= {"layout": layout, "ground": ground_params(city, current_browser())}
+    mount("map/js/live.js", css="map/map.css", key=key, data=setup)

@@ -1,5 +1,10 @@
 """Turn a visit into what the pages draw: a run, a request, a clock and a chosen vehicle."""
 
+import copy
+import threading
+import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,6 +19,10 @@ from geoprune.ui.state.opening import opening_place
 from geoprune.ui.state.place import Place
 from geoprune.ui.state.runs import LiveRun
 from geoprune.ui.state.visit import Visit
+
+_MAX_KEPT, _MAX_KEPT_VEHICLES = 8, 140_000
+_kept: dict[tuple[weakref.ref[LiveRun], int], Explanation] = {}
+_keeping = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -42,8 +51,14 @@ class Moment:
         return None if self.vehicle is None else str(self.scenario.vehicle_ids[self.vehicle])
 
     @property
-    def since_request_ms(self) -> int:
-        return self.time_ms - int(self.scenario.requests["time_ms"][self.number])
+    def since_decision_ms(self) -> int:
+        return self.time_ms - int(self.scenario.decided_ms[self.number])
+
+    def with_vehicle(self, vehicle: int | None) -> "Moment":
+        """The same moment, and all that is known of it, with another vehicle chosen."""
+        other = copy.copy(self)
+        vars(other)["vehicle"] = vehicle
+        return other
 
     @cached_property
     def explanation(self) -> Explanation:
@@ -51,8 +66,8 @@ class Moment:
 
     @cached_property
     def fleet(self) -> Fleet:
-        """At the request's own time, the fleet just before the decision; later, as it then is."""
-        if self.since_request_ms == 0:
+        """At the time of the decision, the fleet just before it; later, as it then is."""
+        if self.since_decision_ms == 0:
             return self.explanation.fleet
         return self.run.fleet_at(self.time_ms, decided=self.number + 1)
 
@@ -73,3 +88,23 @@ def moment_of(visit: Visit, live: LiveRun, progress: Progress = silent) -> Momen
         except InputError as error:
             notes.append(str(error))
     return Moment(live.covering(number + 1, progress), number, time_ms, vehicle, tuple(notes))
+
+
+@contextmanager
+def borrowing(live: LiveRun, moment: Moment) -> Iterator[None]:
+    """Lend the moment its explanation, which is kept for a while afterwards.
+
+    Hovering and dragging ask about one request many times. A fleet serves one thread at a time.
+    """
+    key = weakref.ref(live), moment.number
+    with _keeping:
+        if key in _kept:
+            vars(moment)["explanation"] = _kept.pop(key)
+    lent = moment.explanation
+    yield
+    with _keeping:
+        _kept[key] = lent
+        for old in list(_kept):
+            vehicles = sum(len(explanation.fleet) for explanation in _kept.values())
+            if len(_kept) > _MAX_KEPT or vehicles > _MAX_KEPT_VEHICLES or old[0]() is None:
+                del _kept[old]

@@ -14,17 +14,17 @@ class Place:
 
     request_id: str | None = None
     time_ms: int | None = None
-    """It outranks the request, which then only tells apart those made in the same instant."""
+    """It outranks the request, which then only tells apart those decided in the same instant."""
 
     @classmethod
     def of(cls, scenario: Scenario, number: int, time_ms: int | None = None) -> "Place":
-        """A request at its own time, or at a later one before the next request."""
-        is_own_time = time_ms == int(scenario.requests["time_ms"][number])
+        """A request as it is decided, or at a later time before the next decision."""
+        is_own_time = time_ms == int(scenario.decided_ms[number])
         return cls(str(scenario.request_ids[number]), None if is_own_time else time_ms)
 
     def find(self, scenario: Scenario) -> tuple[int, int]:
         """The number of the request, and the clock. With no clock, an unknown id is InputError."""
-        times_ms = scenario.requests["time_ms"]
+        times_ms = scenario.decided_ms
         if self.time_ms is None:
             number = scenario.request_number(self.request_id)
             return number, int(times_ms[number])
@@ -39,4 +39,4 @@ class Place:
 
 def end_of_day_ms(scenario: Scenario) -> int:
     """A time by which the last rider has arrived."""
-    return int(max(scenario.requests["latest_dropoff_ms"].max(), scenario.requests[-1]["time_ms"]))
+    return int(max(scenario.requests["latest_dropoff_ms"].max(), scenario.decided_ms[-1]))

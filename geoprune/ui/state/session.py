@@ -4,6 +4,7 @@ The address is the one place for the view. The browser writes it as the visitor 
 script follows. The script adds to the history only when it has changed the visit itself.
 """
 
+import secrets
 from collections import deque
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
@@ -35,6 +36,7 @@ class _Address:
     """Addresses lately read or written. A rerun may carry one that has since been replaced."""
     is_following: bool = False
     runs: int = 0
+    revision: str | None = None
 
 
 def page_named(name: str) -> Any:
@@ -69,10 +71,12 @@ def read_url(page: str) -> list[str]:
     address = st.session_state.setdefault("address", _Address(shown=url.to_params(visit)))
     if visit.upload is not None:
         UPLOADS.renew(visit.upload)
+    revision()
     context = get_script_run_ctx()
     went_back = context is not None and context.is_history_navigation
     address.is_following = went_back or page != address.page or seen not in address.known
-    address.page, notes = page, []
+    address.page = page
+    notes: list[str] = []
     if address.is_following:
         address.known.clear()
         address.known.append(seen)
@@ -81,6 +85,17 @@ def read_url(page: str) -> list[str]:
             vars(visit).update(vars(followed))  # Widgets' callbacks hold on to this object.
             address.shown = url.to_params(visit)
     return notes
+
+
+def revision() -> str | None:
+    """A word that changes when the script changes the visit, and not when it follows the address.
+
+    The map may have gone on since the address was sent, and must not be called back by its echo.
+    """
+    address = st.session_state["address"]
+    if url.to_params(current_visit()) != address.shown:
+        address.revision = secrets.token_hex(4)
+    return address.revision
 
 
 def _with_own_changes(seen: dict[str, str], shown: dict[str, str]) -> dict[str, str]:
@@ -109,14 +124,12 @@ def write_url() -> None:
     address.shown = params
 
 
-def address_to_complete() -> dict[str, Any] | None:
+def address_to_complete() -> dict[str, Any]:
     """What the browser needs to mend a bare or faulty address in place. It ends a script run."""
     address, seen = st.session_state["address"], _our_params()
     address.is_following = False
     address.runs += 1  # A component is only called when its data differs.
-    if seen == address.shown:
-        return None
-    return {"seen": seen, "meant": address.shown, "run": address.runs}
+    return {"seen": seen, "meant": address.shown, "names": sorted(url.NAMES), "run": address.runs}
 
 
 def showing(key: str, value: Any) -> str:

@@ -1,7 +1,6 @@
 """The cities that a visitor can choose from, apart from their own."""
 
 import threading
-from functools import cache
 
 from geoprune.city import City
 from geoprune.data import BUNDLED_CITIES, load_city
@@ -11,7 +10,7 @@ SAVED_RUN, OWN_CITY = "run", "own"
 
 _offered: list[Run] = []
 _loading = threading.Lock()
-_load_once = cache(load_city)
+_loaded: dict[str, City] = {}
 
 
 def offer_run(run: Run | None) -> None:
@@ -35,4 +34,13 @@ def public_city(source: str) -> City:
     if source == SAVED_RUN:
         return _offered[0].scenario.city
     with _loading:
-        return _load_once(source)
+        if source not in _loaded:
+            _loaded[source] = load_city(source)
+        return _loaded[source]
+
+
+def public_name(city: City) -> str | None:
+    """The city's name in the URL, or None if it is somebody's own."""
+    if (run := offered_run()) is not None and run.scenario.city is city:
+        return SAVED_RUN
+    return next((source for source, known in _loaded.copy().items() if known is city), None)

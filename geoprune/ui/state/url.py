@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from urllib.parse import urlencode
 
 from geoprune import limits
@@ -15,9 +15,6 @@ from geoprune.ui.state.choices import CHOICES
 from geoprune.ui.state.place import Place
 from geoprune.ui.state.uploads import UPLOADS, Upload
 from geoprune.ui.state.visit import Visit, WhatIf, usual_settings
-
-if TYPE_CHECKING:
-    from geoprune.ui.state.moment import Moment
 
 _UNSET = "auto"
 
@@ -68,10 +65,9 @@ _WHAT_IFS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "if_party": ("passengers", partial(number, low=1, high=limits.MAX_SEATS, whole=True)),
 }
 PLACE_NAMES = {"request", "time"}
-NAMES = {
-    *("city", "upload", "index", "vehicle", "if_from", "if_to"),
-    *(*PLACE_NAMES, *_SETTINGS, *_WHAT_IFS),
-}
+VIEW_NAMES = {*PLACE_NAMES, "vehicle", "if_from", "if_to", *_WHAT_IFS}
+"""Those that say where one is looking in a run. The others say which run it is."""
+NAMES = {"city", "upload", "index", *_SETTINGS, *VIEW_NAMES}
 _PAGES_OWN_NAMES = {"panel", "step", "view"}
 
 
@@ -90,13 +86,11 @@ def link(page: str, visit: Visit, **others: str) -> str:
     return f"{path}?{urlencode(to_params(visit) | others)}"
 
 
-def route_params(visit: Visit, moment: "Moment | None" = None) -> dict[str, str]:
+def route_params(visit: Visit) -> dict[str, str]:
     """The link's parameters, and the token for an upload. Keep them out of the address bar.
 
-    A route refuses an unknown request or vehicle; `moment` gives those that the page fell back on.
+    A route refuses an unknown request or vehicle, so give it the visit from `Subject.view_of`.
     """
-    if moment is not None:
-        visit = replace(visit, place=moment.place, vehicle_id=moment.vehicle_id)
     if visit.source == sources.OWN_CITY and visit.upload is not None:
         return to_params(visit) | {"token": visit.upload.token}
     return to_params(visit)

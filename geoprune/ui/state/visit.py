@@ -11,14 +11,14 @@ from geoprune.simulation.scenario import Scenario, first_trip
 from geoprune.ui.state import sources
 from geoprune.ui.state.choices import OPENING, USUAL, within_app_limits
 from geoprune.ui.state.opening import opening_place
-from geoprune.ui.state.place import Place, end_of_day_ms  # noqa: F401
+from geoprune.ui.state.place import Place
 from geoprune.ui.state.runs import RUNS, LiveRun
 from geoprune.ui.state.uploads import UPLOADS, Upload
 
 
 @dataclass(frozen=True)
 class WhatIf:
-    """Changes to the request on the Debug page. `places` are the node ids of a new trip."""
+    """Changes to the request. `places` are the node ids of a new trip."""
 
     max_wait_s: float | None = None
     detour: float | None = None
@@ -121,32 +121,9 @@ class Visit:
             self.place = Place.of(live.scenario, *self.place.find(live.scenario))
 
     def go_to_request(self, scenario: Scenario, number: int) -> None:
-        self._move(Place.of(scenario, min(max(number, 0), len(scenario.requests) - 1)))
-
-    def go_to_time(self, scenario: Scenario, time_ms: int) -> None:
-        """Set the clock, and show the latest request made by then."""
-        self._move(Place.of(scenario, *Place(time_ms=time_ms).find(scenario)))
+        place = Place.of(scenario, number)
+        if place != self.place:
+            self.place, self.what_if = place, WhatIf()
 
     def choose_vehicle(self, scenario: Scenario, vehicle: int) -> None:
         self.vehicle_id = str(scenario.vehicle_ids[vehicle])
-
-    def _move(self, place: Place) -> None:
-        if place.request_id != self.place.request_id:
-            self.what_if = WhatIf()
-        self.place = place
-
-    @property
-    def request_id(self) -> str | None:
-        return self.place.request_id
-
-    @request_id.setter
-    def request_id(self, request_id: str) -> None:
-        self.place = replace(self.place, request_id=request_id)
-
-    @property
-    def time_ms(self) -> int:
-        return self.place.find(self.live_run().scenario)[1]
-
-    @property
-    def is_between_requests(self) -> bool:
-        return self.place.time_ms is not None

@@ -53,8 +53,8 @@ def controls() -> Shown:
 
 def link_params(question: Question) -> dict[str, str]:
     """The address of the question's request and vehicle, in the lesson's own run."""
-    visit = Visit(scenes.CITY, scenes.SETTINGS)
-    visit.request_id, visit.vehicle_id = question
+    request_id, vehicle_id = question
+    visit = Visit(scenes.CITY, scenes.SETTINGS).at(request=request_id, vehicle=vehicle_id)
     return url.to_params(visit)
 
 

@@ -1,0 +1,45 @@
+"""The Debug page's frames."""
+
+from geoprune.explanation.report import matches_record
+from geoprune.explanation.summary import brute_force_sentence
+from geoprune.ui.debug.picture import Overlay, debug_focus, debug_scene
+from geoprune.ui.map import hand
+from geoprune.ui.request_text import story_html
+from geoprune.ui.routing import Query, route
+from geoprune.ui.state.subject import Subject
+from geoprune.ui.text import paragraph
+
+
+@route(*hand.MOVES, *Overlay._fields)
+def frame(query: Query) -> bytes:
+    with hand.subject_for(query) as subject:
+        overlay, hover = _overlay(query, subject), hand.hovered(query)
+        scene = debug_scene(subject, overlay, hovered=hover)
+        slots = {
+            "story": story_html(subject) + _checks(subject),
+            "caption": scene.caption(subject.moment.scenario.city.credit),
+        }
+        shown = hand.frame_of(query, subject, [hand.request_pane(subject, scene, hover)], slots)
+        shown.focus, shown.topic = debug_focus(subject, overlay), f"{shown.topic} {overlay.leg}"
+        return shown.packed()
+
+
+def _overlay(query: Query, subject: Subject) -> Overlay:
+    vehicle = subject.vehicle
+    stops = 0 if vehicle is None else len(subject.explanation.fleet.schedule(vehicle)) - 1
+    pickup_slot = query.whole("pickup_slot", 0, stops, default=None)
+    return Overlay(
+        query.whole("leg", 1, stops, default=None),
+        pickup_slot,
+        query.whole("dropoff_slot", pickup_slot or 0, stops, default=None),
+    )
+
+
+def _checks(subject: Subject) -> str:
+    explanation = subject.explanation
+    is_sound = explanation.brute_force == explanation.match and not explanation.lost.any()
+    html = paragraph(brute_force_sentence(explanation), "quiet" if is_sound else "error")
+    if not (subject.is_imagined or matches_record(subject.moment.run, explanation)):
+        note = "Deciding this request again does not give what the run recorded."
+        html += paragraph(note, "warning")
+    return html

@@ -1,0 +1,113 @@
+"""The Explore page's frames, and the tracks along which Play moves its vehicles."""
+
+import numpy as np
+
+from geoprune import wording
+from geoprune.ui.explore.funnel import STAGES, funnel_html
+from geoprune.ui.explore.page import SPEEDS
+from geoprune.ui.map import hand
+from geoprune.ui.map.controls import UNSELECT_BUTTON, button, row
+from geoprune.ui.map.frames import pack
+from geoprune.ui.map.ground import BASEMAP_CREDIT, basemap_layer
+from geoprune.ui.map.scene import build_scene
+from geoprune.ui.map.tracks import track_keys, tracks_between
+from geoprune.ui.request_text import story_html, verdict_html
+from geoprune.ui.routing import Query, route
+from geoprune.ui.state import url
+from geoprune.ui.state.moment import Moment
+from geoprune.ui.state.place import end_of_day_ms
+from geoprune.ui.state.subject import Subject
+from geoprune.ui.text import figures, paragraph
+
+_HINT = paragraph(
+    "Point at a vehicle for its verdict. Drag the pickup, the drop-off or the circle's rim.",
+    "quiet",
+)
+_LEISURELY_MS = 450
+"""In a Play with this long between decisions, by the visitor's own time, each can be followed."""
+_MAX_SPAN_MS = 600_000
+
+
+@route(*hand.MOVES, "stage", "boxes", "kept_ellipses", "basemap", "playing")
+def frame(query: Query) -> bytes:
+    """`playing` is the speed of a Play, whose tracks then draw the fleet."""
+    stage = STAGES[query.choice("stage", STAGES, default="candidate")]
+    speed = query.number("playing", min(SPEEDS), max(SPEEDS), default=None)
+    # A Play asks a little after a decision, and is shown the decision itself.
+    with hand.subject_for(query, lag_ms=_LEISURELY_MS * (speed or 0)) as subject:
+        explanation, moment, hover = subject.explanation, subject.moment, hand.hovered(query)
+        if stage not in explanation.funnel():
+            stage = STAGES["candidate"]
+        after = None
+        is_undecided = subject.fleet is explanation.fleet
+        if explanation.match and subject.vehicle == explanation.winner and is_undecided:
+            after = explanation.schedule_after(explanation.match)
+        scene = build_scene(
+            explanation,
+            fleet=subject.fleet,
+            stage=stage,
+            vehicle=subject.vehicle,
+            after=after,
+            boxes=query.switch("boxes"),
+            kept_ellipses=query.switch("kept_ellipses"),
+            hovered=hover,
+            is_playing=speed is not None,
+        )
+        if speed is not None:
+            scene.keys[:0] = track_keys(moment.run)
+        if query.switch("basemap"):
+            scene.layers.insert(0, basemap_layer())
+            scene.notes.append(BASEMAP_CREDIT)
+        pane = hand.request_pane(subject, scene, hover)
+        slots = {
+            "story": story_html(subject),
+            "funnel": funnel_html(explanation, stage),
+            "verdict": _verdict(query, subject),
+            "totals": _run_so_far(moment),
+            "caption": scene.caption(moment.scenario.city.credit),
+        }
+        shown = hand.frame_of(query, subject, [pane], slots)
+        if speed is not None:
+            shown.facts |= {"isPlaying": True, "isLeisurely": _is_leisurely(moment, speed)}
+        return shown.packed()
+
+
+@route("from_ms", "span_ms", "playing")
+def tracks(query: Query) -> bytes:
+    scenario, vehicle_id = query.live.scenario, query.visit.vehicle_id
+    from_ms = query.whole("from_ms", 0, end_of_day_ms(scenario))
+    to_ms = from_ms + query.whole("span_ms", 1, _MAX_SPAN_MS)
+    speed = query.number("playing", min(SPEEDS), max(SPEEDS), default=1)
+    run = query.live.covering(int(scenario.decided_ms.searchsorted(to_ms, side="right")) + 1)
+    chosen = None if vehicle_id is None else scenario.vehicle_number(vehicle_id)
+    return pack(tracks_between(run, from_ms, to_ms, speed=speed, always=chosen))
+
+
+def _is_leisurely(moment: Moment, speed: float) -> bool:
+    """Judged by the decisions around this one, so that the camera keeps to one manner."""
+    times_ms = np.unique(
+        moment.scenario.decided_ms[max(moment.number - 20, 0) : moment.number + 21]
+    )
+    return len(times_ms) < 2 or bool(np.diff(times_ms).mean() >= _LEISURELY_MS * speed)
+
+
+def _verdict(query: Query, subject: Subject) -> str:
+    debug = button("Debug this request", go=url.link("debug", subject.view_of(query.visit)))
+    if (vehicle := subject.moment.vehicle) is None:
+        return _HINT + row(debug)
+    return verdict_html(subject.explanation, vehicle) + row(debug, UNSELECT_BUTTON)
+
+
+def _run_so_far(moment: Moment) -> str:
+    totals = moment.run.outcomes.totals(moment.number + 1, moment.time_ms)
+    wait_s, pruned = totals.mean_wait_s, totals.pruned_share
+    return paragraph(
+        f"The run so far: {wording.count(totals.requests, 'request')}", "quiet"
+    ) + figures(
+        {
+            "served": f"{totals.served:,}",
+            "shared": f"{totals.shared:,}",
+            "mean wait": "–" if wait_s is None else f"{wait_s:.0f} s",
+            "of busy pruned": "–" if pruned is None else f"{pruned:.1%}",
+        }
+    )

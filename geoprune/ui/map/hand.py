@@ -1,0 +1,209 @@
+"""What the visitor's hand did to the view, read from a frame route's arguments.
+
+The browser sends the view that it has and the moves made since. The frame names the view that they
+lead to, so the browser needs to know nothing of ids, nodes or limits.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from geoprune import limits
+from geoprune.errors import InputError
+from geoprune.explanation.explanation import Explanation
+from geoprune.explanation.tables import by_interest
+from geoprune.explanation.what_if import new_request
+from geoprune.geometry import metres_per_ms
+from geoprune.network.graph import Network
+from geoprune.simulation.scenario import Scenario
+from geoprune.ui.map.controls import button
+from geoprune.ui.map.frames import Frame, Pane
+from geoprune.ui.map.request_layers import request_focus, request_handles
+from geoprune.ui.map.scene import Scene
+from geoprune.ui.request_text import verdict_line
+from geoprune.ui.routing import Query, Refusal
+from geoprune.ui.state import url
+from geoprune.ui.state.moment import borrowing, moment_of
+from geoprune.ui.state.opening import opening_place
+from geoprune.ui.state.place import Place, end_of_day_ms
+from geoprune.ui.state.subject import Subject, subject_of
+from geoprune.ui.state.visit import Visit, WhatIf
+
+MOVES = {
+    "to_ms": "set the clock",
+    "by_ms": "move the clock",
+    "prefer": "the request to show, if the clock comes to several decided in one instant",
+    "by": "step this many requests",
+    "real": "drop the what-if",
+    "choose": "choose the vehicle at this position in the fleet",
+    "pick": "choose the vehicle this much further on among the verdicts",
+    "hover": "draw the vehicle at this position, without choosing it",
+    "click": "start a new request at this place",
+    "pickup": "move the pickup to this place",
+    "dropoff": "move the drop-off to this place",
+    "rim": "set the wait limit whose circle passes through this place",
+}
+_FAR = 10**15
+_WHAT_IF_BANNER = "<span><b>What if.</b> The run is not changed.</span>" + button(
+    "Back to the real request", move={"real": 1}
+)
+
+
+@contextmanager
+def subject_for(query: Query, *, lag_ms: float = 0) -> Iterator[Subject]:
+    """The view after the MOVES. What the run does not have is refused with 404.
+
+    A clock that is at most `lag_ms` after a decision is taken back to it.
+    """
+    moment = moment_of(visit := _moved_in_time(query), query.live)
+    if 0 < moment.since_decision_ms <= lag_ms:
+        moment = replace(moment, time_ms=moment.time_ms - moment.since_decision_ms)
+    subject = subject_of(moment, visit.what_if)
+    if subject.notes:
+        raise Refusal(404, subject.notes[0].removesuffix(" Showing another."))
+    with borrowing(query.live, moment):
+        yield _with_vehicle(query, _with_rim(query, _with_ends(query, subject)))
+
+
+def hovered(query: Query) -> int | None:
+    return query.whole("hover", 0, len(query.live.scenario.vehicles) - 1, default=None)
+
+
+def request_pane(subject: Subject, scene: Scene, hover: int | None) -> Pane:
+    """A map of the scene on which the request can be dragged."""
+    explanation = subject.explanation
+    return Pane(
+        scene.layers,
+        "Map of the request and the fleet",
+        handles=request_handles(explanation),
+        winner=winner_id(explanation),
+        tip="" if hover is None else verdict_line(explanation, hover),
+        banner=what_if_banner(subject),
+    )
+
+
+def winner_id(explanation: Explanation) -> str:
+    return "" if explanation.winner is None else str(explanation.vehicle_id(explanation.winner))
+
+
+def what_if_banner(subject: Subject) -> str:
+    return _WHAT_IF_BANNER if subject.is_imagined else ""
+
+
+def frame_of(query: Query, subject: Subject, panes: Sequence[Pane], slots: dict[str, str]) -> Frame:
+    """A frame that names the subject's view, and tells the controls where it is in the run."""
+    moment, times_ms = subject.moment, subject.moment.scenario.decided_ms
+    is_last = moment.number + 1 == len(times_ms)
+    facts: dict[str, Any] = {
+        "request": moment.request_id,
+        "clockMs": moment.time_ms,
+        "nextMs": None if is_last else times_ms[moment.number + 1],
+        "firstMs": times_ms[0],
+        "lastMs": end_of_day_ms(moment.scenario),
+        "isFirst": moment.number == 0 and moment.since_decision_ms == 0,
+        "vehicle": subject.vehicle,
+        "chosenId": moment.vehicle_id,
+        "hovered": hovered(query),
+    }
+    return Frame(
+        panes,
+        request_focus(subject.explanation, moment.vehicle),
+        topic=f"{moment.number} {moment.vehicle}",
+        slots=slots,
+        params=url.route_params(subject.view_of(query.visit)),
+        facts=facts,
+    )
+
+
+def _moved_in_time(query: Query) -> Visit:
+    visit, scenario = query.visit, query.live.scenario
+    if query.switch("real"):
+        visit = replace(visit, what_if=WhatIf())
+    to_ms = query.whole("to_ms", 0, _FAR, default=None)
+    by_ms, by = (query.whole(name, -_FAR, _FAR, default=0) for name in ("by_ms", "by"))
+    if to_ms is None and not by_ms and not by:
+        return visit
+    place = visit.place if to_ms is None else Place(time_ms=to_ms)
+    if place.request_id is not None and place.time_ms is None:
+        _check_request(scenario, place.request_id)
+    number, time_ms = (opening_place(query.live) if place == Place() else place).find(scenario)
+    if by_ms:
+        number, time_ms = Place(query.text("prefer", default=None), time_ms + by_ms).find(scenario)
+    place = Place.of(scenario, number, time_ms)
+    if by:
+        # From between two requests, the first step back goes to the one just past.
+        number += by + (by < 0 and place.time_ms is not None)
+        place = Place.of(scenario, min(max(number, 0), len(scenario.requests) - 1))
+    return replace(visit, place=place, what_if=WhatIf())
+
+
+def _check_request(scenario: Scenario, request_id: str) -> None:
+    try:
+        scenario.request_number(request_id)
+    except InputError as error:
+        raise Refusal(404, str(error)) from None
+
+
+def _with_ends(query: Query, subject: Subject) -> Subject:
+    """A dragged request keeps its party and its limits. A new one has the run's usual ones."""
+    click, pickup, dropoff = (query.place(n, default=None) for n in ("click", "pickup", "dropoff"))
+    if not (click or pickup or dropoff):
+        return subject
+    moment, before = subject.moment, subject.request
+    network, origin, destination = moment.scenario.city.network, before.origin, before.destination
+    if start := pickup or click:
+        origin = _nearest_node(network, start, other_than=destination)
+    if dropoff:
+        destination = _nearest_node(network, dropoff, other_than=origin)
+    if not click and (origin, destination) == (before.origin, before.destination):
+        return subject
+    places = str(network.node_ids[origin]), str(network.node_ids[destination])
+    what_if = WhatIf(places=places) if click else replace(subject.what_if, places=places)
+    if not click and subject.what_if.places is None:
+        usual = new_request(moment.scenario, before.time_ms, before.origin, before.destination)
+        if before.latest_pickup_ms != usual.latest_pickup_ms:
+            wait_s = min(max(before.max_wait_s, 0), limits.MAX_WAIT_S)
+            what_if, usual = replace(what_if, max_wait_s=wait_s), usual.changed(max_wait_s=wait_s)
+        if before.latest_dropoff_ms != usual.latest_dropoff_ms and what_if.detour is None:
+            detour = min(max(round(before.detour, 3), 0), limits.MAX_DETOUR)
+            what_if = replace(what_if, detour=detour)
+        if before.passengers != usual.passengers:
+            what_if = replace(what_if, passengers=min(before.passengers, limits.MAX_SEATS))
+    return subject_of(moment, what_if)
+
+
+def _with_rim(query: Query, subject: Subject) -> Subject:
+    if (rim := query.place("rim", default=None)) is None:
+        return subject
+    scenario = subject.moment.scenario
+    radius_m = _distances_m(scenario.city.network, rim)[subject.request.origin]
+    wait_s = min(radius_m / metres_per_ms(scenario.bound_speed_kph) / 1000, limits.MAX_WAIT_S)
+    return subject_of(subject.moment, replace(subject.what_if, max_wait_s=float(round(wait_s))))
+
+
+def _with_vehicle(query: Query, subject: Subject) -> Subject:
+    count = len(subject.moment.scenario.vehicles)
+    vehicle = query.whole("choose", 0, count - 1, default=subject.moment.vehicle)
+    if by := query.whole("pick", -_FAR, _FAR, default=0):
+        order = by_interest(subject.explanation)
+        at = (-1 if by > 0 else 0) if vehicle is None else int(np.argmax(order == vehicle))
+        vehicle = int(order[(at + by) % count])
+    if vehicle == subject.moment.vehicle:
+        return subject
+    return replace(subject, moment=subject.moment.with_vehicle(vehicle))
+
+
+def _nearest_node(network: Network, place: tuple[float, float], *, other_than: int) -> int:
+    distances_m = _distances_m(network, place)
+    distances_m[other_than] = np.inf
+    return int(distances_m.argmin())
+
+
+def _distances_m(network: Network, place: tuple[float, float]) -> np.ndarray:
+    x, y = network.to_metres(*place)
+    if not np.isfinite([x, y]).all():
+        raise Refusal(400, "That place is too far from the city.")
+    return np.hypot(network.x - x, network.y - y)

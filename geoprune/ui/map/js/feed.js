@@ -1,0 +1,161 @@
+// A map's conversation with its route: which view it is on, and the address that says so.
+
+import { onAddress, tellStreamlit, writeAddress } from "../../js/address.js";
+import { fetchPacked, merged, patiently, Refusal, withRows } from "./frames.js";
+
+/** @import {Frame, Params, Setup} from "./types.js" */
+/**
+ * @typedef {object} Listener
+ * @property {(frame: Frame) => Promise<void>} show ends when the frame has been drawn
+ * @property {(isGone: boolean) => void} onGone
+ * @property {(message: string) => void} onRefusal
+ * @property {() => void} onJump the view was set from outside the map
+ * @property {() => void} onBusy
+ */
+
+export class Feed {
+  /** The view of the latest frame. @type {Record<string, string>} */
+  params = {};
+  /** Arguments that change how a view is drawn, and are no part of it. @type {Params} */
+  options = {};
+  isBusy = false;
+  /** Moves that have not been sent yet. @type {Params | undefined} */
+  #waiting;
+  #pushes = false;
+  #wasRefused = false;
+  /** It counts the jumps, so that the answer to a question from before one is dropped. */
+  #jumps = 0;
+  #restTimer = 0;
+
+  /** @param {Setup} setup @param {Listener} listener @param {AbortSignal} signal */
+  constructor(setup, listener, signal) {
+    this.setup = setup;
+    this.listener = listener;
+    this.signal = signal;
+    const page = location.pathname;
+    const stop = onAddress((address) => location.pathname === page && this.#follow(address));
+    signal.addEventListener("abort", stop);
+    this.params = setup.params ?? {};
+    queueMicrotask(() => this.ask());
+  }
+
+  /** The parameters that say which run it is. */
+  get runParams() {
+    return this.#runOf(this.params);
+  }
+
+  /**
+   * The script has run. Mostly it repeats a view that it was told of, which may be old by now.
+   * @param {Setup} setup
+   */
+  update(setup) {
+    const [before, params] = [this.setup, setup.params ?? {}];
+    this.setup = setup;
+    const isRevised = setup.revision && setup.revision !== before.revision;
+    const isNews = setup.viewNames
+      ? isRevised || this.#wasRefused || !same(this.#runOf(params), this.runParams)
+      : setup.route !== before.route || !same(params, before.params ?? {});
+    const hasOverlay = [setup, before].some(({ overlay }) => !same(overlay ?? {}, {}));
+    if (isNews) this.#jump(params);
+    else if (hasOverlay) this.ask();
+  }
+
+  /** @param {Params} [moves] @param {{push?: boolean}} [how] `push` begins an entry in the history */
+  ask(moves = {}, { push = false } = {}) {
+    this.#waiting = merged(this.#waiting ?? {}, moves);
+    this.#pushes ||= push;
+    if (Object.keys(moves).length) clearTimeout(this.#restTimer);
+    if (!this.isBusy) this.#work();
+  }
+
+  async #work() {
+    this.isBusy = true;
+    this.listener.onBusy();
+    try {
+      while (this.#waiting && !this.signal.aborted) await this.#askOnce();
+    } finally {
+      this.isBusy = false;
+      this.listener.onBusy();
+    }
+  }
+
+  async #askOnce() {
+    const [moves, push, jumps] = [this.#waiting ?? {}, this.#pushes, this.#jumps];
+    const { route = "", params = {}, overlay } = this.setup;
+    const isAsSet = !Object.keys(moves).length && same(this.params, params);
+    const question = { ...this.params, ...(isAsSet ? overlay : {}), ...this.options, ...moves };
+    const isWanted = () => jumps === this.#jumps && !this.signal.aborted;
+    [this.#waiting, this.#pushes] = [undefined, false];
+    try {
+      const frame = await patiently(
+        () => fetchPacked(route, question),
+        this.listener.onGone,
+        isWanted,
+      );
+      if (!frame || !isWanted()) return;
+      const before = this.params;
+      if (Object.keys(frame.params).length) this.params = frame.params;
+      else this.params = /** @type {Record<string, string>} */ (given({ ...before, ...moves }));
+      this.#wasRefused = false;
+      if (Object.keys(moves).length) this.#record(before, push);
+      await this.listener.show(withRows(frame));
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      this.#wasRefused = !Object.keys(moves).length;
+      if (isWanted()) this.listener.onRefusal(error.message);
+    }
+  }
+
+  /** @param {Record<string, string>} before @param {boolean} push */
+  #record(before, push) {
+    const { viewNames, restMs } = this.setup;
+    if (!viewNames) return;
+    if (same(before, this.params)) {
+      // A drag may not have reached another corner yet, and its entry is still to be made.
+      this.#pushes ||= push;
+    } else {
+      writeAddress(Object.fromEntries(viewNames.map((name) => [name, this.params[name]])), {
+        push,
+      });
+    }
+    clearTimeout(this.#restTimer);
+    if (restMs !== undefined) {
+      this.#restTimer = window.setTimeout(() => this.signal.aborted || tellStreamlit(), restMs);
+    }
+  }
+
+  /** Back and Forward within one run need not wait for the script. @param {URLSearchParams} address */
+  #follow(address) {
+    const { viewNames } = this.setup;
+    const { token: _, ...run } = this.runParams;
+    if (!viewNames || Object.entries(run).some(([name, text]) => address.get(name) !== text))
+      return;
+    const view = [...address].filter(([name]) => viewNames.includes(name));
+    this.#jump({ ...this.runParams, ...Object.fromEntries(view) });
+  }
+
+  /** @param {Record<string, string>} params */
+  #jump(params) {
+    this.#jumps++;
+    this.listener.onJump();
+    [this.params, this.#waiting, this.#pushes] = [params, undefined, false];
+    clearTimeout(this.#restTimer);
+    this.ask();
+  }
+
+  /** @param {Record<string, string>} params */
+  #runOf(params) {
+    const names = this.setup.viewNames ?? [];
+    return Object.fromEntries(Object.entries(params).filter(([name]) => !names.includes(name)));
+  }
+}
+
+/** @param {Params} a @param {Params} b */
+export function same(a, b) {
+  return Object.keys({ ...a, ...b }).every((name) => (a[name] ?? null) === (b[name] ?? null));
+}
+
+/** @param {Params} params */
+function given(params) {
+  return Object.fromEntries(Object.entries(params).filter(([, value]) => value !== null));
+}

@@ -1,0 +1,388 @@
+// The live map: a component that draws the server's frames, and sends back what the hand does.
+
+import { Camera } from "./camera.js";
+import { Controls } from "./controls.js";
+import { loadDeck } from "./deck.js";
+import { fill, part, setText } from "./dom.js";
+import { Feed, same } from "./feed.js";
+import { fetchPacked, movesClock, patiently, unpack, withRows } from "./frames.js";
+import { Ground } from "./ground.js";
+import { Pane } from "./pane.js";
+import { Play } from "./play.js";
+
+/** @import {Frame, Layer, Params, Setup, View} from "./types.js" */
+
+const GONE = "The server is not answering. The map will go on when it is back.";
+const NO_WEBGL =
+  "This browser has no WebGL, so the map cannot show vehicles or shapes. Turn on hardware " +
+  "acceleration, or try another browser.";
+/** In Play, the least time between frames, and the most. */
+const PLAY_FRAME_MS = [250, 1500];
+
+export class LiveMap {
+  /** The one on the screen. @type {Frame | undefined} */
+  frame;
+  /** @type {Pane[]} */
+  panes = [];
+  /** @type {Ground | undefined} */
+  ground;
+  camera = new Camera();
+  /** @type {Feed | undefined} */
+  #feed;
+  /** @type {Play | undefined} */
+  #play;
+  /** Its tracks draw the fleet until the frame of the pause comes. @type {Play | undefined} */
+  #paused;
+  /** One that waits to be drawn. @type {{frame: Frame, drawn: () => void} | undefined} */
+  #coming;
+  #closing = new AbortController();
+  #isLoading = true;
+  #isDirty = false;
+  #isGone = false;
+  #refusal = "";
+  #animation = 0;
+  #topicSince = 0;
+  #askedAt = 0;
+
+  /** @param {HTMLElement} root @param {Setup} setup */
+  constructor(root, setup) {
+    this.root = root;
+    this.setup = setup;
+    root.innerHTML = setup.layout;
+    this.holder = Object.assign(part(root, "[data-panes]"), { map: this });
+    this.holder.dataset.testid = "geoprune-map";
+    this.holder.innerHTML = '<p class="gp-notice" role="alert"></p>';
+    this.controls = new Controls(this, this.#closing.signal);
+    this.#load();
+    this.#feedFrom(setup);
+  }
+
+  /** @param {Setup} setup */
+  update(setup) {
+    const before = this.setup;
+    this.setup = setup;
+    if (!same(setup.ground, before.ground)) this.#load();
+    if (setup.route || setup.frame !== before.frame) this.#feedFrom(setup);
+  }
+
+  dispose() {
+    this.#closing.abort();
+    cancelAnimationFrame(this.#animation);
+    this.#play = undefined;
+    this.#coming?.drawn();
+    for (const pane of this.panes) pane.dispose();
+    this.root.remove();
+  }
+
+  /** Ask for the view that these moves lead to. @param {Params} moves */
+  move(moves, { push = true } = {}) {
+    if (!this.#feed) return;
+    const keepsPlaying = ["choose", "pick", "vehicle"].some((name) => name in moves);
+    if (this.#play && !keepsPlaying) this.#pause();
+    if (movesClock(moves)) {
+      for (const pane of this.panes) pane.handles.forgetKeys();
+    }
+    for (const pane of this.panes) pane.forgetPointer();
+    this.#feed.options.hover = null;
+    this.#refusal = "";
+    this.#feed.ask(moves, { push });
+  }
+
+  /** @param {number | undefined} vehicle */
+  hover(vehicle) {
+    const isNews = (this.#feed?.options.hover ?? undefined) !== vehicle;
+    if (isNews && this.frame && "hovered" in this.frame.facts) this.setOption("hover", vehicle);
+  }
+
+  /** @param {string} name @param {Params[string]} value */
+  setOption(name, value) {
+    if (!this.#feed) return;
+    this.#feed.options[name] = value;
+    this.#feed.ask();
+  }
+
+  togglePlay() {
+    const facts = this.frame?.facts;
+    if (this.#play) this.#pause();
+    else if (facts?.clockMs !== undefined) {
+      const isOver = facts.clockMs >= (facts.lastMs ?? 0);
+      this.#playFrom(isOver ? (facts.firstMs ?? 0) : facts.clockMs, true);
+    }
+  }
+
+  changeSpeed() {
+    if (this.#play) this.#playFrom(this.#play.clockMs, false);
+  }
+
+  /** The visitor has panned or zoomed. @param {View} view */
+  look(view) {
+    if (view.zoom === this.camera.view.zoom) this.controls.isFollowing = false;
+    this.camera.hold(view);
+    this.invalidate();
+  }
+
+  /** @param {number} levels */
+  zoomBy(levels) {
+    this.camera.zoomBy(levels);
+    this.invalidate();
+  }
+
+  /** @param {number[]} pixels */
+  panBy(pixels) {
+    this.controls.isFollowing = false;
+    this.camera.panBy(pixels);
+    this.invalidate();
+  }
+
+  refit() {
+    this.controls.isFollowing = false;
+    if (this.frame) this.camera.release(this.frame.focus, this.#isSmooth);
+    this.invalidate();
+  }
+
+  /** Draw again before the screen is next painted. */
+  invalidate() {
+    this.#isDirty = true;
+    this.#schedule();
+    this.#showStatus();
+  }
+
+  get #isSmooth() {
+    return !this.panes[0]?.isSoftware;
+  }
+
+  #schedule() {
+    if (this.#closing.signal.aborted) return;
+    this.#animation ||= requestAnimationFrame(() => {
+      this.#animation = 0;
+      this.#render(performance.now());
+    });
+  }
+
+  /** @param {Setup} setup */
+  #feedFrom(setup) {
+    if (setup.frame) {
+      const bytes = Uint8Array.from(atob(setup.frame), (letter) => letter.charCodeAt(0));
+      this.#show(withRows(unpack(bytes.buffer)));
+    } else if (this.#feed) {
+      this.#feed.update(setup);
+    } else {
+      const listener = {
+        show: (/** @type {Frame} */ frame) => this.#show(frame),
+        onGone: this.#onGone,
+        onRefusal: this.#onRefusal,
+        onJump: () => {
+          this.#stopPlaying();
+          this.#refusal = "";
+          if (this.#feed) this.#feed.options.hover = null;
+        },
+        onBusy: () => this.#showStatus(),
+      };
+      this.#feed = new Feed(setup, listener, this.#closing.signal);
+    }
+  }
+
+  #onGone = (/** @type {boolean} */ isGone) => {
+    this.#isGone = isGone;
+    this.#showStatus();
+  };
+
+  #onRefusal = (/** @type {string} */ message) => {
+    this.#stopPlaying();
+    this.#refusal = message;
+    this.invalidate();
+  };
+
+  /** deck.gl and the city's ground. Frames wait for both. */
+  async #load() {
+    const params = this.setup.ground;
+    const isWanted = () => same(params, this.setup.ground) && !this.#closing.signal.aborted;
+    const fetchBoth = () => Promise.all([fetchPacked("map/ground", params), loadDeck()]);
+    this.#isLoading = true;
+    this.ground = undefined;
+    this.camera.forget();
+    if (this.frame) this.frame.topic = "";
+    try {
+      const both = await patiently(fetchBoth, this.#onGone, isWanted);
+      if (!both || !isWanted()) return;
+      this.ground = new Ground(both[0]);
+      this.#setPaneCount(this.panes.length || 1);
+      this.#isLoading = false;
+      this.invalidate();
+    } catch (error) {
+      if (isWanted()) this.#onRefusal(/** @type {Error} */ (error).message);
+    }
+  }
+
+  /** @param {Frame} frame @returns {Promise<void>} */
+  #show(frame) {
+    this.#coming?.drawn();
+    return new Promise((drawn) => {
+      this.#coming = { frame, drawn };
+      this.invalidate();
+    });
+  }
+
+  /** @param {number} count */
+  #setPaneCount(count) {
+    while (this.panes.length < count) this.panes.push(new Pane(this.holder, this));
+    for (const pane of this.panes.splice(count)) pane.dispose();
+  }
+
+  /** Words and maps change together, here and nowhere else. @param {number} now */
+  #render(now) {
+    if (this.#isLoading) return;
+    if (this.#coming) this.#setPaneCount(this.#coming.frame.panes.length);
+    if (this.panes.some((pane) => pane.state === "starting")) return;
+    if (this.#play && this.#tick(this.#play, now)) this.#isDirty = true;
+    // A frame that leaves the fleet to the tracks waits for them, so that no vehicle vanishes.
+    const isWaiting = this.#play && !this.#play.isReady;
+    if (this.#coming && !isWaiting) {
+      const { frame } = this.#coming;
+      if (this.#play || !frame.facts.isPlaying) this.#adopt(frame, now);
+      this.#coming.drawn();
+      this.#coming = undefined;
+      this.#isDirty = true;
+    }
+    if (this.#isDirty && this.frame && !isWaiting) {
+      this.#isDirty = false;
+      this.#draw(this.frame, now);
+    }
+    if (this.#play) this.#schedule();
+    this.#showStatus();
+  }
+
+  /** @param {Frame} frame @param {number} now */
+  #adopt(frame, now) {
+    const isNewTopic = frame.topic !== this.frame?.topic;
+    const isFirst = !this.frame?.topic;
+    this.frame = frame;
+    for (const slot of this.root.querySelectorAll("[data-slot]")) {
+      fill(slot, frame.slots[slot.getAttribute("data-slot") ?? ""] ?? "");
+    }
+    frame.panes.forEach((pane, at) => void this.panes[at].write(pane));
+    if (!isNewTopic && !isFirst) return;
+    this.#topicSince = now;
+    this.camera.resize(this.panes[0].size);
+    // A picture that the script drew is laid out for its own view.
+    const exactly = !this.#feed;
+    if (exactly) this.camera.isHeld = false;
+    const widens = Boolean(this.#play) && !frame.facts.isLeisurely;
+    const isInHand = this.controls.isFollowing || this.panes.some((p) => p.handles.isDragging);
+    if (!isInHand)
+      this.camera.bringIntoView(frame.focus, { flies: this.#isSmooth, widens, exactly });
+  }
+
+  /** @param {Frame} frame @param {number} now */
+  #draw(frame, now) {
+    const { facts } = frame;
+    if (!facts.isPlaying) this.#paused = undefined;
+    const play = this.#play ?? this.#paused;
+    // Shapes open only where there is time to watch them.
+    const ageMs = facts.isLeisurely ? now - this.#topicSince : Infinity;
+    const stacks = frame.panes.map(({ layers }) => play?.layersWith(layers, ageMs) ?? layers);
+    this.camera.resize(this.panes[0].size);
+    const followed = this.controls.isFollowing && placeOf(facts.vehicle, stacks[0]);
+    if (followed) this.camera.centreOn(followed);
+    if (this.camera.advance(now)) this.invalidate();
+    frame.panes.forEach((pane, at) => void this.panes[at].draw(pane, stacks[at]));
+    const clockMs = play ? Math.round(play.clockMs) : facts.clockMs;
+    this.controls.show(facts, clockMs, Boolean(this.#play));
+    Object.assign(this.holder.dataset, {
+      request: facts.request ?? "",
+      clockS: clockMs === undefined ? "" : String(clockMs / 1000),
+      winner: frame.panes[0].winner,
+    });
+  }
+
+  #showStatus() {
+    const hasFailed = this.panes.some((pane) => pane.state === "failed");
+    const notice = this.#isGone ? GONE : this.#refusal || (hasFailed ? NO_WEBGL : "");
+    setText(part(this.holder, ".gp-notice"), notice);
+    const isBusy = this.#isLoading || this.#isDirty || Boolean(this.#feed?.isBusy);
+    const text = String(this.#play ? !this.#play.isReady : isBusy && !this.#refusal);
+    if (this.holder.ariaBusy !== text) this.holder.ariaBusy = text;
+  }
+
+  /** @param {number} clockMs @param {boolean} push */
+  #playFrom(clockMs, push) {
+    const [feed, { speed }, route] = [this.#feed, this.controls, this.setup.tracksRoute];
+    if (!feed || !route || !this.frame) return;
+    const play = new Play(
+      clockMs,
+      this.frame.facts.lastMs ?? 0,
+      speed,
+      async (from_ms, span_ms) => {
+        const { vehicle } = feed.params;
+        const params = { ...feed.runParams, vehicle, from_ms, span_ms, playing: speed };
+        const isWanted = () => this.#play === play;
+        return patiently(() => fetchPacked(route, params), this.#onGone, isWanted).catch(
+          (error) => {
+            if (isWanted()) this.#onRefusal(error.message);
+          },
+        );
+      },
+    );
+    this.#play = play;
+    this.#refusal = "";
+    this.#askedAt = performance.now();
+    feed.options.playing = speed;
+    feed.ask({ to_ms: Math.round(clockMs), prefer: this.frame.facts.request }, { push });
+    this.controls.show(this.frame.facts, clockMs, true);
+    this.invalidate();
+  }
+
+  /** @param {Play} play @param {number} now */
+  #tick(play, now) {
+    const [hasMoved, nextMs] = [play.tick(now), this.frame?.facts.nextMs ?? Infinity];
+    const pauseMs = PLAY_FRAME_MS[play.clockMs >= nextMs ? 0 : 1];
+    if (play.clockMs >= play.lastMs) {
+      this.#pause();
+    } else if (hasMoved && !this.#feed?.isBusy && now - this.#askedAt >= pauseMs) {
+      this.#askedAt = now;
+      this.#feed?.ask({ to_ms: Math.round(play.clockMs) });
+    }
+    return hasMoved;
+  }
+
+  #pause() {
+    const clockMs = Math.round(this.#play?.clockMs ?? 0);
+    this.#stopPlaying();
+    this.#feed?.ask({ to_ms: clockMs });
+  }
+
+  #stopPlaying() {
+    if (!this.#play) return;
+    if (this.#play.isReady) this.#paused = this.#play;
+    this.#play = undefined;
+    if (this.#feed) this.#feed.options.playing = null;
+    if (this.frame) this.controls.show(this.frame.facts, undefined, false);
+  }
+}
+
+/** @param {number | null | undefined} vehicle @param {Layer[]} layers */
+function placeOf(vehicle, layers) {
+  for (const { data } of layers.toReversed()) {
+    const row = Array.isArray(data) && data.find((each) => each.p && each.vehicle === vehicle);
+    if (row) return row.p;
+  }
+}
+
+/** @type {WeakMap<HTMLElement, LiveMap>} */
+const maps = new WeakMap();
+
+/** Streamlit calls this again whenever the data differs. @param {{data: Setup, parentElement: HTMLElement}} component */
+export default function liveMap({ data, parentElement }) {
+  let map = maps.get(parentElement);
+  if (map?.root.isConnected && map.setup.layout === data.layout) {
+    map.update(data);
+  } else {
+    map?.dispose();
+    const root = parentElement.appendChild(document.createElement("div"));
+    root.className = "gp-live";
+    map = new LiveMap(root, data);
+    maps.set(parentElement, map);
+  }
+  const mounted = map;
+  return () => void setTimeout(() => mounted.root.isConnected || mounted.dispose());
+}

@@ -1,0 +1,116 @@
+// What Python sends the live map. frames.py, tracks.py and view.py write these.
+
+/** pydeck's copy of deck.gl, which comes with no types. */
+// biome-ignore lint/suspicious/noExplicitAny: nothing describes the bundle
+export type Untyped = any;
+
+export type Place = [lon: number, lat: number];
+export type Corners = [southWest: Place, northEast: Place];
+export type View = { longitude: number; latitude: number; zoom: number };
+export type Params = Record<string, string | number | null | undefined>;
+
+/** Numbers that travelled as binary, `width` to a row. */
+export type Column = (Float32Array | Int32Array | Uint16Array) & { width: number };
+
+/** layers.py says what these fields mean. */
+export interface Row {
+  p?: Place;
+  path?: Place[];
+  ring?: Place[] | Place[][];
+  t?: string;
+  label?: string;
+  offset?: [number, number];
+  vehicle?: number;
+  handle?: string;
+  move?: Params;
+  go?: string;
+  opens_from?: Place;
+  [field: string]: unknown;
+}
+
+/** A pydeck layer as JSON. */
+export interface Layer<Data = Row[]> {
+  "@@type": string;
+  id: string;
+  data: Data;
+  pickable?: boolean;
+  [property: string]: Untyped;
+}
+
+export type Handle = [name: string, description: string, places: Place[]];
+
+export interface PaneFrame {
+  layers: Layer[];
+  description: string;
+  handles: Handle[];
+  winner: string;
+  tip: string;
+  header: string;
+  banner: string;
+  footer: string;
+}
+
+export interface Facts {
+  request?: string;
+  clockMs?: number;
+  /** When the next request is decided, if there is one. */
+  nextMs?: number | null;
+  firstMs?: number;
+  lastMs?: number;
+  isFirst?: boolean;
+  /** The position in the fleet of the chosen vehicle, or else of the winner. */
+  vehicle?: number | null;
+  chosenId?: string | null;
+  /** The position of the vehicle that the panes' tips are about. */
+  hovered?: number | null;
+  /** Whether the fleet is left to the tracks of a Play. */
+  isPlaying?: boolean;
+  /** Whether a Play is slow enough for the camera to go to each request. */
+  isLeisurely?: boolean;
+}
+
+export interface Frame {
+  panes: PaneFrame[];
+  focus: Corners;
+  topic: string;
+  slots: Record<string, string>;
+  params: Record<string, string>;
+  facts: Facts;
+}
+
+/** A stretch of a Play. Times count from `fromMs`. */
+export interface Tracks {
+  fromMs: number;
+  toMs: number;
+  vehicles: Column;
+  /** Where each vehicle's points begin in the next three, and where the last one's end. */
+  first: Column;
+  ms: Column;
+  p: Column;
+  /** The position in `looks` that holds from each point to the next. */
+  look: Column;
+  looks: Layer[];
+  /** Their rows are there from `from_ms` until `to_ms`, and may swell meanwhile. */
+  marks: Layer<Record<string, Column>>[];
+}
+
+export interface Setup {
+  layout: string;
+  /** The arguments of `map/ground`. */
+  ground: Record<string, string>;
+  /** A frame in base 64, for a map that has no route. */
+  frame?: string;
+  route?: string;
+  params?: Record<string, string>;
+  /** More arguments, which hold only while the view is the one in `params`. */
+  overlay?: Params;
+  /** The parameters that the map keeps in the address. */
+  viewNames?: string[];
+  /** It changes when the script itself has changed the view. */
+  revision?: string | null;
+  /** How long the hand must rest before the script runs again. By default it does not. */
+  restMs?: number;
+  /** Whether a click on an empty spot is sent, as `click=lon,lat`. */
+  takesClicks?: boolean;
+  tracksRoute?: string;
+}

@@ -1,0 +1,88 @@
+"""What a page is looking at: a request as recorded or as imagined, and one vehicle."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from geoprune.errors import InputError
+from geoprune.explanation.explanation import Explanation
+from geoprune.explanation.what_if import new_request
+from geoprune.fleet.fleet import Fleet
+from geoprune.fleet.requests import Request
+from geoprune.network.graph import Network
+from geoprune.ui.state.moment import Moment
+from geoprune.ui.state.visit import Visit, WhatIf
+
+
+@dataclass(frozen=True)
+class Subject:
+    moment: Moment
+    request: Request
+    what_if: WhatIf
+    """As much of the visitor's what-if as could be used, and changes anything."""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def is_imagined(self) -> bool:
+        return self.what_if != WhatIf()
+
+    @cached_property
+    def explanation(self) -> Explanation:
+        moment, run = self.moment, self.moment.run
+        if not self.is_imagined:
+            return moment.explanation
+        if self.what_if.places is None or moment.since_decision_ms == 0:
+            return moment.explanation.with_request(self.request)
+        return Explanation(
+            run.scenario, moment.fleet, self.request, pruner=run.pruner, index=run.index
+        )
+
+    @property
+    def fleet(self) -> Fleet:
+        """The fleet at the clock. A what-if has no afterwards, and stays with the one it met."""
+        return self.explanation.fleet if self.is_imagined else self.moment.fleet
+
+    @property
+    def vehicle(self) -> int | None:
+        """The chosen vehicle, or else the winner."""
+        return self.explanation.winner if self.moment.vehicle is None else self.moment.vehicle
+
+    @property
+    def key(self) -> str:
+        """Differs whenever a table's rows would, so that a selection does not carry over."""
+        return f"{id(self.moment.scenario)}_{hash(self.request)}"
+
+    def view_of(self, visit: Visit) -> Visit:
+        """The visit that shows just this, with nothing left that the run does not have."""
+        moment = self.moment
+        return replace(
+            visit, place=moment.place, vehicle_id=moment.vehicle_id, what_if=self.what_if
+        )
+
+
+def subject_of(moment: Moment, what_if: WhatIf) -> Subject:
+    """The moment's request, changed by the what-if. Places that the city lacks get a note."""
+    notes, scenario = moment.notes, moment.scenario
+    request = recorded = scenario.request(moment.number)
+    if what_if.places is not None:
+        try:
+            nodes = [_node(scenario.city.network, place) for place in what_if.places]
+            # At the decision itself it stands in for the recorded request, in that one's batch.
+            time_ms = moment.time_ms if moment.since_decision_ms else recorded.time_ms
+            request = new_request(scenario, time_ms, *nodes)
+        except InputError as error:
+            notes, what_if = (*notes, str(error)), replace(what_if, places=None)
+    request = request.changed(
+        max_wait_s=what_if.max_wait_s, detour=what_if.detour, passengers=what_if.passengers
+    )
+    return Subject(moment, request, WhatIf() if request == recorded else what_if, notes)
+
+
+def _node(network: Network, node_id: str) -> int:
+    ids = network.node_ids
+    is_number = ids.dtype.kind == "i" and node_id.removeprefix("-").isdecimal()
+    found = np.flatnonzero(ids == (int(node_id[:30]) if is_number else node_id))
+    if not found.size:
+        raise InputError(f'This city has no node "{node_id:.40}" to make a request from or to.')
+    return int(found[0])
