@@ -17,7 +17,10 @@ import numba
 import numpy as np
 from numba.core import serialize
 from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import CompileResult, Flags, compile_extra
+from numba.core.registry import CPUDispatcher
+from numba.core.typing import make_concrete_template
 
 from geoprune import cache
 from geoprune.compiled import records
@@ -65,14 +68,54 @@ def _compile(function: Function, **options: bool) -> Function:
     if numba.config.DISABLE_JIT:
         vars(function)["py_func"] = function  # as a compiled one has
         return function
-    compiled = numba.njit(
-        function, _nrt=False, error_model="numpy", no_cfunc_wrapper=True, **options
-    )
-    compiled._cache = _KernelCache(compiled)
-    # Left alone, Numba compiles a callee again for each width of integer and each constant.
-    find_callee = compiled.get_call_template
-    compiled.get_call_template = lambda types, named: find_callee(tuple(map(_widen, types)), named)
-    return compiled
+    usual = {"nopython": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return _Kernel(function, usual | options)
+
+
+class _Kernel(CPUDispatcher):
+    """Machine code is made only for the kernels that Python calls.
+
+    Numba would optimise every kernel and make its machine code, and then do both again inside each
+    caller. Leaving that to the outermost caller halves the first start.
+    """
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        super().__init__(function, targetoptions=options)
+        self._cache = _KernelCache(self)
+        self._parts: dict[tuple[Any, ...], CompileResult] = {}
+
+    def get_call_template(self, types: Any, named: Any) -> Any:
+        # Left alone, Numba compiles a callee again for each width of integer and each constant.
+        python_signature, types = self.fold_argument_types(tuple(map(_widen, types)), named)
+        name, signature = self.py_func.__name__, self._part(tuple(types)).signature
+        return make_concrete_template(name, name, [signature]), python_signature, types, {}
+
+    def get_overload(self, types: Any) -> Any:
+        return self._part(tuple(types)).fndesc
+
+    def _part(self, types: tuple[Any, ...]) -> CompileResult:
+        if types not in self._parts:
+            flags = self.targetdescr.options.parse_as_flags(Flags(), self.targetoptions)
+            flags.no_compile = flags.no_cpython_wrapper = True
+            code = _UnfinishedCode(self.targetctx.codegen(), self.py_func.__name__)
+            contexts = self.typingctx, self.targetctx
+            part = compile_extra(*contexts, self.py_func, types, None, flags, {}, code)
+            self.targetctx.insert_user_function(part.fndesc, part.fndesc, [code])
+            self._parts[types] = part
+        return self._parts[types]
+
+
+class _UnfinishedCode(JITCodeLibrary):
+    """LLVM code that is only ever linked into a caller."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
 
 
 def _widen(numba_type: Any) -> Any:
