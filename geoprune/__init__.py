@@ -12,7 +12,7 @@ from geoprune.explanation.report import Report, explain
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.requests import Request
 from geoprune.pruning.pruner import Pruner
-from geoprune.results import FleetSizing, Results, RunDifference, report, size
+from geoprune.results import FleetSizing, Results, RunDifference, report, save_results, size
 from geoprune.settings import Settings
 from geoprune.simulation.dispatch import run
 from geoprune.simulation.run import Run
@@ -45,6 +45,7 @@ __all__ = [
     "report",
     "run",
     "save_city",
+    "save_results",
     "save_run",
     "size",
     "sweep",

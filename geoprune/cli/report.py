@@ -8,6 +8,7 @@ import typer
 from geoprune.cli.console import JsonFlag, print_json, print_table, progress_display, say, warn
 from geoprune.data.saved_run import open_run
 from geoprune.results import Results, RunDifference, summary
+from geoprune.results.files import check_destination, save_results
 
 
 def report(
@@ -15,12 +16,22 @@ def report(
     other: Annotated[
         Path | None, typer.Argument(metavar="[OTHER_DIR]", help="A second run, to set beside it.")
     ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FOLDER", help="Write the tables, the tracks and an HTML report here."
+        ),
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Say how a saved run went, why requests went unserved, and what pruning did."""
+    if out is not None:
+        check_destination(out)
     with progress_display() as progress:
         sides = [Results(open_run(one, progress=progress)) for one in (folder, other) if one]
         found = [side.to_dict(progress) for side in sides]
+        if out is not None:
+            save_results(sides[0], out, other=sides[1] if other else None, progress=progress)
     difference = sides[0].against(sides[1]) if other else None
     warnings = [text for side in sides for text in side.run.scenario.warnings()]
     warn(dict.fromkeys(warnings + (difference.warnings() if difference else [])))
@@ -31,6 +42,8 @@ def report(
         _print_both(sides, (str(folder), str(other)), difference)
     else:
         _print_one(sides[0])
+    if out is not None and not as_json:
+        say(f"\nThe files are in {out}.")
 
 
 def _print_one(results: Results) -> None:
@@ -39,8 +52,10 @@ def _print_one(results: Results) -> None:
         say()
         print_table(summary.CAUSE_HEADS, rows)
     funnel = results.funnel()
-    say(f"\n{funnel}")
+    say(f"\n{funnel}\n")
+    print_table(summary.STAGE_HEADS, summary.stage_rows(funnel))
     if rows := summary.check_rows(funnel):
+        say()
         print_table(summary.CHECK_HEADS, rows)
 
 

@@ -23,8 +23,8 @@ def activity_titles(stretches: pd.DataFrame) -> pd.Categorical:
     """Each stretch's entry in ACTIVITY_TITLES. Driving is told apart by the riders on board."""
     activity, place_of = stretches["activity"], ACTIVITY_TITLES.index
     codes = np.select(
-        [activity == Activity.REPOSITIONING, activity == Activity.STANDING],
-        [place_of("Repositioning"), place_of("Standing")],
+        [activity == one for one in (Activity.IDLE, Activity.REPOSITIONING, Activity.STANDING)],
+        [place_of("Idle"), place_of("Repositioning"), place_of("Standing")],
         place_of("Driving empty") + np.minimum(stretches["onboard"], _MAX_TOLD_APART),
     )
     return pd.Categorical.from_codes(codes, ACTIVITY_TITLES)

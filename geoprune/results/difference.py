@@ -39,7 +39,7 @@ class RunDifference:
 
     @property
     def changed_settings(self) -> dict[str, tuple[Any, Any]]:
-        first, other = _settings(self.run), _settings(self.other)
+        first, other = run_settings(self.run), run_settings(self.other)
         return {name: (value, other[name]) for name, value in first.items() if value != other[name]}
 
     @cached_property
@@ -120,7 +120,8 @@ def _vehicle_id(run: Run, number: int) -> Any:
     return None if vehicle == UNSERVED else run.scenario.vehicle_ids[[vehicle]].tolist()[0]
 
 
-def _settings(run: Run) -> dict[str, Any]:
+def run_settings(run: Run) -> dict[str, Any]:
+    """All that a run was made with, by name."""
     scenario = run.scenario
     own = {"vehicles": len(scenario.vehicles), "pruner": pruner_name(run.pruner)}
     return {"city": scenario.city.name} | scenario.settings.to_dict() | own

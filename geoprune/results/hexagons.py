@@ -1,6 +1,7 @@
 """Where: a city's pickups, gathered into hexagons."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,25 @@ from geoprune.simulation.scenario import Scenario
 _WIDTHS_M = [step * 10**power for power in range(1, 7) for step in (5, 7.5, 10, 15, 20, 30, 40)]
 _MIN_COUNT, _MAX_COUNT, _REQUESTS_EACH = 12, 300, 25
 _ROW_PITCH = math.sqrt(3) / 2
+
+
+class Shading(NamedTuple):
+    """A column of the hexagons' table as a map. `colours` run from the least to the most."""
+
+    title: str
+    colours: tuple[str, ...]
+    format: str
+    unit: str = ""
+
+    def show(self, value: float) -> str:
+        return "none" if math.isnan(value) else f"{value:{self.format}}{self.unit}"
+
+
+SHADINGS = {
+    "unserved_share": Shading("Share unserved", ("#f6e3b4", "#e69f00", "#b3261e"), ".0%"),
+    "requests": Shading("Requests", ("#d3e5f5", "#4a9be0", "#1c3f9e"), ",.0f"),
+    "mean_wait_s": Shading("Mean wait", ("#e6dcf3", "#a578dd", "#5b1f9e"), ",.0f", " s"),
+}
 
 
 class Hexagons:

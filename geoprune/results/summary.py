@@ -1,5 +1,6 @@
 """Results as rows of words, the same on the page, on the command line and in the HTML report."""
 
+from geoprune import wording
 from geoprune.explanation.reasons import STAGE_NAMES, Stage
 from geoprune.explanation.unserved import CAUSE_MEANINGS, CAUSE_TITLES, Cause
 from geoprune.results.difference import RunDifference
@@ -34,6 +35,10 @@ def stage_rows(funnel: RunFunnel) -> list[Row]:
         (STAGE_NAMES[stage], f"{left / max(funnel.requests, 1):,.2f}", f"{left:,}")
         for stage, left in funnel.left.items()
     ]
+
+
+def span_text(span_ms: tuple[int, int]) -> str:
+    return "from {} to {}".format(*map(wording.clock, span_ms))
 
 
 def check_rows(funnel: RunFunnel) -> list[Row]:

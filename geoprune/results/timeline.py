@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geoprune.compiled import Floats, Ints
+from geoprune.fleet.state import Activity
 from geoprune.results.activity import ACTIVITY_TITLES, activity_titles
 from geoprune.simulation.scenario import Scenario
 
@@ -17,10 +18,23 @@ _STEPS_S = (
 )
 
 
+def round_step_s(length_s: float, count: int) -> int:
+    """The least round step of which this many cover the length."""
+    return next((step_s for step_s in _STEPS_S if step_s * count >= length_s), _STEPS_S[-1])
+
+
+def step_text(step_ms: int) -> str:
+    """Such as "minute" or "5 minutes"."""
+    units = {"day": _DAY_S, "hour": 3600, "minute": 60, "second": 1}
+    unit = next(unit for unit, seconds in units.items() if step_ms >= 1000 * seconds)
+    count = step_ms // (1000 * units[unit])
+    return unit if count == 1 else f"{count} {unit}s"
+
+
 def step_edges_ms(scenario: Scenario, last_ms: int) -> Ints:
     """Round steps from 0 to past the last request, even one not yet decided, and `last_ms`."""
     end_ms = max(int(scenario.requests["time_ms"][-1]), last_ms) + 1
-    step_ms = 1000 * next((s for s in _STEPS_S if 1000 * s * _MAX_STEPS >= end_ms), _STEPS_S[-1])
+    step_ms = 1000 * round_step_s(end_ms / 1000, _MAX_STEPS)
     return np.arange(0, end_ms + step_ms, step_ms)
 
 
@@ -53,6 +67,17 @@ def fleet_over_time(stretches: pd.DataFrame, vehicles: int, edges_ms: Ints) -> p
     return _with_times(long, edges_ms)
 
 
+def vehicle_over_time(stretches: pd.DataFrame, vehicle: int, end_ms: int) -> pd.DataFrame:
+    """One vehicle's stretches from 0 to `end_ms`, with a row for each time that it is idle."""
+    own = stretches.loc[
+        stretches["vehicle"] == vehicle, ["start_ms", "end_ms", "activity", "onboard"]
+    ]
+    gaps = {"start_ms": [0, *own["end_ms"]], "end_ms": [*own["start_ms"], end_ms]}
+    idle = pd.DataFrame(gaps).assign(activity=Activity.IDLE.value, onboard=0)
+    both = pd.concat([own, idle[idle["start_ms"] < idle["end_ms"]]])
+    return both.sort_values("start_ms", ignore_index=True)
+
+
 def distribution(values: pd.Series, edges: Floats) -> pd.DataFrame:
     """How many values are from each `low` up to its `high`."""
     counts, _ = np.histogram(values.dropna(), edges)
@@ -62,7 +87,7 @@ def distribution(values: pd.Series, edges: Floats) -> pd.DataFrame:
 def bar_edges(values: pd.Series) -> Floats:
     """Round steps of seconds, from 0 to beyond the greatest value."""
     top = float(np.nan_to_num(values.max())) + 0.001
-    step = next((s for s in _STEPS_S if 30 * s >= top), _STEPS_S[-1])
+    step = round_step_s(top, 30)
     return np.arange(0, top + step, step, dtype=float)
 
 

@@ -1,0 +1,87 @@
+"""A run's results as one HTML page that opens with no network."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from html import escape
+from typing import Any
+
+from geoprune import wording
+from geoprune.offline_charts import chart_page
+from geoprune.results import charts, summary
+from geoprune.results.difference import run_settings
+from geoprune.results.hexagons import SHADINGS
+from geoprune.results.results import Results
+
+_WIDTH = 880
+_STYLE = """
+body { max-width: 1000px; margin: 2em auto; padding: 0 1em; line-height: 1.4 }
+h2 { margin-top: 1.8em; border-bottom: 1px solid #ddd }
+table { border-collapse: collapse; margin: 1em 0; font-size: 0.92em }
+th, td { padding: 0.2em 1.2em 0.2em 0; text-align: left; border-bottom: 1px solid #eee }
+.warning { padding: 0.4em 0.7em; border-left: 4px solid #e69f00; background: #fcf3e0 }
+"""
+
+
+def html_report(results: Results, other: Results | None = None) -> str:
+    """With `other`, it opens with the two runs side by side."""
+    title = f"Results: {results.run.scenario.city.name}"
+    return chart_page(title, [_tag("h1", title), *_parts(results, other)], style=_STYLE)
+
+
+def _parts(results: Results, other: Results | None) -> Iterator[Any]:
+    scenario = results.run.scenario
+    demand = "generated request" if scenario.city.generated else "request"
+    fleet = wording.count(len(scenario.vehicles), "vehicle")
+    span = f" {summary.span_text(results.span_ms)}" if results.span_ms else ""
+    yield _tag("p", f"{wording.count(len(results.rides), demand)}{span}, and {fleet}.")
+    yield from map(_warning, scenario.warnings())
+    if other is not None:
+        difference = results.against(other)
+        yield _tag("h2", "What did the change do?")
+        yield from map(_warning, difference.warnings())
+        yield _tag("p", difference)
+        yield _table(("Setting", "This run", "The other"), summary.setting_rows(difference))
+        yield _table(("", "This run", "The other", "Change"), summary.side_by_side(results, other))
+
+    yield _tag("h2", "How did it go?")
+    yield _table(("Figure", "Value", "Meaning"), summary.figure_rows(results))
+    if results.figures["served"]:
+        for column in charts.SPREADS:
+            yield charts.spread_chart(results, column).properties(width=_WIDTH // 2 - 30)
+
+    yield _tag("h2", "When?")
+    yield from (chart.properties(width=_WIDTH) for chart in charts.over_time(results, 150))
+
+    yield _tag("h2", "Where?")
+    yield _tag("p", f"Pickups, in hexagons {wording.distance(results.grid.width_m)} across.")
+    shaded = [column for column in SHADINGS if results.hexagons()[column].notna().any()]
+    yield from (charts.hexagon_chart(results, column) for column in shaded)
+
+    yield _tag("h2", "Why unserved?")
+    if rows := summary.cause_rows(results):
+        yield _table(summary.CAUSE_HEADS, rows)
+        yield charts.admission_chart(results).properties(width=_WIDTH)
+    else:
+        yield _tag("p", "No request went unserved.")
+
+    funnel = results.funnel()
+    yield _tag("h2", "What did pruning do?") + _tag("p", funnel)
+    yield charts.funnel_chart(funnel).properties(width=_WIDTH - 100)
+    yield _table(summary.CHECK_HEADS, summary.check_rows(funnel))
+
+    yield _tag("h2", "Settings")
+    settings = run_settings(results.run).items()
+    yield _table(("Setting", "Value"), [(name, summary.setting_text(v)) for name, v in settings])
+    yield _tag("small", scenario.city.credit)
+
+
+def _tag(name: str, text: object) -> str:
+    return f"<{name}>{escape(str(text))}</{name}>"
+
+
+def _warning(text: str) -> str:
+    return f'<p class="warning">{escape(text)}</p>'
+
+
+def _table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    body = "".join(f"<tr>{''.join(_tag('td', cell) for cell in row)}</tr>" for row in rows)
+    return body and f"<table><tr>{''.join(_tag('th', head) for head in heads)}</tr>{body}</table>"
