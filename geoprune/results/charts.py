@@ -41,13 +41,13 @@ ACTIVITY_COLOURS = dict(
     zip(
         ACTIVITY_TITLES,
         (
-            *("#aab0b8", "#cc79a7", "#6b7280", "#e6b84c"),
+            *("#848c9659", "#cc79a7", "#6b7280", "#e6b84c"),
             *("#8fd3b6", "#41b0c4", "#2382c4", "#3452b4", "#6a3fb5", "#9c2f96"),
         ),
         strict=True,
     )
 )
-SPREADS = {"wait_s": "Waits", "ride_s": "Rides"}
+SPREADS = {"wait_s": "wait", "ride_s": "time on board"}
 
 _TIME_TITLE = "Time from the start of the run (h:mm:ss)"
 _CLOCK = (
@@ -57,27 +57,31 @@ _CLOCK = (
 # Equal gutters line the time axes of separate charts up.
 _GUTTER: dict[str, Any] = {"minExtent": 44, "maxExtent": 44}
 _LEGEND: dict[str, Any] = {"orient": "top", "title": None, "offset": 4, "labelLimit": 0}
+_BESIDE_TITLE = {
+    "orient": "none",
+    "direction": "horizontal",
+    "legendX": 165,
+    "legendY": -21,
+    "padding": 0,
+}
 
 
-def over_time(results: Results, height: int = 105) -> list[Any]:
-    """Requests, waits and the fleet, on one scale of time. PICK is a span of `start_s`."""
-    return [
-        chart.properties(height=height)
-        for chart in (_requests_chart(results), _waits_chart(results), _fleet_chart(results))
-    ]
+def over_time(results: Results) -> list[Any]:
+    """Requests, waits and the fleet, on one scale of time."""
+    return [_requests_chart(results), _waits_chart(results), _fleet_chart(results)]
 
 
 def _requests_chart(results: Results) -> Any:
     table = results.requests_over_time()
     table["outcome"] = table["outcome"].map({timeline.SERVED: "Served", **CAUSE_TITLES})
     step = timeline.step_text(int(results.step_edges_ms[1]))
-    title = f"Requests in each {step}: served, or why not"
+    title = f"Requests in each {step}"
     return _stack(results, table, "requests", "outcome", OUTCOME_COLOURS, title, ",d")
 
 
 def _fleet_chart(results: Results) -> Any:
     table, colours = results.fleet_over_time(), dict(reversed(ACTIVITY_COLOURS.items()))
-    title = "Vehicles, by what they are doing"
+    title = "What the vehicles are doing"
     chart = _stack(results, table, "vehicles", "activity", colours, title, ",.1f")
     return chart.encode(x=_time_x(_end_s(results), title=_TIME_TITLE))
 
@@ -103,7 +107,7 @@ def _stack(
             x2="end_s:Q",
             y=alt.Y("top:Q", title=None, axis=axis, scale=alt.Scale(nice=False)),
             y2="bottom:Q",
-            color=_colour(kind, colours, table[kind]),
+            color=_colour(kind, colours, table[kind], **_BESIDE_TITLE),
             tooltip=[
                 alt.Tooltip("when:N", title="When"),
                 alt.Tooltip(f"{kind}:N", title=kind.capitalize()),
@@ -120,12 +124,12 @@ def _waits_chart(results: Results) -> Any:
     table = table.assign(when=_spans(table), start_s=(table["start_s"] + table["end_s"]) / 2)
     colours = dict(zip(names.values(), (_BLUE, _GREY), strict=True))
     return (
-        alt.Chart(table, title=_title("Wait for the pickup, in seconds"))
+        alt.Chart(table, title=_title("Wait for the pickup (s)"))
         .mark_line(point=alt.OverlayMarkDef(size=14) if len(table) < 20 else False)
         .encode(
             x=_time_x(_end_s(results)),
             y=alt.Y("wait_s:Q", title=None, axis=alt.Axis(tickCount=3, **_GUTTER)),
-            color=_colour("figure", colours, colours),
+            color=_colour("figure", colours, colours, **_BESIDE_TITLE),
             tooltip=[
                 alt.Tooltip("when:N", title="When"),
                 alt.Tooltip("figure:N", title="Figure"),
@@ -141,7 +145,7 @@ def spread_chart(results: Results, column: str) -> Any:
     edges = timeline.bar_edges(values)
     table = timeline.distribution(values, edges)
     return _pickable(
-        alt.Chart(table, title=_title(f"{SPREADS[column]}: how many requests"), height=170)
+        alt.Chart(table, title=_title(f"Requests, by their {SPREADS[column]}"), height=215)
         .mark_bar(color=_BLUE, binSpacing=1)
         .encode(
             x=alt.X(
@@ -174,7 +178,7 @@ def admission_chart(results: Results) -> Any:
                 alt.Tooltip("share:Q", title="Admitted", format=".0%"),
             ],
         )
-        .properties(height=220)
+        .properties(height=260)
     )
 
 
@@ -239,7 +243,7 @@ def vehicle_chart(results: Results, vehicle: int) -> Any:
             x2="end_s:Q",
             y=alt.Y("onboard:Q", title="Riders on board", scale=y_scale, axis=y_axis),
             y2="ground:Q",
-            color=_colour("activity", ACTIVITY_COLOURS, table["activity"], columns=4),
+            color=_colour("activity", ACTIVITY_COLOURS, table["activity"], columns=6),
             tooltip=[alt.Tooltip("when:N", title="When"), alt.Tooltip("activity:N", title="Doing")],
         )
     )
@@ -253,7 +257,7 @@ def vehicle_chart(results: Results, vehicle: int) -> Any:
         )
     )
     pick = alt.selection_point(PICK, fields=["start_s", "request"], toggle=False)
-    return alt.layer(bars.add_params(pick), decisions).properties(height=260)
+    return alt.layer(bars.add_params(pick), decisions).properties(height=290)
 
 
 def _decisions(results: Results, vehicle: int, start_ms: int, end_ms: int) -> pd.DataFrame:
@@ -336,7 +340,9 @@ def _end_s(results: Results) -> float:
 def _time_x(end_s: float, start_s: float = 0, title: str | None = None) -> Any:
     step_s = timeline.round_step_s(end_s - start_s, 9)
     ticks = list(range(math.ceil(start_s / step_s) * step_s, int(end_s) + 1, step_s))
-    axis = alt.Axis(values=ticks, labelExpr=_CLOCK, labelFlush=True, grid=False)
+    axis = alt.Axis(
+        values=ticks, labelExpr=_CLOCK, labelFlush=True, grid=False, labelPadding=3, titlePadding=4
+    )
     scale = alt.Scale(domain=[start_s, end_s], nice=False)
     return alt.X("start_s:Q", title=title, axis=axis, scale=scale)
 
@@ -350,7 +356,7 @@ def _colour(field: str, colours: dict[Any, str], present: Iterable[str], **legen
     present = set(present)
     shown = [name for name in colours if name in present]
     scale = alt.Scale(domain=shown, range=[colours[name] for name in shown])
-    return alt.Color(f"{field}:N", scale=scale, legend=alt.Legend(**_LEGEND, **legend))
+    return alt.Color(f"{field}:N", scale=scale, legend=alt.Legend(**_LEGEND | legend))
 
 
 def _pickable(chart: Any, *fields: str) -> Any:
@@ -360,4 +366,4 @@ def _pickable(chart: Any, *fields: str) -> Any:
 
 
 def _title(text: str) -> Any:
-    return alt.Title(text, anchor="start", fontSize=13, offset=2)
+    return alt.Title(text, anchor="start", fontSize=13, offset=7)

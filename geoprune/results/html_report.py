@@ -49,7 +49,7 @@ def _parts(results: Results, other: Results | None) -> Iterator[Any]:
             yield charts.spread_chart(results, column).properties(width=_WIDTH // 2 - 30)
 
     yield _tag("h2", "When?")
-    yield from (chart.properties(width=_WIDTH) for chart in charts.over_time(results, 150))
+    yield from (chart.properties(width=_WIDTH, height=150) for chart in charts.over_time(results))
 
     yield _tag("h2", "Where?")
     yield _tag("p", f"Pickups, in hexagons {wording.distance(results.grid.width_m)} across.")
@@ -70,7 +70,7 @@ def _parts(results: Results, other: Results | None) -> Iterator[Any]:
 
     yield _tag("h2", "Settings")
     settings = run_settings(results.run).items()
-    yield _table(("Setting", "Value"), [(name, summary.setting_text(v)) for name, v in settings])
+    yield _table(("Setting", "Value"), [summary.setting_row(*pair) for pair in settings])
     yield _tag("small", scenario.city.credit)
 
 

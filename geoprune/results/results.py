@@ -41,6 +41,7 @@ class Results:
         self.run = run
         self.span_ms: tuple[int, int] | None = None
         self._parts = _Parts(run)
+        self._whole: Results | None = None
 
     def between(self, start_s: float, end_s: float) -> "Results":
         """The requests made from `start_s` and before `end_s`, and the driving between the two.
@@ -51,7 +52,13 @@ class Results:
             raise InputError(f"A span must end after it starts, not run from {start_s} to {end_s}.")
         part = Results(self.run)
         part.span_ms, part._parts = (round(1000 * start_s), round(1000 * end_s)), self._parts
+        part._whole = self.whole
         return part
+
+    @property
+    def whole(self) -> "Results":
+        """The results that this is a span of, or else itself."""
+        return self._whole or self
 
     def grown_to(self, run: Run) -> "Results":
         """The results of a later state of the same simulation. Known causes are kept."""

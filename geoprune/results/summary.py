@@ -14,6 +14,18 @@ CAUSE_HEADS = "Unserved", "Cause", "What it means", "What would help"
 STAGE_HEADS = "Stage", "Vehicles a request", "In all"
 CHECK_HEADS = "Check", "Busy vehicles removed", "Share"
 
+_SETTING_TITLES = {
+    "capacity": "Seats",
+    "max_wait_s": "Wait limit (s)",
+    "detour": "Detour ratio",
+    "speed_kph": "Driving speed (km/h)",
+    "bound_speed_kph": "Bound speed (km/h)",
+    "rate": "Requests a second",
+    "stop_time_s": "Stop time (s)",
+    "rebalance_s": "Rebalancing period (s)",
+    "batch_s": "Batch (s)",
+}
+
 
 def figure_rows(results: Results) -> list[Row]:
     """Each figure's title, value and meaning."""
@@ -61,10 +73,16 @@ def side_by_side(first: Results, other: Results) -> list[Row]:
 def setting_rows(difference: RunDifference) -> list[Row]:
     """Each setting that differs, and its two values."""
     changed = difference.changed_settings.items()
-    return [(name, *map(setting_text, pair)) for name, pair in changed]
+    return [setting_row(name, *pair) for name, pair in changed]
 
 
-def setting_text(value: object) -> str:
+def setting_row(name: str, *values: object) -> Row:
+    return _SETTING_TITLES.get(name, name.replace("_", " ").capitalize()), *map(
+        _setting_text, values
+    )
+
+
+def _setting_text(value: object) -> str:
     if isinstance(value, bool):
         return "on" if value else "off"
     return "default" if value is None else f"{value:g}" if isinstance(value, float) else str(value)

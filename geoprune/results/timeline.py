@@ -10,7 +10,7 @@ from geoprune.simulation.scenario import Scenario
 
 SERVED = "served"
 
-_MAX_STEPS = 90
+_MAX_STEPS = 120
 _DAY_S = 86_400
 _STEPS_S = (
     *(1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200),
