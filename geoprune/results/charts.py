@@ -73,7 +73,7 @@ def over_time(results: Results) -> list[Any]:
 
 def _requests_chart(results: Results) -> Any:
     table = results.requests_over_time()
-    table["outcome"] = table["outcome"].map({timeline.SERVED: "Served", **CAUSE_TITLES})
+    table["outcome"] = table["outcome"].map(CAUSE_TITLES).fillna("Served")
     step = timeline.step_text(int(results.step_edges_ms[1]))
     title = f"Requests in each {step}"
     return _stack(results, table, "requests", "outcome", OUTCOME_COLOURS, title, ",d")

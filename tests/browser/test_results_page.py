@@ -68,7 +68,7 @@ def test_a_span_filters_the_rest_and_its_requests_open_in_debug(visit, results):
     marks(visitor, "rect").last.click()
     expect(page.get_by_test_id("requests")).to_contain_text("waited 2")
 
-    page.get_by_role("button", name="Download").click()
+    page.get_by_role("button", name="Download", exact=True).click()
     with page.expect_download() as download:
         page.get_by_role("button", name="Tracks for kepler.gl").click()
     assert Path(download.value.path()).read_bytes() == results.tracks_geojson()

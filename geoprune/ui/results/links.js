@@ -5,8 +5,16 @@ addEventListener("click", (event) => {
   const wantsNewTab = event.ctrlKey || event.metaKey || event.shiftKey;
   if (!(link instanceof HTMLAnchorElement) || wantsNewTab) return;
   event.preventDefault();
-  history.pushState({}, "", link.href);
-  dispatchEvent(new PopStateEvent("popstate"));
+  go(link.href);
 });
 
-export default function links() {}
+/** @param {string} address */
+function go(address) {
+  history.pushState({}, "", address);
+  dispatchEvent(new PopStateEvent("popstate"));
+}
+
+/** @param {{data: string | null}} component the address of a link that the script follows */
+export default function links({ data }) {
+  if (data && new URL(data, location.href).pathname !== location.pathname) go(data);
+}

@@ -8,7 +8,7 @@ import streamlit as st
 from geoprune import wording
 from geoprune.results import Results, summary
 from geoprune.results.figures import FIGURES, HEADLINES
-from geoprune.ui.browser import mount
+from geoprune.ui.browser import mount, static_text
 from geoprune.ui.frame import guarded
 from geoprune.ui.results.change import change_view
 from geoprune.ui.results.downloads import downloads
@@ -38,8 +38,9 @@ _REFRESH_S = 2
 
 
 def results_page() -> None:
+    st.html(f"<style>{static_text('results/results.css')}</style>")
     with st.container(key="unseen_results"):
-        mount("results/links.js", css="results/results.css", key="results_links")
+        mount("results/links.js", key="results_links")
     live = settings_bar(show_progress=False)
     st.session_state["results_fills_in"] = fills_in = _fills_in(live)
     st.session_state["results_is_laid_out"] = False

@@ -14,6 +14,7 @@ from geoprune.explanation.remedies import extra_wait_text
 from geoprune.explanation.unserved import CAUSE_TITLES
 from geoprune.results import Results
 from geoprune.results.charts import PICK
+from geoprune.ui.browser import mount
 from geoprune.ui.state import url
 from geoprune.ui.state.session import current_visit
 from geoprune.ui.state.visit import Visit
@@ -30,6 +31,12 @@ def link(text: object, page: str, visit: Visit, **others: str) -> Markup:
     """It opens with no reload, or in a new tab like any other."""
     address = escape(url.link(page, visit, **others))
     return Markup(f'<a href="{address}" data-in-app>{escape(str(text))}</a>')
+
+
+def open_link(page: str, visit: Visit) -> None:
+    """Have the browser follow a link. Unlike after `st.switch_page`, Back returns to this view."""
+    with st.container(key="unseen_link"):
+        mount("results/links.js", key="results_link", data=url.link(page, visit))
 
 
 def table(heads: Sequence[str], rows: Iterable[Sequence[object]], kind: str = "") -> str:

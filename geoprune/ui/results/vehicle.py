@@ -6,8 +6,8 @@ import streamlit as st
 from geoprune import wording
 from geoprune.errors import InputError
 from geoprune.results import Results, charts
-from geoprune.ui.results.parts import pickable_chart, request_list
-from geoprune.ui.state.session import current_visit, go_to, typed_in
+from geoprune.ui.results.parts import open_link, pickable_chart, request_list
+from geoprune.ui.state.session import current_visit, typed_in
 from geoprune.ui.text import say
 
 
@@ -24,9 +24,9 @@ def vehicle_view(results: Results) -> None:
         request_list(results, own, f"Its {wording.count(len(own), 'request')}.", key=key)
     if mark is not None and mark["request"] >= 0:
         request_id = scenario.request_id(int(mark["request"]))
-        go_to("debug", visit.at(request=request_id, vehicle=vehicle_id))
-    if mark is not None:
-        go_to("explore", visit.at(time_ms=round(1000 * mark["start_s"]), vehicle=vehicle_id))
+        open_link("debug", visit.at(request=request_id, vehicle=vehicle_id))
+    elif mark is not None:
+        open_link("explore", visit.at(time_ms=round(1000 * mark["start_s"]), vehicle=vehicle_id))
 
 
 def _choose_vehicle(results: Results) -> int:

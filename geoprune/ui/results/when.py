@@ -12,7 +12,6 @@ from geoprune import wording
 from geoprune.results import Results, charts, summary
 from geoprune.ui.results.parts import request_list, unserved_first
 from geoprune.ui.results.state import choose_span
-from geoprune.ui.state.session import showing
 from geoprune.ui.text import say
 
 _DESCRIPTIONS = "Requests over time", "Waits over time", "The fleet over time"
@@ -63,15 +62,18 @@ def _span_slider(results: Results) -> None:
     edges_ms = results.step_edges_ms.tolist()
     whole, span = (0, edges_ms[-1]), results.span_ms or (0, edges_ms[-1])
 
+    key = f"results_span_{span}"
+
     def take() -> None:
-        start_ms, end_ms = chosen = st.session_state["results_span"]
+        start_ms, end_ms = chosen = st.session_state[key]
         is_span = start_ms < end_ms and tuple(chosen) != whole
         choose_span((start_ms / 1000, end_ms / 1000) if is_span else None)
 
     st.select_slider(
         "Span",
         sorted({*edges_ms, *span}),
+        span,
         format_func=wording.clock,
-        key=showing("results_span", span),
+        key=key,
         on_change=take,
     )
