@@ -9,9 +9,13 @@ from typing import Annotated, Any
 
 import typer
 
+from geoprune import wording
 from geoprune.city import City
 from geoprune.data import BUNDLED_CITIES, Area, ReadOptions, load_city, open_city, read_city
+from geoprune.data.matsim.plans import DEFAULT_MODES
+from geoprune.data.options import TIME_UNITS
 from geoprune.errors import InputError
+from geoprune.notes import Note
 from geoprune.progress import Progress, silent
 from geoprune.settings import OBJECTIVES, Settings, load_objective
 
@@ -52,7 +56,12 @@ class ScenarioChoice:
             for note in city.notes:
                 if note.code == "speed_unit":
                     raise InputError(note.finding, advice=note.advice, option=note.option)
-        return replace(city, fleet=None) if self.random_fleet else city
+        if self.trips and not self.settings.party_sizes:
+            city = replace(city, notes=(*city.notes, *_report_parties(city)))
+        if self.random_fleet:
+            notes = tuple(note for note in city.notes if note.option != "--fleet")
+            city = replace(city, fleet=None, notes=notes)
+        return city
 
 
 def with_scenario(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -69,6 +78,14 @@ def with_scenario(command: Callable[..., Any]) -> Callable[..., Any]:
     with_choice.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     with_choice.__annotations__ = {p.name: p.annotation for p in parameters}
     return with_choice
+
+
+def _report_parties(city: City) -> list[Note]:
+    if "passengers" not in city.trips or not (count := (city.trips["passengers"] > 1).sum()):
+        return []
+    finding = f"The passenger count is above 1 on {wording.count(count, 'trip')}."
+    advice = "Each request takes one seat, unless you use --party-sizes."
+    return [Note("parties", finding, int(count)).advising(advice, option="--party-sizes")]
 
 
 def _named_city(name: str) -> City:
@@ -93,7 +110,7 @@ def _choose(
     ] = None,
     network: Annotated[
         Path | None,
-        _option(_CITY, "PATH", "GraphML, GeoPackage, .osm, .osm.pbf, or node and edge tables."),
+        _option(_CITY, "PATH", "OSMnx, OSM, MATSim, GMNS, centrelines, or node and edge tables."),
     ] = None,
     place: Annotated[
         str | None, _option(_CITY, "NAME", "Download a place's streets from OpenStreetMap.")
@@ -103,7 +120,9 @@ def _choose(
     ] = None,
     trips: Annotated[
         Path | None,
-        _option(_CITY, "PATH", "CSV, Parquet or Excel. A network with none gets generated demand."),
+        _option(
+            _CITY, "PATH", "CSV, Parquet, Excel or MATSim plans. With none, they are generated."
+        ),
     ] = None,
     zones: Annotated[
         Path | None, _option(_CITY, "PATH", "Polygons, for trips that give zone ids.")
@@ -112,7 +131,10 @@ def _choose(
         int | None, _option(_MODEL, "N", "Vehicles on seeded random nodes.", _DEFAULT.vehicles)
     ] = None,
     fleet: Annotated[
-        Path | None, _option(_MODEL, "PATH", "A table of vehicle_id, node (or lon, lat), capacity.")
+        Path | None,
+        _option(
+            _MODEL, "PATH", "A table of vehicle_id, node (or lon, lat), capacity, or DVRP's XML."
+        ),
     ] = None,
     capacity: Annotated[
         int, _option(_MODEL, "SEATS", "Seats in each vehicle.", _DEFAULT.capacity)
@@ -173,7 +195,21 @@ def _choose(
         str | None, _option(_READING, "dmy|mdy|ymd", "How to read a date like 03/04/2016.")
     ] = None,
     time_unit: Annotated[
-        str | None, _option(_READING, "s|ms|min|h|excel", "What a time that is a number counts.")
+        str | None,
+        _option(_READING, "UNIT", f"What a number in the time column is: {', '.join(TIME_UNITS)}."),
+    ] = None,
+    day_starts: Annotated[
+        str | None, _option(_READING, "HH:MM", "Earlier times with no date are of the next day.")
+    ] = None,
+    no_header: Annotated[
+        bool,
+        _switch(
+            "--no-header", "A table starts with data: use --column time=1 and so on.", _READING
+        ),
+    ] = False,
+    mode: Annotated[
+        str | None,
+        _option(_READING, "MODES", "The legs of MATSim plans that are requests.", DEFAULT_MODES),
     ] = None,
     timezone: Annotated[
         str | None, _option(_READING, "ZONE", "The city's zone, such as America/New_York.")
@@ -249,6 +285,9 @@ def _choose(
         speed_unit=speed_unit,
         travel_time_unit=travel_time_unit,
         oneway=oneway,
+        no_header=no_header,
+        day_starts=day_starts,
+        mode=mode,
     )
     return ScenarioChoice(
         settings=settings,

@@ -12,7 +12,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from geoprune import limits
 from geoprune.errors import InputError
@@ -32,12 +32,31 @@ _SIGNATURES = {
     b"\xff\xd8\xff": "image",
 }
 PACKED: dict[str, Any] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
+_HEAD_BYTES = 1 << 16
+_XML_ROOTS = {
+    b"network": "MATSim network",
+    b"population": "MATSim plans",
+    b"plans": "MATSim plans",
+    b"vehicles": "DVRP vehicles",
+    b"vehicleDefinitions": "MATSim vehicle types",
+    b"config": "MATSim configuration",
+    b"net": "SUMO network",
+    b"routes": "SUMO routes",
+}
 _IN_WORDS = {
+    "MATSim network": "a MATSim network",
+    "MATSim plans": "a MATSim population's plans",
+    "DVRP vehicles": "a MATSim fleet",
+    "MATSim vehicle types": "MATSim's vehicle types, and not a DVRP fleet with start links",
+    "MATSim configuration": "a configuration, such as MATSim's (give the files that it names)",
+    "SUMO network": "a SUMO network",
+    "Overpass JSON": "an answer from Overpass",
+    "shapefile": "a shapefile",
     "pbf": "an OpenStreetMap extract",
     "osm": "an OpenStreetMap export",
     "graphml": "a GraphML network",
     "geopackage": "a GeoPackage or database",
-    "old Excel": "an old .xls workbook (save it as .xlsx)",
+    "old Excel": "an Excel workbook or another Office file",
     "image": "an image",
     "XML or HTML": "XML or a web page",
     "text": "a single table or some other text",
@@ -55,8 +74,34 @@ _ESCAPED_AS_WINDOWS = {
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError)
 
 
+class File(NamedTuple):
+    """A file on disk, or a `member` of the zip at `path`."""
+
+    path: Path
+    member: str | None = None
+
+    @classmethod
+    def within(cls, folder: Path, name: str) -> "File":
+        """The file called `name` in a `folder`, which may be a zip."""
+        return cls(folder / name) if folder.is_dir() else cls(folder, name)
+
+    @property
+    def name(self) -> str:
+        return PurePosixPath(self.member or self.path.name).name
+
+    def kind(self, expected: str) -> str:
+        """The `kind_of` its content, once unpacked. `expected` is for the error if it has none."""
+        first_bytes(self.path, expected)
+        with open_unpacked(*self) as content:
+            return kind_of(content.read(_HEAD_BYTES) or b"")
+
+
 def kind_of(head: bytes) -> str:
-    """What a file's first few thousand bytes say it is; "text" if they say nothing."""
+    """What a file's first few thousand bytes say it is; "text" if they say nothing.
+
+    >>> kind_of(b'<?xml version="1.0"?><!-- <osm-files/> --><net>'), kind_of(b"id,lon,lat")
+    ('SUMO network', 'text')
+    """
     for signature, kind in _SIGNATURES.items():
         if head.startswith(signature):
             return kind
@@ -64,7 +109,12 @@ def kind_of(head: bytes) -> str:
         return "pbf"
     text = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     if text.startswith(b"<"):
+        text = re.sub(rb"(?s)<!--.*?(?:-->|\Z)", b"", text)
+        if (root := re.search(rb"<(\w+)", text)) and root[1] in _XML_ROOTS:
+            return _XML_ROOTS[root[1]]
         return "graphml" if b"<graphml" in text else "osm" if b"<osm" in text else "XML or HTML"
+    if text.startswith(b"{") and re.search(rb'"elements"\s*:', text) and b'"features"' not in text:
+        return "Overpass JSON"
     return "JSON" if text.startswith((b"{", b"[{", b"[\n", b"[\r")) else "text"
 
 
@@ -80,7 +130,7 @@ def first_bytes(path: Path, expected: str) -> bytes:
     if not path.is_file():
         raise InputError(f"{path} is not a file. Expected {expected}.")
     with _naming_damage(path), path.open("rb") as stream:
-        head = stream.read(4096)
+        head = stream.read(_HEAD_BYTES)
     if not head:
         raise InputError(f"{path.name} is empty. Expected {expected}.")
     return head
@@ -126,6 +176,25 @@ def zip_members(path: Path) -> list[str]:
     ]
 
 
+def files_in(path: Path) -> list[str]:
+    """The files of a zip, or of a folder and of FleetPy's `base` within it."""
+    if not path.is_dir():
+        return zip_members(path)
+    files = (*path.glob("*"), *path.glob("base/*"))
+    shown = [file for file in files if file.is_file() and not file.name.startswith(".")]
+    return sorted(file.relative_to(path).as_posix() for file in shown)
+
+
+def files_by_kind(path: Path) -> dict[str, list[File]]:
+    """The XML files of the folder or zip at `path`, in order of name. Damage raises InputError."""
+    found: dict[str, list[File]] = {}
+    for name in sorted(files_in(path)):
+        if ".xml" in name.lower():
+            file = File.within(path, name)
+            found.setdefault(file.kind("XML"), []).append(file)
+    return found
+
+
 class Unpacked(io.RawIOBase):
     """A file's content, counted against the limit as it is unpacked."""
 
@@ -154,12 +223,11 @@ def open_unpacked(path: Path, member: str | None = None) -> Iterator[Unpacked]:
     """Read a plain or compressed file, or a zip's `member`. Damage raises InputError."""
     with _naming_damage(path), ExitStack() as stack:
         raw = stack.enter_context(path.open("rb"))
-        kind = kind_of(raw.peek(16))
-        content: IO[bytes] = raw
+        content: Any = raw
         if member is not None:
             content = stack.enter_context(stack.enter_context(zipfile.ZipFile(raw)).open(member))
-        elif kind in PACKED:
-            content = stack.enter_context(PACKED[kind](raw))
+        if (kind := kind_of(content.peek(16)[:16])) in PACKED:
+            content = stack.enter_context(PACKED[kind](content))
         yield Unpacked(path, raw, content)
 
 

@@ -1,14 +1,11 @@
 """A user's own vehicles: where each starts, and its seats."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
 from geoprune import limits, wording
-from geoprune.data.options import ReadOptions
 from geoprune.data.places import LATITUDES, LONGITUDES, Places
-from geoprune.data.tables import Layout, Table, open_table
+from geoprune.data.tables import Layout, Table
 from geoprune.data.tables.numbers import is_gap
 from geoprune.errors import InputError
 from geoprune.network.ids import as_ids, as_text
@@ -25,6 +22,12 @@ FLEET = Layout(
     },
     needs=(("node",), ("lon", "lat")),
     prefix="fleet.",
+    unread={
+        "shift|^t[01]$|(start|end|begin)time|available|service(begin|start|end)": (
+            "Every vehicle is in service all the time"
+        ),
+        "battery|^soc$|^range|speed|wheelchair": "Vehicles differ only in their seats",
+    },
 )
 
 _FAILURES = {
@@ -37,13 +40,12 @@ _FAILURES = {
 
 
 def read_fleet(
-    path: Path, places: Places, options: ReadOptions, *, capacity: int
+    table: Table, places: Places, *, capacity: int
 ) -> tuple[pd.DataFrame, tuple[Note, ...]]:
     """A `City.fleet` table, with `capacity` seats where the file gives none.
 
     A fleet is used whole, so any unusable row raises InputError.
     """
-    table = open_table(path, FLEET, options)
     rows = table.read_all(limits.MAX_VEHICLES, "vehicles")
     if "vehicle_id" not in rows:
         rows["vehicle_id"] = np.arange(len(rows))

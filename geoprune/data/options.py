@@ -1,6 +1,7 @@
 """What a user can tell the readers where a file does not say."""
 
 import io
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -9,7 +10,7 @@ from geoprune.errors import InputError
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 DECIMAL_MARKS = ("point", "comma")
-TIME_UNITS = ("s", "ms", "min", "h", "excel")
+TIME_UNITS = ("s", "ms", "min", "h", "excel", "excel1904", "hhmm", "hhmmss")
 REPEATED_HOURS = ("first", "second")
 LENGTH_UNITS = ("m", "km", "ft", "mi")
 SPEED_UNITS = ("km/h", "mph", "m/s")
@@ -46,6 +47,12 @@ class ReadOptions:
     travel_time_unit: str | None = None
     oneway: str | None = None
     """What the codes of a one-way column mean, such as "F=forward,T=backward"."""
+    no_header: bool = False
+    """Whether a table may start with data. `columns` then gives positions, from "1"."""
+    day_starts: str | None = None
+    """A time such as "12:00". Times with no date that are earlier belong to the next day."""
+    mode: str | None = None
+    """Which legs of MATSim plans are requests, such as "car,ride". By default, drt and taxi."""
 
     def __post_init__(self) -> None:
         for option, value, choices in (
@@ -74,6 +81,15 @@ class ReadOptions:
                 "--encoding", f'The encoding "{self.encoding}" is not one like cp1252.'
             ) from None
         self.oneway_codes()
+        self.day_starts_ms()
+
+    def day_starts_ms(self) -> int | None:
+        """`day_starts`, counted from midnight."""
+        if self.day_starts is None:
+            return None
+        if not (time := re.fullmatch(r"([01]?\d|2[0-3])(?::([0-5]\d))?", self.day_starts.strip())):
+            raise _bad_value("--day-starts", f'"{self.day_starts}" is not a time like 12:00.')
+        return (int(time[1]) * 60 + int(time[2] or 0)) * 60_000
 
     @property
     def is_local(self) -> bool:

@@ -29,6 +29,16 @@ class Placed:
     failures: dict[str, NDArray[np.bool_]]
     """For each reason, the ones that have no position because of it."""
 
+    def where(self, chosen: NDArray[np.bool_], other: "Placed") -> "Placed":
+        """These places where they are `chosen`, and elsewhere those of `other`."""
+        failures = {
+            reason: np.where(
+                chosen, self.failures.get(reason, False), other.failures.get(reason, False)
+            )
+            for reason in {**self.failures, **other.failures}
+        }
+        return Placed(np.where(chosen, self.at, other.at), failures)
+
 
 class Places:
     """Looks up ids and snaps coordinates on one network."""
@@ -47,15 +57,18 @@ class Places:
         unknown = failed & ~gap & ~lost
         return Placed(at, {"no_coordinates": gap, "missing_node": unknown, "disconnected": lost})
 
-    def degrees(self, x: Floats, y: Floats, file: str) -> tuple[Floats, Floats]:
-        """A file's coordinates, which if not degrees are in `--crs` or the network's projection."""
-        return to_degrees(x, y, self._streets.crs_of(file, None, self._options, x, y))
+    def degrees(
+        self, x: Floats, y: Floats, file: str, own: str | None = None
+    ) -> tuple[Floats, Floats]:
+        """A `file`'s `x` and `y`, which are degrees or in its `own`, `--crs`'s or the network's."""
+        return to_degrees(x, y, self._streets.crs_of(file, own, self._options, x, y))
 
     def by_coordinates(self, lon: Floats, lat: Floats) -> Placed:
         """The nearest nodes, but never one beyond the snap distance."""
         at = self._nearest(self._nodes, lon, lat)
         # Recorders write 0 where they had no fix.
-        gap = (at < 0) & (np.isnan(lon) | np.isnan(lat) | (lon == 0) | (lat == 0))
+        no_fix = ((lon == 0) | (lat == 0)) & (not self.network.is_local)
+        gap = (at < 0) & (np.isnan(lon) | np.isnan(lat) | no_fix)
         far = (at < 0) & ~gap
         lost, swapped = np.zeros_like(far), np.zeros_like(far)
         lost[far] = self._nearest(self._lost_nodes, lon[far], lat[far]) >= 0

@@ -7,17 +7,22 @@ from typing import Any
 
 from geoprune.city import City, parse_start
 from geoprune.data.city_file import is_saved_city, open_city
+from geoprune.data.files import File, files_by_kind, zip_members
 from geoprune.data.fleet import FLEET, read_fleet
+from geoprune.data.matsim.plans import PlansTable
+from geoprune.data.matsim.vehicles import VehiclesTable
 from geoprune.data.networks import read_streets
+from geoprune.data.networks.centrelines import LINES
 from geoprune.data.networks.edge_columns import EDGES
 from geoprune.data.networks.node_edge_tables import NODES
 from geoprune.data.options import ReadOptions
 from geoprune.data.places import Places
 from geoprune.data.streets import OSM_CREDIT, Streets
+from geoprune.data.tables import Layout, Table, open_table
 from geoprune.data.trips.generate import DEFAULT_TRIPS, generate_trips
-from geoprune.data.trips.layout import TRIPS
+from geoprune.data.trips.layout import TRIPS, TRIPS_WITH_ZONES
 from geoprune.data.trips.read import read_trips
-from geoprune.data.zone_files import ZONES, read_zones
+from geoprune.data.zones import ZONES, read_zones
 from geoprune.errors import InputError
 from geoprune.notes import Note
 from geoprune.progress import Progress, silent
@@ -25,9 +30,8 @@ from geoprune.settings import Settings
 
 FilePath = str | os.PathLike[str]
 
-ROLES = tuple(
-    layout.prefix + role for layout in (TRIPS, NODES, EDGES, FLEET, ZONES) for role in layout.names
-)
+_LAYOUTS = TRIPS, NODES, EDGES, LINES, FLEET, ZONES
+ROLES = tuple(dict.fromkeys(one.prefix + role for one in _LAYOUTS for role in one.names))
 """Everything that `--column` can name."""
 
 
@@ -48,9 +52,17 @@ def read_city(
     """Read a city. What was dropped, repaired or assumed is in its `notes` and `dropped`.
 
     `network` is a path, an OSMnx graph, an Area to download, or a City whose streets to use.
-    Only the first `requests` usable trips from `start` are read. With no `trips`, a City keeps its
-    own and any other network gets generated ones. `capacity` is for a fleet that gives no seats.
+    With no `trips`, a City or a MATSim folder gives its own, and any other network gets generated
+    ones. Only the first `requests` usable trips from `start` are read. `zones` are polygons, for
+    trips that give zone ids; `seed` draws their nodes, and generated trips. `fleet` is a file of
+    vehicles, which get `capacity` seats where it gives none. `name` is the city's, `options` settle
+    what the files do not say, and `progress` is told of each step.
     Raises InputError, naming the cause, if an input cannot be used.
+
+    >>> from geoprune.data import load_city
+    >>> city = read_city(load_city("manhattan"), name="New York")
+    >>> city.name, len(city.trips)
+    ('New York', 17966)
     """
     options = options or ReadOptions()
     window = Settings(start=start, requests=requests, seed=seed, capacity=capacity)
@@ -60,20 +72,24 @@ def read_city(
     streets = _streets_of(network, options, progress)
     places = Places(streets, options)
 
-    if trips is not None:
+    trips_file, found = _given_or_found(trips, streets, "MATSim plans", "--trips")
+    fleet_file, found_fleet = _given_or_found(fleet, streets, "DVRP vehicles", "--fleet")
+    if trips_file is not None:
         areas = None if zones is None else read_zones(Path(zones).expanduser(), streets, options)
-        city = read_trips(
-            Path(trips).expanduser(), streets, places, areas, options, window, progress
-        )
+        table = _open(trips_file, TRIPS if areas is None else TRIPS_WITH_ZONES, streets, options)
+        city = read_trips(table, streets, places, areas, window, progress)
         if isinstance(network, City):
             city = replace(city, land=network.land, fleet=network.fleet)
     elif isinstance(network, City):
         city = network
     else:
         city = _with_generated_trips(streets, window)
-    if fleet is not None:
-        vehicles, notes = read_fleet(Path(fleet).expanduser(), places, options, capacity=capacity)
+    if fleet_file is not None:
+        table = _open(fleet_file, FLEET, streets, options)
+        vehicles, notes = read_fleet(table, places, capacity=capacity)
         city = replace(city, fleet=vehicles, notes=(*city.notes, *notes))
+    if found or found_fleet:
+        city = replace(city, notes=(*found, *found_fleet, *city.notes))
     return city if name is None else replace(city, name=name)
 
 
@@ -83,6 +99,32 @@ def _check_choices(options: ReadOptions, trips: FilePath | None, zones: FilePath
     for role in options.columns:
         if role not in ROLES:
             raise InputError(f'--column has no role "{role}". The roles are {", ".join(ROLES)}.')
+
+
+def _given_or_found(
+    given: FilePath | None, streets: Streets, kind: str, option: str
+) -> tuple[File | None, list[Note]]:
+    """The user's file, or else the first of its `kind` in a MATSim scenario's folder."""
+    if given is not None:
+        return File(Path(given).expanduser()), []
+    if streets.folder is None or not (files := files_by_kind(streets.folder).get(kind)):
+        return None, []
+    others = "".join(f", not {file.name}" for file in files[1:6])
+    note = Note("chosen_file", f"The scenario's {kind.split()[-1]} are {files[0].name}{others}.")
+    return files[0], [note.advising(f"Name others with {option}.", option=option)]
+
+
+def _open(file: File, layout: Layout, streets: Streets, options: ReadOptions) -> Table:
+    kind = file.kind(layout.expected)
+    if kind == "zip" and len(members := zip_members(file.path)) == 1:
+        kind = (file := File(file.path, members[0])).kind(layout.expected)
+    if kind == "MATSim plans" and layout is TRIPS_WITH_ZONES:
+        raise InputError(f"{file.name} needs no zones.", advice="Leave out --zones.")
+    if kind == "MATSim plans" and layout is TRIPS:
+        return PlansTable(file, streets, options)
+    if kind == "DVRP vehicles" and layout is FLEET:
+        return VehiclesTable(file, layout, streets, options)
+    return open_table(file.path, layout, options, member=file.member)
 
 
 def _streets_of(network: Any, options: ReadOptions, progress: Progress) -> Streets:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -30,6 +31,10 @@ class Streets:
     """The files' own projection, which a trip's or a vehicle's x and y are taken to share."""
     credit: str = ""
     name: str = "My city"
+    links: pd.Series | None = None
+    """In a MATSim network, the id of each link's `to` node, by the link's id."""
+    folder: Path | None = None
+    """The folder or zip of a MATSim scenario, which may also hold plans and vehicles."""
 
     @classmethod
     def build(
@@ -42,6 +47,7 @@ class Streets:
         notes: Iterable[Note] = (),
         crs: str | None = None,
         credit: str = "",
+        links: pd.Series | None = None,
     ) -> "Streets":
         """Apply `build_network` to a reader's tables, and remember the nodes that it left out."""
         network, repairs = build_network(
@@ -53,7 +59,7 @@ class Streets:
         )
         nodes = nodes[["id", "lon", "lat"]].assign(id=as_text(nodes["id"])).drop_duplicates("id")
         kept = find_ids(pd.Index(network.node_ids), nodes["id"]) >= 0
-        return cls(network, (*notes, *repairs), nodes[~kept], crs, credit)
+        return cls(network, (*notes, *repairs), nodes[~kept], crs, credit, links=links)
 
     def crs_of(
         self, file: str, own: str | None, options: ReadOptions, x: Floats, y: Floats

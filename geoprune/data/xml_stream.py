@@ -26,6 +26,10 @@ class XmlReader:
         self._parser.EndElementHandler = self.end
         self._parser.EntityDeclHandler = self._refuse_entities
         self._parser.SkippedEntityHandler = self._refuse_entities
+        self._begin()
+
+    def _begin(self) -> None:
+        """Set up what the subclass collects."""
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         """An element opens."""

@@ -1,14 +1,32 @@
 """Zones: for trips that say which polygon they start and end in, and not where."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import shapely
 
+from geoprune import limits
+from geoprune.data.layers import Layer, read_features
+from geoprune.data.options import ReadOptions
 from geoprune.data.places import Placed
+from geoprune.data.projection import shapes_to_degrees
 from geoprune.data.streets import Streets
+from geoprune.data.tables import Layout
 from geoprune.data.tables.numbers import is_gap
 from geoprune.errors import InputError
 from geoprune.network.ids import as_ids, find_ids
+
+ZONES = Layout(
+    expected="polygons with an id: a shapefile (or its folder or zip), a GeoPackage or GeoJSON",
+    names={
+        "zone_id": ["location id", "taz", "taz id", "geoid", "area numbe", "id", "zone", "name"]
+    },
+    needs=(("zone_id",),),
+    prefix="zones.",
+)
+# Nothing but the user can tell which of two layers of polygons the trips' ids are of.
+ZONE_LAYER = Layer("zones", 2, "(?!)", ZONES.expected)
 
 
 class Zones:
@@ -61,3 +79,20 @@ class Zones:
         destination = (draws[:, 1] * (self.sizes[end] - same)).astype(np.int64)
         destination += same & (destination >= origin)
         return self._nodes[self._first[start] + origin], self._nodes[self._first[end] + destination]
+
+
+def read_zones(path: Path, streets: Streets, options: ReadOptions) -> Zones:
+    """The zones at `path`, on `streets`, with any column or projection that `options` name.
+
+    Raises InputError if the file has no polygons with ids, or none of them is on the network.
+    """
+    features = read_features(path, ZONE_LAYER, limits.MAX_ZONES)
+    polygons, header = features.shapes, list(features.attributes)
+    is_area = shapely.get_dimensions(polygons) == 2
+    if not is_area.any():
+        raise InputError(f"{path.name} holds no polygons. Expected {ZONES.expected}.")
+    ids = features.attributes[header[ZONES.require(path.name, header, options.columns)["zone_id"]]]
+    usable = is_area & ids.notna().to_numpy()
+    x, y = shapely.bounds(polygons[usable]).T[:2]
+    crs = streets.crs_of(path.name, features.crs, options, x, y)
+    return Zones(path.name, ids[usable], shapes_to_degrees(polygons[usable], crs), streets)

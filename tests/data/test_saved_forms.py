@@ -145,7 +145,7 @@ def test_a_cut_inside_the_last_value_is_suspected(read_trips):
         ("<!doctype html><p>404", "is XML or a web page"),
         ('{"trips": []}', "is a JSON file"),
         (bytes(range(256)) * 4, "is not a text table"),
-        (b"\xd0\xcf\x11\xe0", r"old .xls workbook \(save it as .xlsx\)"),
+        (b"\xd0\xcf\x11\xe0", "damaged Excel workbook, one locked with a password"),
         ("id,lon,lat\n1,2,3\n", 'no column for time, .* Found "id", "lon", "lat"'),
         (gzip.compress(CLEAN.encode())[:-20], "is damaged or cut off"),
         (table().to_parquet()[:-20], "damaged or cut-off Parquet"),

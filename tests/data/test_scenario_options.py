@@ -80,3 +80,14 @@ def test_a_number_of_vehicles_outranks_a_saved_fleet():
 def test_bad_options_are_named(line, message):
     with pytest.raises(InputError, match=message):
         choose(line).load()
+
+
+def test_passenger_counts_that_are_not_used_are_named(town, tmp_path):
+    trips = write(tmp_path / "t.csv", "0,10,12,3\n5,10,12,1\n")
+    line = f"--network {town} --trips {trips} --no-header"
+    for at, role in enumerate(("time", "origin", "destination", "passengers"), 1):
+        line += f" --column {role}={at}"
+    assert [(note.option, note.count) for note in choose(line).load().notes] == [
+        ("--party-sizes", 1)
+    ]
+    assert not choose(f"{line} --party-sizes").load().notes

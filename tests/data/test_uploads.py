@@ -10,6 +10,8 @@ from geoprune.progress import silent
 from geoprune.ui.data import reading
 from geoprune.ui.data.questions import note_in_page_words, problem_in_page_words, settling
 from geoprune.ui.data.reading import Inputs, read_inputs
+from tests.data.test_centrelines import layer
+from tests.data.test_matsim import NETWORK, PLANS, VEHICLES
 from tests.data.town import BY_COORDINATES, BY_NODE, EDGES, NODES, at, ends, note
 
 
@@ -103,3 +105,22 @@ def test_a_note_points_to_the_pages_field_even_after_saving():
     assert note_in_page_words(assumed).endswith(
         "UTC. See “Time zone” under “How to read the files”."
     )
+
+
+def test_a_matsim_scenario_is_one_upload_whose_streets_are_read_once():
+    texts = {"n.xml": NETWORK, "p.xml": PLANS.replace("drt", "ride"), "v.xml": VEHICLES}
+    files = [file(name, text) for name, text in texts.items()]
+    first = read(streets=files)
+    assert settling(first.problem).name == "mode"
+    city = read(None, first, streets=files, answers={"mode": "ride"}).city
+    assert (ends(city), len(city.fleet), city.network) == ([(2, 3)], 2, first.streets.network)
+
+
+def test_the_columns_of_centrelines_and_of_a_table_with_no_header_can_be_chosen():
+    lines = [file("s.geojson", layer([(4, 52), (4.01, 52)], tempo=[30]))]
+    first = read(streets=lines)
+    second = read(None, first, streets=lines, columns={"edges.speed_kph": "tempo"})
+    assert (second.headers["streets"].names, second.city.network.speed_kph[0]) == (["tempo"], 30)
+    headerless = read("0,10,11\n")
+    assert settling(headerless.problem).name == "no_header"
+    assert headerless.headers["trips"][1:] == (["1", "2", "3"], ["0", "10", "11"])

@@ -1,5 +1,6 @@
 """Street networks, from whichever kind of source holds them."""
 
+import json
 import os
 import shutil
 import tempfile
@@ -9,51 +10,64 @@ from typing import Any
 
 from geoprune.data.files import (
     PACKED,
+    File,
     copy_xml_as_utf8,
     describe,
+    files_by_kind,
+    files_in,
     first_bytes,
     kind_of,
     marked_encoding,
     open_unpacked,
-    zip_members,
 )
+from geoprune.data.matsim.network import read_matsim_network
+from geoprune.data.networks.centrelines import read_centrelines
 from geoprune.data.networks.download import Area, download_streets
-from geoprune.data.networks.geopackage import read_geopackage
-from geoprune.data.networks.graphml import read_graphml
 from geoprune.data.networks.node_edge_tables import (
     find_network_files,
+    has_node_and_edge_tables,
     is_node_or_edge_table,
     read_node_edge_tables,
 )
-from geoprune.data.networks.osm import read_osm
+from geoprune.data.networks.osm import read_osm, read_overpass_json
+from geoprune.data.networks.osmnx_files import is_osmnx_geopackage, read_geopackage, read_graphml
 from geoprune.data.networks.osmnx_graph import read_graph
 from geoprune.data.options import ReadOptions
 from geoprune.data.streets import Streets
 from geoprune.errors import InputError
 from geoprune.progress import Progress, silent
 
-__all__ = ["Area", "read_streets"]
+__all__ = ["Area", "holds_centrelines", "read_streets"]
 
-_EXPECTED = "GraphML, a GeoPackage, .osm, .osm.pbf, or a folder or zip with nodes.csv and edges.csv"
-_READERS = {
-    "graphml": read_graphml,
-    "geopackage": read_geopackage,
-    "osm": read_osm,
-    "pbf": read_osm,
-}
+_EXPECTED = (
+    "GraphML, .osm, .osm.pbf, MATSim's network.xml, lines in GeoJSON, a shapefile or a "
+    "GeoPackage, or a folder or zip with nodes.csv and edges.csv"
+)
 
 
 def read_streets(source: Any, options: ReadOptions, progress: Progress = silent) -> Streets:
-    """Read a path, an Area or an OSMnx graph. Raises InputError if it is no usable network."""
+    """Read a `source`: a path, an Area or an OSMnx graph.
+
+    `options` settle what its files do not say, and `progress` is told of each step.
+    Raises InputError if it is no usable network.
+
+    >>> import networkx
+    >>> graph = networkx.Graph([(1, 2)])
+    >>> graph.add_nodes_from([(1, {"x": 4.35, "y": 52.01}), (2, {"x": 4.36, "y": 52.01})])
+    >>> read_streets(graph, ReadOptions()).network.length_m.round().tolist()
+    [686.0, 686.0]
+    """
     if isinstance(source, Area):
         name = str(source).partition(",")[0] if source.place else str(source)
         return replace(download_streets(source, progress), name=name)
     if isinstance(source, str | os.PathLike):
         path = Path(source).expanduser()
         if path.is_file() and is_node_or_edge_table(path.name):
-            path = path.parent
+            is_half = path.suffix != ".zip" or has_node_and_edge_tables(files_in(path.parent))
+            path = path.parent if is_half else path
+        streets = _read_path(path, options, progress)
         name = path.resolve().name.partition(".")[0]
-        return replace(_read_path(path, options, progress), name=name or Streets.name)
+        return replace(streets, name=name or Streets.name)
     if hasattr(source, "is_directed"):
         return read_graph(source, options)
     raise InputError(
@@ -61,16 +75,28 @@ def read_streets(source: Any, options: ReadOptions, progress: Progress = silent)
     )
 
 
+def holds_centrelines(path: Path) -> bool:
+    """Whether the file, folder or zip at `path` is to be read as a layer of lines."""
+    kind = "folder" if path.is_dir() else kind_of(first_bytes(path, _EXPECTED))
+    if kind in ("folder", "zip"):
+        names = files_in(path)
+        shapefile = any(name.lower().endswith(".shp") for name in names)
+        return shapefile and not has_node_and_edge_tables(names)
+    if kind == "geopackage":
+        return not is_osmnx_geopackage(path)
+    return kind in ("shapefile", "JSON")
+
+
 def _read_path(path: Path, options: ReadOptions, progress: Progress) -> Streets:
-    if path.is_dir():
-        return read_node_edge_tables(find_network_files(path), options, progress)
-    kind = kind_of(first_bytes(path, _EXPECTED))
+    if holds_centrelines(path):
+        return read_centrelines(path, options, progress)
+    kind = "folder" if path.is_dir() else kind_of(first_bytes(path, _EXPECTED))
     member = None
-    if kind == "zip":
-        members = zip_members(path)
-        if len(members) != 1 or is_node_or_edge_table(members[0]):
-            return read_node_edge_tables(find_network_files(path), options, progress)
-        member = members[0]
+    if kind in ("folder", "zip"):
+        names = files_in(path)
+        if kind == "folder" or len(names) != 1 or is_node_or_edge_table(names[0]):
+            return _read_folder(path, names, options, progress)
+        member = names[0]
     if kind == "zip" or kind in PACKED:
         with tempfile.TemporaryDirectory() as scratch:
             unpacked = Path(scratch, PurePosixPath(member).name if member else path.stem)
@@ -81,13 +107,52 @@ def _read_path(path: Path, options: ReadOptions, progress: Progress) -> Streets:
     return _read_file(path, options, progress)
 
 
+def _read_folder(path: Path, names: list[str], options: ReadOptions, progress: Progress) -> Streets:
+    """A folder or a zip."""
+    if not has_node_and_edge_tables(names):
+        found = files_by_kind(path)
+        if len(networks := found.get("MATSim network", [])) > 1:
+            raise InputError(
+                f"{path.name} holds both {networks[0].name} and {networks[1].name}. Give only one."
+            )
+        if networks:
+            return replace(read_matsim_network(networks[0], options, progress), folder=path)
+        if "SUMO network" in found:
+            raise _convert_sumo(found["SUMO network"][0].name)
+    return read_node_edge_tables(find_network_files(path), options, progress)
+
+
 def _read_file(path: Path, options: ReadOptions, progress: Progress) -> Streets:
     head = first_bytes(path, _EXPECTED)
-    kind = kind_of(head)
-    if kind not in _READERS:
-        raise InputError(f"{path.name} is {describe(kind)}. Expected a network: {_EXPECTED}.")
-    if kind == "osm" and (encoding := marked_encoding(head) or options.encoding):
-        with tempfile.TemporaryDirectory() as scratch:
-            copy_xml_as_utf8(path, encoding, copy := Path(scratch, path.name))
-            return read_osm(copy, replace(options, encoding=None), progress)
-    return _READERS[kind](path, options, progress)
+    match kind := kind_of(head):
+        case "osm" if encoding := marked_encoding(head) or options.encoding:
+            with tempfile.TemporaryDirectory() as scratch:
+                copy_xml_as_utf8(path, encoding, copy := Path(scratch, path.name))
+                return read_osm(copy, replace(options, encoding=None), progress)
+        case "osm" | "pbf":
+            return read_osm(path, options, progress)
+        case "graphml":
+            return read_graphml(path, options, progress)
+        case "MATSim network":
+            return read_matsim_network(File(path), options, progress)
+        case "geopackage" if is_osmnx_geopackage(path):
+            return read_geopackage(path, options, progress)
+        case "Overpass JSON":
+            try:
+                answer = json.loads(path.read_bytes())
+            except (ValueError, RecursionError) as error:
+                raise InputError(f"{path.name} is damaged or cut off: {error}.") from error
+            return read_overpass_json(answer, path.name)
+        case "geopackage" | "shapefile" | "JSON":
+            return read_centrelines(path, options, progress)
+        case "SUMO network":
+            raise _convert_sumo(path.name)
+    raise InputError(f"{path.name} is {describe(kind)}. Expected a network: {_EXPECTED}.")
+
+
+def _convert_sumo(file: str) -> InputError:
+    return InputError(
+        f"{file} is a SUMO network, which is not read. Convert it with SUMO's own netconvert "
+        "--sumo-net-file NET.xml --keep-edges.by-vclass passenger --matsim-output network.xml, "
+        "and read that."
+    )

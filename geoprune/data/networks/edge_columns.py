@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from geoprune.data.networks import one_way, osm_tags, roads
-from geoprune.data.networks.units import SPEEDS, TIMES, UnitCheck, unit_called
 from geoprune.data.options import ReadOptions
 from geoprune.data.tables import Layout
 from geoprune.data.tables.columns import plain_name
 from geoprune.data.tables.numbers import is_gap
+from geoprune.data.units import SPEEDS, TIMES, UnitCheck, unit_called
 from geoprune.network.graph import Floats
 from geoprune.network.ids import as_text
 from geoprune.notes import Note
@@ -34,7 +34,7 @@ EDGES = Layout(
         "length_km": ["distance km"],
         "speed_kph": [
             *("speed kmh", "speed kmph", "speed", "maxspeed", "speed limit", "speed ms"),
-            *("speed mps", "free speed", "posted speed", "speed lim"),
+            *("speed mps", "free speed", "posted speed", "speed lim", "speed limi"),
         ],
         "speed_mph": ["speed limit mph", "maxspeed mph", "mph"],
         "travel_time": [
@@ -54,6 +54,14 @@ EDGES = Layout(
     },
     needs=(("source", "target"),),
     prefix="edges.",
+    unread={
+        "oneway(?!b)|twoway|bidirection|^reverse(cost|speed|length)": (
+            "Which way traffic goes is read only from the one-way column"
+        ),
+        "^(access|motorvehicle|motorcar|closed|modes|allow|disallow)$": (
+            "Roads are left out only by their class or their allowed uses"
+        ),
+    },
 )
 
 _OTHER_USES = {
@@ -117,7 +125,7 @@ class RoadColumns:
                     Note("unused_column", finding).advising(advice, column="edges.oneway")
                 )
                 return None
-        blank = one_way.FORWARD if plain_name(header) == "directed" else self._implied_ways()
+        blank = one_way.FORWARD if plain_name(header) == "directed" else self.implied_ways()
         return one_way.read_ways(values, self.file, self.options, self.notes, blank=blank)
 
     def not_for_cars(self) -> np.ndarray:
@@ -135,7 +143,8 @@ class RoadColumns:
             )[at]
         return closed
 
-    def _implied_ways(self) -> one_way.Ways:
+    def implied_ways(self) -> one_way.Ways:
+        """Which way traffic goes by a road's kind alone."""
         tags = self.rows.reindex(columns=["road_class", "junction"]).apply(as_text)
         at, kinds = pd.MultiIndex.from_frame(tags).factorize()
         implied = [

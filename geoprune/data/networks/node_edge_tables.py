@@ -9,10 +9,9 @@ import shapely
 from pyproj import Geod
 
 from geoprune import limits, wording
-from geoprune.data.files import open_unpacked, zip_members
+from geoprune.data.files import File, files_in, open_unpacked
 from geoprune.data.networks import one_way, roads
 from geoprune.data.networks.edge_columns import EDGES, RoadColumns
-from geoprune.data.networks.units import LENGTHS, SPEEDS, UnitCheck, unit_called
 from geoprune.data.options import ReadOptions
 from geoprune.data.places import LATITUDES, LONGITUDES
 from geoprune.data.projection import choose_crs, is_known_crs, shapes_to_degrees, to_degrees
@@ -20,6 +19,7 @@ from geoprune.data.streets import Streets
 from geoprune.data.tables import Layout, Table, open_table
 from geoprune.data.tables.columns import plain_name
 from geoprune.data.tables.numbers import is_gap
+from geoprune.data.units import LENGTHS, SPEEDS, UnitCheck, unit_called
 from geoprune.errors import InputError
 from geoprune.network.graph import Floats
 from geoprune.network.ids import as_text
@@ -61,29 +61,17 @@ _PARTS = {
 _NEEDED = ("nodes", "edges")
 _SUFFIXES = ("csv", "tsv", "txt", "gz", "zip", "bz2", "xz", "parquet", "xlsx", "xls", "info")
 
-TableFile = tuple[Path, str | None]
-"""A path, and the member if the path is a zip."""
 
-
-def files_in(path: Path) -> list[str]:
-    """The files of a zip, or of a folder and of FleetPy's `base` within it."""
-    if not path.is_dir():
-        return zip_members(path)
-    files = (*path.glob("*"), *path.glob("base/*"))
-    shown = [file for file in files if file.is_file() and not file.name.startswith(".")]
-    return sorted(file.relative_to(path).as_posix() for file in shown)
-
-
-def find_network_files(path: Path) -> dict[str, TableFile]:
+def find_network_files(path: Path) -> dict[str, File]:
     """The "nodes" and "edges" in a folder or zip, and any "crs", "config" and "geometry"."""
     names = files_in(path)
-    found: dict[str, TableFile] = {}
+    found: dict[str, File] = {}
     for part in _PARTS:
         fits = _called(part, names)
         if len(fits) > 1 and part in (*_NEEDED, "crs"):
             raise InputError(f"{path.name} holds both {fits[0]} and {fits[1]}. Keep only one.")
         if fits:
-            found[part] = (path / fits[0], None) if path.is_dir() else (path, fits[0])
+            found[part] = File.within(path, fits[0])
         elif part in _NEEDED:
             raise InputError(
                 f"{path.resolve().name} has no {part}.csv. Expected both nodes.csv and edges.csv, "
@@ -93,7 +81,7 @@ def find_network_files(path: Path) -> dict[str, TableFile]:
 
 
 def read_node_edge_tables(
-    files: dict[str, TableFile], options: ReadOptions, progress: Progress
+    files: dict[str, File], options: ReadOptions, progress: Progress
 ) -> Streets:
     """Read what `find_network_files` found."""
     node_table, edge_table = (
@@ -164,11 +152,11 @@ def _is_called(name: str, words: tuple[str, ...], *, loosely: bool = False) -> b
     )
 
 
-def _open(file: TableFile, layout: Layout, options: ReadOptions) -> Table:
-    return open_table(file[0], layout, options, member=file[1])
+def _open(file: File, layout: Layout, options: ReadOptions) -> Table:
+    return open_table(file.path, layout, options, member=file.member)
 
 
-def _read_config(file: TableFile, options: ReadOptions) -> dict[str, str]:
+def _read_config(file: File, options: ReadOptions) -> dict[str, str]:
     """GMNS's `crs`, and its units in our spelling. Another tool's config gives nothing."""
     with open_unpacked(*file) as content:
         head = plain_name((content.read(4096) or b"").decode("ascii", errors="ignore"))

@@ -171,8 +171,7 @@ def _refuse_if_cut_short(file: str, remark: str) -> None:
 class _EditMarks(XmlReader):
     """What libosmium passes over: an editor's deletions, and a server's excuses."""
 
-    def __init__(self, path: Path) -> None:
-        super().__init__(path)
+    def _begin(self) -> None:
         self.deleted: dict[str, set[int]] = {"node": set(), "way": set()}
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:

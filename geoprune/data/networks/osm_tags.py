@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from geoprune.data.networks.one_way import BACKWARD, BOTH, CLOSED, FORWARD
-from geoprune.data.networks.units import SPEEDS
+from geoprune.data.units import SPEEDS
 
 _MAIN_ROADS = ("motorway", "trunk", "primary", "secondary", "tertiary")
 ROAD_CLASSES = (

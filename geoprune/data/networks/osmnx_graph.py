@@ -8,11 +8,11 @@ import pandas as pd
 
 from geoprune import limits, wording
 from geoprune.data.networks import one_way, osm_tags, roads
-from geoprune.data.networks.units import UnitCheck
 from geoprune.data.options import ReadOptions
 from geoprune.data.projection import choose_crs, shapes_to_degrees, to_degrees
 from geoprune.data.streets import OSM_CREDIT, Streets
 from geoprune.data.tables.numbers import read_numbers
+from geoprune.data.units import UnitCheck
 from geoprune.errors import InputError
 from geoprune.network.graph import Floats
 from geoprune.network.ids import as_text

@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 from geoprune.data.networks import osm_tags
-from geoprune.data.networks.units import SPEEDS
+from geoprune.data.units import SPEEDS
 from geoprune.network.graph import Floats
 from geoprune.network.ids import as_text
 

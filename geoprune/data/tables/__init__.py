@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from geoprune.data.files import describe, first_bytes, kind_of, open_unpacked, zip_members
+from geoprune.data.files import File, describe, first_bytes, kind_of, zip_members
 from geoprune.data.options import ReadOptions
 from geoprune.data.tables.columns import Layout
 from geoprune.data.tables.delimited import DelimitedTable
-from geoprune.data.tables.excel import ExcelTable
+from geoprune.data.tables.excel import XlsTable, XlsxTable
 from geoprune.data.tables.parquet import ParquetTable
 from geoprune.data.tables.table import Table
 from geoprune.errors import InputError
@@ -21,14 +21,14 @@ def open_table(
     kind = kind_of(first_bytes(path, layout.expected))
     if kind == "parquet":
         return ParquetTable(path, layout, options)
+    if kind == "old Excel":
+        return XlsTable(path, layout, options)
     if kind == "zip" and member is None:
         members = zip_members(path)
         if "xl/workbook.xml" in members:
-            return ExcelTable(path, layout, options)
+            return XlsxTable(path, layout, options)
         member = _only_table(path, members, layout)
-    with open_unpacked(path, member) as content:
-        kind = kind_of(content.read(4096) or b"")
-    if kind != "text":
+    if (kind := File(path, member).kind(layout.expected)) != "text":
         raise InputError(f"{path.name} is {describe(kind)}. Expected {layout.expected}.")
     return DelimitedTable(path, layout, options, member)
 

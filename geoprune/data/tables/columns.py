@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from geoprune.data.tables.headerless import Rows, RowShape
 from geoprune.errors import InputError
+from geoprune.notes import Note
 
 
 def plain_name(name: str) -> str:
@@ -24,6 +26,10 @@ class Layout:
     """Sets of roles, any one of which is enough. The best comes first."""
     prefix: str = ""
     """What comes before a role in `--column`, such as "edges."."""
+    unread: Mapping[str, str] = field(default_factory=dict)
+    """Patterns for the plain names of columns that would matter, and what holds without them."""
+    shapes: Sequence[RowShape] = ()
+    """Kinds of file that are known even with no header."""
 
     def role_called(self, column: str | None) -> str | None:
         """The role that `--column` calls `column`, if it is one of this table's."""
@@ -86,11 +92,39 @@ class Layout:
         unused = {role for roles in self.needs for role in roles} - set(needed)
         return {role: place for role, place in found.items() if role not in unused}
 
-    def find_header(self, rows: Sequence[Sequence[str]], columns: Mapping[str, str]) -> int:
+    def report_unread(
+        self, file: str, header: Sequence[str], columns: Mapping[str, str]
+    ) -> list[Note]:
+        """Name what in the `header` of `file` would matter, and has no role.
+
+        A column whose role `columns` turns off was left out on purpose.
+        """
+        turned_off = {self.prefix + role for role, name in self.chosen(columns).items() if not name}
+        others = {role: name for role, name in columns.items() if role not in turned_off}
+        used = {*self.match(header, columns).values(), *self.match(header, others).values()}
+        left = [name for at, name in enumerate(header) if at not in used]
+        notes = []
+        for pattern, instead in self.unread.items():
+            if names := [name for name in left if re.search(pattern, plain_name(name))]:
+                left = [name for name in left if name not in names]
+                listed = ", ".join(f'"{name[:40]}"' for name in names[:10])
+                verb = "is" if len(names) == 1 else "are"
+                message = f"{file}: {listed} {verb} not used. {instead}."
+                notes.append(Note("unused_column", message, len(names)))
+        return notes
+
+    def find_header(self, rows: Rows, columns: Mapping[str, str]) -> int:
         """Which of a file's first rows is the header, below any titles."""
         known = [len(self.match(row, columns)) for row in rows]
-        if max(known) >= 2:
-            return known.index(max(known))
-        filled = [sum(bool(cell) for cell in row) for row in rows]
-        usual = sorted(count for count in filled if count)
-        return next(i for i, count in enumerate(filled) if count >= usual[len(usual) // 2])
+        return known.index(max(known)) if max(known) >= 2 else first_full_row(rows)
+
+
+def first_full_row(rows: Rows) -> int:
+    """Which of `rows` is the first with as many filled cells as is usual.
+
+    >>> first_full_row([["Trips of May", ""], ["0", "1"], ["5", "2"]])
+    1
+    """
+    filled = [sum(bool(cell) for cell in row) for row in rows]
+    usual = sorted(count for count in filled if count)
+    return next(i for i, count in enumerate(filled) if count >= usual[len(usual) // 2])

@@ -15,6 +15,7 @@ import pyarrow.csv
 from geoprune.data.files import Unpacked, marked_encoding, open_unpacked, stray_bytes_as_windows
 from geoprune.data.options import ReadOptions
 from geoprune.data.tables.columns import Layout
+from geoprune.data.tables.headerless import share_of_values, starts_with_data
 from geoprune.data.tables.numbers import decimal_mark
 from geoprune.data.tables.table import HEADER_WITHIN_ROWS, Table
 from geoprune.errors import InputError
@@ -39,7 +40,8 @@ class DelimitedTable(Table):
             raise InputError(f"{self.name} is empty. Expected {layout.expected}.")
         if "\0" in lines[0] or sum(line.count("\0") for line in lines[:10]) > 3:
             raise InputError(f"{self.name} is not a text table. Expected {layout.expected}.")
-        self._delimiter, self._header_line, self.header = self._find_header(lines)
+        self._delimiter = self._find_delimiter(lines[:HEADER_WITHIN_ROWS])
+        self._header_line = self._take_header([*map(self._split, lines[:HEADER_WITHIN_ROWS])])
         cells = [cell for line in lines[self._header_line :] for cell in self._split(line)]
         self.decimal = decimal_mark(pd.Series(cells, dtype="str"))
         if self.decimal is None and self._delimiter == "," and not any("," in c for c in cells):
@@ -68,7 +70,7 @@ class DelimitedTable(Table):
             text = stray_bytes_as_windows(text)
             message = f"{self.name} is not UTF-8, so it was read as Windows-1252."
             advice = "If names look wrong, give its code page with --encoding."
-            self._note_once(Note("assumed_encoding", message).advising(advice, option="--encoding"))
+            self.note_once(Note("assumed_encoding", message).advising(advice, option="--encoding"))
         return text
 
     def _split(self, line: str, delimiter: str | None = None) -> list[str]:
@@ -76,18 +78,23 @@ class DelimitedTable(Table):
         cells = next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True))
         return [cell.strip() for cell in cells]
 
-    def _find_header(self, lines: list[str]) -> tuple[str, int, list[str]]:
-        """The delimiter, line and cells of the header in which most columns are recognised."""
-        readings = []
-        for delimiter in _DELIMITERS:
-            rows = [self._split(line, delimiter) for line in lines[:HEADER_WITHIN_ROWS]]
-            if any(map(any, rows)):
-                at = self.layout.find_header(rows, self.options.columns)
-                known = len(self.layout.match(rows[at], self.options.columns))
-                # Spaces are in names and titles too, so they separate only where nothing else does.
-                rank = (delimiter != " " and known > 1, known * (known > 1), delimiter != " ")
-                readings.append(((*rank, len(rows[at])), (delimiter, at + 1, rows[at])))
-        return max(readings, key=lambda reading: reading[0])[1]
+    def _find_delimiter(self, lines: list[str]) -> str:
+        """The one with which most columns are recognised or, with no header, most values."""
+
+        def rank(delimiter: str) -> tuple[float, ...]:
+            rows = [self._split(line, delimiter) for line in lines]
+            if not any(map(any, rows)):
+                return ()
+            at = self.layout.find_header(rows, self.options.columns)
+            known, values = len(self.layout.match(rows[at], self.options.columns)), 0.0
+            if len(rows[at]) > 1 and starts_with_data(rows[at:]):
+                known, values = 0, share_of_values(rows[at])
+            # Spaces are in names and titles too, so they separate only where nothing else does.
+            solid = delimiter != " "
+            values *= solid or (not any(mark in lines[at] for mark in ";\t|") and values >= 0.6)
+            return (solid and known > 1, known * (known > 1), values, solid, len(rows[at]))
+
+        return max(_DELIMITERS, key=rank)
 
     def _pieces(self, positions: Sequence[int]) -> Iterator[tuple[pd.DataFrame, float | None]]:
         with self._open() as (text, content):
@@ -189,11 +196,7 @@ class DelimitedTable(Table):
         values = piece.get(self._width - 1, pd.Series(dtype="str"))
         if len(values) > 2 and len(values.iloc[-1]) < values.iloc[:-1].str.len().min():
             sentence = f'{self.name}: kept a last row that may be cut off, at "{values.iloc[-1]}"'
-            self._note_once(Note.about("maybe_cut_off", sentence, 1, values.index[-1:]))
-
-    def _note_once(self, note: Note) -> None:
-        if note not in self.notes:
-            self.notes.append(note)
+            self.note_once(Note.about("maybe_cut_off", sentence, 1, values.index[-1:]))
 
     def _unclosed_quote(self, row: int) -> InputError:
         return InputError(f"{self.name}, row {row}: a quotation mark is never closed.")
@@ -207,6 +210,7 @@ class DelimitedTable(Table):
         piece = pd.DataFrame({position: cells.str.strip() for position, cells in piece.items()})
         blank = np.logical_and.reduce([piece[at] == "" for at in piece])
         again = np.logical_and.reduce([piece[at] == self.header[at] for at in piece])
+        again &= self.first_row is None
         return piece[~(blank | again)] if (blank | again).any() else piece
 
 

@@ -9,7 +9,7 @@ from geoprune.network.graph import Floats
 from geoprune.network.ids import as_text
 
 _NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
-_EITHER_WAY = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
+EITHER_WAY = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
 _WRITTEN_WITH = {
     "point": r"[+-]?(?:\d*|[1-9]\d{0,2}(?:,\d{3})+)(?:\.\d*)?(?:[eE][+-]?\d+)?",
     "comma": r"[+-]?(?:\d*|[1-9]\d{0,2}(?:\.\d{3})+)(?:,\d*)?(?:[eE][+-]?\d+)?",
@@ -43,7 +43,7 @@ def read_numbers(values: pd.Series, file: str, usual_mark: str | None) -> Floats
             pass
     text = _plain_digits(text)
     mark = decimal_mark(text) or usual_mark
-    if mark is None and len(unclear := text[text.str.fullmatch(_EITHER_WAY)]):
+    if mark is None and len(unclear := text[text.str.fullmatch(EITHER_WAY)]):
         raise InputError(
             f'{file}, row {unclear.index[0]}: "{unclear.iloc[0]}" could have a decimal mark or a '
             "thousands mark.",

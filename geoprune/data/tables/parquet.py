@@ -24,6 +24,7 @@ class ParquetTable(Table):
     def __init__(self, path: Path, layout: Layout, options: ReadOptions) -> None:
         super().__init__(path.name, layout, options)
         self._path = path
+        self.decimal = options.decimal or "point"
         with self._open() as file:
             self.header = file.schema_arrow.names
             groups = map(file.metadata.row_group, range(file.num_row_groups))
@@ -55,6 +56,8 @@ class ParquetTable(Table):
         whole = pa.types.is_integer(kind) and not values.null_count
         if whole or pa.types.is_floating(kind) or pa.types.is_timestamp(kind):
             return values.to_pandas()
+        if pa.types.is_decimal(kind) and kind.scale > 0 and self.decimal == "comma":
+            return values.cast(pa.string()).to_pandas().fillna("").str.replace(".", ",")
         if pa.types.is_duration(kind):
             return values.to_pandas().dt.total_seconds()
         try:

@@ -8,7 +8,8 @@ import pandas as pd
 
 from geoprune import limits
 from geoprune.data.options import ReadOptions
-from geoprune.data.tables.columns import Layout
+from geoprune.data.tables.columns import Layout, first_full_row
+from geoprune.data.tables.headerless import Rows, share_of_values, starts_with_data
 from geoprune.data.tables.numbers import read_numbers
 from geoprune.errors import InputError
 from geoprune.network.graph import Floats
@@ -29,7 +30,14 @@ class Table(ABC):
         """The decimal mark that the file as a whole seems to use."""
         self.cut_off_row: int | None = None
         """Once all is read: the last row, if it was incomplete and so left out."""
+        self.first_row: list[str] | None = None
+        """Set if the table has no header, so that its columns are called "1", "2" and so on."""
+        self.first_year: int | None = None
+        """In a workbook, the year that its day numbers count from."""
+        self.crs: str | None = None
+        """The projection that the file itself names."""
         self.notes: list[Note] = []
+        self._shape_known = False
 
     @abstractmethod
     def _pieces(self, positions: Sequence[int]) -> Iterator[tuple[pd.DataFrame, float | None]]:
@@ -38,11 +46,69 @@ class Table(ABC):
     @cached_property
     def roles(self) -> dict[str, int]:
         """Each role's position. Raises InputError if a needed column is missing or doubled."""
+        if self.first_row is not None and not self._shape_known:
+            self._require_positions(self.first_row)
         roles = self.layout.require(self.name, self.header, self.options.columns)
+        self.notes += self.layout.report_unread(self.name, self.header, self.options.columns)
         for position in roles.values():
             if self.header.count(name := self.header[position]) > 1:
                 raise InputError(f'{self.name}: two columns are called "{name}". Rename one.')
         return roles
+
+    def note_once(self, note: Note) -> None:
+        """Add a `note`, unless one with its code is there."""
+        if all(note.code != other.code for other in self.notes):
+            self.notes.append(note)
+
+    def _take_header(self, rows: Rows) -> int:
+        """Set `header` from the file's first `rows`, and say how many lie above the data."""
+        layout, columns = self.layout, self.options.columns
+        at = layout.find_header(rows, columns)
+        self.header = list(rows[at])
+        by_position = any(name.isdecimal() for name in layout.chosen(columns).values())
+        told = self.options.no_header and by_position and len(layout.match(rows[at], {})) < 2
+        if not (told or starts_with_data(rows[at:])):
+            return at + 1
+        # pandas numbers the columns of a table that has no names for them.
+        numbered = [str(n) for n in range(sum(map(bool, self.header)))]
+        if by_position and not self.options.no_header and [*filter(None, self.header)] == numbered:
+            finding = f"{self.name}: took the numbers in row {at + 1} for a header row."
+            advice = "If they are data, use --no-header."
+            self.notes.append(Note("no_header", finding).advising(advice, option="--no-header"))
+            return at + 1
+        at = first_full_row(rows)
+        # Unlike a header, a row of data may have gaps.
+        while at and share_of_values(rows[at - 1]) >= min(0.5, share_of_values(rows[at])) > 0:
+            at -= 1
+        data = [row for row in rows[at:] if any(row)]
+        self.first_row = list(data[0])
+        self.header = [str(position + 1) for position in range(max(map(len, data)))]
+        shape = next((shape for shape in layout.shapes if shape.fits(data)), None)
+        if shape is not None and not by_position:
+            self._shape_known = True
+            for position, (name, _) in enumerate(shape.cells):
+                self.header[position] = name or self.header[position]
+            message = f"{self.name} has no header row, and was read as {shape.words}."
+            self.notes.append(Note("no_header", message))
+        return at
+
+    def _require_positions(self, first_row: list[str]) -> None:
+        needed = self.layout.best_needs(self.header, self.options.columns)
+        found = self.layout.match(self.header, self.options.columns)
+        missing = [role for role in needed if role not in found]
+        if self.options.no_header and not missing:
+            return
+        cells = ", ".join(f'{at}: "{cell[:30]}"' for at, cell in enumerate(first_row[:30], 1))
+        fewest = min(self.layout.needs, key=lambda roles: abs(len(roles) - len(first_row)))
+        example = " ".join(
+            f"--column {self.layout.prefix}{role}={at}" for at, role in enumerate(fewest, 1)
+        )
+        raise InputError(
+            f"{self.name} seems to have no header row. It starts with the values {cells}.",
+            advice=f"Add one, or use --no-header and give columns by position, such as {example}.",
+            option=None if self.options.no_header else "--no-header",
+            column=self.layout.prefix + missing[0] if self.options.no_header else None,
+        )
 
     def column_name(self, role: str) -> str:
         """What the file calls the column with this role."""

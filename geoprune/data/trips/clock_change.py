@@ -1,4 +1,4 @@
-"""The hour that happens twice when clocks go back."""
+"""The hour that happens twice when clocks go back, and the one skipped when they go forward."""
 
 from dataclasses import dataclass, field
 
@@ -18,6 +18,12 @@ def to_utc(wall_ms: Floats, timezone: str) -> tuple[Floats, Floats]:
         for summer in (True, False)
     )
     return np.minimum(one, other), np.maximum(one, other)
+
+
+def never_shown(wall_ms: Floats, timezone: str) -> np.ndarray:
+    """Which of `wall_ms` the clocks of `timezone` skipped."""
+    wall = pd.DatetimeIndex(wall_ms.astype("datetime64[ms]"))
+    return wall.tz_localize(timezone, np.full(len(wall), True), "NaT").isna() & wall.notna()
 
 
 def as_ms(moments: pd.DatetimeIndex) -> Floats:

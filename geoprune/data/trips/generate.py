@@ -24,10 +24,14 @@ def generate_trips(
     start_ms: int = 0,
     weights: Floats | None = None,
 ) -> pd.DataFrame:
-    """A `City.trips` table with Poisson arrivals and log-normal lengths.
+    """A `City.trips` table of `count` trips on `network`, the first at `start_ms`.
 
-    Ends are drawn by each node's weight, such as its population, or else around seeded hot spots.
-    Asking for more trips with one seed only adds to the end.
+    Arrivals are Poisson and lengths log-normal. Ends are drawn by the nodes' `weights`, such as
+    their populations, or else around hot spots. More trips with one `seed` only add to the end.
+
+    >>> from geoprune.data import load_city
+    >>> generate_trips(load_city().network, 3)["request_id"].tolist()
+    [1, 2, 3]
     """
     # A stream of its own: the fleet is drawn from the same seed.
     random = np.random.default_rng([seed, 1])

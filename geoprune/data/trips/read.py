@@ -1,27 +1,28 @@
 """Read a time window of a trip table onto a network."""
 
-from pathlib import Path
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from geoprune import limits, wording
 from geoprune.city import City, parse_start, show_time
-from geoprune.data.options import ReadOptions
 from geoprune.data.places import Places
 from geoprune.data.streets import Streets
-from geoprune.data.tables import Table, open_table
+from geoprune.data.tables import Table
 from geoprune.data.tables.numbers import is_gap
 from geoprune.data.trips.clock import Clock, CountingClock
-from geoprune.data.trips.layout import TRIPS, TRIPS_WITH_ZONES
+from geoprune.data.trips.midnight import MidnightWatch
 from geoprune.data.trips.rows import DROP_REASONS, RowJudge
 from geoprune.data.trips.written_clock import WrittenClock
+from geoprune.data.trips.written_times import DAY_MS, as_time_of_day
+from geoprune.data.units import TIMES, unit_called
 from geoprune.data.zones import Zones
 from geoprune.errors import InputError, LimitError
 from geoprune.network.graph import Floats
 from geoprune.network.ids import as_ids, as_text
 from geoprune.notes import Note
-from geoprune.progress import Progress
+from geoprune.progress import Progress, silent
 from geoprune.settings import Settings
 
 
@@ -65,24 +66,30 @@ class _Window:
 
 
 def read_trips(
-    path: Path,
+    table: Table,
     streets: Streets,
     places: Places,
     zones: Zones | None,
-    options: ReadOptions,
     settings: Settings,
     progress: Progress,
 ) -> City:
     """The streets with the usable trips in the settings' window. Raises InputError if none is."""
     start = settings.start
-    table = open_table(path, TRIPS if zones is None else TRIPS_WITH_ZONES, options)
     _check_zones(table, zones)
-    clock = _find_clock(table)
+    sample = _first_timed_rows(table)
+    clock = _find_clock(table, sample)
     start_ms = (
         None if start is None else parse_start(start, dated=clock.dated, timezone=clock.timezone)
     )
-    judge, window = RowJudge(table, clock, places, zones), _Window(start_ms, settings.requests)
-    span_ms = _stream(table, clock, judge, window, progress)
+    judge = RowJudge(table, sample, clock, places, zones)
+    window, watch = _Window(start_ms, settings.requests), MidnightWatch()
+    span_ms = _stream(clock, judge, window, watch, progress)
+    # Only the whole file can show that it is in order, and so that it passes midnight.
+    if followed := watch.passes_midnight and isinstance(clock, WrittenClock):
+        window = _Window(start_ms, settings.requests)
+        span_ms = _stream(clock, judge, window, MidnightWatch(), progress, follow=True)
+    if isinstance(clock, WrittenClock) or (watch.passes_midnight and not table.options.time_unit):
+        table.notes += watch.report(table.name, followed=followed)
     if start_ms is not None and start_ms > span_ms[1]:
         first, last = (show_time(ms, dated=clock.dated, timezone=clock.timezone) for ms in span_ms)
         raise InputError(
@@ -129,28 +136,72 @@ def _check_zones(table: Table, zones: Zones | None) -> None:
         )
 
 
-def _find_clock(table: Table) -> Clock:
+def _chunks(table: Table, progress: Progress = silent) -> Iterator[pd.DataFrame]:
+    """The table's pieces. A trip whose request was not recorded is issued at its pickup."""
+    for chunk in table.chunks(progress):
+        if "pickup_time" in chunk:
+            request, pickup = table.column_name("time"), table.column_name("pickup_time")
+            finding = (
+                f'{table.name}: trips are requested at "{request}", or if blank at "{pickup}".'
+            )
+            advice = "Name another column with --column time=NAME."
+            table.note_once(Note("request_time", finding).advising(advice, column="time"))
+            if (gaps := is_gap(chunk["time"])).all():
+                chunk["time"] = chunk["pickup_time"]
+            elif chunk["time"].dtype.kind == chunk["pickup_time"].dtype.kind:
+                chunk["time"] = chunk["time"].mask(gaps, chunk["pickup_time"])
+        yield chunk
+
+
+def _first_timed_rows(table: Table) -> pd.DataFrame:
+    for chunk in _chunks(table):
+        if len(sample := chunk[~is_gap(chunk["time"])].head(2000)):
+            return sample
+    raise InputError(f'{table.name}: the time column "{table.column_name("time")}" is empty.')
+
+
+def _find_clock(table: Table, sample: pd.DataFrame) -> Clock:
     """Raises InputError, naming the option that settles it, if the times are ambiguous."""
-    for chunk in table.chunks():
-        sample = chunk[~is_gap(chunk["time"])].head(2000)
-        if len(sample):
-            break
-    else:
-        raise InputError(f'{table.name}: the time column "{table.column_name("time")}" is empty.')
-    if not pd.api.types.is_datetime64_any_dtype(sample["time"]):
-        compact = as_text(sample["time"]).str.fullmatch(r"(?:19|20)\d{12}").all()
-        if not compact and np.isfinite(numbers := table.numbers(sample["time"])).mean() > 0.5:
-            return CountingClock(table, numbers[np.isfinite(numbers)])
-    return WrittenClock(table, sample)
+    unit, text = table.options.time_unit, as_text(sample["time"])
+    if unit in ("hhmm", "hhmmss"):
+        return WrittenClock(table, sample, unit)
+    typed = pd.api.types.is_datetime64_any_dtype(sample["time"])
+    if typed or text.str.fullmatch(r"(?:19|20)\d{12}").all():
+        return WrittenClock(table, sample)
+    says_unit = unit or unit_called(table.column_name("time"), TIMES)
+    digits, likely = (None, False) if says_unit else as_time_of_day(text)
+    if digits:
+        readings = ["seconds", f"a time of day ({digits.upper()})"]
+        taken, other = reversed(readings) if likely else readings
+        finding = f'{table.name}: read "{text.iloc[-1]}" and the like as {taken}, not as {other}.'
+        advice = f"Settle it with --time-unit {digits} or s."
+        table.notes.append(Note("doubtful_times", finding).advising(advice, option="--time-unit"))
+    if not likely and np.isfinite(numbers := table.numbers(sample["time"])).mean() > 0.5:
+        return CountingClock(table, numbers[np.isfinite(numbers)])
+    return WrittenClock(table, sample, digits if likely else None)
 
 
 def _stream(
-    table: Table, clock: Clock, judge: RowJudge, window: _Window, progress: Progress
+    clock: Clock,
+    judge: RowJudge,
+    window: _Window,
+    watch: MidnightWatch,
+    progress: Progress,
+    *,
+    follow: bool = False,
 ) -> tuple[float, float]:
-    """Pass the whole table by the window, and return its earliest and latest time."""
+    """Pass the whole table by the window, and return its earliest and latest time.
+
+    With `follow`, times of day count on past each midnight that `watch` finds.
+    """
+    day_starts_ms = clock.table.options.day_starts_ms()
     first_ms, last_ms, previous_ms = np.inf, -np.inf, 0.0
-    for chunk in table.chunks(progress):
+    for chunk in _chunks(clock.table, progress):
         times_ms = clock.times_ms(chunk)
+        if not clock.dated and day_starts_ms is not None:
+            times_ms = times_ms + DAY_MS * (times_ms < day_starts_ms)
+        elif not clock.dated:
+            times_ms = times_ms + DAY_MS * follow * watch.days(times_ms, chunk.index)
         timeless = np.isnan(times_ms)
         # A row with no time is counted in the window of its neighbours.
         times_ms = pd.Series(times_ms).ffill().bfill().fillna(previous_ms).to_numpy()

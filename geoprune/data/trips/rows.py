@@ -1,17 +1,22 @@
 """Judge one piece of a trip table: which rows are trips, and why the others are not."""
 
+import math
+import re
+
 import numpy as np
 import pandas as pd
 
-from geoprune import limits
+from geoprune import limits, wording
 from geoprune.data.city_checks import TRIP_LIMITS
 from geoprune.data.places import Placed, Places
 from geoprune.data.tables import Table
+from geoprune.data.tables.columns import plain_name
 from geoprune.data.tables.numbers import is_gap
 from geoprune.data.trips.clock import Clock
 from geoprune.data.zones import Zones
 from geoprune.network.graph import Floats
 from geoprune.network.ids import as_text
+from geoprune.notes import Note
 
 SHORTEST_TRIP_S = 10
 LONGEST_TRIP_S = 6 * 3600
@@ -37,13 +42,17 @@ _LIMIT_COLUMNS = {
     "latest_pickup": "pickup_within_s",
     "latest_dropoff": "dropoff_within_s",
 }
+_ROUNDINGS_MIN = (60, 30, 15, 10, 5, 1)
 
 
 class RowJudge:
     """Applies one table's clock, places and zones to its rows."""
 
-    def __init__(self, table: Table, clock: Clock, places: Places, zones: Zones | None) -> None:
+    def __init__(
+        self, table: Table, sample: pd.DataFrame, clock: Clock, places: Places, zones: Zones | None
+    ) -> None:
         self._table, self._clock, self._places, self._zones = table, clock, places, zones
+        self._rounding_s = self._find_rounding_s(sample)
         self.examples: dict[str, str] = {}
         """For some reasons, the first value that gave it."""
         self.far_place: tuple[float, float] | None = None
@@ -60,8 +69,7 @@ class RowJudge:
         faults["same_node"] = origin.at == destination.at
         if self._zones is not None:
             faults["same_node"] &= self._zones.sizes[origin.at] < 2
-        duration_s = self._duration_s(chunk, times_ms)
-        faults["bad_duration"] = (duration_s < SHORTEST_TRIP_S) | (duration_s > LONGEST_TRIP_S)
+        faults["bad_duration"] = self._is_impossible_ride(chunk, times_ms)
 
         ends = {"origin": origin.at, "destination": destination.at}
         trips = pd.DataFrame({"time_ms": times_ms.astype(np.int64), **ends}, index=chunk.index)
@@ -84,27 +92,66 @@ class RowJudge:
         return trips[~bad], pd.DataFrame(dropped)
 
     def _place(self, chunk: pd.DataFrame, end: str) -> Placed:
-        if f"{end}_lon" in chunk:
-            x, y = (self._table.numbers(chunk[f"{end}_{axis}"]) for axis in ("lon", "lat"))
-            lon, lat = self._places.degrees(x, y, self._table.name)
-            placed = self._places.by_coordinates(lon, lat)
-            far = placed.failures["far_from_road"]
-            if far.any() and self.far_place is None:
-                self.far_place = float(np.median(lon[far])), float(np.median(lat[far]))
-            return placed
         by_node = "origin" if end == "pickup" else "destination"
-        ids = chunk[by_node if by_node in chunk else f"{end}_zone"]
+        if f"{end}_lon" not in chunk:
+            return self._by_id(chunk[by_node if by_node in chunk else f"{end}_zone"])
+        x, y = (self._table.numbers(chunk[f"{end}_{axis}"]) for axis in ("lon", "lat"))
+        lon, lat = self._places.degrees(x, y, self._table.name, self._table.crs)
+        placed = self._places.by_coordinates(lon, lat)
+        far = placed.failures["far_from_road"]
+        if far.any() and self.far_place is None:
+            self.far_place = float(np.median(lon[far])), float(np.median(lat[far]))
+        if by_node in chunk:
+            # In MATSim's plans, some activities are on a link and others at a point.
+            return self._by_id(chunk[by_node]).where((chunk[by_node] != "").to_numpy(), placed)
+        return placed
+
+    def _by_id(self, ids: pd.Series) -> Placed:
         placed = (self._zones or self._places).by_id(ids)
         for reason in placed.failures.keys() & {"missing_node", "unknown_zone"}:
             self._remember(reason, ids, placed.failures[reason])
         return placed
 
-    def _duration_s(self, chunk: pd.DataFrame, times_ms: Floats) -> Floats:
-        if "dropoff_time" in chunk:
-            return (self._clock.later_ms(chunk, "dropoff_time", times_ms) - times_ms) / 1000
+    def _find_rounding_s(self, sample: pd.DataFrame) -> int:
+        """What the drop-off times are rounded to, or 0."""
+        if "dropoff_time" not in sample:
+            return 0
+        starts_ms, ends_ms = (
+            self._clock.later_ms(sample, role, np.zeros(len(sample)))
+            for role in ("time", "dropoff_time")
+        )
+        starts, ends = _rounding_min(starts_ms), _rounding_min(ends_ms)
+        both = math.gcd(starts, ends) if starts and ends else 0
+        # A few times may be round by chance, or because they were typed by hand.
+        if np.isfinite(ends_ms).sum() >= 10 or "duration_s" in sample:
+            return 60 * (both or ends)
+        return 60 * both if both >= 15 else 0
+
+    def _is_impossible_ride(self, chunk: pd.DataFrame, times_ms: Floats) -> np.ndarray:
+        stated_s = np.full(len(chunk), np.nan)
         if "duration_s" in chunk:
-            return self._table.numbers(chunk["duration_s"])
-        return np.full(len(chunk), np.nan)
+            stated_s = self._table.numbers(chunk["duration_s"])
+        if "dropoff_time" not in chunk:
+            return _is_impossible(stated_s)
+        if "pickup_time" in chunk:
+            pickups_ms = self._clock.later_ms(chunk, "pickup_time", times_ms)
+            times_ms = np.where(np.isnan(pickups_ms), times_ms, pickups_ms)
+        between_s = (self._clock.later_ms(chunk, "dropoff_time", times_ms) - times_ms) / 1000
+        if not self._rounding_s:
+            return _is_impossible(between_s)
+        impossible = np.where(
+            np.isnan(stated_s),
+            _is_impossible(between_s, give_or_take_s=self._rounding_s),
+            _is_impossible(stated_s),
+        )
+        if (_is_impossible(between_s) & ~impossible).any():
+            message = (
+                f"{self._table.name}: the times seem rounded to "
+                f"{wording.count(self._rounding_s // 60, 'minute')}, so rides that appear to take "
+                "no time were kept."
+            )
+            self._table.note_once(Note("rounded_times", message))
+        return impossible
 
     def _add_limits(self, trips: pd.DataFrame, chunk: pd.DataFrame, times_ms: Floats) -> np.ndarray:
         """Add each trip's own limits, and say which trips have one that cannot be used."""
@@ -115,19 +162,35 @@ class RowJudge:
             if role.startswith("latest"):
                 values = (self._clock.later_ms(chunk, role, times_ms) - times_ms) / 1000
             else:
-                values = self._amounts(chunk[role], percent=role == "detour")
+                values = self._amounts(chunk[role], role)
             wrong = ~is_gap(chunk[role]) & ~((values >= 0) & (values <= TRIP_LIMITS[column]))
             self._remember("bad_limit", chunk[role], wrong)
             trips[column] = values
             faulty |= wrong
         return faulty
 
-    def _amounts(self, values: pd.Series, *, percent: bool) -> Floats:
-        if not (percent and pd.api.types.is_string_dtype(values)):
-            return self._table.numbers(values)
-        amounts = self._table.numbers(values.str.removesuffix("%").str.strip())
-        return np.where(values.str.endswith("%"), amounts / 100, amounts)
+    def _amounts(self, values: pd.Series, role: str) -> Floats:
+        """Waits in seconds or detours as ratios, whatever unit their header gives."""
+        header = self._table.column_name(role)
+        if role == "max_wait":
+            in_minutes = re.search("min(ute)?s?$", plain_name(header))
+            return self._table.numbers(values) * (60 if in_minutes else 1)
+        percent = "%" in header or bool(re.search("^maxreldetour$|percent|pct", plain_name(header)))
+        if pd.api.types.is_string_dtype(values):
+            percent |= values.str.endswith("%")
+            values = values.str.removesuffix("%").str.strip()
+        return self._table.numbers(values) / np.where(percent, 100, 1)
 
     def _remember(self, reason: str, values: pd.Series, faulty: np.ndarray) -> None:
         if faulty.any():
             self.examples.setdefault(reason, as_text(values[faulty].head(1)).iloc[0][:60])
+
+
+def _is_impossible(duration_s: Floats, give_or_take_s: float = 0) -> np.ndarray:
+    longest_s, shortest_s = duration_s + give_or_take_s, duration_s - give_or_take_s
+    return (longest_s < SHORTEST_TRIP_S) | (shortest_s > LONGEST_TRIP_S)
+
+
+def _rounding_min(times_ms: Floats) -> int:
+    known = times_ms[~np.isnan(times_ms)]
+    return next((m for m in _ROUNDINGS_MIN if len(known) and not (known % (m * 60_000)).any()), 0)

@@ -4,24 +4,27 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from geoprune import wording
 from geoprune.data.tables import Table
 from geoprune.data.trips import written_times
-from geoprune.data.trips.clock import FURTHEST_DATE_MS, Clock
-from geoprune.data.trips.clock_change import StepsBack, as_ms, to_utc
-from geoprune.data.trips.written_times import DAY_MS
+from geoprune.data.trips.clock import FURTHEST_DATE_MS, Clock, on_same_day
+from geoprune.data.trips.clock_change import StepsBack, as_ms, never_shown, to_utc
 from geoprune.errors import InputError
 from geoprune.network.graph import Floats
 from geoprune.network.ids import as_text
+from geoprune.notes import Note
 
 
 class WrittenClock(Clock):
-    """Dates and times of day, with or without a zone."""
+    """Dates and times of day, with or without a zone. `digits` is "hhmm" for such as 0755."""
 
-    def __init__(self, table: Table, sample: pd.DataFrame) -> None:
+    def __init__(self, table: Table, sample: pd.DataFrame, digits: str | None = None) -> None:
         super().__init__(table)
+        self._digits = digits
+        self._skipped_rows: list[int] = []
         self._steps_back = StepsBack()
         self._order = table.options.date_order
-        parts = written_times.split_times(as_text(sample["time"]))
+        parts = self._parts(sample["time"])
         if parts["clock_ms"].isna().all() and not _is_typed(sample["time"]):
             raise InputError(
                 f'{table.name}, row {sample.index[0]}: "{sample["time"].iloc[0]}" is not a time. '
@@ -41,6 +44,8 @@ class WrittenClock(Clock):
     def times_ms(self, chunk: pd.DataFrame) -> Floats:
         wall, offset = self._wall_and_offset(chunk, "time")
         self._steps_back.watch(np.where(np.isnan(offset), wall, np.nan), chunk.index)
+        if self.dated and (zone := self.table.options.timezone):
+            self._skipped_rows += chunk.index[never_shown(wall, zone) & np.isnan(offset)].tolist()
         earlier, later = self._readings(chunk, wall, offset)
         if self._second_from_row is not None:
             return np.where(chunk.index >= self._second_from_row, later, earlier)
@@ -58,10 +63,18 @@ class WrittenClock(Clock):
         earlier, later = self._readings(chunk, *self._wall_and_offset(chunk, role))
         moments = np.where(earlier < times_ms, later, earlier)
         if self._date_apart or not self.dated:
-            return np.where(moments < times_ms - DAY_MS / 2, moments + DAY_MS, moments)
+            return on_same_day(moments, times_ms)
         return moments
 
     def finish(self) -> None:
+        if rows := self._skipped_rows:
+            sentence = (
+                f"{self.table.name}: moved {wording.count(len(rows), 'time')} an hour later, out "
+                f"of the hour that does not exist in {self.timezone} when clocks go forward"
+            )
+            advice = "If the file keeps another zone's time, change --timezone."
+            note = Note.about("skipped_hour", sentence, len(rows), rows)
+            self.table.note_once(note.advising(advice, option="--timezone"))
         if self.dated and self.timezone is None and self._steps_back.looks_like_change():
             raise InputError(
                 f"{self.table.name}, row {self._steps_back.row}: the times go back here, as when "
@@ -72,8 +85,14 @@ class WrittenClock(Clock):
                 option="--timezone",
             )
 
+    def _parts(self, values: pd.Series) -> pd.DataFrame:
+        text = as_text(values)
+        if self._digits:
+            text = written_times.with_colons(text, self._digits)
+        return written_times.split_times(text)
+
     def _split(self, chunk: pd.DataFrame, role: str) -> pd.DataFrame:
-        parts = written_times.split_times(as_text(chunk[role]))
+        parts = self._parts(chunk[role])
         if self._date_apart:
             dates = written_times.split_times(as_text(chunk["date"]))["date"]
             borrow = (parts["date"] == "") & parts["clock_ms"].notna()
@@ -82,7 +101,7 @@ class WrittenClock(Clock):
 
     def _wall_and_offset(self, chunk: pd.DataFrame, role: str) -> tuple[Floats, Floats]:
         """What the clock on the wall showed, and its zone's offset (NaN where none is given)."""
-        if self.dated and (moments := _quickly(chunk[role])) is not None:
+        if self.dated and not self._digits and (moments := _quickly(chunk[role])) is not None:
             times = as_ms(moments)
             times[np.abs(times) > FURTHEST_DATE_MS] = np.nan
             return times, np.full(len(times), np.nan if moments.tz is None else 0.0)
@@ -114,7 +133,12 @@ class WrittenClock(Clock):
     def _own_zone(self, sample: pd.Series, parts: pd.DataFrame) -> str | None:
         """The zone of the earliest time that names one, which `--start` is then read in."""
         if _is_typed(sample):
-            return None if sample.dt.tz is None else str(sample.dt.tz)
+            zone = sample.dt.tz and str(sample.dt.tz)
+            if zone in ("UTC", "Etc/UTC"):
+                self._note_zone(
+                    "assumed_utc", "times are stored in UTC, and the start is read in it"
+                )
+            return zone
         offsets = pd.Series(written_times.offsets_ms(parts["zone"]))
         if offsets.isna().all():
             return None

@@ -47,6 +47,50 @@ def split_times(text: pd.Series) -> pd.DataFrame:
     return parts[["date", "zone"]].assign(clock_ms=(seconds * 1000).round())
 
 
+def with_colons(text: pd.Series, unit: str) -> pd.Series:
+    """`text` with its times of day in the `unit` "hhmm" or "hhmmss" written out.
+
+    >>> with_colons(pd.Series(["0755", "5", "18.30"]), "hhmm").tolist()
+    ['07:55', '00:05', '18:30']
+    """
+    digits = text.str.replace(r"^(\d\d?)[.h](\d\d)$", r"\1\2", regex=True)
+    digits = digits.str.replace(r"\.0$", "", regex=True)
+    written = digits.str.zfill(len(unit)).str.replace(r"(\d\d)", r"\1:", regex=True).str[:-1]
+    return written.where(digits.str.fullmatch(rf"\d{{1,{len(unit)}}}"), text)
+
+
+def as_time_of_day(text: pd.Series) -> tuple[str | None, bool]:
+    """The unit, "hhmm" or "hhmmss", that all of `text` could be in, and whether that is likely.
+
+    >>> as_time_of_day(pd.Series(["0755", "0800"])), as_time_of_day(pd.Series(["755", "800"]))
+    (('hhmm', True), ('hhmm', False))
+    >>> as_time_of_day(pd.Series(["755", "790"]))
+    (None, False)
+    """
+    if text.str.fullmatch(r"\d\d?h[0-5]\d").all():
+        return "hhmm", True
+    dotted = text.str.fullmatch(r"[0-2]\d\.[0-5]\d").all()
+    if dotted and text.str.startswith("0").any():
+        return "hhmm", True
+    digits = text[text.str.fullmatch(r"[0-9]{1,6}")]
+    if len(digits) <= 0.9 * len(text):
+        return None, False
+    numbers = np.unique(digits.astype(int))
+    unit = "hhmm" if digits.str.len().max() <= 4 else "hhmmss"
+    hours = numbers // 10 ** (len(unit) - 2)
+    if hours.max() > 29 or (numbers % 100 > 59).any() or (numbers // 100 % 100 > 59).any():
+        return None, False
+    padded = (digits.str.len() == len(unit)).all() and digits.str.startswith("0").any()
+    # Among this many counts of seconds, some would end in 60 to 99.
+    many = len(np.unique(numbers % 100)) >= 12 and len(np.unique(numbers // 100)) >= 3
+    if (padded and hours.max() > 0) or (many and len(numbers) >= 30):
+        return unit, True
+    some = hours.min() >= 5 or (len(numbers) >= 12 and hours.max() > 0)
+    on_the_minute = unit == "hhmmss" and not (numbers % 100).any() and (numbers % 6000).any()
+    hinted = some and (on_the_minute or (unit == "hhmm" and (numbers % 50).any()))
+    return (unit if padded or hinted else None), False
+
+
 def midnights_ms(dates: pd.Series, order: str | None) -> Floats:
     """The start of each date. NaN if it is no date, or could be several and `order` is None."""
     codes, distinct = pd.factorize(dates)

@@ -53,13 +53,15 @@ def column_form(part: str, header: Header, place: str, *, asked: str | None = No
         needed = ways[way]
     _menus(header, list(needed), key)
     others = [role for role in layout.names if not any(role in roles for roles in layout.needs)]
-    if others and st.toggle("Optional columns", asked in others, key=f"{key}_more"):
+    if not needed or (others and st.toggle("Optional columns", asked in others, key=f"{key}_more")):
         _menus(header, others, key)
 
 
 def _menus(header: Header, roles: list[str], key: str) -> None:
     found = header.layout.match(header.names, chosen_columns())
     names = [_IGNORED, *dict.fromkeys(filter(None, header.names))]
+    examples = dict(zip(header.names, header.first_row or (), strict=False))
+    shown = {name: f"{name}: {value[:24]}" for name, value in examples.items()}
     # An odd one out, such as the time, comes first and alone, so that coordinates sit in pairs.
     alone = len(roles) % 2
     rows = [roles[:alone], *(roles[at : at + 2] for at in range(alone, len(roles), 2))]
@@ -71,7 +73,7 @@ def _menus(header: Header, roles: list[str], key: str) -> None:
                 " ".join(_WORDS.get(word, word) for word in role.split("_")).capitalize(),
                 names,
                 index=index,
-                format_func=lambda name: name or "(none)",
+                format_func=lambda name: shown.get(name, name or "(none)"),
                 placeholder="Choose a column",
                 key=menu,
                 on_change=_choose,

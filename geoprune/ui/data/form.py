@@ -31,7 +31,10 @@ def input_form() -> Inputs:
     base: City | Area | None = None
     uploads: dict[str, list[Any]] = {}
     if source == UPLOAD:
-        kinds = "GraphML, GeoPackage, .osm, .osm.pbf, a saved city, or nodes.csv with edges.csv"
+        kinds = (
+            "OSMnx or OSM files, a MATSim scenario, centrelines, node and edge tables, or a "
+            "saved city"
+        )
         uploads["streets"] = _upload("streets", kinds, several=True)
     elif source == DOWNLOAD:
         base = _area()
@@ -42,13 +45,17 @@ def input_form() -> Inputs:
         base = public_city(name)
 
     say("2. Trips", "heading")
-    uploads["trips"] = _upload("trips", "CSV, Parquet or Excel. With none, demand is generated.")
+    uploads["trips"] = _upload(
+        "trips", "CSV, Parquet, Excel or MATSim plans. With none, demand is generated."
+    )
     with st.expander("Zones and fleet"):
         kinds = (
             "Zones, if the trips give zone ids: a shapefile's parts or zip, GeoPackage or GeoJSON"
         )
         uploads["zones"] = _upload("zones", kinds, several=True)
-        uploads["fleet"] = _upload("fleet", "Fleet: vehicle_id, node (or lon, lat) and capacity")
+        uploads["fleet"] = _upload(
+            "fleet", "Fleet: vehicle_id, node (or lon, lat) and capacity, or DVRP vehicles"
+        )
     _forget_answers_about_removed_files(uploads)
     for title, group in (
         (questions.WINDOW_TITLE, questions.WINDOW),

@@ -5,7 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from geoprune.data.networks import units
+from geoprune.data import units
+from geoprune.data.matsim.plans import DEFAULT_MODES
 from geoprune.errors import InputError
 from geoprune.notes import Note
 from geoprune.ui.state.choices import MOST_REQUESTS
@@ -19,7 +20,7 @@ class OptionField:
     flag: str
     label: str
     placeholder: str = "as the file shows"
-    choices: dict[str, str] | None = None
+    choices: dict[Any, str] | None = None
     bounds: tuple[int, int] | None = None
 
 
@@ -57,8 +58,14 @@ READING = (
             "min": "Minutes",
             "h": "Hours",
             "excel": "Excel's day numbers",
+            "excel1904": "Excel's day numbers, from 1904",
+            "hhmm": "Time of day, such as 0755",
+            "hhmmss": "Time of day, such as 075530",
         },
     ),
+    OptionField("day_starts", "--day-starts", "A day starts at", "such as 12:00, for a night"),
+    OptionField("no_header", "--no-header", "Header row", choices={True: "There is none"}),
+    OptionField("mode", "--mode", "Modes of MATSim legs", DEFAULT_MODES),
     OptionField("crs", "--crs", "Projection", "such as EPSG:32632, or local for plain metres"),
     OptionField("length_unit", "--length-unit", "Length unit", choices=_worded(units.LENGTHS)),
     OptionField("speed_unit", "--speed-unit", "Speed unit", choices=_worded(units.SPEEDS)),

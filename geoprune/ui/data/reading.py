@@ -5,22 +5,26 @@ import io
 import os
 import re
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from geoprune import limits
 from geoprune.city import City
 from geoprune.data import Area, ReadOptions, open_city, read_city
 from geoprune.data.city_file import is_saved_city
+from geoprune.data.files import File, files_by_kind
 from geoprune.data.fleet import FLEET
-from geoprune.data.networks import read_streets
+from geoprune.data.layers import read_features
+from geoprune.data.networks import holds_centrelines, read_streets
+from geoprune.data.networks.centrelines import LINES, STREET_LAYER
 from geoprune.data.networks.edge_columns import EDGES
 from geoprune.data.networks.node_edge_tables import NODES, find_network_files
 from geoprune.data.streets import Streets
 from geoprune.data.tables import Layout, open_table
 from geoprune.data.trips.layout import TRIPS, TRIPS_WITH_ZONES
-from geoprune.data.zone_files import ZONES, zone_columns
+from geoprune.data.zones import ZONE_LAYER, ZONES
 from geoprune.errors import InputError
 from geoprune.notes import Note
 from geoprune.progress import Progress
@@ -67,6 +71,8 @@ class Inputs:
 class Header(NamedTuple):
     layout: Layout
     names: list[str]
+    first_row: list[str] | None = None
+    """Values to know the columns by, in a table with no header."""
 
 
 @dataclass(frozen=True)
@@ -95,7 +101,7 @@ def read_inputs(inputs: Inputs, earlier: Reading | None, progress: Progress) -> 
                 for part, files in inputs.uploads.items()
                 if files
             }
-            reading = replace(reading, headers=dict(_headers(paths, options)))
+            reading = replace(reading, headers=_headers(paths, options, inputs, earlier))
             if reading.streets is None:
                 source = inputs.base or paths["streets"]
                 reading = replace(reading, streets=_streets(source, options, progress))
@@ -128,19 +134,36 @@ def _put_on_disk(files: Uploads, folder: Path) -> Path:
     return path if len(files) == 1 else folder
 
 
-def _headers(paths: Mapping[str, Path], options: ReadOptions) -> Iterator[tuple[str, Header]]:
+def _headers(
+    paths: Mapping[str, Path], options: ReadOptions, inputs: Inputs, earlier: Reading | None
+) -> dict[str, Header]:
     """Whatever is wrong with a file here is left for the reading proper to report."""
     trips = TRIPS_WITH_ZONES if "zones" in paths else TRIPS
     layouts = {"trips": trips, "fleet": FLEET, "nodes": NODES, "edges": EDGES}
-    files: dict[str, tuple[Path, str | None]] = {part: (path, None) for part, path in paths.items()}
+    files, headers = {part: File(path) for part, path in paths.items()}, {}
     with contextlib.suppress(InputError, KeyError):
         files |= find_network_files(paths["streets"])
     for part, layout in layouts.items():
         with contextlib.suppress(InputError, KeyError):
             path, member = files[part]
-            yield part, Header(layout, open_table(path, layout, options, member=member).header)
-    with contextlib.suppress(InputError, KeyError):
-        yield "zones", Header(ZONES, zone_columns(paths["zones"]))
+            table = open_table(path, layout, options, member=member)
+            headers[part] = Header(layout, table.header, table.first_row)
+    for part, layout, layer, limit in (
+        ("streets", LINES, STREET_LAYER, limits.MAX_EDGES),
+        ("zones", ZONES, ZONE_LAYER, limits.MAX_ZONES),
+    ):
+        with contextlib.suppress(InputError, KeyError):
+            # A layer has to be read whole, so that is done once.
+            if (
+                earlier
+                and earlier.headers
+                and earlier.inputs.uploads.get(part) == inputs.uploads[part]
+            ):
+                headers[part] = earlier.headers[part]
+            elif part == "zones" or holds_centrelines(paths[part]):
+                names = list(read_features(paths[part], layer, limit).attributes)
+                headers[part] = Header(layout, names)
+    return headers
 
 
 def _streets(
@@ -158,19 +181,24 @@ def _streets(
 def _city(
     reading: Reading, paths: Mapping[str, Path], options: ReadOptions, progress: Progress
 ) -> City:
-    answers, trips = reading.inputs.answers, paths.get("trips")
+    answers, trips, streets = reading.inputs.answers, paths.get("trips"), reading.streets
+    has_trips = trips is not None
+    if isinstance(streets, Streets) and streets.folder is not None:
+        # Streets that were read before remember a folder that is gone.
+        streets = replace(streets, folder=paths["streets"])
+        has_trips |= "MATSim plans" in files_by_kind(paths["streets"])
     city = read_city(
-        reading.streets,
+        streets,
         trips,
         fleet=paths.get("fleet"),
         zones=paths.get("zones") if trips else None,
         start=answers.get("start"),
-        requests=answers.get("requests", MOST_REQUESTS if trips else None),
+        requests=answers.get("requests", MOST_REQUESTS if has_trips else None),
         seed=answers.get("seed", 0),
         options=options,
         progress=progress,
     )
-    if trips and len(city.trips) == MOST_REQUESTS:
+    if has_trips and len(city.trips) == MOST_REQUESTS:
         message = f"The app reads at most {MOST_REQUESTS:,} trips. Set a start to read later ones."
         return replace(city, notes=(*city.notes, Note("window", message)))
     return city

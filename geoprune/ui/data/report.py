@@ -12,19 +12,15 @@ _GROUPS: dict[str, tuple[Tone, set[str]]] = {
         "warning",
         {
             *DROP_REASONS,
-            *("disconnected_nodes", "duplicate_node", "self_loop", "loose_pieces"),
+            *("disconnected_nodes", "duplicate_node", "self_loop", "loose_pieces", "not_lines"),
             *("closed_roads", "ferries", "deleted_ways", "barriers"),
         },
     ),
     "Check these": (
         "warning",
         {
-            "length_unit",
-            "speed_unit",
-            "oneway_codes",
-            "unused_column",
-            "matched_place",
-            "doubtful_times",
+            *("length_unit", "speed_unit", "oneway_codes", "unused_column", "matched_place"),
+            *("doubtful_times", "past_midnight", "skipped_hour", "assumed_decimal", "near_miss"),
         },
     ),
     "Repaired": (

@@ -1,15 +1,17 @@
-"""GraphML as any version of OSMnx saves it.
+"""The files that any version of OSMnx saves: GraphML, and a GeoPackage, directed or not.
 
-It is streamed, since NetworkX would hold the whole document, merge nodes that share an id, and
-invent those that only an edge names, all without a word or a line number.
+GraphML is streamed, since NetworkX would hold the whole document, merge nodes that share an id,
+and invent those that only an edge names, all without a word or a line number.
 """
 
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import shapely
 
 from geoprune import limits
+from geoprune.data.layers import geopackage_layers, read_layer
 from geoprune.data.networks.osmnx_graph import (
     EDGE_ATTRIBUTES,
     NODE_ATTRIBUTES,
@@ -18,6 +20,7 @@ from geoprune.data.networks.osmnx_graph import (
 from geoprune.data.options import ReadOptions
 from geoprune.data.streets import Streets
 from geoprune.data.xml_stream import XmlReader
+from geoprune.errors import InputError
 from geoprune.progress import Progress
 
 _WANTED = {*NODE_ATTRIBUTES, *EDGE_ATTRIBUTES, "crs"}
@@ -25,7 +28,7 @@ _WANTED = {*NODE_ATTRIBUTES, *EDGE_ATTRIBUTES, "crs"}
 
 def read_graphml(path: Path, options: ReadOptions, progress: Progress) -> Streets:
     """Read a GraphML file. Its rows are its lines."""
-    document = _Document(path)
+    document = _GraphmlXml(path)
     document.read(options, progress)
     nodes, edges = document.table("node"), document.table("edge")
     return streets_from_attributes(
@@ -33,11 +36,35 @@ def read_graphml(path: Path, options: ReadOptions, progress: Progress) -> Street
     )
 
 
-class _Document(XmlReader):
+def is_osmnx_geopackage(path: Path) -> bool:
+    """Whether the GeoPackage at `path` has the layers that `read_geopackage` reads."""
+    return {"nodes", "edges"} <= set(geopackage_layers(path))
+
+
+def read_geopackage(path: Path, options: ReadOptions, progress: Progress) -> Streets:
+    """Read the layers "nodes" and "edges"."""
+    progress(f"Reading {path.name}", None)
+    points = read_layer(path, "nodes", limits.MAX_NODES, "nodes")
+    lines = read_layer(path, "edges", limits.MAX_EDGES, "edges")
+    if "osmid" not in points or not {"u", "v"} <= set(lines):
+        raise InputError(f"{path.name}: expected osmid on its nodes and u and v on its edges.")
+    if points.crs is not None and lines.crs is not None:
+        lines = lines.to_crs(points.crs)
+    x, y = shapely.get_x(points.geometry.array), shapely.get_y(points.geometry.array)
+    return streets_from_attributes(
+        path.name,
+        pd.DataFrame({"id": points["osmid"], "x": x, "y": y, "row": points["row"]}),
+        pd.DataFrame(lines).assign(geometry=lines.geometry.to_numpy()),
+        options,
+        directed=not {"from", "to"} <= set(lines),
+        crs=points.crs and points.crs.to_wkt(),
+    )
+
+
+class _GraphmlXml(XmlReader):
     """Collects the wanted attributes as the parser meets them."""
 
-    def __init__(self, path: Path) -> None:
-        super().__init__(path)
+    def _begin(self) -> None:
         self.graph: dict[str, Any] = {}
         self.nodes: list[dict[str, Any]] = []
         self.edges: list[dict[str, Any]] = []

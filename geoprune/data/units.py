@@ -80,11 +80,11 @@ class UnitCheck:
     notes: list[Note]
     length_unit: str = "m"
 
-    def metres(self, lengths: Floats, unit: str | None = None) -> Floats:
-        """Raises InputError if the map shows that `lengths` are in another `unit`."""
+    def metres(self, lengths: Floats, unit: str | None = None, *, refuse: bool = True) -> Floats:
+        """If the map shows that `lengths` are in another `unit`, `refuse` them or add a note."""
         self.length_unit = self.options.length_unit or unit or "m"
         if self.options.length_unit is None:
-            self._check_lengths(lengths)
+            self._check_lengths(lengths, refuse=refuse)
         return lengths * LENGTHS[self.length_unit].size
 
     def kph(self, speeds: Floats, unit: str | None = None) -> Floats:
@@ -132,7 +132,7 @@ class UnitCheck:
         lines = shapely.transform(edges["shape"].to_numpy(), project, interleaved=False)
         return np.fmax(straight, shapely.length(lines))
 
-    def _check_lengths(self, lengths: Floats) -> None:
+    def _check_lengths(self, lengths: Floats, *, refuse: bool) -> None:
         step = len(lengths) // _SAMPLE + 1
         stated, apart_m = lengths[::step], self.on_map_m(self.edges[["source", "target"]][::step])
         if not (known := (stated > 0) & (apart_m > 0)).any():
@@ -172,7 +172,7 @@ class UnitCheck:
                 "Measure on the map with --column edges.length=, or settle it with --length-unit "
                 "or --crs."
             )
-        if possible and taken not in possible and (likely or not 0.1 < winding < 10):
+        if refuse and possible and taken not in possible and (likely or not 0.1 < winding < 10):
             raise InputError(finding, advice=advice, option="--length-unit")
         self.notes.append(Note("length_unit", finding).advising(advice, option="--length-unit"))
 

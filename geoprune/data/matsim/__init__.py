@@ -1,0 +1,1 @@
+"""MATSim scenarios: a network, a population's plans and DVRP vehicles."""
