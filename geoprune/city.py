@@ -10,6 +10,9 @@ from geoprune.errors import InputError
 from geoprune.network.graph import Network
 from geoprune.notes import Note
 
+NOT_REAL = "The network has no place on Earth: its longitudes and latitudes are only for drawing."
+"""What every export of a local city says."""
+
 
 def _nothing_dropped() -> pd.DataFrame:
     return pd.DataFrame({"row": [], "reason": [], "time_ms": []}).astype(

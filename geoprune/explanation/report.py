@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from geoprune import limits
+from geoprune.city import NOT_REAL
 from geoprune.errors import InputError
 from geoprune.explanation.evidence import evidence_records
 from geoprune.explanation.explanation import Explanation
@@ -132,7 +133,7 @@ class Report:
             "brute_force_agrees": explanation.brute_force == explanation.match,
             "nearest_misses": [] if explanation.match else self.nearest_misses(),
             "vehicles": self._vehicles(None),
-        }
+        } | ({"note": NOT_REAL} if explanation.scenario.city.is_local else {})
 
     def _batch(self) -> dict[str, Any] | None:
         explanation = self._explanation

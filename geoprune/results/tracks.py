@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geoprune.city import NOT_REAL
 from geoprune.compiled import Floats, Ints
 from geoprune.network.graph import Network
 from geoprune.simulation.scenario import Scenario
-
-NOT_REAL = "The network has no place on Earth: its longitudes and latitudes are only for drawing."
 
 # kepler.gl takes a number for a time in milliseconds only if it has 12 or 13 digits.
 _TIMES_MS = range(10**11, 10**13)

@@ -23,12 +23,13 @@ from starlette.responses import Response
 from starlette.routing import Route
 from streamlit.web import cli as streamlit_cli
 
-from geoprune.errors import SavedFileError
+from geoprune.errors import InputError, SavedFileError
 from geoprune.paths import APP_SCRIPT
 from geoprune.ui.browser import static_file
 from geoprune.ui.cookie import BrowserCookie
 
 if TYPE_CHECKING:
+    from geoprune.settings import Objective
     from geoprune.simulation.run import Run
 
 NAVIGATION_SCRIPT = Path(__file__).with_name("navigation.py")
@@ -37,7 +38,13 @@ _TIDY_EVERY_S = 600
 _importing = threading.Lock()
 
 
-def serve(flags: list[str], *, run: "Run | None" = None, sweep: Path | None = None) -> None:
+def serve(
+    flags: list[str],
+    *,
+    run: "Run | None" = None,
+    sweep: Path | None = None,
+    objective: "Objective | None" = None,
+) -> None:
     """Serve until stopped. The defaults for Streamlit's flags are in .streamlit/config.toml."""
     if sweep is not None:
         if not sweep.is_dir():
@@ -45,6 +52,8 @@ def serve(flags: list[str], *, run: "Run | None" = None, sweep: Path | None = No
         os.environ["GEOPRUNE_SWEEP"] = str(sweep.resolve())
     if run is not None:
         imported("state.sources").offer_run(run)
+    if objective is not None:
+        imported("state.sources").offer_objective(objective)
     gc.disable()  # Until `_get_ready` ends: it would spend a quarter of the start finding nothing.
     streamlit_cli.main(["run", str(APP_SCRIPT), *flags], prog_name="streamlit")
 
@@ -90,6 +99,8 @@ def _get_ready() -> None:
         imported("explore.routes")
         visit = imported("state.visit").Visit.opening()
         visit.settle(visit.live_run())
+    except InputError:
+        pass  # The page meets it again, and shows it.
     finally:
         gc.freeze()
         gc.enable()

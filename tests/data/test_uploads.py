@@ -51,7 +51,7 @@ def test_a_fleet_can_be_added_to_a_bundled_city():
 
 
 def test_the_app_says_when_it_stops_short_of_a_long_file(monkeypatch):
-    monkeypatch.setattr(reading, "MOST_REQUESTS", 2)
+    monkeypatch.setattr(reading, "MAX_REQUESTS", 2)
     city = read(BY_NODE + "0,10,11\n" * 3).city
     assert len(city.trips) == 2
     assert "at most 2 trips" in note(city, "window").message

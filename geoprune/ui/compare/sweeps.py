@@ -89,8 +89,7 @@ def _fixed_settings(result: Sweep) -> str:
         if choice.field == "speed_kph" and result.settings.road_speeds:
             parts.append(f"{choice.label}: the roads' own")
         elif choice.field != result.parameter.setting:
-            shown = choice.if_unset if value is None else f"{value:,g}{choice.unit}"
-            parts.append(f"{choice.label}: {shown}")
+            parts.append(f"{choice.label}: {choice.shown(value)}")
     return " · ".join(parts)
 
 

@@ -9,7 +9,7 @@ from geoprune.data import units
 from geoprune.data.matsim.plans import DEFAULT_MODES
 from geoprune.errors import InputError
 from geoprune.notes import Note
-from geoprune.ui.state.choices import MOST_REQUESTS
+from geoprune.ui.state.choices import MAX_REQUESTS
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ def _worded(known: dict[str, units.Unit]) -> dict[str, str]:
 WINDOW_TITLE, READING_TITLE = "Time window", "How to read the files"
 WINDOW = (
     OptionField("start", "--start", "Start", "the first trip, or such as 2015-12-01 18:00"),
-    OptionField("requests", "--requests", "Requests", "all", bounds=(1, MOST_REQUESTS)),
+    OptionField("requests", "--requests", "Requests", "all", bounds=(1, MAX_REQUESTS)),
     OptionField("seed", "--seed", "Seed for zones and generated demand", "0", bounds=(0, 2**31)),
 )
 READING = (

@@ -28,7 +28,7 @@ from geoprune.data.zones import ZONE_LAYER, ZONES
 from geoprune.errors import InputError
 from geoprune.notes import Note
 from geoprune.progress import Progress
-from geoprune.ui.state.choices import MOST_REQUESTS
+from geoprune.ui.state.choices import MAX_REQUESTS
 
 Uploads = Sequence[io.BytesIO]
 """Files in memory, each with the `name` that the browser gave."""
@@ -193,12 +193,12 @@ def _city(
         fleet=paths.get("fleet"),
         zones=paths.get("zones") if trips else None,
         start=answers.get("start"),
-        requests=answers.get("requests", MOST_REQUESTS if has_trips else None),
+        requests=answers.get("requests", MAX_REQUESTS if has_trips else None),
         seed=answers.get("seed", 0),
         options=options,
         progress=progress,
     )
-    if has_trips and len(city.trips) == MOST_REQUESTS:
-        message = f"The app reads at most {MOST_REQUESTS:,} trips. Set a start to read later ones."
+    if has_trips and len(city.trips) == MAX_REQUESTS:
+        message = f"The app reads at most {MAX_REQUESTS:,} trips. Set a start to read later ones."
         return replace(city, notes=(*city.notes, Note("window", message)))
     return city

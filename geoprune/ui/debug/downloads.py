@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from geoprune.city import NOT_REAL
 from geoprune.data.spreadsheet import to_csv
 from geoprune.explanation.report import Report
 from geoprune.ui.debug.picture import Overlay, debug_focus, debug_scene
@@ -44,7 +45,7 @@ def _report(subject: Subject) -> Report:
 
 def _geojson(subject: Subject, overlay: Overlay) -> bytes:
     scene = debug_scene(subject, overlay, tooltips=True, max_idle=len(subject.explanation.fleet))
-    return to_geojson(scene.layers)
+    return to_geojson(scene.layers, is_local=subject.moment.scenario.city.is_local)
 
 
 def _html(subject: Subject, overlay: Overlay) -> bytes:
@@ -59,5 +60,5 @@ def _html(subject: Subject, overlay: Overlay) -> bytes:
         fit(debug_focus(subject, overlay), 900, 520),
         title=title,
         header=header,
-        footer=scene.caption(city.credit),
+        footer=scene.caption(f"{city.credit} {NOT_REAL}" if city.is_local else city.credit),
     )

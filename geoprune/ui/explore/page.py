@@ -29,7 +29,7 @@ _VEHICLE_CONTROLS = row(
 _SWITCHES = row(
     switch("Boxes", "boxes"),
     switch("All kept ellipses", "kept_ellipses"),
-    switch("Online basemap", "basemap"),
+    slot("basemap"),
 )
 _LAYOUT = (
     f'<div class="gp-explore"><div>{_TIME_CONTROLS}{PANES}{slot("caption")}</div><aside>'

@@ -6,7 +6,7 @@ from geoprune import wording
 from geoprune.ui.explore.funnel import STAGES, funnel_html
 from geoprune.ui.explore.page import SPEEDS
 from geoprune.ui.map import hand
-from geoprune.ui.map.controls import UNSELECT_BUTTON, button, row
+from geoprune.ui.map.controls import UNSELECT_BUTTON, button, row, switch
 from geoprune.ui.map.frames import pack
 from geoprune.ui.map.ground import BASEMAP_CREDIT, basemap_layer
 from geoprune.ui.map.scene import build_scene
@@ -55,7 +55,8 @@ def frame(query: Query) -> bytes:
         )
         if speed is not None:
             scene.keys[:0] = track_keys(moment.run)
-        if query.switch("basemap"):
+        city, has_basemap = moment.scenario.city, query.switch("basemap")
+        if has_basemap and not city.is_local:
             scene.layers.insert(0, basemap_layer())
             scene.notes.append(BASEMAP_CREDIT)
         pane = hand.request_pane(subject, scene, hover)
@@ -64,7 +65,10 @@ def frame(query: Query) -> bytes:
             "funnel": funnel_html(explanation, stage),
             "verdict": _verdict(query, subject),
             "totals": _run_so_far(moment),
-            "caption": scene.caption(moment.scenario.city.credit),
+            "caption": scene.caption(city.credit),
+            "basemap": ""
+            if city.is_local
+            else switch("Online basemap", "basemap", is_on=has_basemap),
         }
         shown = hand.frame_of(query, subject, [pane], slots)
         if speed is not None:

@@ -40,9 +40,12 @@ def button(
     return f'<button type="button"{attributes}>{escape(label)}</button>'
 
 
-def switch(label: str, option: str) -> str:
-    """A checkbox. While it is ticked, frames are asked for with `option=1`."""
-    box = f'<input type="checkbox" data-option="{escape(option)}" value="1">'
+def switch(label: str, option: str, *, is_on: bool = False) -> str:
+    """A checkbox. While it is ticked, frames are asked for with `option=1`.
+
+    One in a slot must say whether it `is_on`, as each frame writes it again.
+    """
+    box = f'<input type="checkbox" data-option="{escape(option)}" value="1"{" checked" * is_on}>'
     return f'<label class="gp-switch">{box}{escape(label)}</label>'
 
 

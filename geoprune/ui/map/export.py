@@ -10,6 +10,7 @@ import pydeck as pdk
 import shapely
 from pydeck.bindings.json_tools import serialize
 
+from geoprune.city import NOT_REAL
 from geoprune.ui.map.camera import Camera
 from geoprune.ui.map.layers import Row
 
@@ -37,25 +38,26 @@ createDeck({{container: document.getElementById("map"), jsonInput: {deck}, toolt
 """
 
 
-def to_geojson(layers: Sequence[pdk.Layer]) -> bytes:
+def to_geojson(layers: Sequence[pdk.Layer], *, is_local: bool = False) -> bytes:
     """Every object that has a tooltip, with that and its layer's name as properties."""
     import geopandas  # Slow to load, and rarely needed.
 
     features = [
-        {"layer": layer.id, "label": row["t"], "geometry": _geometry(row)}
+        {"layer": layer.id, "label": row["t"], "geometry": _geometry(layer, row)}
         for layer in layers
         if layer.type != "TextLayer"
         for row in layer.data
         if "t" in row
     ]
-    return geopandas.GeoDataFrame(features, crs="EPSG:4326").to_json(drop_id=True).encode()
+    collection = geopandas.GeoDataFrame(features, crs="EPSG:4326").to_geo_dict(drop_id=True)
+    return json.dumps(collection | ({"note": NOT_REAL} if is_local else {})).encode()
 
 
-def _geometry(row: Row) -> shapely.Geometry:
+def _geometry(layer: pdk.Layer, row: Row) -> shapely.Geometry:
     if "p" in row:
         return shapely.Point(row["p"])
     path = row["path"]
-    is_shape = len(path) > 3 and path[0] == path[-1] and "route" not in row["t"]
+    is_shape = len(path) > 3 and path[0] == path[-1] and "route" not in layer.id
     return shapely.orient_polygons(shapely.Polygon(path)) if is_shape else shapely.LineString(path)
 
 

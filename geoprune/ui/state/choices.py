@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 
 from geoprune.city import City
-from geoprune.settings import Settings
+from geoprune.settings import REALISTIC_SERVICE, Settings
 
-MOST_REQUESTS = 400_000
+MAX_REQUESTS = 400_000
 USUAL = Settings(vehicles=400)
 """What a link means by the settings that it leaves out. Links that people hold depend on it."""
 OPENING = Settings(vehicles=1500, speed_kph=18)
@@ -24,6 +24,12 @@ class Choice:
     unit: str = ""
     if_unset: str | None = None
     is_whole: bool = True
+    if_zero: str | None = None
+
+    def shown(self, value: float | None) -> str:
+        if value is None:
+            return str(self.if_unset)
+        return self.if_zero if value == 0 and self.if_zero else f"{value:,g}{self.unit}"
 
 
 CHOICES = (
@@ -96,7 +102,7 @@ CHOICES = (
         "requests",
         "Requests",
         "How many of the city's trips to dispatch, from the start.",
-        (1, 100, 500, 1000, 2000, 5000, 10_000, *range(20_000, 100_001, 20_000), MOST_REQUESTS),
+        (1, 100, 500, 1000, 2000, 5000, 10_000, *range(20_000, 100_001, 20_000), MAX_REQUESTS),
         if_unset="all",
     ),
     Choice(
@@ -108,11 +114,42 @@ CHOICES = (
         if_unset="the city's own",
         is_whole=False,
     ),
+    Choice(
+        "stop_time_s",
+        "stop_time",
+        "Stop time",
+        "How long a vehicle stands each time that riders get in or out.",
+        (0, 5, 10, 15, 20, 30, 45, 60, 90, 120, 180, 300, 600),
+        " s",
+        is_whole=False,
+        if_zero="none",
+    ),
+    Choice(
+        "rebalance_s",
+        "rebalance",
+        "Rebalance every",
+        "How often idle vehicles are sent towards the pickups of requests that went unserved.",
+        (0, 10, 30, 60, 120, 180, 300, 600, 900, 1800, 3600),
+        " s",
+        is_whole=False,
+        if_zero="never",
+    ),
+    Choice(
+        "batch_s",
+        "batch",
+        "Batch",
+        "How long requests are gathered, to be assigned together. Their deadlines do not move.",
+        (0, 1, 2, 5, 10, 15, 20, 30, 45, 60, 90, 120),
+        " s",
+        is_whole=False,
+        if_zero="none",
+    ),
 )
 
 PRESETS = {
     "Easy to read": OPENING,
     "The paper's defaults": Settings(requests=60_000),
+    "A realistic service": replace(OPENING, **REALISTIC_SERVICE),
     "Too few vehicles": replace(USUAL, vehicles=100),
     "Patient riders": replace(USUAL, capacity=6, max_wait_s=480, detour=0.6),
     "Bound speed too low": replace(USUAL, bound_speed_kph=25),
@@ -120,7 +157,7 @@ PRESETS = {
 
 
 def within_app_limits(settings: Settings, city: City) -> Settings:
-    """A month of trips is for the command line: the app takes the first MOST_REQUESTS."""
-    if settings.requests is None and len(city.trips) > MOST_REQUESTS:
-        return replace(settings, requests=MOST_REQUESTS)
+    """A month of trips is for the command line: the app takes the first MAX_REQUESTS."""
+    if settings.requests is None and len(city.trips) > MAX_REQUESTS:
+        return replace(settings, requests=MAX_REQUESTS)
     return settings

@@ -4,9 +4,11 @@ import threading
 import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from geoprune.city import City
+from geoprune.errors import InputError
 from geoprune.explanation.report import explain_at
 from geoprune.progress import Progress, silent
 from geoprune.pruning.registry import PrunerChoice
@@ -33,12 +35,18 @@ class LiveRun:
         self._simulation = source if isinstance(source, Simulation) else None
         self._run = source if isinstance(source, Run) else source.result()
         self.pruner = self._run.pruner
+        self.fault: InputError | None = None
+        """Why it cannot go on, as when the operator's own objective has failed."""
         self._lock = threading.Lock()
 
     @property
     def share_done(self) -> float:
         simulation = self._simulation
         return 1.0 if simulation is None else simulation.decided / self.total
+
+    @property
+    def is_growing(self) -> bool:
+        return self._simulation is not None and self.fault is None
 
     def covering(self, count: int, progress: Progress = silent) -> Run:
         """The run with at least its first `count` requests decided."""
@@ -61,8 +69,14 @@ class LiveRun:
         with self._lock:
             if (simulation := self._simulation) is None:
                 return self.total
+            if self.fault is not None:
+                raise self.fault.with_traceback(None)
             if simulation.decided < wanted:
-                simulation.advance()
+                try:
+                    simulation.advance()
+                except InputError as error:
+                    self.fault = error
+                    raise
             if simulation.decided >= wanted or simulation.is_finished:
                 self._run = simulation.result()
             if simulation.is_finished:
@@ -145,7 +159,7 @@ class RunStore:
             self._runs.move_to_end(key)
             while len(self._runs) > MAX_RUNS or (len(self._runs) > 2 and self._rows() > MAX_ROWS):
                 self._runs.popitem(last=False)
-            if live.share_done < 1 and not (self._finisher and self._finisher.is_alive()):
+            if live.is_growing and not (self._finisher and self._finisher.is_alive()):
                 self._finisher = threading.Thread(target=self._finish, name="runs", daemon=True)
                 self._finisher.start()
         return live
@@ -161,7 +175,7 @@ class RunStore:
                 waiting = [
                     live
                     for live in self._runs.values()
-                    if live.share_done < 1 and live.wanted_at > since
+                    if live.is_growing and live.wanted_at > since
                 ]
                 if not waiting:
                     self._finisher = None
@@ -169,7 +183,8 @@ class RunStore:
             for live in waiting:
                 # Python runs one thread at a time, so work ahead gives way to those who wait now.
                 time.sleep(_GIVE_WAY_S if self._is_in_demand() else 0.002)
-                live.advance(live.total)
+                with suppress(InputError):  # It is kept as the run's fault.
+                    live.advance(live.total)
 
     def _is_in_demand(self) -> bool:
         with self._lock:

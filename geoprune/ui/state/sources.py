@@ -1,14 +1,16 @@
-"""The cities that a visitor can choose from, apart from their own."""
+"""What the server offers every visitor: cities, and what the operator gave on the command line."""
 
 import threading
 
 from geoprune.city import City
 from geoprune.data import BUNDLED_CITIES, load_city
+from geoprune.settings import OBJECTIVES, Objective, Settings
 from geoprune.simulation.run import Run
 
 SAVED_RUN, OWN_CITY = "run", "own"
 
 _offered: list[Run] = []
+_objective: list[Objective] = []
 _loading = threading.Lock()
 _loaded: dict[str, City] = {}
 
@@ -20,6 +22,23 @@ def offer_run(run: Run | None) -> None:
 
 def offered_run() -> Run | None:
     return _offered[0] if _offered else None
+
+
+def offer_objective(objective: Objective | None) -> None:
+    """Make an objective from the command line the one that a bare address opens with."""
+    _objective[:] = [] if objective is None else [objective]
+
+
+def offered_objective() -> Objective:
+    return _objective[0] if _objective else Settings.objective
+
+
+def objectives() -> dict[str, Objective]:
+    """By their names in the URL. A visitor's text is only looked up here, and never imported."""
+    saved = [run.scenario.settings.objective for run in _offered]
+    return {
+        Settings(objective=one).objective_name: one for one in (*OBJECTIVES, *saved, *_objective)
+    }
 
 
 def titles() -> dict[str, str]:

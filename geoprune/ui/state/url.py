@@ -56,6 +56,11 @@ _SETTINGS: dict[str, tuple[str, Callable[[str], Any]]] = {
     },
     "road_speeds": ("road_speeds", switch),
     "party_sizes": ("party_sizes", switch),
+    "strict_detour": ("strict_detour", switch),
+    "objective": (
+        "objective",
+        lambda text: sources.objectives()[one_of(text, sources.objectives())],
+    ),
     "seed": ("seed", int),
     "start": ("start", lambda text: None if text == _UNSET else text),
 }
@@ -105,6 +110,8 @@ def to_params(visit: Visit) -> dict[str, str]:
     for name, (field, _) in _SETTINGS.items():
         if (value := getattr(visit.settings, field)) != getattr(usual, field):
             values[name] = _UNSET if value is None else value
+    if "objective" in values:
+        values["objective"] = visit.settings.objective_name
     values["index"] = None if visit.index == DEFAULT_INDEX else visit.index
     values["request"], values["vehicle"] = visit.place.request_id, visit.vehicle_id
     values["time"] = None if visit.place.time_ms is None else visit.place.time_ms / 1000

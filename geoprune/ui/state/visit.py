@@ -50,7 +50,9 @@ class Visit:
     @classmethod
     def opening(cls) -> "Visit":
         """What a bare address shows: the saved run if there is one, or else the readable scene."""
-        return cls() if sources.offered_run() is not None else cls(settings=OPENING)
+        if sources.offered_run() is not None:
+            return cls()
+        return cls(settings=replace(OPENING, objective=sources.offered_objective()))
 
     @property
     def own_city(self) -> City | None:
