@@ -1,67 +1,90 @@
-"""Visitors without browsers: each speaks Streamlit's own protocol, so twenty fit on one machine."""
+"""Visitors without browsers, so that twenty fit on one machine. They ask what a browser would."""
 
+import json
 import re
 import time
 from concurrent.futures import ThreadPoolExecutor
 from html import unescape
+from http.client import HTTPConnection
+from urllib.parse import urlencode, urlsplit
 
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.sync.client import connect
 
+from tests.ui.frames import unpack
+
 PATIENCE_S = 120
 
 
+def words(html):
+    return unescape(re.sub("<[^>]*>", "", html)) + "\n"
+
+
 class Student:
+    """Opens the page by Streamlit's own protocol, and steps by the map's route."""
+
     def __init__(self, url, query):
-        self._address = url.replace("http", "ws", 1) + "/_stcore/stream"
-        self.query, self.text, self.step_s = query, "", []
-        self._next = None
+        self._url, self.query, self.text, self.step_s = url, query, "", []
 
     def __enter__(self):
-        self._connection = connect(self._address, max_size=None, proxy=None, ping_interval=None)
+        address = self._url.replace("http", "ws", 1) + "/_stcore/stream"
+        self._connection = connect(address, max_size=None, proxy=None, ping_interval=None)
         self._socket = self._connection.__enter__()
-        self._rerun(BackMsg())
+        self.rerun(BackMsg())
+        self.opened()
         return self
 
     def __exit__(self, *error):
         self._connection.__exit__(*error)
 
+    def opened(self):
+        self.page_text = self.text
+        self._ask()
+
     def step(self):
-        """Press "Next request", and wait for the whole answer."""
-        message = BackMsg()
-        button, message.rerun_script.fragment_id = self._next
-        message.rerun_script.widget_states.widgets.add(id=button, trigger_value=True)
         began = time.perf_counter()
-        self._rerun(message)
+        self.press_next()
         self.step_s.append(time.perf_counter() - began)
+
+    def press_next(self):
+        self._ask(by=1)
 
     @property
     def request_id(self):
         return re.search(r"Request (\S+) at", self.text)[1]
 
-    def _rerun(self, message):
+    def rerun(self, message):
         message.rerun_script.query_string = self.query
         self._socket.send(message.SerializeToString())
         self.text = ""
         while True:
             answer = ForwardMsg.FromString(self._socket.recv(PATIENCE_S))
-            kind, element = answer.WhichOneof("type"), answer.delta.new_element
+            element = answer.delta.new_element
             assert not element.HasField("exception"), element.exception.message
-            self.text += unescape(re.sub("<[^>]*>", "", element.html.body)) + "\n"
-            if element.button.label == "Next request":
-                self._next = element.button.id, answer.delta.fragment_id
-            if kind == "page_info_changed":
-                self.query = answer.page_info_changed.query_string
-            if kind == "script_finished":
+            self.text += words(element.html.body)
+            self.hear(answer)
+            if answer.WhichOneof("type") == "script_finished":
                 return
 
+    def hear(self, answer):
+        setup = json.loads(answer.delta.new_element.bidi_component.json or "{}") or {}
+        if "route" in setup:
+            self._route, self._params = setup["route"], setup["params"]
 
-def attend(url, queries, steps, pause_s=0.0, watch=lambda student: None):
+    def _ask(self, **moves):
+        connection = HTTPConnection(urlsplit(self._url).netloc, timeout=PATIENCE_S)
+        connection.request("GET", f"/api/{self._route}?{urlencode(self._params | moves)}")
+        frame = unpack(connection.getresponse().read())
+        connection.close()
+        self._params, self.text = frame["params"], words("\n".join(frame["slots"].values()))
+
+
+def attend(url, queries, steps, pause_s=0.0, watch=lambda student: None, kind=Student):
     """All the students open the page at once, and each steps at their own pace."""
 
     def study(query):
-        with Student(url, query) as student:
+        with kind(url, query) as student:
             for _ in range(steps):
                 watch(student)
                 time.sleep(pause_s)

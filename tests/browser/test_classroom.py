@@ -30,4 +30,4 @@ def test_a_step_is_answered_while_the_largest_run_is_being_simulated(server):
             before = light.request_id
             light.step()
             assert light.request_id != before
-        assert "Simulating the rest" in greedy.text
+        assert "Simulating the rest" in greedy.page_text

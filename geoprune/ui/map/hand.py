@@ -111,7 +111,7 @@ def frame_of(query: Query, subject: Subject, panes: Sequence[Pane], slots: dict[
     return Frame(
         panes,
         request_focus(subject.explanation, moment.vehicle),
-        topic=f"{moment.number} {moment.vehicle}",
+        topic=f"{hash(moment.scenario.settings)} {moment.number} {moment.vehicle}",
         slots=slots,
         params=url.route_params(subject.view_of(query.visit)),
         facts=facts,

@@ -10,6 +10,7 @@ from geoprune.compiled import Floats, Ints
 from geoprune.fleet.fleet import Fleet
 from geoprune.network.graph import Network
 from geoprune.network.travel_times import TravelTimes
+from geoprune.results.tracks import street_shapes
 from geoprune.ui.map.layers import Path, node_places, places
 
 _UNSEEN_DEGREES = 2e-5  # about two metres
@@ -28,11 +29,7 @@ class Streets:
 
     def __init__(self, network: Network) -> None:
         self._network = network
-        nodes = np.column_stack([network.lon, network.lat])
-        shapes = shapely.linestrings(np.stack([nodes[network.source], nodes[network.target]], 1))
-        if network.shapes is not None:
-            shapes = np.where(shapely.is_missing(network.shapes), shapes, network.shapes)
-        self._shapes = shapes
+        self._shapes = shapes = street_shapes(network)
         self._points, edges = shapely.get_coordinates(shapes, return_index=True)
         self._first = np.searchsorted(edges, np.arange(len(shapes) + 1))
         steps = np.diff(self._points, axis=0) * [np.cos(np.radians(network.lat.mean())), 1]
@@ -80,17 +77,6 @@ class Streets:
         points, owners = shapely.get_coordinates(shapes, return_index=True)
         starts = np.flatnonzero(owners[:-1] == owners[1:])
         return points[starts], points[starts + 1], edges[owners[starts]]
-
-    def bends(self, edges: Ints) -> tuple[Floats, Ints, Floats]:
-        """These edges' points: each one's place, its position in `edges`, and how far along it is.
-
-        An edge's last point is left out, as it is where the next begins.
-        """
-        first, last = self._first[edges], self._first[edges + 1] - 1
-        owners = np.repeat(np.arange(len(edges)), last - first)
-        points = np.arange(len(owners)) + (last - np.cumsum(last - first))[owners]
-        begin, end = self._along[first][owners], self._along[last][owners]
-        return self._points[points], owners, (self._along[points] - begin) / (end - begin)
 
 
 def _arcs(times: TravelTimes, sources: Ints, targets: Ints) -> Ints:

@@ -4,18 +4,21 @@ The browser only moves its clock along these. `Tracks` in js/types.d.ts lists th
 """
 
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
+import pandas as pd
 import pydeck as pdk
 
 from geoprune.compiled import Floats, Ints, Rows
 from geoprune.fleet.state import Activity
 from geoprune.network.graph import Network
+from geoprune.results.tracks import Tracer
 from geoprune.simulation.run import Run
+from geoprune.simulation.scenario import Scenario
 from geoprune.ui.map.layers import dots
 from geoprune.ui.map.legend import dot_key
 from geoprune.ui.map.palette import GREY, INK, ORANGE, REQUEST, TEAL, WHITE, Mark, Role
-from geoprune.ui.map.streets import streets_of
 from geoprune.ui.map.vehicle_layers import MAX_IDLE_DOTS
 
 LOOKS = {
@@ -35,6 +38,7 @@ RIDERS = {
 _IDLE, _FETCHING, _CARRYING, _REPOSITIONING, _STANDING = range(len(LOOKS))
 _PULSE_MS = 500
 """How long a boarding is seen, in the visitor's own time."""
+_tracers: WeakKeyDictionary[Scenario, Tracer] = WeakKeyDictionary()
 
 
 def tracks_between(
@@ -51,13 +55,16 @@ def tracks_between(
     resting[unsent[unsent != always]] = False
     nodes = run.fleet_at(from_ms).whereabouts()[0][resting]
     network = run.scenario.city.network
-    parts = [
-        (np.flatnonzero(resting), np.full(len(nodes), from_ms), _places(network, nodes), _IDLE),
-        *_points(run, stretches),
-    ]
-    vehicles, times_ms, places = (np.concatenate([part[at] for part in parts]) for at in range(3))
-    looks = np.concatenate([np.broadcast_to(part[3], len(part[0])) for part in parts])
-    order = np.lexsort((times_ms, vehicles))  # Of points at one time, the later part's holds.
+    count = len(nodes)
+    still = (
+        np.flatnonzero(resting),
+        np.full(count, from_ms),
+        _places(network, nodes),
+        np.full(count, _IDLE),
+    )
+    parts = zip(still, _points(run.scenario, stretches), strict=True)
+    vehicles, times_ms, places, looks = (np.concatenate(part) for part in parts)
+    order = np.argsort(vehicles, kind="stable")
     order = order[_are_needed(vehicles[order], times_ms[order], from_ms, to_ms)]
     sent, first = np.unique(vehicles[order], return_index=True)
     return {
@@ -80,28 +87,21 @@ def track_keys(run: Run) -> list[str]:
     return [dot_key(mark) for name, mark in (LOOKS | RIDERS).items() if is_possible.get(name, True)]
 
 
-def _points(run: Run, stretches: Rows) -> list[tuple[Ints, np.ndarray, Floats, Any]]:
-    """Vehicles, times, places and looks: before each stretch, after it, in a halt, on a drive."""
-    times, network = run.scenario.times, run.scenario.city.network
-    is_halt = stretches["activity"] == Activity.STANDING
-    halts, drives = stretches[is_halt], stretches[~is_halt]
-    firsts = stretches[np.diff(stretches["vehicle"], prepend=-1) != 0]
-    arcs, first = times.routes(drives["from_node"], drives["to_node"])
-    arc_ms = times.roads.arcs["ms"][arcs].astype(np.int64)
-    before_ms = np.concatenate([[0], np.cumsum(arc_ms)])
-    drive_of_arc = np.repeat(np.arange(len(drives)), np.diff(first))
-    entered_ms = before_ms[:-1] + (drives["start_ms"] - before_ms[first[:-1]])[drive_of_arc]
-    places, arc_of_point, share = streets_of(network).bends(times.edge_of_arc[arcs])
-    drive_of_point = drive_of_arc[arc_of_point]
-    looks = np.where(drives["onboard"] > 0, _CARRYING, _FETCHING)
-    looks[drives["activity"] == Activity.REPOSITIONING] = _REPOSITIONING
-    passed_ms = entered_ms[arc_of_point] + share * arc_ms[arc_of_point]
-    return [
-        (firsts["vehicle"], firsts["start_ms"], _places(network, firsts["from_node"]), _IDLE),
-        (stretches["vehicle"], stretches["end_ms"], _places(network, stretches["to_node"]), _IDLE),
-        (halts["vehicle"], halts["start_ms"], _places(network, halts["from_node"]), _STANDING),
-        (drives["vehicle"][drive_of_point], passed_ms, places, looks[drive_of_point]),
-    ]
+def _points(scenario: Scenario, stretches: Rows) -> tuple[Ints, Ints, Floats, Ints]:
+    """Vehicles, times, places and looks. A vehicle is idle before a stretch and from its end."""
+    if scenario not in _tracers:
+        _tracers[scenario] = Tracer(scenario)
+    first, places, times_ms = _tracers[scenario].trace(pd.DataFrame(stretches))
+    looks = np.where(stretches["onboard"] > 0, _CARRYING, _FETCHING)
+    looks[stretches["activity"] == Activity.REPOSITIONING] = _REPOSITIONING
+    looks[stretches["activity"] == Activity.STANDING] = _STANDING
+    vehicles, looks = (
+        np.repeat(column, np.diff(first)) for column in (stretches["vehicle"], looks)
+    )
+    looks[first[1:] - 1] = _IDLE
+    starts = first[:-1][np.diff(stretches["vehicle"], prepend=-1) != 0]
+    points = np.insert(np.arange(len(looks)), starts, starts)
+    return vehicles[points], times_ms[points], places[points], np.insert(looks, starts, _IDLE)
 
 
 def _are_needed(vehicles: Ints, times_ms: np.ndarray, from_ms: int, to_ms: int) -> np.ndarray:

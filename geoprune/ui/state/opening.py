@@ -4,6 +4,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from geoprune.fleet.schedule import MATCH
 from geoprune.progress import Progress, silent
 from geoprune.ui.state.place import Place
 from geoprune.ui.state.runs import LiveRun
@@ -24,8 +25,8 @@ def opening_number(live: LiveRun, progress: Progress = silent) -> int:
     first = min(_WARMED_UP_AFTER, live.total // 3)
     end = min(first + _OPENINGS_TRIED, live.total)
     run = live.covering(end, progress)
-    starts = np.flatnonzero(run.log["boarding"] == 0)
-    ends = np.append(starts[1:], len(run.log))[: len(starts)]
+    matches = run.schedules[run.schedules["cause"] == MATCH]
+    starts, ends = matches["first"], matches["end"]
     tried = (first <= run.log["request"][starts]) & (run.log["request"][starts] < end)
     x, y, origins = live.scenario.times.x, live.scenario.times.y, live.scenario.requests["origin"]
     centre_x, centre_y = np.median(x[origins]), np.median(y[origins])

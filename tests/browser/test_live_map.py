@@ -1,0 +1,69 @@
+"""The live map when its surroundings are not the usual ones."""
+
+from urllib.parse import urlsplit
+
+from playwright.sync_api import expect
+
+from geoprune.ui.map.palette import GREEN, PURPLE
+from tests.browser.proxy import PREFIX, proxy_to
+from tests.browser.test_data_page import MARKUP, TOWN, upload
+from tests.browser.test_explore_page import SMALL, shows
+from tests.data.town import BY_NODE
+
+_STREET_PIXELS = """canvas => canvas.getContext("2d")
+  .getImageData(0, 0, canvas.width, canvas.height).data
+  .filter((v, i) => i % 4 == 3 && v > 80).length"""
+
+
+def test_behind_a_proxy_with_a_prefix_and_while_the_server_is_away(visit, server):
+    with proxy_to(server) as proxy:
+        visitor = visit(SMALL, server=proxy)
+        visitor.await_colour(GREEN)
+        assert visitor.page.locator(".gp-ground").evaluate(_STREET_PIXELS) > 2000
+        visitor.click("Debug this request")
+        visitor.sees("Brute force")
+        visitor.go_to("Explore")
+        visitor.sees("Vehicles left at each stage")
+        assert urlsplit(visitor.page.url).path.rstrip("/") == PREFIX and proxy.refused == []
+
+        proxy.is_down = True
+        visitor.page.keyboard.press("ArrowRight")
+        visitor.sees("The server is not answering")
+        shows(visitor, 1416)
+        proxy.is_down = False
+        shows(visitor, 1417)
+        expect(visitor.page.locator(".gp-notice")).to_be_hidden()
+
+
+def test_a_lost_webgl_context_is_replaced_and_a_browser_with_none_is_told(visit):
+    visitor = visit(SMALL)
+    page, canvas = visitor.page, visitor.page.locator(".gp-surface canvas").element_handle()
+    canvas.evaluate('c => c.getContext("webgl2").getExtension("WEBGL_lose_context").loseContext()')
+    visitor.until(lambda: not canvas.evaluate("c => c.isConnected"))
+    visitor.await_colour(GREEN, at_least=1500)
+
+    page.add_init_script("""const real = HTMLCanvasElement.prototype.getContext;
+      HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+        return kind.startsWith("webgl") ? null : real.call(this, kind, ...rest);
+      };""")
+    visitor.open(SMALL).sees("This browser has no WebGL")
+    visitor.press("ArrowRight")
+    visitor.sees("Request 1417 at")
+
+
+def test_an_upload_outlives_a_reload_and_its_names_stay_text(visit):
+    owner = visit("/data?vehicles=3")
+    upload(owner, "streets", TOWN)
+    upload(owner, "trips", {"trips.csv": f"request_id,{BY_NODE}A,0,10,21\n{MARKUP},5,11,20\n"})
+    owner.click("Use this city")
+    shows(owner, "A")
+    owner.press("ArrowRight")
+    layers = owner.layers()
+    owner.until(lambda: "request=A" not in owner.page.url)
+    assert "token" not in owner.page.url
+    with owner.rerun():
+        owner.page.reload()
+    owner.sees(f"Request {MARKUP} at")
+    owner.await_colour(PURPLE)
+    assert owner.layers() == layers and owner.page.locator(".gp-live img").count() == 0
+    visit(owner.page.url).sees("uploads are private")
