@@ -232,7 +232,7 @@ def test_limits(read, monkeypatch, limit):
 def test_memory_does_not_grow_with_the_population(tmp_path, monkeypatch):
     monkeypatch.setattr("geoprune.data.xml_stream.BLOCK_BYTES", 30_000)
     network, peaks = write(tmp_path / "network.xml", NETWORK), []
-    for count in (1, 600, 2400):
+    for count in (10, 600, 2400):
         persons = {f"p{number}": plan(*RIDE) for number in range(count)}
         plans = write(tmp_path / "plans.xml", population(**persons))
         tracemalloc.start()
