@@ -82,7 +82,9 @@ def test_times_of_day_without_a_colon(read_trips, times):
 
 def test_many_times_that_never_end_in_60_to_99_are_times_of_day(read_trips):
     expected = list(range(7 * 60, 10 * 60, 5))
-    assert minutes(read_trips(table(*(m // 60 * 100 + m % 60 for m in expected)))) == expected
+    city = read_trips(table(775, *(m // 60 * 100 + m % 60 for m in expected), "Total"))
+    assert (minutes(city), dropped(city)) == (expected, {2: "bad_time", 39: "bad_time"})
+    assert minutes(read_trips(table("0755", "0800", "Total"))) == [475, 480]
 
 
 def test_a_few_such_times_are_seconds_until_an_option_says_otherwise(read_trips):

@@ -1,12 +1,14 @@
 """MATSim's network, plans and vehicles."""
 
 import gzip
-import tracemalloc
 import zipfile
 
 import pytest
 
 from geoprune.data import ReadOptions, load_city, read_city
+from geoprune.data.files import File
+from geoprune.data.matsim.plans import PlansTable
+from geoprune.data.networks import read_streets
 from geoprune.errors import InputError, LimitError
 from tests.data.town import codes, dropped, ends, note, roads, write
 
@@ -229,17 +231,13 @@ def test_limits(read, monkeypatch, limit):
         read(population(a=plan(*RIDE), b=plan(*RIDE)), fleet=VEHICLES)
 
 
-def test_memory_does_not_grow_with_the_population(tmp_path, monkeypatch):
-    monkeypatch.setattr("geoprune.data.xml_stream.BLOCK_BYTES", 30_000)
-    network, peaks = write(tmp_path / "network.xml", NETWORK), []
-    for count in (10, 600, 2400):
-        persons = {f"p{number}": plan(*RIDE) for number in range(count)}
-        plans = write(tmp_path / "plans.xml", population(**persons))
-        tracemalloc.start()
-        assert len(read_city(network, plans, requests=10).trips) == 10
-        peaks.append(tracemalloc.get_traced_memory()[1])
-        tracemalloc.stop()
-    assert peaks[2] < 1.5 * peaks[1]
+def test_plans_arrive_a_block_at_a_time(tmp_path, monkeypatch):
+    monkeypatch.setattr("geoprune.data.xml_stream.BLOCK_BYTES", 2000)
+    streets = read_streets(write(tmp_path / "network.xml", NETWORK), ReadOptions())
+    text = population(**{f"p{number}": plan(*RIDE) for number in range(60)})
+    table = PlansTable(File(write(tmp_path / "plans.xml", text)), streets, ReadOptions())
+    sizes = [len(chunk) for chunk in table.chunks()]
+    assert sum(sizes) == 60 and max(sizes) < 20
 
 
 def test_mielec_runs_as_it_is(real_data, geoprune_command):

@@ -178,6 +178,8 @@ def _read_config(file: File, options: ReadOptions) -> dict[str, str]:
                 )
                 raise InputError(problem, advice=f"Name it with {option}.", option=option)
             stated[key] = unit
+    if "crs" in stated:
+        stated["crs"] = stated["crs"].removesuffix(".0")
     if "crs" in stated and options.crs and not is_known_crs(stated["crs"]):
         del stated["crs"]
     return stated

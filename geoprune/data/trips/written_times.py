@@ -67,6 +67,9 @@ def as_time_of_day(text: pd.Series) -> tuple[str | None, bool]:
     >>> as_time_of_day(pd.Series(["755", "790"]))
     (None, False)
     """
+    # A word such as "Total" says nothing either way.
+    if (text := text[text.str.contains("[0-9]")]).empty:
+        return None, False
     if text.str.fullmatch(r"\d\d?h[0-5]\d").all():
         return "hhmm", True
     dotted = text.str.fullmatch(r"[0-2]\d\.[0-5]\d").all()
@@ -78,9 +81,10 @@ def as_time_of_day(text: pd.Series) -> tuple[str | None, bool]:
     numbers = np.unique(digits.astype(int))
     unit = "hhmm" if digits.str.len().max() <= 4 else "hhmmss"
     hours = numbers // 10 ** (len(unit) - 2)
-    if hours.max() > 29 or (numbers % 100 > 59).any() or (numbers // 100 % 100 > 59).any():
-        return None, False
     padded = (digits.str.len() == len(unit)).all() and digits.str.startswith("0").any()
+    # A few may be slips of the hand.
+    if ((hours > 29) | (numbers % 100 > 59) | (numbers // 100 % 100 > 59)).mean() > 0.03:
+        return (unit if padded else None), False
     # Among this many counts of seconds, some would end in 60 to 99.
     many = len(np.unique(numbers % 100)) >= 12 and len(np.unique(numbers // 100)) >= 3
     if (padded and hours.max() > 0) or (many and len(numbers) >= 30):
