@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import geoprune
-from benchmarks import engine
+from benchmarks import engine, results
 from benchmarks.classroom import classroom
 from benchmarks.figures import Figure, machine
 from benchmarks.page import page
 
-PARTS = "engine", "commands", "page", "classroom"
+PARTS = "engine", "results", "commands", "page", "classroom"
 
 
 def main() -> None:

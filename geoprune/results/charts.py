@@ -19,7 +19,7 @@ from geoprune.results import timeline
 from geoprune.results.activity import ACTIVITY_TITLES, activity_titles
 from geoprune.results.causes import admission_curve
 from geoprune.results.funnel import RunFunnel
-from geoprune.results.hexagons import SHADINGS
+from geoprune.results.hexagons import SHADINGS, shaded_range
 from geoprune.results.results import Results
 from geoprune.results.sizing import FleetSizing
 
@@ -41,8 +41,8 @@ ACTIVITY_COLOURS = dict(
     zip(
         ACTIVITY_TITLES,
         (
-            *("#848c9659", "#cc79a7", "#6b7280", "#e6b84c"),
-            *("#8fd3b6", "#41b0c4", "#2382c4", "#3452b4", "#6a3fb5", "#9c2f96"),
+            *("#848c9659", "#00aabe", "#6b7280", "#e6b84c"),
+            *("#9cc7f0", "#4f9be3", "#2566cc", "#6a45c2", "#9c3fb5", "#c2308c"),
         ),
         strict=True,
     )
@@ -320,7 +320,8 @@ def hexagon_chart(results: Results, column: str) -> Any:
         }
         for at, value in values.items()
     ]
-    scale = alt.Scale(range=list(shading.colours), domainMin=0)
+    steps = np.linspace(*shaded_range(results.hexagons(), column), len(shading.colours)).tolist()
+    scale = alt.Scale(range=list(shading.colours), domain=steps, clamp=True, interpolate="rgb")
     legend = alt.Legend(title=None, orient="bottom", format=shading.format)
     return (
         alt.Chart(alt.InlineData(features), title=_title(shading.title), width=270, height=380)

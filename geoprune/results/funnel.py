@@ -32,6 +32,7 @@ from geoprune.simulation.run import UNSERVED, Run
 
 _FEASIBLE = PASSED + 1
 _REPORT_EVERY = 1000
+_TASK = "Counting what each check removed"
 
 
 class RunFunnel(NamedTuple):
@@ -68,6 +69,7 @@ def check_counts(run: Run, progress: Progress = silent) -> Ints | None:
     """
     if run.pruner != "geoprune":
         return None
+    progress(_TASK, None)
     counts, boxes = np.zeros((len(run), _FEASIBLE + 1), np.int64), np.empty(8 * len(run.log))
     m_per_ms, count = metres_per_ms(run.scenario.bound_speed_kph), None
     for done, (request, fleet) in enumerate(run.replay(range(len(run)))):
@@ -77,7 +79,7 @@ def check_counts(run: Run, progress: Progress = silent) -> Ints | None:
             count = bind(_count_outcomes, state)
         count(m_per_ms, boxes, counts[request.number])
         if done % _REPORT_EVERY == 0:
-            progress("Putting the pruner's checks again", done / len(run))
+            progress(_TASK, done / len(run))
     return counts
 
 

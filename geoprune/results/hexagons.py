@@ -33,6 +33,17 @@ SHADINGS = {
 }
 
 
+def shaded_range(table: pd.DataFrame, column: str) -> tuple[float, float]:
+    """The values at the two ends of a shading. A few requests in a far corner do not stretch it."""
+    known = table.dropna(subset=column)
+    if known.empty:
+        return 0.0, 1.0
+    weights = known["requests"].to_numpy()
+    low, high = np.quantile(known[column], [0.01, 0.99], weights=weights, method="inverted_cdf")
+    low = low if column == "mean_wait_s" and low < high else 0
+    return float(low), float(high or known[column].max() or 1)
+
+
 class Hexagons:
     """The finest grid that leaves enough requests in a hexagon for a share to mean something.
 
@@ -52,6 +63,9 @@ class Hexagons:
         """From one side to the opposite one."""
         self.of_request: Ints = hexagon_of[node_of]
         self._centres = centres * width_m
+
+    def __len__(self) -> int:
+        return len(self._centres)
 
     def corners(self) -> Floats:
         """Each hexagon's six corners, anticlockwise, as longitude and latitude."""

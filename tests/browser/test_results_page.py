@@ -2,6 +2,7 @@ import json
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
@@ -74,10 +75,34 @@ def test_a_span_filters_the_rest_and_its_requests_open_in_debug(visit, results):
     assert Path(download.value.path()).read_bytes() == results.tracks_geojson()
 
 
+def test_a_hexagon_lists_its_requests(visit, results):
+    visitor = visit(f"{SMALL}&view=where")
+    table = results.hexagons()
+    assert len(visitor.layer("hexagons")) == len(table)
+    hexagon = table["requests"].sort_values().index[-3]
+    centre = table.loc[hexagon, ["lon", "lat"]].tolist()
+    inside = results.run.scenario.request_ids[results.grid.of_request == hexagon]
+    assert f"Requests: {len(inside)}" in visitor.hover(visitor.screen_point(centre))
+    visitor.click_place(centre)
+    links = visitor.page.get_by_test_id("requests").get_by_role("link")
+    assert sorted(map(int, links.all_inner_texts())) == sorted(inside)
+    before = visitor.layer("hexagons")
+    with visitor.rerun():
+        visitor.page.get_by_role("radio", name="Mean wait").check()
+    assert visitor.layer("hexagons") != before
+    opens_in_debug(visitor, links.last)
+    visitor.page.go_back()
+    expect(links).to_have_count(len(inside))
+
+
 def test_a_vehicle_s_marks_lead_to_its_moments_and_decisions(visit, results):
     visitor = visit(f"{SMALL}&view=vehicle&vehicle=7")
     taken = results.requests_table().query("vehicle_id == 7")
     visitor.sees(f"it took {len(taken)} request")
+    stops = np.array([row["p"] for row in visitor.layer("track-stops")])
+    for end in "origin", "destination":
+        for place in taken[[f"{end}_lon", f"{end}_lat"]].to_numpy():
+            assert abs(stops - place).sum(axis=1).min() < 2e-5
     marks(visitor, "symbol").last.click()
     visitor.until(lambda: "/debug" in visitor.page.url)
     assert visitor.params["request"] == str(taken["request_id"].iloc[-1])

@@ -17,6 +17,7 @@ from geoprune.ui.results.overview import figures_view, pruning_view, unserved_vi
 from geoprune.ui.results.state import choose_span, chosen_span, pinned_visit, results_so_far
 from geoprune.ui.results.vehicle import vehicle_view
 from geoprune.ui.results.when import when_view
+from geoprune.ui.results.where import where_view
 from geoprune.ui.settings_bar import settings_bar
 from geoprune.ui.state.runs import LiveRun
 from geoprune.ui.state.session import current_visit, showing
@@ -24,6 +25,7 @@ from geoprune.ui.text import progress_bar, say
 
 VIEWS: dict[str, tuple[str, Callable[..., None]]] = {
     "when": ("When", when_view),
+    "where": ("Where", where_view),
     "why": ("Why unserved", unserved_view),
     "figures": ("All figures", figures_view),
     "vehicle": ("One vehicle", vehicle_view),

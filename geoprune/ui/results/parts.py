@@ -15,6 +15,7 @@ from geoprune.explanation.unserved import CAUSE_TITLES
 from geoprune.results import Results
 from geoprune.results.charts import PICK
 from geoprune.ui.browser import mount
+from geoprune.ui.map.palette import Colour
 from geoprune.ui.state import url
 from geoprune.ui.state.session import current_visit
 from geoprune.ui.state.visit import Visit
@@ -37,6 +38,12 @@ def open_link(page: str, visit: Visit) -> None:
     """Have the browser follow a link. Unlike after `st.switch_page`, Back returns to this view."""
     with st.container(key="unseen_link"):
         mount("results/links.js", key="results_link", data=url.link(page, visit))
+
+
+def rgb(colour: str) -> Colour:
+    """A chart's colour, such as "#187cde", for the map."""
+    red, green, blue, *_ = bytes.fromhex(colour.removeprefix("#"))
+    return red, green, blue
 
 
 def table(heads: Sequence[str], rows: Iterable[Sequence[object]], kind: str = "") -> str:

@@ -6,14 +6,23 @@ import streamlit as st
 from geoprune import wording
 from geoprune.errors import InputError
 from geoprune.results import Results, charts
-from geoprune.ui.results.parts import open_link, pickable_chart, request_list
+from geoprune.results.activity import activity_titles
+from geoprune.ui.map.layers import Row, dots, labels, lines, node_places
+from geoprune.ui.map.palette import INK, WHITE, Mark
+from geoprune.ui.map.streets import streets_of
+from geoprune.ui.map.view import show_layers
+from geoprune.ui.results.parts import open_link, pickable_chart, request_list, rgb
+from geoprune.ui.state import url
 from geoprune.ui.state.session import current_visit, typed_in
-from geoprune.ui.text import say
+from geoprune.ui.text import paragraph, say
+
+_MAX_DRAWN = 1000
+_STOP = Mark(WHITE, 2.5, INK, False, "Stop", "")
 
 
 def vehicle_view(results: Results) -> None:
     visit, scenario = current_visit(), results.run.scenario
-    timeline, _ = st.columns([3, 2], gap="medium")
+    timeline, track = st.columns([3, 2], gap="medium")
     with timeline:
         vehicle = _choose_vehicle(results)
         vehicle_id = scenario.vehicle_ids[vehicle]
@@ -22,11 +31,56 @@ def vehicle_view(results: Results) -> None:
         say("Click a bar to go to that moment, or a ▼ to see that decision in Debug.", "quiet")
         own = results.rides.index[results.rides["vehicle"] == vehicle].to_numpy()
         request_list(results, own, f"Its {wording.count(len(own), 'request')}.", key=key)
+    with track:
+        _track(results, vehicle)
     if mark is not None and mark["request"] >= 0:
         request_id = scenario.request_id(int(mark["request"]))
         open_link("debug", visit.at(request=request_id, vehicle=vehicle_id))
     elif mark is not None:
         open_link("explore", visit.at(time_ms=round(1000 * mark["start_s"]), vehicle=vehicle_id))
+
+
+def _track(results: Results, vehicle: int) -> None:
+    """Its drives in the timeline's colours. A click on one goes to the moment that it began."""
+    visit, scenario, stretches = current_visit(), results.run.scenario, results.stretches
+    network, (start_ms, end_ms) = scenario.city.network, results.span_ms or (0, results.end_ms)
+    own = stretches[(stretches["vehicle"] == vehicle) & (stretches["metres"] > 0)]
+    earlier = own.loc[own["end_ms"] <= start_ms, "to_node"]
+    start_node = [scenario.vehicles["node"].iloc[vehicle], *earlier][-1]
+    own = own[(own["end_ms"] > start_ms) & (own["start_ms"] < end_ms)]
+    drawn, streets, vehicle_id = (
+        own[:_MAX_DRAWN],
+        streets_of(network),
+        scenario.vehicle_ids[vehicle],
+    )
+    rows: dict[str, list[Row]] = {title: [] for title in charts.ACTIVITY_COLOURS}
+    for drive, title in zip(drawn.itertuples(), activity_titles(drawn), strict=True):
+        rows[title].append(
+            {
+                "path": streets.route(scenario.times, [drive.from_node, drive.to_node]),
+                "t": f"{wording.clock(drive.start_ms)} to {wording.clock(drive.end_ms)}: {title}",
+                "go": url.link("explore", visit.at(time_ms=drive.start_ms, vehicle=vehicle_id)),
+            }
+        )
+    stops = node_places(network, [start_node, *drawn["to_node"]])
+    ends = [{"p": stops[0], "label": "Start"}, {"p": stops[-1], "label": "End"}][: len(stops)]
+    colours = charts.ACTIVITY_COLOURS
+    layers = [
+        *(lines(f"track-{title}", rows[title], rgb(colours[title]), 3) for title in colours),
+        dots("track-stops", [{"p": place} for place in stops], _STOP, pickable=False),
+        labels("track-ends", ends, INK, offset_px=(0, -16)),
+    ]
+    note = "Its track, in the timeline's colours. Click a drive to go to that moment."
+    if len(own) > len(drawn):
+        note += f" These are the first {len(drawn):,} drives: choose a span under When for others."
+    show_layers(
+        scenario.city,
+        layers,
+        stops if len(drawn) else np.column_stack([network.lon, network.lat]),
+        key="track_map",
+        description="Map of the vehicle's track",
+        caption=paragraph(f"{note} {scenario.city.credit}", "small"),
+    )
 
 
 def _choose_vehicle(results: Results) -> int:

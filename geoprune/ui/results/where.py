@@ -1,0 +1,136 @@
+"""Where: pickups in hexagons on the live map. A hexagon lists its requests."""
+
+import numpy as np
+import pandas as pd
+import pydeck as pdk
+import streamlit as st
+
+from geoprune import wording
+from geoprune.results import Results
+from geoprune.results.hexagons import SHADINGS, Shading, shaded_range
+from geoprune.ui.map import controls
+from geoprune.ui.map.frames import Frame, Pane
+from geoprune.ui.map.layers import lines, places
+from geoprune.ui.map.palette import GREY, REQUEST
+from geoprune.ui.map.view import live_map
+from geoprune.ui.results.parts import PAGE_ROWS, requests_html, rgb, unserved_first
+from geoprune.ui.results.state import span_params
+from geoprune.ui.state import url
+from geoprune.ui.state.session import current_visit
+from geoprune.ui.state.visit import Visit
+from geoprune.ui.text import paragraph
+
+_OPACITIES = 0.35, 0.8, 0.9
+"""By a shading's colours. Low values fade into the ground, whether it is light or dark."""
+_SHADES = "".join(
+    f'<label class="gp-switch"><input type="radio" name="shade" data-option="shade" '
+    f'value="{column}"{" checked" * (at == 0)}>{shading.title}</label>'
+    for at, (column, shading) in enumerate(SHADINGS.items())
+)
+_LAYOUT = (
+    f'<div class="gp-where"><div>{controls.row(_SHADES, controls.slot("key"))}{controls.PANES}'
+    f"{controls.slot('credit')}</div>{controls.slot('list')}</div>"
+)
+
+
+def where_view(results: Results) -> None:
+    visit = current_visit()
+    params = (
+        url.route_params(visit.at()) | span_params(results) | {"decided": str(len(results.run))}
+    )
+    if (hexagon := st.query_params.get("hexagon")) in map(str, range(len(results.grid))):
+        params["hexagon"] = hexagon
+    live_map(
+        "results/frame",
+        visit.city,
+        params,
+        key="where_map",
+        layout=_LAYOUT,
+        viewNames=["hexagon", "rows"],
+    )
+
+
+def where_frame(
+    results: Results, visit: Visit, column: str, hexagon: int | None, page: int
+) -> Frame:
+    """The hexagons shaded by a column. By default, the one with the most unserved is chosen."""
+    table, shading, corners = results.hexagons(), SHADINGS[column], results.grid.corners()
+    if hexagon is None and len(table):
+        hexagon = int(table.sort_values(["unserved", "requests"]).index[-1])
+    low, high = shaded_range(table, column)
+    colours = _colours((table[column] - low) / (high - low), shading)
+    rows = [
+        {
+            "ring": places(corners[at]),
+            "colour": colour,
+            "t": tip,
+            "move": {"hexagon": at, "rows": None},
+        }
+        for at, colour, tip in zip(
+            table.index, colours, _tips(table), strict=True
+        )
+    ]
+    shaded = pdk.Layer(
+        "SolidPolygonLayer",
+        rows,
+        id="hexagons",
+        get_polygon="ring",
+        get_fill_color="colour",
+        pickable=True,
+    )
+    rim = [] if hexagon is None else [{"path": places(corners[hexagon, [*range(6), 0]])}]
+    edges = [{"path": [*ring, ring[0]]} for ring in places(corners[table.index])]
+    layers = [shaded, lines("hexagon-edges", edges, GREY, 0.7, opacity=0.6, pickable=False), lines("chosen-hexagon", rim, REQUEST, 3.5, pickable=False)]
+    width = f"Pickups, in hexagons {wording.distance(results.grid.width_m)} across."
+    slots = {
+        "key": _key(shading, low, high, table[column]),
+        "credit": paragraph(f"{width} {results.run.scenario.city.credit}", "small"),
+        "list": _list(results, visit, hexagon, page),
+    }
+    focus = corners.reshape(-1, 2)
+    return Frame([Pane(layers, f"Map of hexagons: {shading.title}")], focus, str(focus[0]), slots)
+
+
+def _ramp(shading: Shading) -> list[tuple[int, int, int, float]]:
+    return [(*rgb(one), opacity) for one, opacity in zip(shading.colours, _OPACITIES, strict=True)]
+
+
+def _colours(shares: pd.Series, shading: Shading) -> list[list[int]]:
+    """One with no value has only its outline."""
+    ramp = np.array(_ramp(shading))
+    steps = np.linspace(0, 1, len(ramp))
+    colours = np.column_stack([np.interp(shares, steps, part) for part in ramp.T]) * [1, 1, 1, 255]
+    colours[shares.isna()] = 0
+    return colours.round().astype(int).tolist()
+
+
+def _tips(table: pd.DataFrame) -> list[str]:
+    return [
+        "\n".join(f"{one.title}: {one.show(row[column])}" for column, one in SHADINGS.items())
+        for row in table.to_dict("records")
+    ]
+
+
+def _key(shading: Shading, low: float, high: float, values: pd.Series) -> str:
+    least = shading.show(low) + " or less" * bool((values < low).any())
+    most = shading.show(high) + " or more" * bool((values > high).any())
+    colours = ",".join(f"rgba{colour}" for colour in _ramp(shading))
+    ramp = f'<i style="background:linear-gradient(90deg,{colours})"></i>'
+    return f'<span class="gp-ramp">{least}{ramp}{most}</span>'
+
+
+def _list(results: Results, visit: Visit, hexagon: int | None, page: int) -> str:
+    rides = results.rides[results.grid.of_request[results.rides.index] == hexagon]
+    if not len(rides):
+        return paragraph("No request was made here in this time. Click another hexagon.", "info")
+    unserved, first = int((~rides["served"]).sum()), page * PAGE_ROWS
+    first = first if first < len(rides) else 0
+    title = f"The outlined hexagon: {wording.count(len(rides), 'request')}, {unserved:,} unserved"
+    hint = "Click another on the map. The worst served come first, and each opens in Debug."
+    pages = [
+        controls.button(label, move={"rows": start // PAGE_ROWS})
+        for label, start in (("Earlier rows", first - PAGE_ROWS), ("More rows", first + PAGE_ROWS))
+        if 0 <= start < len(rides)
+    ]
+    listed = requests_html(results, unserved_first(rides)[first : first + PAGE_ROWS], visit)
+    return paragraph(title, "heading") + paragraph(hint, "quiet") + listed + controls.row(*pages)
