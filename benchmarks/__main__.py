@@ -33,10 +33,13 @@ def main() -> None:
 
 
 def _measure(options: argparse.Namespace) -> Iterator[Figure]:
-    if "engine" in options.only:
+    if "engine" in options.only or "results" in options.only:
         window = {"start": options.start, "requests": options.requests}
         city = geoprune.read_city(options.network or geoprune.load_city(), options.trips, **window)
+    if "engine" in options.only:
         yield from engine.speed(city, geoprune.Settings(**window), options.ridepy_python)
+    if "results" in options.only:
+        yield from results.reporting(city, geoprune.Settings(**window))
     if "commands" in options.only:
         yield from engine.commands(
             _files(options.network, options.trips, "manhattan"),

@@ -1,3 +1,4 @@
+from itertools import chain
 from pathlib import Path
 
 import pytest
@@ -23,6 +24,15 @@ def test_report_gives_what_python_gives(tiny, geoprune_command, tmp_path):
     text = geoprune_command("report", tmp_path).out
     for words in "50.0%", "6.0 km", "No vehicle in reach", "Another 600 s", "Road time":
         assert words in text
+
+
+def test_every_key_and_cause_is_documented(tiny):
+    results = geoprune.report(tiny)
+    sizing = geoprune.size(tiny.scenario.city, serve=0.1)
+    found = results.to_dict(), results.against(results).to_dict(), sizing.to_dict()
+    text = (Path(__file__).parents[2] / "docs/results.md").read_text("utf-8")
+    names = [*chain(*found), *found[0]["unserved"], *results.vehicles_table()]
+    assert [name for name in names if f"`{name}`" not in text] == []
 
 
 def test_report_reads_format_1(geoprune_command):

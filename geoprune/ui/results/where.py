@@ -38,7 +38,7 @@ def where_view(results: Results) -> None:
     params = (
         url.route_params(visit.at()) | span_params(results) | {"decided": str(len(results.run))}
     )
-    if (hexagon := st.query_params.get("hexagon")) in map(str, range(len(results.grid))):
+    if (hexagon := st.query_params.get("hexagon", "")) in list(map(str, range(len(results.grid)))):
         params["hexagon"] = hexagon
     live_map(
         "results/frame",
@@ -66,9 +66,7 @@ def where_frame(
             "t": tip,
             "move": {"hexagon": at, "rows": None},
         }
-        for at, colour, tip in zip(
-            table.index, colours, _tips(table), strict=True
-        )
+        for at, colour, tip in zip(table.index, colours, _tips(table), strict=True)
     ]
     shaded = pdk.Layer(
         "SolidPolygonLayer",
@@ -80,7 +78,11 @@ def where_frame(
     )
     rim = [] if hexagon is None else [{"path": places(corners[hexagon, [*range(6), 0]])}]
     edges = [{"path": [*ring, ring[0]]} for ring in places(corners[table.index])]
-    layers = [shaded, lines("hexagon-edges", edges, GREY, 0.7, opacity=0.6, pickable=False), lines("chosen-hexagon", rim, REQUEST, 3.5, pickable=False)]
+    layers = [
+        shaded,
+        lines("hexagon-edges", edges, GREY, 0.7, opacity=0.6, pickable=False),
+        lines("chosen-hexagon", rim, REQUEST, 3.5, pickable=False),
+    ]
     width = f"Pickups, in hexagons {wording.distance(results.grid.width_m)} across."
     slots = {
         "key": _key(shading, low, high, table[column]),

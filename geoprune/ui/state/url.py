@@ -73,7 +73,7 @@ PLACE_NAMES = {"request", "time"}
 VIEW_NAMES = {*PLACE_NAMES, "vehicle", "if_from", "if_to", *_WHAT_IFS}
 """Those that say where one is looking in a run. The others say which run it is."""
 NAMES = {"city", "upload", "index", *_SETTINGS, *VIEW_NAMES}
-_PAGES_OWN_NAMES = {"panel", "step", "view"}
+_PAGES_OWN_NAMES = {"panel", "step", "view", "span", "pinned"}
 
 
 def is_bare(params: Mapping[str, Any]) -> bool:
