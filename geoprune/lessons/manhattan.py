@@ -1,4 +1,7 @@
-"""The lesson's scenes on real streets. `run` is always the run of `scenes.SETTINGS`."""
+"""The lesson's scenes on real streets. `run` is a run of `scenes.SETTINGS`.
+
+Explanations are kept and shared, and even a look at one changes its fleet: one thread at a time.
+"""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -7,18 +10,20 @@ from typing import NamedTuple
 import numpy as np
 
 from geoprune.compiled import Ints
+from geoprune.errors import InputError
 from geoprune.explanation.audit import detour_ellipses, request_shapes
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reach import allowed_ms, reachable_edges
 from geoprune.explanation.reasons import Stage
+from geoprune.explanation.what_if import new_request
 from geoprune.geometry import Box, Ellipse, bounding_box, overlaps, point_box, via_m
 from geoprune.lessons import scenes
-from geoprune.lessons.scenes import Place
+from geoprune.lessons.rtree_nodes import TreeNode, VisibleRTrees
+from geoprune.lessons.scenes import LonLat
 from geoprune.lessons.town import direct_request, fleet_on_legs
 from geoprune.network.graph import Network
 from geoprune.pruning.geoprune import GeoPrune
 from geoprune.pruning.indexes.interface import LEGS
-from geoprune.pruning.indexes.rtrees import RTreeIndex
 from geoprune.pruning.rules import node_box
 from geoprune.simulation.run import Run
 
@@ -35,20 +40,20 @@ class LegReach(NamedTuple):
     in_box: set[int]
 
 
-class Leaf(NamedTuple):
-    box: Box
-    stops: tuple[int, ...]
-    """For each entry, the node of the stop that it is or that it leads to."""
-
-
 class Lookup(NamedTuple):
     """One question put to one R-tree."""
 
     pickup: int
     waiting_circle: Ellipse
     query: Box
-    opened: list[Leaf]
-    skipped: list[Leaf]
+    root: TreeNode
+    opened: set[int]
+    """The pages that the search reads."""
+
+    def entries(self) -> list[Box]:
+        """Those in the opened leaves, which are all that the search looks at."""
+        leaves = (leaf for leaf in self.root.leaves() if leaf.page in self.opened)
+        return [box for leaf in leaves for _, box in leaf.entries]
 
 
 class Price(NamedTuple):
@@ -59,24 +64,47 @@ class Price(NamedTuple):
     lost: int
 
 
+@lru_cache(maxsize=32)
 def decide(
-    run: Run, request_id: str, *, pruner: str = "geoprune", bound_speed_kph: float | None = None
+    run: Run, number: int, *, pruner: str = "geoprune", bound_speed_kph: float | None = None
 ) -> Explanation:
-    """Decide a request again, on the fleet that it met in the run."""
-    number = run.scenario.request_number(request_id)
+    """Decide the request with this number again, on the fleet that it met in the run."""
     settings = replace(run.scenario.settings, bound_speed_kph=bound_speed_kph)
     scenario = replace(run.scenario, settings=settings)
     return Explanation(scenario, run.fleet_before(number), scenario.request(number), pruner=pruner)
 
 
-def nearest_node(network: Network, place: Place) -> int:
-    x, y = network.to_metres(place.lon, place.lat)
-    return int(np.hypot(network.x - x, network.y - y).argmin())
+def moved(explanation: Explanation, pickup: LonLat | None, dropoff: LonLat | None) -> Explanation:
+    """The same fleet, with the request's ends at the corners nearest to these places.
+
+    None leaves an end where it is.
+    """
+    scenario, request = explanation.scenario, explanation.request
+    network, origin, destination = scenario.city.network, request.origin, request.destination
+    if pickup:
+        origin = nearest_node(network, pickup, other_than=None if dropoff else destination)
+    if dropoff:
+        destination = nearest_node(network, dropoff, other_than=origin)
+    if (origin, destination) == (request.origin, request.destination):
+        return explanation
+    return explanation.with_request(new_request(scenario, request.time_ms, origin, destination))
 
 
-def leg_reach(run: Run, slack_s: float) -> LegReach:
+def nearest_node(network: Network, place: LonLat, *, other_than: int | None = None) -> int:
+    x, y = network.to_metres(*place)
+    if not np.isfinite([x, y]).all():
+        raise InputError("That place is too far from the city.")
+    distances_m = np.hypot(network.x - x, network.y - y)
+    if other_than is not None:
+        distances_m[other_than] = np.inf
+    return int(distances_m.argmin())
+
+
+def leg_reach(run: Run, start_at: LonLat, stop_at: LonLat, slack_s: float) -> LegReach:
+    """A vehicle's one leg between the corners nearest to two places."""
     times, network = run.scenario.times, run.scenario.city.network
-    start, stop = (nearest_node(network, place) for place in scenes.PARK_LEG)
+    start = nearest_node(network, start_at)
+    stop = nearest_node(network, stop_at, other_than=start)
     fleet = fleet_on_legs(times, [(start, stop, slack_s)])
     (ellipse,) = detour_ellipses(fleet, 0, run.scenario.bound_speed_kph)
     edges = reachable_edges(times, start, stop, allowed_ms(fleet.schedule(0), 1))
@@ -94,33 +122,34 @@ def leg_reach(run: Run, slack_s: float) -> LegReach:
 
 
 @lru_cache(maxsize=4)
-def leaves(run: Run, tree: int) -> tuple[Leaf, ...]:
-    fleet = run.fleet_before(run.scenario.request_number(scenes.INDEXED_AT_REQUEST))
-    index = GeoPrune(fleet, run.scenario.bound_speed_kph, "rtree").index
-    assert isinstance(index, RTreeIndex)
-    return tuple(
-        Leaf(box, tuple(fleet.log["node"][rows].tolist())) for box, rows in index.leaves(tree)
-    )
+def tree_before(run: Run, number: int, tree: int) -> TreeNode:
+    """The root of one of the pruner's R-trees, for the fleet that a request met."""
+    index = GeoPrune(run.fleet_before(number), run.scenario.bound_speed_kph, VisibleRTrees).index
+    assert isinstance(index, VisibleRTrees)
+    return index.root(tree)
 
 
-def look_up(run: Run, tree: int, place: Place) -> Lookup:
+def look_up(run: Run, number: int, tree: int, place: LonLat) -> Lookup:
     """Ask the tree of legs Q1, or the tree of last stops Q3, for a pickup at the place."""
-    scenario = run.scenario
-    pickup, fleet = nearest_node(scenario.city.network, place), scenario.new_fleet()
-    request = direct_request(scenario.times, pickup, pickup)
+    scenario, fleet = run.scenario, decide(run, number).fleet
+    pickup, root = nearest_node(scenario.city.network, place), tree_before(run, number, tree)
+    request = direct_request(scenario.times, pickup, pickup, fleet.now_ms)
     request = request.changed(max_wait_s=scenario.settings.max_wait_s)
     circle, _ = request_shapes(fleet, request, scenario.bound_speed_kph)
     query = node_box(fleet.state, pickup) if tree == LEGS else bounding_box(circle)
-    opened = [leaf for leaf in leaves(run, tree) if overlaps(leaf.box, query)]
-    skipped = [leaf for leaf in leaves(run, tree) if leaf not in opened]
-    return Lookup(pickup, circle, query, opened, skipped)
+    return Lookup(pickup, circle, query, root, root.opened_by(query))
 
 
-@lru_cache(maxsize=2)
-def prices(run: Run) -> tuple[Price, ...]:
-    found = []
-    for speed_kph in scenes.BOUND_SPEEDS_KPH:
-        explanation = decide(run, scenes.BREAKABLE_REQUEST, bound_speed_kph=speed_kph)
-        in_shapes = explanation.funnel()[Stage.INSIDE_SHAPE]
-        found.append(Price(speed_kph, in_shapes, int(explanation.lost.sum())))
-    return tuple(found)
+def at_every_speed(
+    run: Run, number: int, pickup: LonLat | None = None, dropoff: LonLat | None = None
+) -> dict[float, Explanation]:
+    """One request, with its ends `moved`, at each of the lesson's bound speeds."""
+    return {
+        speed_kph: moved(decide(run, number, bound_speed_kph=speed_kph), pickup, dropoff)
+        for speed_kph in scenes.BOUND_SPEEDS_KPH
+    }
+
+
+def price_of(explanation: Explanation) -> Price:
+    in_shapes = explanation.funnel()[Stage.INSIDE_SHAPE]
+    return Price(explanation.bound_speed_kph, in_shapes, int(explanation.lost.sum()))

@@ -34,6 +34,10 @@ class TreeNode(NamedTuple):
     def leaves(self) -> list["TreeNode"]:
         return [node for node in self.walk() if node.entries]
 
+    def levels(self) -> int:
+        """From this node down to the leaves, which are all equally deep."""
+        return 1 + (self.children[0].levels() if self.children else 0)
+
     def opened_by(self, query: Box) -> set[int]:
         """The pages that a search from here reads: this one, and those it finds the query in."""
         touched = (child for child in self.children if overlaps(child.box, query))

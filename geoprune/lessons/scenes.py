@@ -1,7 +1,7 @@
 """Where the lesson's riders and vehicles are. These are inputs: the engine works out the rest.
 
 Scenes in the made-up town give street corners as (blocks east, blocks north). Scenes in
-Manhattan give a longitude and latitude, or the bundled trips' own ids.
+Manhattan give a longitude and latitude. Its requests are found by what they show, in `scouting`.
 """
 
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from typing import NamedTuple
 from geoprune.settings import Settings
 
 Corner = tuple[int, int]
+LonLat = tuple[float, float]
 
 
 class Trip(NamedTuple):
@@ -25,17 +26,6 @@ class Ride(NamedTuple):
     start: Corner
     last_stop: Corner
     slack_min: float
-
-
-class Place(NamedTuple):
-    name: str
-    lon: float
-    lat: float
-
-
-class Question(NamedTuple):
-    request_id: str
-    vehicle_id: str
 
 
 # The town: a grid, on which a block takes half a minute, cut by a river.
@@ -88,23 +78,7 @@ IDLE_VEHICLES = {"A": (23, 23), "B": (20, 15), "C": (31, 19), "D": (28, 11), "E"
 # Manhattan, with half the paper's wait limit so that the shapes fit on the island.
 CITY = "manhattan"
 SETTINGS = Settings(vehicles=1024, max_wait_s=120, requests=3000)
-OPENING_REQUESTS = ("2740", "2894", "2313", "3047", "2968")
-PARK_LEG = Place("Start of the leg", -73.9819, 40.7681), Place("Its stop", -73.9594, 40.7741)
-INDEXED_AT_REQUEST = "2740"
-PICKUP_PLACES = (
-    Place("Wall Street", -74.0090, 40.7064),
-    Place("Lower East Side", -73.9860, 40.7170),
-    Place("Union Square", -73.9903, 40.7359),
-    Place("Times Square", -73.9855, 40.7580),
-    Place("Upper West Side", -73.9754, 40.7870),
-    Place("Harlem", -73.9465, 40.8080),
-)
-BREAKABLE_REQUEST = "2018"
-BOUND_SPEEDS_KPH = (12, 18, 24, 30, 36, 42, 48, 60, 72, 96, 120)
-QUIZ = (
-    Question("2416", "380"),
-    Question("2618", "3"),
-    Question("2331", "672"),
-    Question("2751", "444"),
-    Question("2887", "388"),
-)
+PARK_LEG = (-73.9819, 40.7681), (-73.9594, 40.7741)
+WALL_STREET = -74.0090, 40.7064
+BOUND_SPEEDS_KPH = range(18, 79, 6)
+BREAKING_SPEED_KPH = 36

@@ -19,7 +19,7 @@ STEPS = (
         "the riders it already has, with the least extra driving?\n\n"
         "Checking a vehicle's route is slow. GeoPrune first **prunes** most of the fleet with "
         "simple shapes, and checks only the **candidates** that are left.",
-        "Switch pruning off. Does the winner change?",
+        "Drag the pickup. Then switch pruning off: does the winner change?",
     ),
     Step(
         "slack",
@@ -46,7 +46,7 @@ STEPS = (
         "every street that a leg can really reach lies inside its detour ellipse, and the "
         "ellipse lies inside its **box** `MBR`.\n\n"
         "Inside a shape means *maybe*. Outside means *no*, and that needs no route at all.",
-        "Add slack. Can a street escape the ellipse?",
+        "Add slack, and drag the leg's ends. Can a street escape the ellipse?",
     ),
     Step(
         "limits",
@@ -85,11 +85,11 @@ STEPS = (
     Step(
         "index",
         "Finding them fast",
-        "Testing every shape would still mean visiting every vehicle. An **R-tree** groups "
-        "nearby entries into **leaves**, each with a box around them. A question opens only the "
-        "leaves that it touches.\n\n"
+        "Testing every shape would still visit every vehicle. An **R-tree** boxes nearby entries "
+        "into **leaves**, and leaves into **branches**. A question opens only the boxes that it "
+        "touches.\n\n"
         "One tree holds the last stops `Tend`, and another the boxes of all legs `Tseg`.",
-        "Move the pickup. Then ask the other tree.",
+        "Drag the pickup uptown. Then ask the other tree.",
     ),
     Step(
         "upkeep",
@@ -122,7 +122,7 @@ STEPS = (
         "Kept or pruned?",
         "Real requests, with one busy vehicle each. Does it have a place for the pickup, a place "
         "for the drop-off, and time enough?",
-        "Read the shapes, and decide.",
+        "Read the shapes, and decide. Then drag the request to change the verdict.",
     ),
 )
 

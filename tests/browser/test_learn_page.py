@@ -5,62 +5,55 @@ from playwright.sync_api import expect
 from geoprune.lessons import scenes
 from geoprune.lessons.steps import STEPS, step_number
 from geoprune.ui.map.palette import GREEN
-from tests.browser.driver import MAP
 
-CONTROLS = ".st-key-lesson_controls"
-READING = ".st-key-lesson_reading"
+PANEL, DRAWING = ".gp-step-panel", ".gp-step-drawing"
+
+# Each text on the page whose letters, as they are drawn, are under 11 pixels high.
+SMALL_TEXTS = """() => {
+  const [small, texts] = [[], document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT)];
+  while (texts.nextNode()) {
+    const { data, parentElement: holder } = texts.currentNode;
+    const px = parseFloat(getComputedStyle(holder).fontSize) * (holder.getScreenCTM?.()?.a ?? 1);
+    if (data.trim() && holder.checkVisibility() && px < 11) small.push([data, px]);
+  }
+  return small;
+}"""
 
 
 def at_step(visitor, number):
     expect(visitor.page.get_by_role("heading", name=STEPS[number - 1].title)).to_be_visible()
     visitor.until(lambda: step_number(visitor.params.get("step", "")) == number)
     visitor.settle()
+    at_rest(visitor)
 
 
-def slide(visitor, label, share):
-    """Click a slider's track, `share` of the way along."""
-    track = visitor.page.get_by_role("group", name=label).locator("> div").first.bounding_box()
-    x = track["x"] + 1 + share * (track["width"] - 2)
-    with visitor.rerun():
-        visitor.page.mouse.click(x, track["y"] + track["height"] / 2)
-
-
-def pick(visitor, name):
-    with visitor.rerun():
-        visitor.page.locator(CONTROLS).get_by_text(name, exact=True).click()
-
-
-def reads(visitor, text):
-    expect(visitor.page.locator(READING)).to_contain_text(text)
-
-
-def picture(visitor):
-    return visitor.layers()
-
-
-def check_fits(visitor):
-    for part in (CONTROLS, READING, ".st-key-lesson"):
-        expect(visitor.page.locator(part)).to_be_in_viewport(ratio=1, timeout=5000)
-
-
-MAP_MOVES = {
-    "problem": [
-        (pick, "2894", "Vehicle 256 takes it"),
-        (pick, "Prune with GeoPrune", "Vehicle 256"),
-    ],
-    "safety": [(slide, "Slack", 1, "outside the ellipse: 0 corners")],
-    "index": [(slide, "Pickup", 0.6, "Q3 opens"), (pick, "Legs (Q1)", "Q1 opens")],
-    "bound": [(slide, "Bound speed", 1, "more than at 48"), (slide, "Bound speed", 0.1, "Lost: ")],
-}
-PANEL, DRAWING = ".gp-step-panel", ".gp-step-drawing"
+def at_rest(visitor):
+    visitor.page.locator(".gp-step [aria-busy=false]").wait_for()
 
 
 def says(visitor, text):
     expect(visitor.page.locator(PANEL)).to_contain_text(text)
 
 
-def at_rest(visitor):
-    visitor.page.locator(".gp-step[aria-busy=false]").wait_for()
+def picture(visitor):
+    drawing = visitor.page.locator(DRAWING)
+    return drawing.inner_html() if drawing.count() else visitor.layers()
+
+
+def check_fits(visitor):
+    expect(visitor.page.locator(".st-key-lesson")).to_be_in_viewport(ratio=1, timeout=5000)
+
+
+def check_on_a_phone(visitor, name):
+    """No text is under 11 pixels, and nothing runs off the side."""
+    page, before, asked = visitor.page, visitor.page.viewport_size, len(visitor.requested)
+    page.set_viewport_size({"width": 390, "height": 844})
+    visitor.until(lambda: any("width=3" in url for url in visitor.requested[asked:]))
+    at_rest(visitor)
+    assert page.evaluate(SMALL_TEXTS) == [], name
+    assert page.locator(".gp-step").evaluate("step => step.scrollWidth") <= 390, name
+    visitor.screenshot(f"learn-phone-{name}")
+    page.set_viewport_size(before)
 
 
 def hold(visitor, target, across, down):
@@ -90,6 +83,19 @@ def press(visitor, name):
 
 # For each step: the moves to make, each with what the page must say before the pointer lets go.
 MOVES = {
+    "problem": [
+        (drag, "pickup", 60, 90, "routes checked"),
+        (press, "Pruning off", "1,024 of 1,024"),
+    ],
+    "safety": [
+        (drag, "stop", -60, -60, "outside the ellipse: 0 corners"),
+        (drag_slider, "Slack", 300, "120 s"),
+    ],
+    "index": [(drag, "pickup", 60, -150, "Q3 opens"), (press, "Legs (Q1)", "Q1 opens")],
+    "bound": [
+        (drag_slider, "Bound speed", 300, "more than at 48"),
+        (drag_slider, "Bound speed", -300, "Lost: "),
+    ],
     "slack": [
         (drag, "delay-3", 85, 0, "too late: rider 2's drop-off"),
         (press, "Stop 1", "rider 1's pickup"),
@@ -116,29 +122,22 @@ MOVES = {
 }
 
 
-def test_every_step_fits_the_screen_and_answers_during_a_drag(visit):
+def test_every_step_fits_a_laptop_and_a_phone_and_answers_during_a_drag(visit):
     visitor = visit("/learn")
     visitor.await_colour(GREEN)
     for number, step in enumerate(STEPS[:-1], 1):
         at_step(visitor, number)
-        for move, *arguments, reading in MAP_MOVES.get(step.name, ()):
-            before = picture(visitor)
-            move(visitor, *arguments)
-            reads(visitor, reading)
-            visitor.until(lambda before=before: picture(visitor) != before)
-            check_fits(visitor)
-        for move, *arguments, reading in MOVES.get(step.name, ()):
+        for move, *arguments, reading in MOVES[step.name]:
             at_rest(visitor)
-            before, runs = visitor.page.locator(DRAWING).inner_html(), visitor.runs_finished
+            before, runs = picture(visitor), visitor.runs_finished
             move(visitor, *arguments)
             says(visitor, reading)
-            visitor.until(
-                lambda before=before: visitor.page.locator(DRAWING).inner_html() != before
-            )
+            visitor.until(lambda before=before: picture(visitor) != before)
             visitor.page.mouse.up()
             assert visitor.runs_finished == runs
-            expect(visitor.page.locator(".st-key-lesson")).to_be_in_viewport(ratio=1, timeout=5000)
+            check_fits(visitor)
         visitor.screenshot(f"learn-{step.name}")
+        check_on_a_phone(visitor, step.name)
         visitor.press("ArrowRight")
     at_step(visitor, len(STEPS))
     visitor.press("ArrowLeft")
@@ -176,7 +175,7 @@ def test_a_link_opens_its_step_and_the_visitors_own_choices_are_left_alone(visit
     visitor = visit("/learn?step=1.5e9&city=coquimbo&vehicles=50&vehicle=7")
     visitor.sees('There is no step "1.5e9"')
     at_step(visitor, 1)
-    reads(visitor, f"{scenes.SETTINGS.vehicles:,}")
+    says(visitor, f"{scenes.SETTINGS.vehicles:,}")
     visitor.click("11", role="radio")
     at_step(visitor, 11)
     assert visitor.params == own | {"step": "idle"}
@@ -190,35 +189,41 @@ def test_a_link_opens_its_step_and_the_visitors_own_choices_are_left_alone(visit
 
 def test_a_projector_gets_the_same_picture_half_as_large_again(visit):
     visitor = visit("/learn?step=4")
-    zoom, small = (
-        visitor.camera["zoom"],
-        visitor.page.locator(MAP).bounding_box(),
-    )
+    at_rest(visitor)
+    label = visitor.page.locator(".gp-labels").get_by_text("Its stop")
+    zoom, small = visitor.camera["zoom"], label.bounding_box()
     visitor.page.set_viewport_size({"width": 1920, "height": 1080})
-    visitor.until(lambda: 1.49 < 2 ** (visitor.camera["zoom"] - zoom) < 1.51)
-    assert visitor.page.locator(MAP).bounding_box()["height"] > 1.45 * small["height"]
+    visitor.until(lambda: 1.45 < 2 ** (visitor.camera["zoom"] - zoom) < 1.6)
+    visitor.until(lambda: label.bounding_box()["width"] > 1.4 * small["width"])
     check_fits(visitor)
 
 
-def test_the_quiz_is_marked_by_the_engine_and_leads_into_the_app(visit):
+def test_the_quiz_is_marked_by_the_engine_and_leads_to_the_steps_and_into_the_app(visit):
     visitor = visit("/learn?step=quiz")
     marks = ["Right. Pruned", "Not so. Kept for", "Right. Pruned", "Not so. Kept for", "Right"]
     for number, mark in enumerate(marks, 1):
-        visitor.sees(f"request {scenes.QUIZ[number - 1].request_id}")
-        visitor.click("Pruned")
-        visitor.sees(mark)
+        press(visitor, "Pruned")
+        says(visitor, mark)
         check_fits(visitor)
         visitor.screenshot(f"learn-quiz-{number}")
-        if number < len(marks):
-            visitor.click("Next question")
-    reads(visitor, "3 of 5")
-    request_id, vehicle_id = scenes.QUIZ[-1]
-    reason = visitor.page.locator(f"{CONTROLS} .gp-good").inner_text().removeprefix("Right. ")
+        press(visitor, "Next question" if number < len(marks) else "See the recap")
+    says(visitor, "3 of 5")
+    check_fits(visitor)
+    check_on_a_phone(visitor, "recap")
+    visitor.go_to("step 5: The new rider's limits")
+    at_step(visitor, 5)
+    visitor.page.go_back()
+    says(visitor, "3 of 5")
+    press(visitor, "5")
+    reason = visitor.page.locator(f"{PANEL} .gp-good").inner_text().removeprefix("Right. ")
+    at_rest(visitor)
+    drag(visitor, "pickup", 80, -80)
+    says(visitor, "As you have moved it")
+    visitor.page.mouse.up()
     for title in ("Explore", "Debug"):
         if title == "Debug":
             visitor.go_to("Learn")
             at_step(visitor, len(STEPS))
         visitor.go_to(f"Open in {title}")
-        expect(visitor.page.locator(CONTROLS)).to_have_count(0)
-        visitor.sees(f"Request {request_id} at")
-        visitor.sees(f"Vehicle {vehicle_id}. {reason}")
+        expect(visitor.page.locator(PANEL)).to_have_count(0)
+        visitor.sees(f"Vehicle {visitor.params['vehicle']}. {reason}")

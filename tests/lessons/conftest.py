@@ -1,10 +1,8 @@
 import pytest
 
-from geoprune.data import load_city
-from geoprune.lessons import scenes
-from geoprune.simulation import dispatch
+from geoprune.ui.learn.city_map import lesson_run
 
 
 @pytest.fixture(scope="session")
 def run():
-    return dispatch.run(load_city(scenes.CITY), scenes.SETTINGS)
+    return lesson_run()

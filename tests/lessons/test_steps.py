@@ -13,7 +13,7 @@ from geoprune.errors import InputError
 from geoprune.lessons.steps import STEPS, step_number
 from geoprune.ui.learn.diagram import NARROWEST, WIDTH
 from geoprune.ui.learn.inputs import Picker, Slider, Spot
-from geoprune.ui.learn.routes import DRAWINGS, picture
+from geoprune.ui.learn.routes import DIAGRAMS, picture
 from geoprune.ui.routing import Query
 
 PHONE = 348
@@ -97,7 +97,7 @@ def test_a_diagram_opens_with_its_marks_and_shapes_named(step, width):
 @pytest.mark.parametrize("step", NAMED)
 def test_at_any_values_the_handles_stay_in_view_and_on_their_values(step):
     chance, drawn = random.Random(step), 0
-    inputs = [one for one in DRAWINGS[step].INPUTS if isinstance(one, Picker | Slider | Spot)]
+    inputs = [one for one in DIAGRAMS[step].INPUTS if isinstance(one, Picker | Slider | Spot)]
     for width in (NARROWEST, PHONE, 600, WIDTH) * 8:
         try:
             answer = ask(step, width=width, **{one.name: any_value(one, chance) for one in inputs})
@@ -146,7 +146,7 @@ def test_a_handle_moves_as_far_as_the_pointer_did(step):
     ],
 )
 def test_the_reading_follows_the_drag(step, values, reading):
-    assert reading in words(ask(step, **values)["reading"])
+    assert reading in words(ask(step, **values)["slots"]["reading"])
 
 
 @pytest.mark.parametrize(
@@ -185,4 +185,4 @@ def test_the_teachers_page_links_to_every_step():
     ],
 )
 def test_the_teachers_answers_are_what_the_steps_show(step, values, reading):
-    assert reading in words(ask(step, **values)["reading"])
+    assert reading in words(ask(step, **values)["slots"]["reading"])

@@ -1,6 +1,8 @@
-"""The product's map of Manhattan, with labels that keep apart and marks that suit a projector."""
+"""A picture for the live map of Manhattan, with labels that keep apart at the size it is shown."""
 
 from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 import pydeck as pdk
@@ -10,96 +12,158 @@ from geoprune.compiled import Floats, Rows
 from geoprune.explanation.explanation import Explanation
 from geoprune.geometry import Box, Ellipse
 from geoprune.lessons import scenes
+from geoprune.progress import Progress, silent
 from geoprune.pruning.indexes import DEFAULT_INDEX
 from geoprune.simulation.run import Run
-from geoprune.simulation.scenario import Scenario
-from geoprune.ui.learn.labelling import FONT_PX, Labels
+from geoprune.ui.learn.inputs import MapSpot
+from geoprune.ui.learn.labelling import Labels
 from geoprune.ui.map import layers
 from geoprune.ui.map.camera import fit
-from geoprune.ui.map.legend import legend
+from geoprune.ui.map.frames import Handle
 from geoprune.ui.map.palette import REQUEST, Colour, Mark
-from geoprune.ui.map.request_layers import END_MARK, request_shape_layers
+from geoprune.ui.map.request_layers import request_end_layers
 from geoprune.ui.map.streets import streets_of
-from geoprune.ui.map.view import show_layers
 from geoprune.ui.state.runs import RUNS
 from geoprune.ui.state.sources import public_city
-from geoprune.ui.text import paragraph, progress_bar
 
-_WIDTH_PX, _HEIGHT_PX = 820, 530
+PICKUP, DROPOFF = MapSpot("pickup", "Pickup"), MapSpot("dropoff", "Drop-off")
+
+_FONT_PX, _NARROW_FONT_PX, _NARROW_BELOW = 14, 12, 600
+_LETTER_EM = 0.58
+"""The map's letters are bold, and in whatever font the browser has for Arial."""
+_MARGIN = 0.08
+_HANDLE_PX = 12
+_BUTTONS_PX, _SCALE_BAR_PX = (40, 100), (100, 24)
 
 
-def lesson_run() -> Run:
+class MapSize(NamedTuple):
+    """The map as it would be in a window of 1280×720, and how many times larger it is drawn."""
+
+    width: int = 820
+    height: int = 530
+    scale: float = 1
+
+
+def lesson_run(progress: Progress = silent) -> Run:
     """The same for every visitor, whatever city and settings they have chosen elsewhere."""
-    with progress_bar() as progress:
-        city = public_city(scenes.CITY)
-        return RUNS.simulated(city, scenes.SETTINGS, DEFAULT_INDEX, progress).whole(progress)
+    city = public_city(scenes.CITY)
+    return RUNS.simulated(city, scenes.SETTINGS, DEFAULT_INDEX, progress).whole(progress)
 
 
 class CityMap:
     """A map that holds the (lon, lat) places `in_view`. Layers are added from the bottom up."""
 
-    def __init__(self, scenario: Scenario, in_view: ArrayLike, description: str) -> None:
-        self.scenario, self.network = scenario, scenario.city.network
-        self.description, self.in_view = description, in_view
-        self.camera = fit(in_view, _WIDTH_PX, _HEIGHT_PX, margin=0.05)
-        self.labels = Labels(self._to_px, _WIDTH_PX, _HEIGHT_PX)
+    def __init__(self, run: Run, size: MapSize, in_view: ArrayLike, description: str) -> None:
+        self.scenario, self.network = run.scenario, run.scenario.city.network
+        self.size, self.in_view, self.description = size, in_view, description
+        self.is_narrow = size.width < _NARROW_BELOW
+        self._camera = fit(in_view, size.width, size.height, margin=_MARGIN)
+        font_px = _NARROW_FONT_PX if self.is_narrow else _FONT_PX
+        width, height = size.width, size.height
+        # A map is full of lines, and a label had better cross one than stray from its mark.
+        self.labels = Labels(self.to_px, width, height, font_px, letter_em=_LETTER_EM, line_cost=1)
+        self.labels.avoid_area(width - _BUTTONS_PX[0], 0, width, _BUTTONS_PX[1])
+        self.labels.avoid_area(0, height - _SCALE_BAR_PX[1], _SCALE_BAR_PX[0], height)
         self.layers: list[pdk.Layer] = []
         self.keys: list[str] = []
+        self.handles: list[Handle] = []
+        self.explanation: Explanation | None = None
+        """Set where the fleet is drawn, so that a vehicle can be asked for its verdict."""
 
-    def shape(self, name: str, shape: Ellipse | Box, colour: Colour, label: str = "") -> None:
-        rows = [{"path": layers.outline(self.network, shape)}]
-        self.layers.append(layers.lines(name, rows, colour, 2.5, pickable=False))
-        self.name_shape(shape, colour, label)
+    def to_px(self, places: ArrayLike) -> Floats:
+        return self._camera.offsets_px(places) + np.array(self.size[:2]) / 2
 
-    def name_shape(self, shape: Ellipse | Box, colour: Colour, label: str) -> None:
-        self.labels.along(layers.outline(self.network, shape), label, colour)
+    def shape(
+        self,
+        name: str,
+        shape: Ellipse | Box,
+        colour: Colour,
+        label: str = "",
+        *,
+        dashed: bool = False,
+        fill: float = 0,
+        width_px: float = 2.5,
+    ) -> None:
+        ring = layers.outline(self.network, shape)
+        if fill:
+            self.layers.insert(0, layers.areas(f"{name}-area", [{"ring": ring}], colour, fill))
+        rows = [{"path": ring}]
+        self.layers.append(
+            layers.lines(name, rows, colour, width_px, dashed=dashed, pickable=False)
+        )
+        self.labels.along(ring, label, colour)
 
-    def mark(self, name: str, place: ArrayLike, mark: Mark, label: str) -> None:
-        self.layers.append(layers.dots(name, [{"p": layers.places(place)}], mark, pickable=False))
-        self.labels.beside(place, label, mark.colour)
-
-    def mark_node(self, name: str, node: int, mark: Mark, label: str) -> None:
-        self.mark(name, layers.node_places(self.network, node), mark, label)
+    def line(
+        self, name: str, path: ArrayLike, colour: Colour, width_px: float, *, dashed: bool = False
+    ) -> None:
+        rows = [{"path": layers.places(path)}]
+        self.layers.append(
+            layers.lines(name, rows, colour, width_px, dashed=dashed, pickable=False)
+        )
+        self.labels.avoid_line(path)
 
     def route(self, start: Floats, schedule: Rows, colour: Colour) -> None:
         way = streets_of(self.network).route(self.scenario.times, schedule["node"])
-        path = [layers.places(start), *way]
-        self.layers.append(layers.lines("route", [{"path": path}], colour, 3.5, pickable=False))
-        self.labels.avoid_line(path)
+        self.line("route", [layers.places(start), *way], colour, 3.5)
 
-    def request_ends(self, explanation: Explanation) -> None:
-        self.mark_node("pickup", explanation.request.origin, END_MARK, "Pickup")
-        self.mark_node("dropoff", explanation.request.destination, END_MARK, "Drop-off")
+    def dots(self, name: str, places: ArrayLike, mark: Mark) -> None:
+        columns = {"p": np.reshape(places, (-1, 2))}
+        self.layers.append(layers.dots(name, columns, mark, pickable=False))
 
-    def request_shapes(self, explanation: Explanation) -> None:
-        self.layers[:0] = request_shape_layers(explanation)
-        self.name_shape(explanation.waiting_circle, REQUEST, "Waiting circle")
-        self.name_shape(explanation.request_ellipse, REQUEST, "Request ellipse")
+    def place_of(self, node: int) -> list[float]:
+        return layers.node_places(self.network, node)
 
-    def show(self, scale: float) -> None:
-        """Draw it `scale` times as large as at 1280×720."""
-        for layer in self.layers:
+    def mark(self, name: str, place: ArrayLike, mark: Mark, label: str) -> None:
+        self.dots(name, place, mark)
+        self.labels.beside(place, label, mark.colour)
+
+    def handle(self, spot: MapSpot, node: int, colour: Colour) -> None:
+        """Name a node after an input, and let the visitor drag it."""
+        place = self.place_of(node)
+        self.handles.append(Handle(spot.name, f"{spot.label}: drag it, or use the keys", [place]))
+        self.labels.beside(place, spot.label, colour, _HANDLE_PX - 6)
+        self.labels.avoid_ring(place, _HANDLE_PX - 4)
+
+    def request_ends(self, explanation: Explanation, *, can_move: bool = True) -> None:
+        """Marked as on every other page. They work the inputs PICKUP and DROPOFF."""
+        self.layers += [one for one in request_end_layers(explanation) if one.type != "TextLayer"]
+        request = explanation.request
+        for spot, node in ((PICKUP, request.origin), (DROPOFF, request.destination)):
+            if can_move:
+                self.handle(spot, node, REQUEST)
+            else:
+                self.labels.beside(self.place_of(node), spot.label, REQUEST)
+
+    def finished_layers(self) -> list[pdk.Layer]:
+        """With the labels, and enlarged to the window's scale."""
+        scale, chips, leaders = self.size.scale, defaultdict(list), defaultdict(list)
+        for label in self.labels.placed(keep_all=True):
+            offset = label.centre_px - label.anchor_px
+            row = {"label": label.text, "offset": np.rint(scale * offset).tolist()}
+            chips[label.colour].append(row | {"p": layers.places(label.anchor)})
+            if offset.any():
+                tip = label.anchor + offset / self._px_a_degree(label.anchor)
+                leaders[label.colour].append({"path": layers.places([label.anchor, tip])})
+        drawn = [
+            *self.layers,
+            *(
+                layers.lines(f"leaders-{colour}", rows, colour, 1, pickable=False)
+                for colour, rows in leaders.items()
+            ),
+        ]
+        for layer in drawn:
             layer.radius_scale = layer.width_scale = scale
-        city = self.scenario.city
-        show_layers(
-            city,
-            [*self.layers, *self._label_layers(scale)],
-            self.in_view,
-            key="learn_map",
-            description=self.description,
-            caption=legend(self.keys) + paragraph(city.credit, "small"),
-        )
-
-    def _label_layers(self, scale: float) -> list[pdk.Layer]:
-        by_colour = defaultdict(list)
-        for label in self.labels.placed():
-            offset = np.rint(scale * (label.centre_px - label.anchor_px)).tolist()
-            row = {"p": layers.places(label.anchor), "label": label.text, "offset": offset}
-            by_colour[label.colour].append(row)
-        return [
-            layers.labels(f"labels-{number}", rows, colour, size_px=round(scale * (FONT_PX - 1)))
-            for number, (colour, rows) in enumerate(by_colour.items())
+        size_px = round(scale * self.labels.font_px)
+        return drawn + [
+            layers.labels(f"labels-{colour}", rows, colour, size_px=size_px)
+            for colour, rows in chips.items()
         ]
 
-    def _to_px(self, places: ArrayLike) -> Floats:
-        return self.camera.offsets_px(places) + np.array([_WIDTH_PX, _HEIGHT_PX]) / 2
+    def _px_a_degree(self, place: Floats) -> Floats:
+        return (self.to_px(place + 1e-3) - self.to_px(place)) / 1e-3
+
+
+def outlines(run: Run, shapes: Iterable[Ellipse | Box]) -> list[list[float]]:
+    """The places that a map must hold to show these shapes."""
+    network = run.scenario.city.network
+    return [place for shape in shapes for place in layers.outline(network, shape)]

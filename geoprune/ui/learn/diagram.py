@@ -12,7 +12,6 @@ from geoprune.geometry import Box, Ellipse
 from geoprune.lessons import scenes, town
 from geoprune.ui.learn.inputs import Bounds, Slider, Spot, Values
 from geoprune.ui.learn.labelling import FONT_PX, Label, Labels
-from geoprune.ui.map.legend import legend
 from geoprune.ui.map.palette import GREY, WHITE, Colour, Mark, css
 
 NARROWEST, WIDTH, HEIGHT = 280, 830, 550
@@ -202,8 +201,7 @@ class Diagram:
 
     def as_json(self) -> dict[str, Any]:
         """For the browser. The markup can be trusted, as `element` escapes all text."""
-        drawing = {"svg": self.svg(), "size": [self.width, self.height], "handles": self.handles}
-        return {"diagram": drawing, "legend": legend(self.keys)}
+        return {"svg": self.svg(), "size": [self.width, self.height], "handles": self.handles}
 
     def river(self) -> None:
         """For a step in which the river matters. Draw it first."""

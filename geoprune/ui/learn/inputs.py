@@ -1,4 +1,4 @@
-"""What a visitor can set on a step. Each kind reads itself from a query, and writes its HTML."""
+"""What a visitor can set on a step. Each kind reads itself from a query."""
 
 import json
 from collections.abc import Iterable, Mapping
@@ -27,12 +27,12 @@ class Slider(NamedTuple):
         value = query.number(self.name, self.low, self.high, default=self.default)
         return round(self.low + self.step * round((value - self.low) / self.step), 6)
 
-    def html(self) -> str:
+    def html(self, values: Values) -> str:
+        label, value = escape(self.label), f"{values[self.name]:g}"
         return (
-            f'<label class="gp-slider"><span>{escape(self.label)}</span>'
-            f'<output name="{self.name}" data-unit="{escape(self.unit)}"></output>'
-            f'<input type="range" name="{self.name}" aria-label="{escape(self.label)}" '
-            f'min="{self.low}" max="{self.high}" step="{self.step}"></label>'
+            f'<label class="gp-slider"><span>{label}</span><b>{value} {escape(self.unit)}</b>'
+            f'<input type="range" name="{self.name}" aria-label="{label}" '
+            f'min="{self.low}" max="{self.high}" step="{self.step}" value="{value}"></label>'
         )
 
 
@@ -48,10 +48,13 @@ class Picker(NamedTuple):
     def read(self, query: Query) -> str:
         return query.choice(self.name, self.options, default=next(iter(self.options)))
 
-    def html(self) -> str:
+    def changes(self, option: str) -> Values:
+        return {self.name: option} | dict.fromkeys(self.resets)
+
+    def html(self, values: Values) -> str:
         buttons = (
-            button(title, {self.name: value} | dict.fromkeys(self.resets), option_of=self.name)
-            for value, title in self.options.items()
+            button(title, self.changes(option), is_pressed=option == values[self.name])
+            for option, title in self.options.items()
         )
         return button_row(self.label, buttons)
 
@@ -62,12 +65,12 @@ class Shortcuts(NamedTuple):
     label: str
     buttons: Mapping[str, Values]
 
-    def html(self) -> str:
+    def html(self, values: Values) -> str:
         return button_row(self.label, (button(*pair) for pair in self.buttons.items()))
 
 
 class Spot(NamedTuple):
-    """A place that is dragged on the picture, and so has no control."""
+    """A place in the town that is dragged on the diagram, and so has no control."""
 
     name: str
     bounds: Bounds
@@ -91,11 +94,30 @@ class Spot(NamedTuple):
                 f'not "{text:.40}".'
             ) from None
 
-    def html(self) -> str:
-        return ""
+
+class MapSpot(NamedTuple):
+    """A longitude and latitude that is dragged on the map."""
+
+    name: str
+    label: str
+    default: tuple[float, float] | None = None
+
+    def read(self, query: Query) -> tuple[float, float] | None:
+        return query.place(self.name, default=self.default)
 
 
-Input = Slider | Picker | Shortcuts | Spot
+class Memory(NamedTuple):
+    """One of a few options, or None until a button in the step's reading sets it."""
+
+    name: str
+    options: tuple[str, ...]
+
+    def read(self, query: Query) -> str | None:
+        return query.choice(self.name, self.options, default=None)
+
+
+Control = Slider | Picker | Shortcuts
+Input = Control | Spot | MapSpot | Memory
 
 
 def read_values(inputs: Iterable[Input], query: Query) -> Values:
@@ -103,10 +125,23 @@ def read_values(inputs: Iterable[Input], query: Query) -> Values:
     return {one.name: one.read(query) for one in inputs if not isinstance(one, Shortcuts)}
 
 
-def button(title: str, changes: Values, *, option_of: str = "") -> str:
+def as_params(values: Values) -> dict[str, str]:
+    """The arguments from which `read_values` gets these values again."""
+    return {
+        name: ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
+        for name, value in values.items()
+        if value is not None
+    }
+
+
+def controls_html(inputs: Iterable[Input], values: Values) -> str:
+    return "".join(one.html(values) for one in inputs if isinstance(one, Control))
+
+
+def button(title: str, changes: Values, *, is_pressed: bool | None = None) -> str:
     """It makes the `changes` to the step's values, in which None stands for the default."""
-    option = f' name="{option_of}" value="{escape(changes[option_of])}"' if option_of else ""
-    return f'<button data-sets="{escape(json.dumps(changes))}"{option}>{escape(title)}</button>'
+    state = "" if is_pressed is None else f' aria-pressed="{str(is_pressed).lower()}"'
+    return f'<button data-sets="{escape(json.dumps(changes))}"{state}>{escape(title)}</button>'
 
 
 def button_row(label: str, buttons: Iterable[str]) -> str:

@@ -45,8 +45,12 @@ class Labels:
         width_px: int,
         height_px: int,
         font_px: int = FONT_PX,
+        *,
+        letter_em: float = 0.51,
+        line_cost: float = _LINE_COST,
     ) -> None:
-        self.font_px = font_px
+        self._line_cost = line_cost
+        self.font_px, self._letter_px = font_px, letter_em * font_px
         self._to_px, self._frame = to_px, np.array([width_px, height_px])
         self._wishes: list[_Wish] = []
         self._obstacles = [np.empty((0, 3))]
@@ -85,6 +89,11 @@ class Labels:
         pixels = self._to_px(point) + radius_px * _SIDES / np.hypot(*_SIDES.T)[:, None]
         self._obstacles.append(np.column_stack([pixels, np.full(len(pixels), _DOT_COST)]))
 
+    def avoid_area(self, left: int, top: int, right: int, bottom: int) -> None:
+        """Keep clear of a part of the frame, given in pixels."""
+        x, y = np.mgrid[left:right:_SAMPLE_PX, top:bottom:_SAMPLE_PX].reshape(2, -1)
+        self._obstacles.append(np.column_stack([x, y, np.full(len(x), _DOT_COST)]))
+
     def avoid_dots(self, points: ArrayLike, cost: float = _DOT_COST) -> None:
         pixels = self._to_px(np.reshape(points, (-1, 2)))
         self._obstacles.append(np.column_stack([pixels, np.full(len(pixels), cost)]))
@@ -93,27 +102,30 @@ class Labels:
         if len(points := np.asarray(line, float)) > 1:
             dense = shapely.LineString(self._to_px(points)).segmentize(_SAMPLE_PX)
             pixels = shapely.get_coordinates(dense)
-            self._obstacles.append(np.column_stack([pixels, np.full(len(pixels), _LINE_COST)]))
+            self._obstacles.append(np.column_stack([pixels, np.full(len(pixels), self._line_cost)]))
 
-    def placed(self) -> list[Label]:
-        """A label that has no free place inside the frame is left out."""
+    def placed(self, *, keep_all: bool = False) -> list[Label]:
+        """A label that has no free place inside the frame is left out, unless `keep_all`."""
         labels: list[Label] = []
         for wish in self._wishes:
             own = wish.own_obstacle
             obstacles = np.concatenate(self._obstacles[:own] + self._obstacles[own + 1 :])
             size, anchors_px = self._size_px(wish.text), self._to_px(wish.anchors)
             centres = anchors_px + wish.offsets_px
-            covered = (abs(centres[:, None] - obstacles[:, :2]) < size / 2 + 6).all(axis=2)
+            reach = size / 2 + 6
+            low, high = centres.min(axis=0) - reach, centres.max(axis=0) + reach
+            x, y, costs = obstacles[((obstacles[:, :2] > low) & (obstacles[:, :2] < high)).all(1)].T
+            covered = (abs(centres[:, :1] - x) < reach[0]) & (abs(centres[:, 1:] - y) < reach[1])
             clashes = (abs(centres - self._frame / 2) > (self._frame - size) / 2 - 4).any(axis=1)
             for other in labels:
                 apart = abs(centres - other.centre_px) - (size + other.size_px) / 2
                 clashes |= (apart < 3).all(axis=1)
-            best = (wish.costs + covered @ obstacles[:, 2] + _CLASH_COST * clashes).argmin()
-            if not clashes[best]:
+            best = (wish.costs + covered @ costs + _CLASH_COST * clashes).argmin()
+            if keep_all or not clashes[best]:
                 place = wish.anchors[best], anchors_px[best], centres[best]
                 labels.append(Label(wish.text, wish.colour, *place, size))
         return labels
 
     def _size_px(self, text: str) -> Floats:
         height = self.font_px + 8
-        return np.array([max(len(text) * 0.51 * self.font_px + 12, height), height])
+        return np.array([max(len(text) * self._letter_px + 12, height), height])

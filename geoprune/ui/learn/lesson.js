@@ -1,26 +1,126 @@
 // One step of the lesson. It holds the inputs' values, and shows what the server makes of them.
 
-import { routeUrl } from "../js/address.js";
+import { openLink, routeUrl, tellStreamlit, writeAddress } from "../js/address.js";
+import { fill, part } from "../map/js/dom.js";
+import { LiveMap } from "../map/js/live.js";
 import { showDiagram } from "./diagram.js";
 
 /**
  * @typedef {Record<string, string | number | number[] | null>} Values null is the default
- * @typedef {{step: string, html: string, widths: number[]}} StepData
- * @typedef {{diagram: import("./diagram.js").Drawing, legend: string, reading: string, values: Values}} Answer
+ * @typedef {object} StepData
+ * @property {string} step
+ * @property {string} html
+ * @property {number[]} widths the least and the most that a diagram is drawn for
+ * @property {Record<string, string> | null} ground the city's, for a step on the live map
+ * @property {boolean} remembers whether it opens as the visitor left it
+ * @typedef {{diagram: import("./diagram.js").Drawing, slots: Record<string, string>}} Answer
  */
 
-/** @type {Lesson | undefined} */
+const USUAL_FONT_PX = 15;
+const LEAST_MAP_PX = 100;
+
+/** @type {{data: StepData, root: HTMLElement, step: TownStep | CityStep} | undefined} */
 let current;
+/** By step, the values that it was left with. @type {Map<string, Record<string, string>>} */
+const remembered = new Map();
 
 /** @param {{data: StepData, parentElement: HTMLElement}} component */
 export default function lesson({ data, parentElement }) {
   // Streamlit calls again on a rerun, which must not undo what the visitor has set.
-  if (current?.data.step === data.step && parentElement.contains(current.root)) return;
-  current?.close();
-  current = new Lesson(data, parentElement);
+  if (current?.data.step !== data.step || !parentElement.contains(current.root)) {
+    close();
+    const root = parentElement.appendChild(document.createElement("div"));
+    root.className = data.ground ? "gp-step gp-live" : "gp-step";
+    const step = data.ground ? new CityStep(data, data.ground, root) : new TownStep(data, root);
+    listen(root, (changes) => step.set(changes));
+    current = { data, root, step };
+  }
+  return () => void setTimeout(() => current?.root.isConnected || close());
 }
 
-class Lesson {
+function close() {
+  current?.step.close();
+  current?.root.remove();
+  current = undefined;
+}
+
+/** Work the sliders, buttons and links. @param {HTMLElement} root @param {(changes: Values) => void} set */
+function listen(root, set) {
+  root.addEventListener("input", ({ target }) => {
+    if (target instanceof HTMLInputElement) set({ [target.name]: target.value });
+  });
+  root.addEventListener("click", (event) => {
+    const { target } = event;
+    if (target instanceof HTMLAnchorElement) follow(target, event);
+    else if (target instanceof HTMLElement && target.dataset.sets) {
+      set(JSON.parse(target.dataset.sets));
+    }
+  });
+  // Left and Right turn the page, unless the keyboard has gone to a slider to work it.
+  root.addEventListener("keydown", (event) => {
+    if (event.target instanceof HTMLInputElement) event.stopPropagation();
+  });
+  root.addEventListener("pointerup", () =>
+    setTimeout(() => /** @type {HTMLElement | null} */ (root.querySelector(":focus"))?.blur()),
+  );
+}
+
+/** With no reload, so that the quiz's answers last. @param {HTMLAnchorElement} link @param {MouseEvent} click */
+function follow(link, click) {
+  if (click.ctrlKey || click.metaKey || click.shiftKey) return;
+  click.preventDefault();
+  if (link.dataset.step) {
+    writeAddress({ step: link.dataset.step }, { push: true });
+    tellStreamlit();
+  } else {
+    openLink(link.href);
+  }
+}
+
+/** @param {Values} values */
+function asParams(values) {
+  const texts = Object.entries(values).map(([name, value]) => [name, value?.toString() ?? null]);
+  return Object.fromEntries(texts);
+}
+
+/** A step in Manhattan. The live map asks for its frames, and fills the step's slots. */
+class CityStep {
+  /** @param {StepData} data @param {Record<string, string>} ground @param {HTMLElement} root */
+  constructor(data, ground, root) {
+    const params = remembered.get(data.step) ?? { step: data.step };
+    this.data = data;
+    this.map = new LiveMap(root, { layout: data.html, ground, route: "learn/frame", params });
+    this.resizing = new ResizeObserver(() => this.measure());
+    this.resizing.observe(this.map.holder);
+    this.measure();
+  }
+
+  /** The server lays the labels out, and enlarges the marks as the page's letters grow. */
+  measure() {
+    const { clientWidth: width, clientHeight: height } = this.map.holder;
+    const fontPx = Number.parseFloat(getComputedStyle(document.documentElement).fontSize);
+    if (Math.min(width, height) < LEAST_MAP_PX) return;
+    const scale = Math.min(Math.max(fontPx / USUAL_FONT_PX, 1), 8).toFixed(2);
+    for (const [name, value] of Object.entries({ width, height, scale })) {
+      this.map.setOption(name, value);
+    }
+  }
+
+  /** @param {Values} changes */
+  set(changes) {
+    this.map.move(asParams(changes));
+  }
+
+  close() {
+    if (this.data.remembers && this.map.frame)
+      remembered.set(this.data.step, this.map.frame.params);
+    this.resizing.disconnect();
+    this.map.dispose();
+  }
+}
+
+/** A step in the made-up town, whose picture is SVG. */
+class TownStep {
   /** What the visitor has asked for. @type {Values} */
   wanted = {};
   /** What the picture shows. @type {Values} */
@@ -28,35 +128,19 @@ class Lesson {
   lastAsked = "";
   isAsking = false;
 
-  /** @param {StepData} data @param {HTMLElement} parent */
-  constructor(data, parent) {
+  /** @param {StepData} data @param {HTMLElement} root */
+  constructor(data, root) {
     this.data = data;
-    this.root = Object.assign(document.createElement("div"), { className: "gp-step" });
-    this.root.innerHTML = data.html;
-    parent.append(this.root);
-    this.root.addEventListener("input", ({ target }) => {
-      if (target instanceof HTMLInputElement) this.set({ [target.name]: target.value });
-    });
-    this.root.addEventListener("click", ({ target }) => {
-      const changes = target instanceof HTMLElement && target.dataset.sets;
-      if (changes) this.set(JSON.parse(changes));
-    });
-    // Left and Right turn the page, unless they have a slider to work.
-    this.root.addEventListener("keydown", (event) => {
-      if (event.target instanceof HTMLInputElement) event.stopPropagation();
-    });
+    this.root = root;
+    root.innerHTML = data.html;
+    this.fault = part(root, ".gp-step-fault");
+    this.picture = part(root, ".gp-step-picture");
     this.resizing = new ResizeObserver(() => this.ask());
-    this.resizing.observe(this.part("picture"));
+    this.resizing.observe(this.picture);
   }
 
   close() {
     this.resizing.disconnect();
-    this.root.remove();
-  }
-
-  /** @param {string} name */
-  part(name) {
-    return /** @type {HTMLElement} */ (this.root.querySelector(`.gp-step-${name}`));
   }
 
   /** @param {Values} changes */
@@ -72,52 +156,46 @@ class Lesson {
     if (this.isAsking || url === this.lastAsked || !this.root.isConnected) return;
     this.isAsking = true;
     this.lastAsked = url;
-    this.root.ariaBusy = "true";
+    this.picture.ariaBusy = "true";
     try {
       const response = await fetch(url);
       const answer = await response.json();
       if (response.ok) this.show(answer, values);
       else this.refuse(answer.error, values);
     } catch (error) {
-      this.part("fault").textContent = `The server did not answer (${error}). Try again.`;
+      this.fault.textContent = `The server did not answer (${error}). Try again.`;
       this.lastAsked = "";
     }
     this.isAsking = false;
-    this.root.ariaBusy = "false";
+    this.picture.ariaBusy = "false";
     if (this.lastAsked) this.ask();
   }
 
   /** @param {Values} values */
   address(values) {
     const [narrowest, widest] = this.data.widths;
-    const width = Math.min(Math.max(this.part("picture").clientWidth, narrowest), widest);
-    const texts = Object.entries(values).map(([name, value]) => [name, value?.toString()]);
-    const params = { ...Object.fromEntries(texts), step: this.data.step, width };
-    return routeUrl("learn/picture", params).href;
+    const width = Math.min(Math.max(this.picture.clientWidth, narrowest), widest);
+    return routeUrl("learn/picture", { ...asParams(values), step: this.data.step, width }).href;
   }
 
   /** @param {Answer} answer @param {Values} values those that it answers */
   show(answer, values) {
     this.shown = values;
-    showDiagram(this.part("drawing"), answer.diagram, (changes) => this.set(changes));
-    this.part("legend").innerHTML = answer.legend;
-    this.part("reading").innerHTML = answer.reading;
-    this.part("fault").textContent = "";
-    for (const control of this.part("controls").querySelectorAll("[name]")) {
-      const value = String(answer.values[control.getAttribute("name") ?? ""]);
-      if (control instanceof HTMLButtonElement) {
-        control.ariaPressed = String(control.value === value);
-      } else if (control instanceof HTMLOutputElement) {
-        control.value = `${value} ${control.dataset.unit}`;
-      } else if (control instanceof HTMLInputElement && values === this.wanted) {
-        control.value = value;
-      }
+    showDiagram(part(this.root, ".gp-step-drawing"), answer.diagram, (changes) =>
+      this.set(changes),
+    );
+    for (const [name, html] of Object.entries(answer.slots)) {
+      fill(part(this.root, `[data-slot="${name}"]`), html);
     }
+    this.fault.textContent = "";
+    if (values !== this.wanted) return;
+    // A slider that has been touched no longer follows its attribute, and a handle may work it too.
+    for (const slider of this.root.querySelectorAll("input")) slider.value = slider.defaultValue;
   }
 
   /** The picture stays, and the next change starts from it. @param {string} why @param {Values} values */
   refuse(why, values) {
-    this.part("fault").textContent = why;
+    this.fault.textContent = why;
     if (values !== this.wanted || values === this.shown) return;
     this.wanted = this.shown;
     this.lastAsked = this.address(this.shown);

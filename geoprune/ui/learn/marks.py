@@ -1,9 +1,10 @@
 """Things that several steps draw, drawn the same way in each."""
 
-from collections.abc import Container
+from collections.abc import Container, Mapping
 
 import numpy as np
 
+from geoprune.compiled import Floats
 from geoprune.explanation.explanation import Explanation
 from geoprune.fleet.requests import Request
 from geoprune.lessons.rtree_nodes import TreeNode
@@ -11,11 +12,11 @@ from geoprune.lessons.town import points_m
 from geoprune.ui.learn.city_map import CityMap
 from geoprune.ui.learn.diagram import Diagram, bar, element, stroke, text
 from geoprune.ui.learn.inputs import Spot
-from geoprune.ui.map import vehicle_layers as vehicles
-from geoprune.ui.map.legend import line_key
-from geoprune.ui.map.palette import BLUE, GREEN, GREY, WHITE, Colour, Mark, Role, css
+from geoprune.ui.map.layers import dots
+from geoprune.ui.map.palette import BLUE, GREEN, GREY, WHITE, Colour, Mark, css
 from geoprune.ui.map.request_layers import END_MARK
-from geoprune.ui.map.streets import streets_of
+
+_MAX_AVOIDED = 100
 
 
 def stop_mark(colour: Colour) -> Mark:
@@ -41,7 +42,7 @@ def tree_chart(root: TreeNode, opened: Container[int], width: int, top: int, lev
     x = {leaf.page: left + room * (at + 0.5) for at, leaf in enumerate(levels[-1])}
     links, nodes = [], []
     for depth, level in reversed(list(enumerate(levels))):
-        y, half = top + depth * level_px, min(16, 0.4 * (width - left) / len(level))
+        y, half = top + depth * level_px, min(16, 0.4 * room * min(len(n.leaves()) for n in level))
         name = "Root" if depth == 0 else "Branches" if level[0].children else "Leaves"
         nodes.append(text(0, y, name))
         for node in level:
@@ -59,20 +60,21 @@ def tree_chart(root: TreeNode, opened: Container[int], width: int, top: int, lev
     return "".join(links + nodes)
 
 
-def draw_decision(city_map: CityMap, explanation: Explanation) -> None:
-    """The fleet by what each vehicle is to the request, and the winner with its new route."""
-    positions = streets_of(city_map.network).positions(explanation.fleet)
-    roles = vehicles.roles_at(explanation)
+def draw_fleet(
+    city_map: CityMap, explanation: Explanation, positions: Floats, masks: Mapping[Mark, np.ndarray]
+) -> None:
+    """Each mask's vehicles with its mark. Pointing at one gives its verdict."""
+    city_map.explanation = explanation
+    for mark, mask in masks.items():
+        columns = {"p": positions[mask], "vehicle": np.flatnonzero(mask)}
+        city_map.layers.append(dots(f"vehicles-{mark.title}", columns, mark))
+    notable = np.flatnonzero(explanation.is_candidate | explanation.lost)
+    city_map.labels.avoid_dots(positions[notable[:_MAX_AVOIDED]], cost=20)
+
+
+def draw_winner(city_map: CityMap, explanation: Explanation, positions: Floats) -> None:
+    """Its name and its new route, if there is a winner."""
     if match := explanation.match:
         city_map.route(positions[match.vehicle], explanation.schedule_after(match), GREEN)
-        city_map.keys.append(line_key(GREEN, "Winner's new route", "With the request.", width_px=3))
         name = f"Winner: vehicle {explanation.vehicle_id(match.vehicle)}"
-        city_map.labels.beside(positions[match.vehicle], name, GREEN)
-    if (best := explanation.brute_force) and best.vehicle != explanation.winner:
-        name = f"Lost: vehicle {explanation.vehicle_id(best.vehicle)}, the best"
-        city_map.labels.beside(positions[best.vehicle], name, Role.LOST.value.colour)
-    everyone = np.ones(len(positions), bool)
-    city_map.layers += vehicles.vehicle_layers(explanation, positions, roles, everyone)
-    city_map.labels.avoid_dots(positions[explanation.is_candidate | explanation.lost], cost=10)
-    city_map.keys[:0] = vehicles.role_keys(roles)
-    city_map.request_ends(explanation)
+        city_map.labels.beside(positions[match.vehicle], name, GREEN, 3)

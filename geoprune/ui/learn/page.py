@@ -1,7 +1,6 @@
 """The Learn page's layout: the way between steps, the words on the left, the picture beside."""
 
 import re
-from collections.abc import Callable
 from html import escape
 from pathlib import Path
 
@@ -10,57 +9,62 @@ import streamlit as st
 from geoprune.lessons.steps import STEPS, Step, step_number
 from geoprune.ui.browser import mount
 from geoprune.ui.frame import guarded
-from geoprune.ui.learn.browser import watch_window, window_scale
-from geoprune.ui.learn.city_map import CityMap
+from geoprune.ui.learn.city_map import lesson_run
 from geoprune.ui.learn.diagram import NARROWEST, WIDTH
-from geoprune.ui.learn.reading import Shown
-from geoprune.ui.learn.routes import DRAWINGS
-from geoprune.ui.learn.steps import bound, index, problem, quiz, safety
+from geoprune.ui.learn.inputs import Memory
+from geoprune.ui.learn.routes import MAPS
+from geoprune.ui.map.controls import PANES, slot
+from geoprune.ui.map.ground import ground_params
 from geoprune.ui.state.session import showing
-from geoprune.ui.text import say
+from geoprune.ui.text import progress_bar, say
 
 _STYLE = Path(__file__).with_name("learn.css")
-_CONTROLS: dict[str, Callable[[], Shown]] = {
-    "problem": problem.controls,
-    "safety": safety.controls,
-    "index": index.controls,
-    "bound": bound.controls,
-    "quiz": quiz.controls,
-}
 _MARKUP = {r"\*\*": "strong", r"\*": "em", "`": "code"}
 
 
 def learn_page() -> None:
     st.html(_STYLE)
     with st.container(key="lesson"):
-        watch_window()
         with st.container(horizontal=True, vertical_alignment="center"):
             number, note = _current_step()
             _navigation(number)
             if note:
                 say(note, "warning")
-        if (step := STEPS[number - 1]).name in DRAWINGS:
-            data = {"step": step.name, "html": _layout(step), "widths": [NARROWEST, WIDTH]}
-            mount("learn/lesson.js", key="lesson_step", data=data)
-        else:
-            _step(step)
+        with guarded():
+            _show(STEPS[number - 1])
+
+
+def _show(step: Step) -> None:
+    ground, remembers = None, False
+    # The bar has its place on every step, so that the component keeps its own.
+    with progress_bar() as progress:
+        if step.name in MAPS:
+            ground = ground_params(lesson_run(progress).scenario.city, None)
+            remembers = any(isinstance(one, Memory) for one in MAPS[step.name].INPUTS)
+    data = {
+        "step": step.name,
+        "html": _layout(step),
+        "widths": [NARROWEST, WIDTH],
+        "ground": ground,
+        "remembers": remembers,
+    }
+    mount("learn/lesson.js", css="map/map.css", key="lesson_step", data=data)
 
 
 def _layout(step: Step) -> str:
-    """The step's words and controls, and the empty places that the browser fills."""
+    """The step's words, and the empty places that the browser fills."""
     words = escape(step.text)
     for sign, tag in _MARKUP.items():
         words = re.sub(f"{sign}(.+?){sign}", rf"<{tag}>\1</{tag}>", words)
     paragraphs = "".join(f"<p>{part}</p>" for part in words.split("\n\n"))
-    controls = "".join(one.html() for one in DRAWINGS[step.name].INPUTS)
+    picture = PANES if step.name in MAPS else '<div class="gp-step-drawing"></div>'
     return (
         f'<div class="gp-step-words"><h2>{escape(step.title)}</h2>{paragraphs}'
         f'<p class="gp-try">Try it: {escape(step.to_try)}</p></div>'
-        '<div class="gp-step-picture"><div class="gp-step-drawing"></div>'
-        '<div class="gp-step-legend"></div></div>'
-        f'<div class="gp-step-panel"><div class="gp-step-controls">{controls}</div>'
+        f'<div class="gp-step-picture">{picture}{slot("legend")}</div>'
+        f'<div class="gp-step-panel">{slot("controls")}'
         '<p class="gp-error gp-step-fault" role="alert"></p>'
-        '<div class="gp-step-reading" aria-live="polite"></div></div>'
+        f'<div class="gp-step-reading" aria-live="polite">{slot("reading")}</div></div>'
     )
 
 
@@ -103,19 +107,3 @@ def _navigation(number: int) -> None:
         key=showing("learn_steps", number),
         on_change=lambda: _go_to(st.session_state["learn_steps"]),
     )
-
-
-@st.fragment
-def _step(step: Step) -> None:
-    with guarded():
-        words, picture = st.columns([1, 2.1], gap="medium")
-        with words:
-            st.header(step.title, anchor=False)
-            st.container(key="lesson_text").markdown(step.text)
-            st.html(f'<p class="gp-try">Try it: {escape(step.to_try)}</p>')
-            with st.container(key="lesson_controls"):
-                shown = _CONTROLS[step.name]()
-            st.container(key="lesson_reading").html(shown.reading)
-        with picture:
-            assert isinstance(shown.picture, CityMap)
-            shown.picture.show(window_scale())

@@ -1,87 +1,100 @@
-"""Step 10: one real request at a bound speed that is too low, right, or too high."""
-
-import streamlit as st
+"""One real request at a bound speed that is too low, right, or too high."""
 
 from geoprune.explanation.explanation import Explanation
-from geoprune.explanation.reasons import Stage
-from geoprune.explanation.verdicts import verdict
 from geoprune.lessons import scenes
-from geoprune.lessons.manhattan import Price, decide, prices
+from geoprune.lessons.manhattan import Price, at_every_speed, decide, price_of
+from geoprune.lessons.scenes import LonLat
+from geoprune.lessons.scouting import breakable_request
 from geoprune.simulation.run import Run
-from geoprune.ui.learn.city_map import CityMap, lesson_run
-from geoprune.ui.learn.marks import draw_decision
+from geoprune.ui.learn.city_map import DROPOFF, PICKUP, CityMap, MapSize, outlines
+from geoprune.ui.learn.inputs import Slider
+from geoprune.ui.learn.marks import draw_fleet, draw_winner
 from geoprune.ui.learn.reading import Shown
-from geoprune.ui.map.layers import outline
 from geoprune.ui.map.legend import area_key, legend
-from geoprune.ui.map.palette import BLUE, MAGENTA, Colour, css
+from geoprune.ui.map.palette import BLUE, GREY, MAGENTA, REQUEST, Colour, Role, css
+from geoprune.ui.map.streets import streets_of
+from geoprune.ui.map.vehicle_layers import ROLES, role_keys, roles_at
 from geoprune.ui.text import paragraph
 from geoprune.wording import count, duration
 
-_TALLEST_BAR_REM = 3.2
+_SPEEDS, _TRUE_KPH = scenes.BOUND_SPEEDS_KPH, scenes.SETTINGS.speed_kph
+INPUTS = (
+    Slider(
+        "speed",
+        f"Bound speed (vehicles drive at {_TRUE_KPH:g} km/h)",
+        _SPEEDS[0],
+        _SPEEDS[-1],
+        _SPEEDS.step,
+        _TRUE_KPH,
+        "km/h",
+    ),
+    PICKUP,
+    DROPOFF,
+)
+
+_TALLEST_BAR_REM = 2.6
 
 
-def controls() -> Shown:
-    speed_kph = st.select_slider(
-        f"Bound speed (vehicles drive at {scenes.SETTINGS.speed_kph:g} km/h)",
-        scenes.BOUND_SPEEDS_KPH,
-        value=int(scenes.SETTINGS.speed_kph),
-        format_func="{} km/h".format,
-    )
-    return draw(lesson_run(), speed_kph)
+def draw_map(
+    run: Run, size: MapSize, speed: float, pickup: LonLat | None, dropoff: LonLat | None
+) -> Shown:
+    number = breakable_request(run)
+    real, at_speed = decide(run, number), at_every_speed(run, number, pickup, dropoff)
+    shown, safe = at_speed[speed], at_speed[_TRUE_KPH]
+    view = outlines(run, [real.waiting_circle, real.request_ellipse])
+    city_map = CityMap(run, size, view, "A request's shapes at the chosen bound speed")
+    positions, roles = streets_of(city_map.network).positions(shown.fleet), roles_at(shown)
+    if (best := shown.brute_force) and best.vehicle != shown.winner:
+        name = f"Lost: vehicle {shown.vehicle_id(best.vehicle)}, the best"
+        city_map.labels.beside(positions[best.vehicle], name, Role.LOST.value.colour)
+    draw_winner(city_map, shown, positions)
+    city_map.shape("circle", shown.waiting_circle, REQUEST, f"Waiting circle at {speed:g} km/h")
+    city_map.shape("ellipse", shown.request_ellipse, REQUEST, "Request ellipse", dashed=True)
+    if speed != _TRUE_KPH:
+        label = f"At the true {_TRUE_KPH:g} km/h"
+        city_map.shape("true-circle", safe.waiting_circle, GREY, label, width_px=1.5)
+    draw_fleet(city_map, shown, positions, {r.value: roles == at for at, r in enumerate(ROLES)})
+    city_map.request_ends(shown)
+    city_map.keys += role_keys(roles)
+    prices = [price_of(one) for one in at_speed.values()]
+    return Shown(city_map, _chart(prices, speed) + _outcome(shown, safe))
 
 
-def draw(run: Run, speed_kph: float) -> Shown:
-    safe = decide(run, scenes.BREAKABLE_REQUEST)
-    explanation = decide(run, scenes.BREAKABLE_REQUEST, bound_speed_kph=speed_kph)
-    # Only a raised speed widens the view, so that lowering it visibly shrinks the shapes.
-    widest = max(safe, explanation, key=lambda one: one.bound_speed_kph)
-    network = run.scenario.city.network
-    view = outline(network, widest.waiting_circle) + outline(network, safe.request_ellipse)
-    city_map = CityMap(run.scenario, view, "A request's shapes at the chosen bound speed")
-    draw_decision(city_map, explanation)
-    city_map.request_shapes(explanation)
-    return Shown(city_map, _chart(prices(run), speed_kph) + _outcome(explanation, safe))
-
-
-def _chart(all_prices: tuple[Price, ...], speed_kph: float) -> str:
-    """A column for each speed: the work above it, and the losses below."""
-    most = max(price.in_shapes for price in all_prices)
+def _chart(prices: list[Price], speed_kph: float) -> str:
+    """A column for each speed, under its place on the slider: the work above, the losses below."""
+    tallest = max(1, *(max(price.in_shapes, price.lost) for price in prices))
 
     def bar(vehicles: int, colour: Colour) -> str:
-        height = f"{_TALLEST_BAR_REM * vehicles / most:.2f}rem"
+        height = f"{_TALLEST_BAR_REM * vehicles / tallest:.2f}rem"
         return f'<i style="height:{height};background:{css(colour)}"></i>'
 
     def column(price: Price) -> str:
         current = ' aria-current="true"' if price.speed_kph == speed_kph else ""
         return (
-            f'<div{current} title="{price.speed_kph} km/h">'
+            f"<div{current}><b>{price.speed_kph:g}<small>km/h</small></b>"
             f"<span>{price.in_shapes}{bar(price.in_shapes, BLUE)}</span>"
             f"{bar(price.lost, MAGENTA)}{price.lost}</div>"
         )
 
     keys = [
-        area_key(BLUE, "Busy vehicles inside the shapes", "They need more checks.", is_round=False),
+        area_key(BLUE, "Busy, inside the shapes", "They need more checks.", is_round=False),
         area_key(MAGENTA, "Wrongly pruned", "Could have served.", is_round=False),
     ]
-    return f'<div class="gp-prices">{"".join(map(column, all_prices))}</div>{legend(keys)}'
+    return f'<div class="gp-prices">{"".join(map(column, prices))}</div>{legend(keys)}'
 
 
 def _outcome(explanation: Explanation, safe: Explanation) -> str:
-    lost, match, best = int(explanation.lost.sum()), explanation.match, explanation.brute_force
-    if not lost:
+    price, match, best = price_of(explanation), explanation.match, explanation.brute_force
+    if not price.lost:
         if not explanation.scenario.is_safe:
             return paragraph("No vehicle is lost for this request, but only by luck.", "warning")
-        passed, usual = (one.funnel()[Stage.INSIDE_SHAPE] for one in (explanation, safe))
-        price = f"{count(passed, 'busy vehicle')} are inside the shapes"
-        if passed > usual:
-            price += f", {passed - usual} more than at {safe.bound_speed_kph:g} km/h"
-        return paragraph(f"No vehicle is lost. {price}.", "good")
-    losses = f"Lost: {count(lost, 'vehicle')} that could serve."
-    if best is None or match == best:
-        return paragraph(f"{losses} By luck, the best is not among them.", "error")
-    cost = "The rider is left unserved."
-    if match is not None:
+        work = f"Inside the shapes: {count(price.in_shapes, 'busy vehicle')}"
+        if (more := price.in_shapes - price_of(safe).in_shapes) > 0:
+            work += f", {more} more than at {safe.bound_speed_kph:g} km/h"
+        return paragraph(f"No vehicle is lost. {work}.", "good")
+    cost = "By luck, the best is not among them."
+    if best is not None and match is None:
+        cost = "The rider is left unserved."
+    elif best is not None and match is not None and match != best:
         cost = f"The winner adds {duration(match.added_ms - best.added_ms)} more than the best."
-    why = verdict(explanation, best.vehicle).message.partition(". ")[0]
-    name = f"Vehicle {explanation.vehicle_id(best.vehicle)}"
-    return paragraph(f"{losses} {cost}", "error") + paragraph(f"{name}. {why}.", "quiet")
+    return paragraph(f"Lost: {count(price.lost, 'vehicle')} that could serve. {cost}", "error")

@@ -1,93 +1,128 @@
-"""Step 7: an R-tree's real leaves over Manhattan, and those that one question opens."""
+"""An R-tree's real boxes over Manhattan, and those that one question opens."""
+
+from collections.abc import Sequence
 
 import numpy as np
-import streamlit as st
 
+from geoprune.compiled import Floats
+from geoprune.geometry import Box
 from geoprune.lessons import scenes
-from geoprune.lessons.manhattan import Leaf, look_up
-from geoprune.lessons.scenes import Place
+from geoprune.lessons.manhattan import Lookup, look_up, tree_before
+from geoprune.lessons.rtree_nodes import TreeNode
+from geoprune.lessons.scenes import LonLat
+from geoprune.lessons.scouting import branching_moment
 from geoprune.pruning.indexes.interface import LAST_STOPS, LEGS
 from geoprune.simulation.run import Run
-from geoprune.ui.learn.city_map import CityMap, lesson_run
+from geoprune.ui.learn.city_map import PICKUP, CityMap, MapSize, outlines
+from geoprune.ui.learn.diagram import element
+from geoprune.ui.learn.inputs import Picker
+from geoprune.ui.learn.marks import tree_chart
 from geoprune.ui.learn.reading import Shown
-from geoprune.ui.map.layers import areas, dots, lines, node_places, outline
-from geoprune.ui.map.legend import area_key, dot_key
-from geoprune.ui.map.palette import BLUE, ORANGE, REQUEST, Colour, Mark
+from geoprune.ui.map.layers import areas, lines, outline
+from geoprune.ui.map.legend import area_key, dot_key, line_key
+from geoprune.ui.map.palette import BLUE, GREY, REQUEST, Mark
 from geoprune.ui.map.request_layers import END_MARK
 from geoprune.ui.text import figures, paragraph
 
-_TREES = {LAST_STOPS: "Last stops (Q3)", LEGS: "Legs (Q1)"}
+_TREES = {"stops": LAST_STOPS, "legs": LEGS}
+INPUTS = (
+    Picker("tree", "Tree", {"stops": "Last stops (Q3)", "legs": "Legs (Q1)"}),
+    PICKUP._replace(default=scenes.WALL_STREET),
+)
+
 _ASKED = {
-    LAST_STOPS: "Q3 opens the leaves that touch the box around the waiting circle.",
-    LEGS: "Q1 opens the leaves that cover the pickup. Ellipses are large, so these leaves overlap.",
+    "stops": "Q3 opens the boxes that touch the box round the waiting circle.",
+    "legs": "Q1 opens the boxes that cover the pickup. Ellipses are large, so they overlap. "
+    "Skipped branches are drawn empty.",
 }
+_MANY_BOXES = 24
+_CHART_WIDTH, _LEVEL_PX = 330, 32
+_SEEN = Mark(BLUE, 2.5, None, False, "Last stop, looked at", "An entry of an opened leaf.")
+_UNSEEN = Mark(GREY, 2, None, False, "Never looked at", "An entry of a skipped leaf.")
 
 
-def controls() -> Shown:
-    places = {place.name: place for place in scenes.PICKUP_PLACES}
-    name = st.select_slider("Pickup", list(places))
-    tree = st.segmented_control(
-        "Tree",
-        _TREES,
-        default=LAST_STOPS,
-        format_func=_TREES.__getitem__,
-        required=True,
-        label_visibility="collapsed",
-    )
-    return draw(lesson_run(), tree, places[name])
-
-
-def draw(run: Run, tree: int, place: Place) -> Shown:
-    network, lookup = run.scenario.city.network, look_up(run, tree, place)
-    view = [(lon, lat + by) for _, lon, lat in scenes.PICKUP_PLACES for by in (-0.012, 0.012)]
-    city_map = CityMap(run.scenario, view, "The leaves of an R-tree over Manhattan")
-    if tree == LAST_STOPS:
-        ring = outline(network, lookup.query)
-        city_map.layers.append(areas("query-area", [{"ring": ring}], REQUEST, 0.12))
-        city_map.shape("query", lookup.query, REQUEST)
-        city_map.labels.beside(np.mean([ring[0], ring[3]], axis=0), "Waiting circle's box", REQUEST)
-    _draw_leaves(city_map, "skipped", lookup.skipped, ORANGE, 1.2, with_stops=tree == LAST_STOPS)
-    _draw_leaves(city_map, "opened", lookup.opened, BLUE, 1.7, with_stops=tree == LAST_STOPS)
-    city_map.mark_node("pickup", lookup.pickup, END_MARK, "Pickup")
-    everything = lookup.opened + lookup.skipped
-    counts = {
-        "leaves opened": f"{len(lookup.opened)} of {len(everything)}",
-        "entries looked at": f"{_entries(lookup.opened):,} of {_entries(everything):,}",
-    }
-    return Shown(city_map, figures(counts) + paragraph(_ASKED[tree], "info"))
-
-
-def _draw_leaves(
-    city_map: CityMap,
-    fate: str,
-    leaves: list[Leaf],
-    colour: Colour,
-    width_px: float,
-    *,
-    with_stops: bool,
-) -> None:
-    network = city_map.network
-    rings = [outline(network, leaf.box) for leaf in leaves]
-    rows = [
-        {"path": ring, "t": f"A leaf, {fate}. Entries: {len(leaf.stops)}"}
-        for ring, leaf in zip(rings, leaves, strict=True)
+def draw_map(run: Run, size: MapSize, tree: str, pickup: LonLat) -> Shown:
+    number = branching_moment(run)
+    lookup = look_up(run, number, _TREES[tree], pickup)
+    # The island is long and thin, so the map leaves out its sparse northern end.
+    south_first = sorted(tree_before(run, number, LAST_STOPS).leaves(), key=lambda one: one.box.top)
+    first_query = look_up(run, number, LAST_STOPS, scenes.WALL_STREET).query
+    view = outlines(run, [first_query, *(one.box for one in south_first[: len(south_first) // 2])])
+    city_map = CityMap(run, size, view, "The boxes of an R-tree over Manhattan")
+    city_map.handle(PICKUP, lookup.pickup, REQUEST)
+    leaves = lookup.root.leaves()
+    opened = [leaf for leaf in leaves if leaf.page in lookup.opened]
+    skipped = [leaf for leaf in leaves if leaf.page not in lookup.opened]
+    branches = [node for node in lookup.root.walk() if node.children and node is not lookup.root]
+    shut = [node for node in branches if node.page not in lookup.opened]
+    # The tree of legs has too many to read, so it shows only those that the search has to test.
+    unreached = {leaf.page for node in shut for leaf in node.leaves() if _TREES[tree] == LEGS}
+    _draw_boxes(city_map, "Leaf", [n for n in skipped if n.page not in unreached], is_opened=False)
+    _draw_boxes(city_map, "Branch", shut, is_opened=False)
+    _draw_boxes(city_map, "Leaf", opened, is_opened=True)
+    _draw_boxes(city_map, "Branch", [node for node in branches if node not in shut], is_opened=True)
+    city_map.keys += [
+        area_key(BLUE, "Opened", "The question touches its box.", is_round=False),
+        area_key(GREY, "Skipped", "With all that is in it.", is_round=False, opacity=0),
+        line_key(GREY, "Branch", "A box round some leaves.", width_px=3),
+        line_key(GREY, "Leaf", "A box round some entries.", width_px=1),
     ]
-    city_map.layers.append(lines(fate, rows, colour, width_px, opacity=0.85))
-    city_map.keys.append(area_key(colour, f"Leaf, {fate}", "A leaf's box.", is_round=False))
-    if with_stops:
-        mark = Mark(colour, 2, None, False, "Its last stops", "The entries of such a leaf.")
-        stops = node_places(network, [node for leaf in leaves for node in leaf.stops])
-        city_map.layers.append(
-            dots(f"{fate}-stops", [{"p": p} for p in stops], mark, pickable=False)
-        )
-        city_map.keys.append(dot_key(mark))
-    for ring in rings:
+    if _TREES[tree] == LAST_STOPS:
+        unseen = [box for leaf in skipped for _, box in leaf.entries]
+        city_map.dots("unseen", _centres(city_map, unseen), _UNSEEN)
+        city_map.dots("seen", _centres(city_map, lookup.entries()), _SEEN)
+        city_map.keys += [dot_key(_SEEN), dot_key(_UNSEEN)]
+        city_map.shape("circle", lookup.waiting_circle, REQUEST, width_px=1)
+        city_map.shape("query", lookup.query, REQUEST, "Waiting circle's box", fill=0.1)
+    city_map.dots("pickup", city_map.place_of(lookup.pickup), END_MARK)
+    entries = sum(len(leaf.entries) for leaf in leaves)
+    counts = {
+        "leaves opened": f"{len(opened)} of {len(leaves)}",
+        "entries looked at": f"{len(lookup.entries()):,} of {entries:,}",
+    }
+    return Shown(city_map, _chart(lookup) + figures(counts) + paragraph(_ASKED[tree], "info"))
+
+
+def _draw_boxes(city_map: CityMap, kind: str, nodes: list[TreeNode], *, is_opened: bool) -> None:
+    """One level's opened or skipped boxes, and a label on one of them."""
+    colour, name = BLUE if is_opened else GREY, f"{kind}, {'opened' if is_opened else 'skipped'}"
+    rings, is_leaf = [outline(city_map.network, node.box) for node in nodes], kind == "Leaf"
+    if is_leaf and is_opened:
+        opacity = min(0.16, 0.6 / max(len(rings), 1))
+        city_map.layers.insert(0, areas("opened", [{"ring": r} for r in rings], colour, opacity))
+    rows = [
+        {"path": ring, "t": f"{name}. Entries: {sum(len(one.entries) for one in node.leaves())}"}
+        for ring, node in zip(rings, nodes, strict=True)
+    ]
+    opacity = (1 if is_opened else 0.8) * (0.5 if len(rings) > _MANY_BOXES else 1)
+    city_map.layers.append(lines(name, rows, colour, 1.2 if is_leaf else 3, opacity=opacity))
+    if not rings:
+        return
+    # Leaves are named in the west and branches in the east, as far out as is in view.
+    corners, shares = np.array(rings), np.array([0.2, 0.5, 0.8])[:, None, None, None]
+    places = (corners[:, :-1] + shares * np.diff(corners, axis=1)).reshape(-1, 2)
+    half = np.divide(city_map.size[:2], 2)
+    x, y = (city_map.to_px(places) - half).T
+    in_view = (abs(x) < half[0] - 20) & (abs(y) < half[1] - 20)
+    outward = np.where(in_view, (-x if is_leaf else x) - abs(y) / 10, -np.inf)
+    if in_view.any():
+        city_map.labels.beside(places[outward.argmax()], name, colour)
+    for ring in rings[:_MANY_BOXES]:
         city_map.labels.avoid_line(ring)
-    east_sides = np.array([np.mean(ring[1:3], axis=0) for ring in rings]).reshape(-1, 2)
-    in_view = east_sides[east_sides[:, 1] < scenes.PICKUP_PLACES[-1].lat]
-    if len(in_view):
-        city_map.labels.beside(in_view[in_view[:, 0].argmax()], f"Leaf, {fate}", colour)
 
 
-def _entries(leaves: list[Leaf]) -> int:
-    return sum(len(leaf.stops) for leaf in leaves)
+def _centres(city_map: CityMap, boxes: Sequence[Box]) -> Floats:
+    x, y = np.reshape(boxes, (-1, 2, 2)).mean(axis=1).T
+    return np.column_stack(city_map.network.to_degrees(x, y))
+
+
+def _chart(lookup: Lookup) -> str:
+    return element(
+        "svg",
+        tree_chart(lookup.root, lookup.opened, _CHART_WIDTH, 10, _LEVEL_PX),
+        viewBox=f"0 0 {_CHART_WIDTH} {20 + (lookup.root.levels() - 1) * _LEVEL_PX}",
+        font_size=13,
+        role="img",
+        aria_label="The same tree from its root down, with the opened boxes in blue",
+        **{"class": "gp-tree"},
+    )

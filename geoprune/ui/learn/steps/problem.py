@@ -1,36 +1,94 @@
-"""Step 1: one real request, decided with pruning and without."""
+"""One real request, decided with pruning and without."""
 
-import streamlit as st
+from html import escape
 
+import numpy as np
+
+from geoprune.compiled import Floats
+from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.summary import outcome_sentence
-from geoprune.lessons import scenes
-from geoprune.lessons.manhattan import decide
+from geoprune.lessons.manhattan import decide, moved
+from geoprune.lessons.scenes import LonLat
+from geoprune.lessons.scouting import shared_ride
 from geoprune.simulation.run import Run
-from geoprune.ui.learn.city_map import CityMap, lesson_run
-from geoprune.ui.learn.marks import draw_decision
+from geoprune.ui.learn.city_map import DROPOFF, PICKUP, CityMap, MapSize, outlines
+from geoprune.ui.learn.inputs import Picker
+from geoprune.ui.learn.marks import draw_fleet, draw_winner, stop_mark
 from geoprune.ui.learn.reading import Shown
-from geoprune.ui.map.layers import outline
+from geoprune.ui.map.legend import dot_key, legend, line_key
+from geoprune.ui.map.palette import GREEN, Role
+from geoprune.ui.map.streets import streets_of
 from geoprune.ui.text import figures, paragraph
 
+INPUTS = (
+    Picker("pruner", "Pruning", {"geoprune": "Pruning on", "brute-force": "Pruning off"}),
+    PICKUP,
+    DROPOFF,
+)
 
-def controls() -> Shown:
-    is_pruning = st.toggle("Prune with GeoPrune", value=True)
-    requests = scenes.OPENING_REQUESTS
-    request_id = st.segmented_control("Request", requests, default=requests[0], required=True)
-    return draw(lesson_run(), request_id, is_pruning=is_pruning)
+_MARKS = {
+    "idle": Role.IDLE.value._replace(title="Idle", meaning="no riders, and not checked"),
+    "pruned": Role.PRUNED.value._replace(title="Pruned", meaning="busy, and not checked"),
+    "candidate": Role.KEPT.value._replace(title="Candidate", meaning="its route is checked"),
+    "winner": Role.WINNER.value._replace(meaning="adds the least driving"),
+}
 
 
-def draw(run: Run, request_id: str, *, is_pruning: bool) -> Shown:
-    pruned, unpruned = decide(run, request_id), decide(run, request_id, pruner="brute-force")
-    shown = pruned if is_pruning else unpruned
-    network = run.scenario.city.network
-    view = outline(network, pruned.waiting_circle) + outline(network, pruned.request_ellipse)
-    city_map = CityMap(run.scenario, view, "A request, the fleet around it, and the winner")
-    draw_decision(city_map, shown)
-    if is_pruning:
-        city_map.request_shapes(shown)
-    checks = {
-        "route checks without pruning": f"{len(unpruned.candidates):,}",
-        "with GeoPrune": f"{len(pruned.candidates):,}",
+def draw_map(
+    run: Run, size: MapSize, pruner: str, pickup: LonLat | None, dropoff: LonLat | None
+) -> Shown:
+    number = shared_ride(run)
+    real, shown = decide(run, number), moved(decide(run, number, pruner=pruner), pickup, dropoff)
+    assert real.match is not None
+    view = outlines(run, [real.request_ellipse, *real.detour_ellipses(real.match.vehicle)])
+    city_map = CityMap(run, size, view, "A request, the fleet around it, and the winner")
+    positions, groups = streets_of(city_map.network).positions(shown.fleet), _groups(shown)
+    draw_winner(city_map, shown, positions)
+    draw_fleet(city_map, shown, positions, {_MARKS[name]: mask for name, mask in groups.items()})
+    city_map.request_ends(shown)
+    for name in ("candidate", "pruned", "idle"):
+        _name_one(city_map, name, positions[groups[name]])
+    if shown.match:
+        _mark_other_stops(city_map, shown.fleet.schedule(shown.match.vehicle)["node"][1:].tolist())
+        meaning = "Through the pickup, the drop-off and any stops of its other riders."
+        city_map.keys.append(line_key(GREEN, "The winner's new route", meaning, width_px=3))
+    checks = figures({"routes checked": f"{len(shown.candidates):,} of {len(shown.fleet):,}"})
+    outcome = paragraph(outcome_sentence(shown), "good" if shown.match else "warning")
+    return Shown(city_map, checks + _key(groups) + outcome)
+
+
+def _groups(explanation: Explanation) -> dict[str, np.ndarray]:
+    """Masks of the fleet. Every vehicle is in one."""
+    is_checked, is_winner = explanation.is_candidate, np.zeros(len(explanation.fleet), bool)
+    if explanation.match:
+        is_winner[explanation.match.vehicle] = True
+    return {
+        "idle": ~is_checked & ~explanation.busy,
+        "pruned": ~is_checked & explanation.busy,
+        "candidate": is_checked & ~is_winner,
+        "winner": is_winner,
     }
-    return Shown(city_map, figures(checks) + paragraph(outcome_sentence(shown), "good"))
+
+
+def _mark_other_stops(city_map: CityMap, nodes: list[int]) -> None:
+    places = [city_map.place_of(node) for node in nodes]
+    city_map.dots("other-stops", places, stop_mark(GREEN)._replace(radius_px=5))
+    if places:
+        city_map.labels.beside(places[-1], "Another rider's stop", GREEN)
+
+
+def _name_one(city_map: CityMap, name: str, places: Floats) -> None:
+    """Label the one nearest to a spot that is its kind's own, so that labels stay put in a drag."""
+    if len(places):
+        share = {"candidate": (0.5, 0.3), "pruned": (0.75, 0.7), "idle": (0.3, 0.85)}[name]
+        apart_px = np.hypot(*(city_map.to_px(places) - np.multiply(share, city_map.size[:2])).T)
+        city_map.labels.beside(places[apart_px.argmin()], _MARKS[name].title, _MARKS[name].colour)
+
+
+def _key(groups: dict[str, np.ndarray]) -> str:
+    rows = (
+        f"<tr><td>{legend([dot_key(mark)])}</td><td>{int(groups[name].sum()):,}</td>"
+        f"<td>{escape(mark.meaning)}</td></tr>"
+        for name, mark in reversed(_MARKS.items())
+    )
+    return f'<table class="gp-reading gp-key">{"".join(rows)}</table>'

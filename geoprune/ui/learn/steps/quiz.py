@@ -1,94 +1,157 @@
-"""The quiz: guess a vehicle's fate, read the engine's reason, and follow it into the app."""
+"""The quiz: guess a vehicle's fate, see the engine's reason, and be led back to what was missed."""
 
-import streamlit as st
+from html import escape
 
+import numpy as np
+
+from geoprune.explanation.evidence import ShapeKind, evidence
+from geoprune.explanation.explanation import Explanation
 from geoprune.lessons import scenes
-from geoprune.lessons.quiz import Puzzle, pose
-from geoprune.lessons.scenes import Question
-from geoprune.ui.learn.city_map import CityMap, lesson_run
-from geoprune.ui.learn.marks import vehicle_mark
+from geoprune.lessons.manhattan import decide, moved
+from geoprune.lessons.quiz import TOPICS, Puzzle, facts, puzzles, reason
+from geoprune.lessons.scenes import LonLat
+from geoprune.lessons.steps import STEPS, step_number
+from geoprune.simulation.run import Run
+from geoprune.ui.learn.city_map import DROPOFF, PICKUP, CityMap, MapSize, outlines
+from geoprune.ui.learn.inputs import Memory, Picker, button, button_row
+from geoprune.ui.learn.marks import stop_mark, vehicle_mark
 from geoprune.ui.learn.reading import Shown
-from geoprune.ui.map.layers import areas, outline
-from geoprune.ui.map.legend import REQUEST_KEYS
-from geoprune.ui.map.palette import BLUE, GREY, ORANGE, WHITE, Mark
-from geoprune.ui.map.schedule_layers import schedule_keys
+from geoprune.ui.map.legend import REQUEST_KEYS, area_key, line_key
+from geoprune.ui.map.palette import BLUE, GREY, ORANGE, REQUEST, Colour
 from geoprune.ui.map.streets import streets_of
 from geoprune.ui.state import url
-from geoprune.ui.state.session import page_named
 from geoprune.ui.state.visit import Visit
-from geoprune.ui.text import paragraph, say
+from geoprune.ui.text import figures, paragraph
+from geoprune.wording import distance, duration
 
-_ANSWERS = {"Kept": True, "Pruned": False}
+_RECAP, _GUESSES = "recap", ("kept", "pruned")
+_NUMBERS = [str(number) for number in range(1, len(TOPICS) + 1)]
+_QUESTION = Picker(
+    "question",
+    "Question",
+    {number: number for number in _NUMBERS} | {_RECAP: "Recap"},
+    resets=(PICKUP.name, DROPOFF.name),
+)
+_MEMORIES = [Memory(f"guess_{number}", _GUESSES) for number in _NUMBERS]
+INPUTS = _QUESTION, *_MEMORIES, PICKUP, DROPOFF
 
 
-def controls() -> Shown:
-    run, guesses = lesson_run(), st.session_state.setdefault("learn_guesses", {})
-    number = st.segmented_control(
-        "Question",
-        range(1, len(scenes.QUIZ) + 1),
-        default=1,
-        required=True,
-        key="learn_question",
-        persist_state="session",
+def draw_map(
+    run: Run,
+    size: MapSize,
+    question: str,
+    pickup: LonLat | None,
+    dropoff: LonLat | None,
+    **guesses: str | None,
+) -> Shown:
+    marks = [
+        None if (guess := guesses[memory.name]) is None else (guess == "kept") == puzzle.is_kept
+        for puzzle, memory in zip(puzzles(run), _MEMORIES, strict=True)
+    ]
+    if question == _RECAP:
+        at = marks.index(False) if False in marks else len(marks) - 1
+    else:
+        at = _NUMBERS.index(question)
+    puzzle, is_answered = puzzles(run)[at], marks[at] is not None
+    real = decide(run, puzzle.number)
+    shown = moved(real, pickup, dropoff) if is_answered else real
+    shapes = real.waiting_circle, real.request_ellipse, *real.detour_ellipses(puzzle.vehicle)
+    city_map = CityMap(run, size, outlines(run, shapes), "A request, a vehicle, and their shapes")
+    _draw_puzzle(city_map, shown, puzzle.vehicle, is_answered=is_answered)
+    if question == _RECAP:
+        return Shown(
+            city_map, _recap(marks) + paragraph(f"On the map: question {at + 1}.", "quiet")
+        )
+    reading = paragraph(facts(shown, puzzle.vehicle))
+    if not is_answered:
+        choices = (button(guess.title(), {_MEMORIES[at].name: guess}) for guess in _GUESSES)
+        return Shown(city_map, reading + button_row("Your answer", choices))
+    why = reason(shown, puzzle.vehicle)
+    if shown is not real:
+        reading += paragraph(f"As you have moved it: {why}", "info")
+    elif marks[at]:
+        reading += paragraph(f"Right. {why}", "good")
+    else:
+        reading += paragraph(f"Not so. {why}", "warning")
+    return Shown(city_map, reading + _ways_on(real, puzzle, at))
+
+
+def _ways_on(real: Explanation, puzzle: Puzzle, at: int) -> str:
+    following = [*_NUMBERS, _RECAP][at + 1]
+    title = "See the recap" if following == _RECAP else "Next question"
+    visit = Visit(scenes.CITY, scenes.SETTINGS).at(
+        request=real.request_id(puzzle.number), vehicle=real.vehicle_id(puzzle.vehicle)
     )
-    question = scenes.QUIZ[number - 1]
-    puzzle, is_answered = pose(run, question), question in guesses
-    say(puzzle.facts)
-    with st.container(horizontal=True):
-        if not is_answered:
-            for name, is_kept in _ANSWERS.items():
-                st.button(
-                    name, on_click=guesses.update, args=({question: is_kept},), width="stretch"
-                )
-        else:
-            is_right = guesses[question] == puzzle.is_kept
-            verdict = f"{'Right' if is_right else 'Not so'}. {puzzle.reason}"
-            say(verdict, "good" if is_right else "warning")
-    if is_answered:
-        _ways_on(question, number)
-    right = sum(pose(run, asked).is_kept == guess for asked, guess in guesses.items())
-    score = f"Your score: {right} of {len(guesses)}." if guesses else ""
-    return Shown(draw(puzzle, is_answered=is_answered), paragraph(score, "quiet"))
+    links = (
+        f'<a href="{escape(url.link(page, visit))}">Open in {page.title()}</a>'
+        for page in ("explore", "debug")
+    )
+    return button_row("Ways on", [button(title, _QUESTION.changes(following)), *links])
 
 
-def link_params(question: Question) -> dict[str, str]:
-    """The address of the question's request and vehicle, in the lesson's own run."""
-    request_id, vehicle_id = question
-    visit = Visit(scenes.CITY, scenes.SETTINGS).at(request=request_id, vehicle=vehicle_id)
-    return url.to_params(visit)
+def _recap(marks: list[bool | None]) -> str:
+    rows = []
+    for number, topic, mark in zip(_NUMBERS, TOPICS, marks, strict=True):
+        # The idea of a question that is still open would give its answer away.
+        idea, result = ("Not answered", "") if mark is None else (topic.idea, "Right")
+        if mark is False:
+            place = step_number(topic.step)
+            assert place is not None
+            result = (
+                f'Wrong. See <a href="learn?step={topic.step}" data-step="{topic.step}">'
+                f"step {place}: {escape(STEPS[place - 1].title)}</a>"
+            )
+        rows.append(f"<tr><td>{number}</td><td>{escape(idea)}</td><td>{result}</td></tr>")
+    forgotten = _QUESTION.changes(_NUMBERS[0]) | {memory.name: None for memory in _MEMORIES}
+    return (
+        figures({"right": f"{marks.count(True)} of {len(marks)}"})
+        + f'<table class="gp-reading gp-recap">{"".join(rows)}</table>'
+        + button_row("Ways on", [button("Start again", forgotten)])
+    )
 
 
-def _ways_on(question: Question, number: int) -> None:
-    params = link_params(question)
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        if number < len(scenes.QUIZ):
-            following = {"learn_question": number + 1}
-            st.button("Next question", on_click=st.session_state.update, args=(following,))
-        for page in ("explore", "debug"):
-            st.page_link(page_named(page), label=f"Open in {page.title()}", query_params=params)
-
-
-def draw(puzzle: Puzzle, *, is_answered: bool) -> CityMap:
+def _draw_puzzle(
+    city_map: CityMap, explanation: Explanation, vehicle: int, *, is_answered: bool
+) -> None:
     """Until the answer is in, the vehicle is grey: its colour would give the answer away."""
-    explanation, vehicle = puzzle.explanation, puzzle.vehicle
-    network, ellipses = explanation.scenario.city.network, explanation.detour_ellipses(vehicle)
-    colour = (BLUE if puzzle.is_kept else ORANGE) if is_answered else GREY
-    shapes = explanation.waiting_circle, explanation.request_ellipse, *ellipses
-    view = [place for shape in shapes for place in outline(network, shape)]
-    city_map = CityMap(explanation.scenario, view, "A request and one vehicle, with their shapes")
-    position = streets_of(network).positions(explanation.fleet)[vehicle]
-    schedule = explanation.fleet.schedule(vehicle)
-    rings = [{"ring": outline(network, ellipse)} for ellipse in ellipses]
-    city_map.layers.append(areas("detour-areas", rings, colour, 0.12))
+    colour = (BLUE if explanation.kept[vehicle] else ORANGE) if is_answered else GREY
+    position = streets_of(city_map.network).positions(explanation.fleet)[vehicle]
+    schedule, ellipses = explanation.fleet.schedule(vehicle), explanation.detour_ellipses(vehicle)
     city_map.route(position, schedule, colour)
-    city_map.request_ends(explanation)
+    city_map.request_ends(explanation, can_move=is_answered)
     name = f"Vehicle {explanation.vehicle_id(vehicle)}"
     city_map.mark("vehicle", position, vehicle_mark(colour), name)
     for leg, node in enumerate(schedule["node"][1:], 1):
         name = "Last stop" if leg == len(ellipses) else f"Stop {leg}"
-        city_map.mark_node(f"stop-{leg}", node, Mark(colour, 5, WHITE, False, name, ""), name)
+        mark = stop_mark(colour)._replace(radius_px=5)
+        city_map.mark(f"stop-{leg}", city_map.place_of(node), mark, name)
+    if is_answered:
+        _draw_evidence(city_map, explanation, vehicle, colour)
     for leg, ellipse in enumerate(ellipses, 1):
-        city_map.shape(f"ellipse-{leg}", ellipse, colour, f"Detour ellipse of leg {leg}")
-    city_map.request_shapes(explanation)
-    city_map.keys += [*REQUEST_KEYS, *schedule_keys(colour, has_legs=True, has_after=False)[:1]]
-    return city_map
+        name = f"Leg {leg}'s ellipse" if len(ellipses) > 1 else "Detour ellipse"
+        city_map.shape(f"ellipse-{leg}", ellipse, colour, name, fill=0.1)
+    city_map.shape("circle", explanation.waiting_circle, REQUEST, "Waiting circle", width_px=2)
+    request_ellipse = explanation.request_ellipse
+    city_map.shape("request", request_ellipse, REQUEST, "Request ellipse", dashed=True, width_px=2)
+    city_map.keys += [
+        *REQUEST_KEYS,
+        area_key(colour, "Detour ellipse", "How far the vehicle may stray on one leg."),
+        line_key(colour, "The vehicle's route", "Without the request.", width_px=3),
+    ]
+
+
+def _draw_evidence(
+    city_map: CityMap, explanation: Explanation, vehicle: int, colour: Colour
+) -> None:
+    """The shape of the time that is left, if that decided, and the gap by which a point misses."""
+    if (test := evidence(explanation, vehicle).test) is None:
+        return
+    is_time_left = test.kind in (ShapeKind.TIME_LEFT_CIRCLE, ShapeKind.TIME_LEFT_ELLIPSE)
+    if is_time_left and test.time_ms > 0:
+        label = f"Time left: {duration(test.time_ms)}"
+        city_map.shape("time-left", test.shape, colour, label, fill=0.2)
+    if not test.is_inside:
+        nearest, gap_m = test.gap()
+        gap = np.column_stack(city_map.network.to_degrees(*np.transpose([test.point, nearest])))
+        city_map.line("gap", gap, colour, 2, dashed=True)
+        city_map.labels.beside(gap.mean(axis=0), f"{distance(gap_m)} outside", colour)
