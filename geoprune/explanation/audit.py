@@ -111,19 +111,12 @@ def _answer_all(fleet: FleetState, vehicles: Ints, m_per_ms: float, answers: Row
                 at += 1
 
 
-@kernel
-def outcome_of(fleet: FleetState, question: int, row: int, m_per_ms: float) -> int:
-    """The first check that the row fails, the box included, or PASSED."""
-    shape, node = shape_and_node(fleet, question, row, m_per_ms)
-    box = node_box(fleet, node) if question <= Q2 else last_box(fleet, row, m_per_ms)
-    in_box = overlaps(bounding_box(shape), box)
-    return first_failed(fleet, question, row, m_per_ms) if in_box else BOX
-
-
 @inlined
 def _answer(fleet: FleetState, question: int, row: int, m_per_ms: float, answer: Rows) -> None:
     shape, node = shape_and_node(fleet, question, row, m_per_ms)
-    answer.outcome = outcome_of(fleet, question, row, m_per_ms)
+    box = node_box(fleet, node) if question <= Q2 else last_box(fleet, row, m_per_ms)
+    in_box = overlaps(bounding_box(shape), box)
+    answer.outcome = first_failed(fleet, question, row, m_per_ms) if in_box else BOX
     share = 0.5 if question == Q3 else 1.0
     answer.allowed_m = share * shape.major_m
     answer.need_m = answer.allowed_m + share * excess_m(fleet, shape, node)

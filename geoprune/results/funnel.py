@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geoprune.compiled import Floats, Ints, bind, inlined, kernel
-from geoprune.explanation.audit import outcome_of
 from geoprune.explanation.explanation import LAST_CHECK_OF
 from geoprune.explanation.reasons import CHECK_NAMES, Stage
 from geoprune.fleet.insertion import best_slots
@@ -21,11 +20,16 @@ from geoprune.pruning.rules import (
     Q2,
     Q3,
     Q4,
-    first_failed,
+    ROAD_TIME,
+    SEATS,
+    SHAPE,
+    STRAIGHT_TIME,
     insertion_cases,
     last_box,
     leg_box,
     node_box,
+    passes,
+    request_ellipse,
     waiting_circle,
 )
 from geoprune.simulation.run import UNSERVED, Run
@@ -119,24 +123,42 @@ def _box(boxes: Floats, row: int, is_last: bool) -> Box:
     return Box(boxes[at], boxes[at + 1], boxes[at + 2], boxes[at + 3])
 
 
+@inlined
+def _outcome(fleet: FleetState, question: int, row: int, m_per_ms: float, enough: int) -> int:
+    """The first check after the box that the row fails, or `enough` if it gets that far."""
+    if enough == SHAPE or not passes(fleet, question, SHAPE, row, m_per_ms):
+        return SHAPE
+    if enough == SEATS or not passes(fleet, question, SEATS, row, m_per_ms):
+        return SEATS
+    if enough == STRAIGHT_TIME or not passes(fleet, question, STRAIGHT_TIME, row, m_per_ms):
+        return STRAIGHT_TIME
+    if enough == ROAD_TIME or not passes(fleet, question, ROAD_TIME, row, m_per_ms):
+        return ROAD_TIME
+    return PASSED
+
+
 @kernel
 def _count_outcomes(fleet: FleetState, m_per_ms: float, boxes: Floats, counts: Ints) -> None:
     """`boxes` stands in for the indexes. Each busy vehicle counts once."""
-    pickup = node_box(fleet, fleet.request.origin)
+    request = fleet.request
+    pickup, dropoff = node_box(fleet, request.origin), node_box(fleet, request.destination)
     circle = bounding_box(waiting_circle(fleet, m_per_ms))
+    ellipse = bounding_box(request_ellipse(fleet, m_per_ms))
     for vehicle in fleet.busy[: fleet.busy_count]:
         state = fleet.vehicles[vehicle]
         q1 = q2 = q3 = q4 = BOX
-        if overlaps(_box(boxes, state.end - 1, True), circle):
-            q3 = first_failed(fleet, Q3, state.end - 1, m_per_ms)
+        last = _box(boxes, state.end - 1, True)
+        if overlaps(last, circle):
+            q3 = _outcome(fleet, Q3, state.end - 1, m_per_ms, PASSED)
         for row in range(state.next, state.end):
-            if q3 < PASSED and overlaps(_box(boxes, row, False), pickup):
-                q1 = max(q1, first_failed(fleet, Q1, row, m_per_ms))
-        if q1 > q3:  # Only then can a place for the drop-off take the vehicle further.
-            q4 = outcome_of(fleet, Q4, state.end - 1, m_per_ms)
+            if max(q1, q3) < PASSED and overlaps(_box(boxes, row, False), pickup):
+                q1 = max(q1, _outcome(fleet, Q1, row, m_per_ms, PASSED))
+        if q1 > q3:  # A place for the drop-off can take a vehicle only as far as its pickup got.
+            if overlaps(last, ellipse):
+                q4 = _outcome(fleet, Q4, state.end - 1, m_per_ms, q1)
             for row in range(state.next, state.end):
-                if max(q2, q4) < q1:
-                    q2 = max(q2, outcome_of(fleet, Q2, row, m_per_ms))
+                if max(q2, q4) < q1 and overlaps(_box(boxes, row, False), dropoff):
+                    q2 = max(q2, _outcome(fleet, Q2, row, m_per_ms, q1))
         check = BOX
         while insertion_cases(q1 > check, q2 > check, q3 > check, q4 > check):
             check += 1
