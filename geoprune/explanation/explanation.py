@@ -29,7 +29,7 @@ from geoprune.pruning.registry import PrunerChoice, make_pruner
 from geoprune.simulation.batches import Loss, Round, shortlist
 from geoprune.simulation.scenario import Scenario
 
-_LAST_CHECK_OF = {
+LAST_CHECK_OF = {
     Stage.BOX_HIT: rules.BOX,
     Stage.INSIDE_SHAPE: rules.SHAPE,
     Stage.SEATS_AND_TIME: rules.STRAIGHT_TIME,
@@ -184,7 +184,7 @@ class Explanation:
         stages, busy = self.busy.astype(np.int64), self._busy_vehicles
         if self.uses_geoprune:
             furthest = self.furthest[:, busy]
-            for stage, check in _LAST_CHECK_OF.items():
+            for stage, check in LAST_CHECK_OF.items():
                 stages[busy[cases_after(furthest, check) > 0]] = stage
         kept = busy[self.is_candidate[busy]]
         stages[kept] = np.where(self.feasible[kept], Stage.FEASIBLE, Stage.CANDIDATE)
@@ -199,7 +199,7 @@ class Explanation:
     def funnel(self) -> dict[Stage, int]:
         """Vehicles left at each stage. Other pruners do not have GeoPrune's middle stages."""
         reached = self.stages[self._busy_vehicles]
-        stages = [s for s in Stage if self.uses_geoprune or s not in _LAST_CHECK_OF]
+        stages = [s for s in Stage if self.uses_geoprune or s not in LAST_CHECK_OF]
         left = {stage: int((reached >= stage).sum()) for stage in stages}
         return left | {Stage.FLEET: len(self.fleet), Stage.WINNER: int(self.winner is not None)}
 
