@@ -1,102 +1,194 @@
-"""The Explore page on the real server, in headless Chromium with software WebGL."""
+"""The Explore page beside the release's, in headless Chromium with software WebGL."""
 
-import sys
+import statistics
 import tempfile
 from collections.abc import Iterator
-from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-import numpy as np
+import psutil
 from playwright.sync_api import sync_playwright
 
 from benchmarks.figures import Figure
-from geoprune.ui.map.palette import GREEN, ORANGE
+from benchmarks.release import RELEASE, released_environment, released_tree
 from tests.browser.driver import Visitor, launch_chromium, serve
 
-STEPS = 15
-_UNTIL = "the text has changed", "the map is drawn"
-_BARE = Path(__file__).with_name("bare_page.py")
+STEPS, STARTS = 15, 3
+USUAL, LARGEST = "/?vehicles=2000&time=1500", "/?vehicles=131072&time=1500"
+_SETTLING_S = 30
 
-# Two times from the key going down. The first: the heading has changed, the script has ended and
-# the map has issued its drawing. The second: that drawing is done, which reading a pixel waits for.
-_TIME_A_STEP = """() => {
-  const heading = () => document.querySelector(".gp-heading").innerText, before = heading();
-  const frame = () => new Promise(requestAnimationFrame);
-  window.stepped = new Promise(done => addEventListener("keydown", async () => {
-    const began = performance.now();
-    while (heading() === before || !document.querySelector('[data-test-script-state="notRunning"]'))
-      await frame();
-    await frame();
-    await frame();
-    const issued = performance.now();
-    const gl = document.querySelector("#deckgl-overlay").getContext("webgl2");
-    gl.readPixels(0, 0, 1, 1, gl.RGBA, gl.UNSIGNED_BYTE, new Uint8Array(4));
-    done([issued, performance.now()].map(time => (time - began) / 1000));
+# Both versions are timed alike. A drawing counts once WebGL has been asked for a layer of vehicles,
+# and a pixel has been read back, which waits for all of it to be done.
+_PROBE = """
+const nextFrame = () => new Promise(requestAnimationFrame);
+const draw = WebGL2RenderingContext.prototype.drawArraysInstanced;
+WebGL2RenderingContext.prototype.drawArraysInstanced = function (mode, first, count, instances) {
+  if (instances >= 100 && instances <= 2100) window.drawing = this;
+  return draw.call(this, mode, first, count, instances);
+};
+window.whenDrawn = async (isNew = () => true) => {
+  while (!window.drawing || !isNew()) await nextFrame();
+  drawing.readPixels(0, 0, 1, 1, drawing.RGBA, drawing.UNSIGNED_BYTE, new Uint8Array(4));
+};
+window.timeNext = (kind, selector) => {
+  const text = () => document.querySelector(selector).innerHTML, before = text();
+  window.timed = new Promise(done => addEventListener(kind, async ({timeStamp}) => {
+    window.drawing = null;
+    await whenDrawn(() => text() !== before);
+    done((performance.now() - timeStamp) / 1000);
   }, {once: true, capture: true}));
+};"""
+_TIME_THE_BACKLOG = """async ({map}) => {
+  await whenDrawn(() => map.holder.ariaBusy === "false");
+  return (performance.now() - movedAt) / 1000;
+}"""
+_COUNT_CLOCKS = """async map => {
+  const [clocks, began] = [new Set(), performance.now()];
+  while (performance.now() - began < 10000) {
+    window.drawing = null;
+    await whenDrawn();
+    clocks.add(map.dataset.clockS);
+  }
+  return clocks.size / (performance.now() - began) * 1000;
 }"""
 
 
-def page() -> Iterator[Figure]:
-    with sync_playwright() as playwright:
+def page(play_s: float = 300) -> Iterator[Figure]:
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = launch_chromium(playwright)
-        yield from _starts(browser)
-        yield from _steps(browser)
-
-
-def _starts(browser: Any) -> Iterator[Figure]:
-    with tempfile.TemporaryDirectory() as cache:
-        for name, target in (
-            ("The very first start", "under 60 s"),
-            ("A later start", "about 5 s"),
-        ):
-            began = perf_counter()
-            with serve(env={"GEOPRUNE_CACHE": cache}) as server:
-                visitor = Visitor(browser, server.url)
-                visitor.page.goto(server.url)
-                visitor.until(lambda visitor=visitor: visitor.decks)
-                sent_s = perf_counter() - began
-                visitor.await_colour(GREEN)
-                took_s = perf_counter() - began
-                visitor.context.close()
-            method = f"from the command to the winner's pixels; the map was sent at {sent_s:.1f} s"
-            yield Figure(name, f"{took_s:.1f} s", target, method)
-
-
-def _step(visitor: Visitor) -> tuple[float, float, int]:
-    received = visitor.bytes_received
-    visitor.page.evaluate(_TIME_A_STEP)
-    visitor.page.keyboard.press("ArrowRight")
-    issued_s, drawn_s = visitor.page.evaluate("window.stepped")
-    visitor.page.wait_for_timeout(400)
-    return issued_s, drawn_s, visitor.bytes_received - received
-
-
-def _steps(browser: Any) -> Iterator[Figure]:
-    bare_command = [sys.executable, "-m", "streamlit", "run", _BARE]
-    private = "--server.address=127.0.0.1", "--browser.gatherUsageStats=false"
-    with serve() as app, serve(*private, command=bare_command) as bare:
-        pages = [
-            (app, "/?vehicles=2000"),
-            (bare, "/?streets=1"),
-            (bare, "/"),
-            (app, "/?vehicles=131072"),
+        versions: list[dict[str, Any]] = [
+            {"env": {"GEOPRUNE_CACHE": f"{folder}/now"}},
+            {
+                "env": released_environment() | {"GEOPRUNE_CACHE": f"{folder}/released"},
+                "cwd": released_tree(),
+            },
         ]
-        visitors = [Visitor(browser, server.url).open(path) for server, path in pages]
-        for visitor in visitors:
-            visitor.await_colour(ORANGE)
-        rounds = [[_step(visitor) for visitor in visitors] for _ in range(STEPS + 2)][2:]
-    most_kb = max(steps[0][2] for steps in rounds) / 1000
-    yield Figure("A step's size", f"{most_kb:.0f} kB", "at most 150", f"most of {STEPS} steps")
-    medians_s = np.median(np.array(rounds)[:, :, :2], axis=0).T
-    for until, (ours_s, streets_s, points_s, largest_s) in zip(_UNTIL, medians_s, strict=True):
-        for yardstick, bare_s in (("streets and points", streets_s), ("points alone", points_s)):
-            yield Figure(
-                f"A step, until {until}, against a bare page of {yardstick}",
-                f"{ours_s / bare_s:.2f} times",
-                "at most 1.5",
-                f"2,000 vehicles, median of {STEPS}: {ours_s:.2f} s and {bare_s:.2f} s",
-            )
-        yield Figure(
-            f"The same with 131,072 vehicles, until {until}", f"{largest_s:.2f} s", "usable", ""
-        )
+        yield from _starts(browser, versions)
+        with serve(**versions[0]) as now, serve(**versions[1]) as released:
+            yield from _steps(browser, now.url, released.url)
+            yield from _drags(_opened(browser, now.url, USUAL))
+            yield from _play(browser, _opened(browser, now.url, USUAL), play_s)
+
+
+def _starts(browser: Any, versions: list[dict[str, Any]]) -> Iterator[Figure]:
+    def start_s(version: dict[str, Any], path: str) -> float:
+        visitor, began = _probed(browser, ""), perf_counter()
+        with serve(**version) as server:
+            visitor.page.goto(server.url + path, wait_until="commit")
+            visitor.page.evaluate("whenDrawn()")
+            took_s = perf_counter() - began
+            visitor.context.close()
+        return took_s
+
+    first_s = [start_s(version, "/") for version in versions]
+    yield _against("The very first start", first_s, "", "with an empty cache")
+    for name, path in ("with 2,000 vehicles", "/?vehicles=2000"), ("at the bare address", "/"):
+        rounds = [[start_s(version, path) for version in versions] for _ in range(STARTS)]
+        method = f"from the command to the drawn map, median of {STARTS}"
+        yield _against(f"A later start, {name}", _medians(rounds), "at most 0.5", method)
+
+
+def _steps(browser: Any, url: str, released_url: str) -> Iterator[Figure]:
+    pages = (url, USUAL), (released_url, USUAL), (url, LARGEST)
+    visitors = [_opened(browser, *where) for where in pages]
+    sizes: list[int] = []
+    visitors[0].page.on("requestfinished", lambda asked: sizes.append(_bytes_of(asked)))
+    rounds = [[_step_s(visitor) for visitor in visitors] for _ in range(STEPS + 2)][2:]
+    for visitor in visitors:
+        visitor.context.close()
+    usual_s, released_s, largest_s = _medians(rounds)
+    method = f"2,000 vehicles, median of {STEPS}"
+    yield _against("Key press to drawn map and text", [usual_s, released_s], "at most 0.33", method)
+    yield Figure("A step's size", f"{max(sizes) / 1000:.0f} kB", "at most 40", "the largest")
+    yield Figure(
+        "A step with 131,072 vehicles, against the usual",
+        f"{largest_s / usual_s:.2f} times",
+        "at most 2",
+        f"{largest_s:.3f} s and {usual_s:.3f} s",
+    )
+
+
+def _drags(visitor: Visitor) -> Iterator[Figure]:
+    page, box = visitor.page, visitor.page.get_by_test_id("pickup-handle").bounding_box()
+    x, y, times_s = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, []
+    page.mouse.move(x, y)
+    page.mouse.down()
+    for move in range(STEPS):
+        page.evaluate("timeNext('pointermove', '[data-slot=story]')")
+        page.mouse.move(x + (30 if move % 2 else -30), y + 2 * move)
+        times_s.append(page.evaluate("timed"))
+        page.wait_for_timeout(400)
+    page.evaluate("addEventListener('pointermove', e => { window.movedAt = e.timeStamp }, true)")
+    page.mouse.move(x, y - 80, steps=100)
+    backlog_s = visitor.map.evaluate(_TIME_THE_BACKLOG)
+    visitor.context.close()
+    value, method = f"{statistics.median(times_s):.3f} s", f"dragging the pickup, median of {STEPS}"
+    yield Figure("Pointer move to new verdicts", value, "about a step", method)
+    method = "from the last of 100 moves with no pause, to the map at rest"
+    yield Figure("A drag's backlog", f"{backlog_s:.3f} s", "at most two steps", method)
+
+
+def _play(browser: Any, visitor: Visitor, play_s: float) -> Iterator[Figure]:
+    tab = visitor.context.new_cdp_session(visitor.page)
+
+    def memory_mb() -> tuple[float, float]:
+        tab.send("HeapProfiler.collectGarbage")
+        processes = browser.new_browser_cdp_session().send("SystemInfo.getProcessInfo")
+        tabs = [each["id"] for each in processes["processInfo"] if each["type"] == "renderer"]
+        resident = max(psutil.Process(pid).memory_info().rss for pid in tabs)
+        return tab.send("Runtime.getHeapUsage")["usedSize"] / 1e6, resident / 1e6
+
+    visitor.page.get_by_role("button", name="Play").click()
+    visitor.page.wait_for_timeout(2000)
+    rate = visitor.map.evaluate(_COUNT_CLOCKS)
+    yield Figure("Clock values drawn in Play", f"{rate:.1f} a second", "at least 8", "over 10 s")
+    visitor.page.wait_for_timeout(1000 * _SETTLING_S)
+    before = memory_mb()
+    visitor.page.wait_for_timeout(1000 * play_s)
+    after = memory_mb()
+    assert visitor.page.get_by_role("button", name="Pause").count(), "The Play ended early."
+    visitor.context.close()
+    for name, began_mb, ended_mb in zip(("script heap", "process"), before, after, strict=True):
+        value = f"{began_mb:.0f} MB, then {ended_mb:.0f} MB"
+        yield Figure(f"The tab's {name} in Play", value, "no growth", f"{play_s:g} s apart")
+
+
+def _probed(browser: Any, url: str) -> Visitor:
+    visitor = Visitor(browser, url)
+    visitor.page.add_init_script(_PROBE)
+    return visitor
+
+
+def _opened(browser: Any, url: str, path: str) -> Visitor:
+    visitor = _probed(browser, url)
+    with visitor.rerun():
+        visitor.page.goto(url + path)
+        visitor.page.evaluate("whenDrawn()")
+    return visitor
+
+
+def _step_s(visitor: Visitor) -> float:
+    visitor.page.evaluate("timeNext('keydown', '.gp-heading')")
+    visitor.page.keyboard.press("ArrowRight")
+    took_s = visitor.page.evaluate("timed")
+    visitor.page.wait_for_timeout(600)
+    return took_s
+
+
+def _bytes_of(request: Any) -> int:
+    sizes = request.sizes()
+    return sizes["responseHeadersSize"] + sizes["responseBodySize"]
+
+
+def _medians(rounds: list[list[float]]) -> list[float]:
+    return [statistics.median(times) for times in zip(*rounds, strict=True)]
+
+
+def _against(name: str, times_s: list[float], target: str, method: str) -> Figure:
+    now_s, released_s = times_s
+    return Figure(
+        f"{name}, against {RELEASE}",
+        f"{now_s / released_s:.2f} times",
+        target,
+        f"{method}: {now_s:.3g} s and {released_s:.3g} s",
+    )
