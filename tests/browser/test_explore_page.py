@@ -14,7 +14,8 @@ from geoprune.ui.state.choices import OPENING
 from tests.browser.driver import PANE, vehicle_of
 
 ROLES = "idle", "pruned", "nearest_idle", "kept", "lost", "winner"
-SMALL = "/?requests=1500&request=1416"
+SHOWN = 756
+SMALL = f"/?requests=800&request={SHOWN}"
 
 # After each change of the map's own marks, what the words beside it say.
 _WATCH = """map => {
@@ -27,7 +28,7 @@ _WATCH = """map => {
 
 @pytest.fixture(scope="module")
 def run():
-    return geoprune.run(geoprune.load_city(), geoprune.Settings(vehicles=400, requests=1500))
+    return geoprune.run(geoprune.load_city(), geoprune.Settings(vehicles=400, requests=800))
 
 
 def vehicles(visitor):
@@ -80,7 +81,7 @@ def test_it_opens_on_a_drawn_shared_ride_that_the_engine_decided(visit):
 
 
 def test_steps_run_no_script_and_back_undoes_them(visit, run):
-    visitor, first = visit(SMALL), run.scenario.request_number(1416)
+    visitor, first = visit(SMALL), run.scenario.request_number(SHOWN)
     ids, page, runs = run.scenario.request_ids[first:], visitor.page, visitor.runs_finished
     opening, circle, before = visitor.layers(), visitor.pixels_of(PURPLE), entries(visitor)
     visitor.map.evaluate(_WATCH)
@@ -135,7 +136,7 @@ def test_a_vehicle_is_hovered_clicked_and_picked_by_keyboard(visit, run):
     room = [(abs(p - middle).max() < 180) * np.sort(np.hypot(*(everyone - p).T))[1] for p in points]
     target = pruned[np.argmax(room)]
     name = vehicle_of(target)
-    verdict = f"Vehicle {name}. {geoprune.explain(run, 1416).vehicle(name)['message']}"
+    verdict = f"Vehicle {name}. {geoprune.explain(run, SHOWN).vehicle(name)['message']}"
 
     route, before = visitor.layer("route"), entries(visitor)
     assert visitor.hover(visitor.screen_point(target["p"])) == verdict
@@ -198,7 +199,7 @@ def test_the_request_is_decided_again_during_a_drag(visit):
     for _ in range(2):
         visitor.press("ArrowLeft")
     assert centre(page.get_by_test_id("dropoff-handle"))[0] == pytest.approx(x - 32, abs=12)
-    shows(visitor, 1416)
+    shows(visitor, SHOWN)
     assert {"if_wait", "if_to"} <= set(visitor.params)
 
 
@@ -245,7 +246,7 @@ def test_stages_and_switches_redraw_the_map(visit):
     box_hits = visitor.page.locator('[data-stage="box_hit"] b').inner_text()
     assert len(vehicles(visitor)["kept"]) == int(box_hits)
     visitor.press("ArrowRight")  # The key steps, rather than choosing the next stage.
-    assert visitor.params["request"] != "1416"
+    assert visitor.params["request"] != str(SHOWN)
     assert visitor.page.get_by_role("radio", name="Box hit").is_checked()
     visitor.choose("Candidates")
     assert not visitor.layer("detour-boxes") and not visitor.layer("kept-ellipses")

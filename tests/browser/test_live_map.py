@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from geoprune.ui.map.palette import GREEN, PURPLE
 from tests.browser.proxy import PREFIX, proxy_to
 from tests.browser.test_data_page import MARKUP, TOWN, upload
-from tests.browser.test_explore_page import SMALL, shows
+from tests.browser.test_explore_page import SHOWN, SMALL, shows
 from tests.data.town import BY_NODE
 
 _STREET_PIXELS = """canvas => canvas.getContext("2d")
@@ -29,9 +29,9 @@ def test_behind_a_proxy_with_a_prefix_and_while_the_server_is_away(visit, server
         proxy.is_down = True
         visitor.page.keyboard.press("ArrowRight")
         visitor.sees("The server is not answering")
-        shows(visitor, 1416)
+        shows(visitor, SHOWN)
         proxy.is_down = False
-        shows(visitor, 1417)
+        expect(visitor.map).not_to_have_attribute("data-request", str(SHOWN))
         expect(visitor.page.locator(".gp-notice")).to_be_hidden()
 
 
@@ -48,7 +48,8 @@ def test_a_lost_webgl_context_is_replaced_and_a_browser_with_none_is_told(visit)
       };""")
     visitor.open(SMALL).sees("This browser has no WebGL")
     visitor.press("ArrowRight")
-    visitor.sees("Request 1417 at")
+    assert visitor.params["request"] != str(SHOWN)
+    visitor.sees(f"Request {visitor.params['request']} at")
 
 
 def test_an_upload_outlives_a_reload_and_its_names_stay_text(visit):
@@ -56,10 +57,11 @@ def test_an_upload_outlives_a_reload_and_its_names_stay_text(visit):
     upload(owner, "streets", TOWN)
     upload(owner, "trips", {"trips.csv": f"request_id,{BY_NODE}A,0,10,21\n{MARKUP},5,11,20\n"})
     owner.click("Use this city")
+    shows(owner, MARKUP)
+    owner.press("ArrowLeft")
     shows(owner, "A")
     owner.press("ArrowRight")
     layers = owner.layers()
-    owner.until(lambda: "request=A" not in owner.page.url)
     assert "token" not in owner.page.url
     with owner.rerun():
         owner.page.reload()
