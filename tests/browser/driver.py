@@ -174,7 +174,10 @@ class Visitor:
         self.page.evaluate("document.activeElement.blur()")
 
     def select(self, label, option):
-        self.page.get_by_role("combobox", name=label).click()
+        box = self.page.get_by_role("combobox", name=label)
+        box.hover()  # A scroll that ended after the click would close the list again.
+        self.page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
+        box.click()
         self.click(option, role="option")
 
     def go_to(self, title):

@@ -76,7 +76,7 @@ def test_it_opens_on_a_drawn_shared_ride_that_the_engine_decided(visit):
     assert [vehicle_of(row) for row in drawn["winner"]] == [report.winner]
     assert visitor.map.get_attribute("data-winner") == str(report.winner)
     bars = visitor.page.locator(".gp-bar b").all_inner_texts()
-    assert bars == [str(count) for count in report.funnel.values()]
+    assert bars == [f"{count:,}" for count in report.funnel.values()]
     assert visitor.layer("route-before") and visitor.layer("route") and visitor.layer("stops")
 
 

@@ -108,7 +108,9 @@ function forget() {
 /** Whatever is used next may run the script, which must know where the map has got to. */
 function leaveMap(/** @type {Event} */ { target }) {
   const isMap = target instanceof Element && target.closest(".gp-live");
-  if (!isMap) tellStreamlit();
+  // A click on something in the map that takes no focus gives it to the page around.
+  const isAround = target instanceof Element && target.querySelector(".gp-live");
+  if (!isMap && !isAround) tellStreamlit();
 }
 
 addEventListener("pointerdown", leaveMap, true);

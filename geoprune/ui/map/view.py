@@ -18,7 +18,7 @@ from geoprune.ui.map.frames import Frame, Pane, corners
 from geoprune.ui.map.ground import ground_params
 from geoprune.ui.state import url
 from geoprune.ui.state.moment import moment_of
-from geoprune.ui.state.session import current_browser, current_visit, revision
+from geoprune.ui.state.session import add_note, current_browser, current_visit, revision
 from geoprune.ui.state.subject import Subject, subject_of
 from geoprune.ui.text import progress_bar, say
 
@@ -66,7 +66,8 @@ def current_subject() -> Subject:
     with progress_bar() as progress:
         subject = subject_of(moment_of(visit, visit.live_run(progress), progress), visit.what_if)
     for note in subject.notes:
-        say(note, "warning")
+        if add_note(note):
+            say(note, "warning")
     return subject
 
 

@@ -7,7 +7,7 @@ script follows. The script adds to the history only when it has changed the visi
 import secrets
 from collections import deque
 from dataclasses import dataclass, field
-from typing import Any, NoReturn
+from typing import Any
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
@@ -37,18 +37,14 @@ class _Address:
     is_following: bool = False
     runs: int = 0
     revision: str | None = None
+    notes: list[str] = field(default_factory=list)
+    """What was wrong with the link. They stay through reruns, until the visit changes."""
 
 
 def page_named(name: str) -> Any:
     """One of PAGES, for `st.page_link` and `st.switch_page`."""
     script = PAGE_SCRIPTS / f"{name}.py"
     return st.Page(script, title=name.title(), url_path=name, default=name == PAGES[0])
-
-
-def go_to(page: str, visit: Visit | None = None, **others: str) -> NoReturn:
-    """Switch to a page at a visit, by default the current one. A callback cannot call this."""
-    params = url.to_params(visit or current_visit()) | others
-    st.switch_page(page_named(page or PAGES[0]), query_params=params)
 
 
 def current_browser() -> str | None:
@@ -71,20 +67,29 @@ def read_url(page: str) -> list[str]:
     address = st.session_state.setdefault("address", _Address(shown=url.to_params(visit)))
     if visit.upload is not None:
         UPLOADS.renew(visit.upload)
-    revision()
+    if address.revision != revision():
+        address.notes = []
     context = get_script_run_ctx()
     went_back = context is not None and context.is_history_navigation
     address.is_following = went_back or page != address.page or seen not in address.known
     address.page = page
-    notes: list[str] = []
     if address.is_following:
+        address.notes = []
         address.known.clear()
         address.known.append(seen)
         if seen:
-            followed, notes = url.from_params(_with_own_changes(seen, address.shown), visit)
+            followed, address.notes = url.from_params(_with_own_changes(seen, address.shown), visit)
             vars(visit).update(vars(followed))  # Widgets' callbacks hold on to this object.
             address.shown = url.to_params(visit)
-    return notes
+    return address.notes
+
+
+def add_note(note: str) -> bool:
+    """Add a note to those that `read_url` returns, and say whether it is new."""
+    notes = st.session_state["address"].notes
+    is_new = note not in notes
+    notes += [note] * is_new
+    return is_new
 
 
 def revision() -> str | None:
@@ -93,7 +98,8 @@ def revision() -> str | None:
     The map may have gone on since the address was sent, and must not be called back by its echo.
     """
     address = st.session_state["address"]
-    if url.to_params(current_visit()) != address.shown:
+    # A session's first run changes nothing: a map that is there has outlived a restarted server.
+    if address.runs and url.to_params(current_visit()) != address.shown:
         address.revision = secrets.token_hex(4)
     return address.revision
 

@@ -36,6 +36,7 @@ export class LiveMap {
   /** One that waits to be drawn. @type {{frame: Frame, drawn: () => void} | undefined} */
   #coming;
   #closing = new AbortController();
+  #connection = new MutationObserver(() => this.#feed?.ask());
   #isLoading = true;
   #isDirty = false;
   #isGone = false;
@@ -55,6 +56,9 @@ export class LiveMap {
     this.controls = new Controls(this, this.#closing.signal);
     this.#load();
     this.#feedFrom(setup);
+    // Streamlit is the first to know that the server has gone. Asking again makes sure of it.
+    const attributeFilter = ["data-test-connection-state"];
+    this.#connection.observe(root.closest(".stApp") ?? root, { attributeFilter });
   }
 
   /** @param {Setup} setup */
@@ -67,6 +71,7 @@ export class LiveMap {
 
   dispose() {
     this.#closing.abort();
+    this.#connection.disconnect();
     cancelAnimationFrame(this.#animation);
     this.#play = undefined;
     this.#coming?.drawn();

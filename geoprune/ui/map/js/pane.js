@@ -141,12 +141,14 @@ export class Pane {
     };
     this.state = "starting";
     this.#stack = new LayerStack();
+    this.#deck = undefined;
+    // deck.gl is given this same context. Dots and paths smooth their own edges.
+    const wishes = { antialias: false, preserveDrawingBuffer: true };
+    if (!canvas.getContext("webgl2", wishes)) return become("failed");
     this.#deck = new deck.Deck({
       canvas,
       controller: CONTROLLER,
       viewState: this.map.camera.view,
-      // Dots and paths smooth their own edges.
-      deviceProps: { webgl: { antialias: false } },
       getCursor: () => "inherit",
       onDeviceInitialized: (/** @type {Untyped} */ { info }) => {
         this.isSoftware = /swiftshader|llvmpipe|software|basic render/i.test(info.renderer);
@@ -159,7 +161,6 @@ export class Pane {
       },
     });
     canvas.tabIndex = -1;
-    canvas.addEventListener("webglcontextcreationerror", () => become("failed"));
     // A laptop that wakes, or a driver that restarts, takes the context away.
     canvas.addEventListener("webglcontextlost", () => {
       if (!canvas.isConnected) return;
@@ -169,8 +170,8 @@ export class Pane {
   }
 
   #stopDeck() {
-    const gl = this.#deck.device?.gl;
-    this.#deck.finalize();
+    const gl = this.#deck?.device?.gl;
+    this.#deck?.finalize();
     this.surface.replaceChildren();
     // A page may have only so many contexts, and the browser is slow to collect them.
     gl?.getExtension("WEBGL_lose_context")?.loseContext();
