@@ -8,7 +8,7 @@ from geoprune.compiled import Rows
 from geoprune.explanation.audit import cases_after
 from geoprune.explanation.explanation import Explanation
 from geoprune.fleet.schedule import Breach, limit_behind
-from geoprune.pruning.rules import CHECKS, Q1, Q2, Q3, Q4, SEATS, SHAPE, STRAIGHT_TIME
+from geoprune.pruning.rules import BOX, CHECKS, Q1, Q2, Q3, Q4, SEATS, SHAPE, STRAIGHT_TIME
 
 
 class FailedCheck(NamedTuple):
@@ -24,6 +24,12 @@ class FailedCheck(NamedTuple):
     def is_in_leg(self) -> bool:
         """Whether the new stop would go into a leg, and not after the last stop."""
         return bool(self.answer["question"] <= Q2)
+
+    @property
+    def is_move_unseen(self) -> bool:
+        """Whether it is inside the circle, on a move whose box a low bound speed has shrunk."""
+        is_inside = self.answer["need_m"] <= self.answer["allowed_m"]
+        return bool(self.check == BOX and self.answer["leg"] == 0 and is_inside)
 
     @property
     def lateness(self) -> tuple[int, bool]:

@@ -182,7 +182,7 @@ def evidence(explanation: Explanation, vehicle: int) -> Evidence:
     other = explanation.nearest_idle if among_idle else explanation.winner
     rival = None if other is None or other == vehicle else offer_of(explanation, other)
     if reason == Reason.KEPT_IN_VAIN:
-        found = replace(found, late=_late_in(offer, worst_breach(offer.insertion)))
+        found = replace(found, late=late_stop_of(offer))
     if reason == Reason.TAKEN_BY_BATCH:
         found = _with_taker(explanation, found)
     return replace(found, offer=offer, rival=rival)
@@ -199,8 +199,9 @@ def _with_taker(explanation: Explanation, found: Evidence) -> Evidence:
     return replace(found, taken_by=taker, taken_offer=offer)
 
 
-def offer_of(explanation: Explanation, vehicle: int) -> Offer:
-    insertion = best_insertion(explanation, vehicle)
+def offer_of(explanation: Explanation, vehicle: int, insertion: Insertion | None = None) -> Offer:
+    """The vehicle's schedule with this insertion, by default its best."""
+    insertion = insertion or best_insertion(explanation, vehicle)
     schedule = explanation.fleet.schedule_with(explanation.request, vehicle, *insertion[:2])
     return Offer(vehicle, insertion, schedule)
 
@@ -229,7 +230,8 @@ def _shape_evidence(explanation: Explanation, vehicle: int) -> Evidence:
             return _with_idle_drive(explanation, found)
         case Reason.PICKUP_OUTSIDE | Reason.DROPOFF_OUTSIDE:
             failed = deciding_check(explanation, vehicle)
-            return replace(found, leg=_leg(failed), test=_indexed_test(explanation, failed))
+            if not failed.is_move_unseen:
+                return replace(found, leg=_leg(failed), test=_indexed_test(explanation, failed))
         case Reason.LATE_IN_STRAIGHT_LINE | Reason.LATE_BY_ROAD:
             return _with_time_left(explanation, found, deciding_check(explanation, vehicle))
     return found
@@ -315,7 +317,7 @@ def _with_time_left(explanation: Explanation, found: Evidence, failed: FailedChe
     start, end = schedule["node"][[leaves, leg]].tolist()
     if is_overrun:
         way: tuple[int, ...] = start, node, end
-        time_ms = _straight_ms(explanation, way) - int(answer["straight_overrun_ms"])
+        time_ms = straight_ms(explanation, way) - int(answer["straight_overrun_ms"])
         row, breach = first_to_suffer(schedule, failed)
         onward = schedule["node"][leg : row + 1].tolist()
         due_ms = int(schedule["deadline_ms"][row])
@@ -325,7 +327,7 @@ def _with_time_left(explanation: Explanation, found: Evidence, failed: FailedChe
         way = start, node
         name = f"stop {leaves}" if leaves else "vehicle"
         name = name if failed.is_in_leg or leg == 0 else "last stop"
-        time_ms = _straight_ms(explanation, way) - int(answer["straight_late_ms"])
+        time_ms = straight_ms(explanation, way) - int(answer["straight_late_ms"])
         number = explanation.request.number
         late = LateStop(
             way, by_road, number, failed.is_pickup, deadline_ms + excess_ms, deadline_ms
@@ -341,7 +343,8 @@ def _with_time_left(explanation: Explanation, found: Evidence, failed: FailedChe
     )
 
 
-def _straight_ms(explanation: Explanation, way: tuple[int, ...]) -> int:
+def straight_ms(explanation: Explanation, way: tuple[int, ...]) -> int:
+    """The time through these nodes in straight lines at the bound speed, as the rules count it."""
     state, m_per_ms = explanation.fleet.state, metres_per_ms(explanation.bound_speed_kph)
     return sum(rules.straight_ms(state, a, b, m_per_ms) for a, b in pairwise(way))
 
@@ -350,6 +353,11 @@ def _late_stop(way: tuple[int, ...], by_road: bool, breach: Breach, arrival_ms: 
     is_pickup, is_ride = breach.limit == "pickup", breach.limit == "ride"
     due_ms = arrival_ms - breach.excess
     return LateStop(way, by_road, breach.request, is_pickup, arrival_ms, due_ms, is_ride)
+
+
+def late_stop_of(offer: Offer) -> LateStop | None:
+    """The stop that the offer makes latest, unless it keeps every limit or lacks seats."""
+    return _late_in(offer, worst_breach(offer.insertion)) if offer.insertion.breaches else None
 
 
 def _late_in(offer: Offer, breach: Breach) -> LateStop | None:
@@ -371,7 +379,7 @@ def _with_idle_drive(explanation: Explanation, found: Evidence) -> Evidence:
     passed = _circle_test(explanation, node, "vehicle", is_inside=True)
     way, test = (node, late.way[-1]), passed
     # A drop-off can be late when the pickup is not only if a file set its deadline.
-    if not late.is_pickup and _straight_ms(explanation, way) <= left_ms:
+    if not late.is_pickup and straight_ms(explanation, way) <= left_ms:
         test = _time_left_test(explanation, way, "vehicle", left_ms, is_inside=True)
     drive_ms = int(explanation.drive_ms[found.vehicle])
     in_reach = InReach(None, request.origin, drive_ms - (late.arrival_ms - late.deadline_ms))

@@ -160,13 +160,19 @@ def _not_selected(explanation: Explanation, vehicle: int, reason: Reason) -> Ver
         extra = float(explanation.cost[vehicle] - explanation.cost[winner])
         message = f"Could serve, but {clause}: {cost_text(explanation, extra)} more than {other}."
         return Verdict(reason, rule, extra / scale, unit, message)
-    why = "ties go to the lower id"
-    if explanation.rank(vehicle) < explanation.rank(winner):
-        why = "the batch costs the same either way"
-    elif explanation.added_ms[vehicle] > explanation.added_ms[winner]:
-        why = "ties go to less added driving"
-    message = f"Could serve, and {clause}. So does {other}, and {why}."
+    message = f"Could serve, and {clause}. So does {other}, and {tie_break(explanation, vehicle)}."
     return Verdict(reason, rule, 0.0, unit, message)
+
+
+def tie_break(explanation: Explanation, vehicle: int) -> str:
+    """Why a vehicle that costs as much as the winner lost, such as "ties go to the lower id"."""
+    winner = explanation.winner
+    assert winner is not None
+    if explanation.rank(vehicle) < explanation.rank(winner):
+        return "the batch costs the same either way"
+    if explanation.added_ms[vehicle] > explanation.added_ms[winner]:
+        return "ties go to less added driving"
+    return "ties go to the lower id"
 
 
 def _taken(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
@@ -253,6 +259,9 @@ def _outside(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
     failed, legs = deciding_check(explanation, vehicle), len(explanation.fleet.legs(vehicle))
     need_m, allowed_m = float(failed.answer["need_m"]), float(failed.answer["allowed_m"])
     stop, shape = ("pickup", _CIRCLE) if failed.is_pickup else ("drop-off", "request ellipse")
+    if failed.is_move_unseen:
+        message = "Pruned: repositioning, and the box of its move misses the waiting circle."
+        return Verdict(reason, CHECK_NAMES[BOX], None, None, message)
     if legs == 0:
         what = "standing" if explanation.fleet.heading_to(vehicle) is None else "repositioning"
         message = f"Pruned: {what}, {distance(need_m - allowed_m)} outside the waiting circle."

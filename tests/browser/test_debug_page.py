@@ -51,7 +51,7 @@ def test_the_table_and_the_map_choose_the_same_vehicle(visit):
     visitor = visit("/debug")
     click_cell(visitor, 16, 35 + 28 * 2 + 14)
     chosen = visitor.params["vehicle"]
-    assert visitor.layer("chosen-label")[0]["label"] == f"Vehicle {chosen}"
+    assert visitor.layer("chosen-label")[0]["label"].startswith(f"Vehicle {chosen}")
     winner = visitor.layer("vehicles-winner")[0]
     assert str(vehicle_of(winner)) != chosen
     visitor.click_place(winner["p"])

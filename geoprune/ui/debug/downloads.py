@@ -10,7 +10,7 @@ import streamlit as st
 from geoprune.city import NOT_REAL
 from geoprune.data.spreadsheet import to_csv
 from geoprune.explanation.report import Report
-from geoprune.ui.debug.picture import Overlay, debug_focus, debug_scene
+from geoprune.ui.debug.picture import Overlay, debug_scene
 from geoprune.ui.map.camera import fit
 from geoprune.ui.map.export import to_geojson, to_html
 from geoprune.ui.map.ground import ground_layers
@@ -57,7 +57,7 @@ def _html(subject: Subject, overlay: Overlay) -> bytes:
         header += verdict_html(explanation, subject.vehicle)
     return to_html(
         ground_layers(city) + scene.layers,
-        fit(debug_focus(subject, overlay), 900, 520),
+        fit(scene.focus, 900, 520),
         title=title,
         header=header,
         footer=scene.caption(f"{city.credit} {NOT_REAL}" if city.is_local else city.credit),

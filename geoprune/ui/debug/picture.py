@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
+from geoprune.explanation.evidence import offer_of
 from geoprune.explanation.reach import allowed_ms, reachable_edges
 from geoprune.geometry import bounding_box
-from geoprune.ui.map.layers import Path, lines, node_places, outline
+from geoprune.ui.map.layers import lines, node_places, outline
 from geoprune.ui.map.legend import line_key
-from geoprune.ui.map.request_layers import request_focus
 from geoprune.ui.map.scene import Scene, build_scene
 from geoprune.ui.map.streets import streets_of
 from geoprune.ui.map.vehicle_layers import MAX_IDLE_DOTS, ROLES, roles_at
@@ -31,18 +31,16 @@ def debug_scene(
     tooltips: bool = False,
     max_idle: int = MAX_IDLE_DOTS,
 ) -> Scene:
-    explanation, vehicle, after = subject.explanation, subject.vehicle, None
-    leg, pickup_slot, dropoff_slot = overlay
+    explanation, leg, offer = subject.explanation, overlay.leg, None
+    vehicle = subject.moment.vehicle if overlay == Overlay() else subject.vehicle
     if vehicle is not None and leg is None:
-        if pickup_slot is not None and dropoff_slot is not None:
-            fleet = explanation.fleet
-            after = fleet.schedule_with(subject.request, vehicle, pickup_slot, dropoff_slot)
-        elif match := explanation.best_match(vehicle):
-            after = explanation.schedule_after(match)
+        for insertion in explanation.fleet.insertions(subject.request, vehicle):
+            if insertion[:2] == overlay[1:]:
+                offer = offer_of(explanation, vehicle, insertion)
     scene = build_scene(
         explanation,
         vehicle=vehicle,
-        after=after,
+        offer=offer,
         leg=leg,
         hovered=hovered,
         tooltips=tooltips,
@@ -51,16 +49,6 @@ def debug_scene(
     if vehicle is not None and leg is not None and hovered in (None, vehicle):
         _add_reach(scene, subject, vehicle, leg)
     return scene
-
-
-def debug_focus(subject: Subject, overlay: Overlay) -> Path:
-    explanation, vehicle, leg = subject.explanation, subject.vehicle, overlay.leg
-    if vehicle is None or leg is None:
-        return request_focus(explanation, vehicle)
-    network = explanation.scenario.city.network
-    ends = explanation.fleet.schedule(vehicle)["node"][leg - 1 : leg + 1]
-    box = bounding_box(explanation.detour_ellipses(vehicle)[leg - 1])
-    return outline(network, box) + node_places(network, ends)
 
 
 def _add_reach(scene: Scene, subject: Subject, vehicle: int, leg: int) -> None:
@@ -74,3 +62,8 @@ def _add_reach(scene: Scene, subject: Subject, vehicle: int, leg: int) -> None:
     scene.layers.insert(0, lines("reachable-streets", rows, colour, 1.5, opacity=0.7))
     meaning = "Usable on this leg without breaking a deadline."
     scene.keys.append(line_key(colour, "Reachable streets", meaning))
+    network, box = (
+        scenario.city.network,
+        bounding_box(explanation.detour_ellipses(vehicle)[leg - 1]),
+    )
+    scene.focus = outline(network, box) + node_places(network, [start, stop])

@@ -2,7 +2,7 @@
 
 from geoprune.explanation.report import matches_record
 from geoprune.explanation.summary import brute_force_sentence
-from geoprune.ui.debug.picture import Overlay, debug_focus, debug_scene
+from geoprune.ui.debug.picture import Overlay, debug_scene
 from geoprune.ui.map import hand
 from geoprune.ui.request_text import story_html
 from geoprune.ui.routing import Query, route
@@ -20,7 +20,7 @@ def frame(query: Query) -> bytes:
             "caption": scene.caption(subject.moment.scenario.city.credit),
         }
         shown = hand.frame_of(query, subject, [hand.request_pane(subject, scene, hover)], slots)
-        shown.focus, shown.topic = debug_focus(subject, overlay), f"{shown.topic} {overlay.leg}"
+        shown.focus, shown.topic = scene.focus, f"{shown.topic} {overlay.leg}"
         return shown.packed()
 
 

@@ -38,16 +38,11 @@ def frame(query: Query) -> bytes:
         explanation, moment, hover = subject.explanation, subject.moment, hand.hovered(query)
         if stage not in explanation.funnel():
             stage = STAGES["candidate"]
-        after = None
-        is_undecided = subject.fleet is explanation.fleet
-        if explanation.match and subject.vehicle == explanation.winner and is_undecided:
-            after = explanation.schedule_after(explanation.match)
         scene = build_scene(
             explanation,
             fleet=subject.fleet,
             stage=stage,
-            vehicle=subject.vehicle,
-            after=after,
+            vehicle=moment.vehicle,
             boxes=query.switch("boxes"),
             kept_ellipses=query.switch("kept_ellipses"),
             hovered=hover,
@@ -71,6 +66,7 @@ def frame(query: Query) -> bytes:
             else switch("Online basemap", "basemap", is_on=has_basemap),
         }
         shown = hand.frame_of(query, subject, [pane], slots)
+        shown.focus = scene.focus
         if speed is not None:
             shown.facts |= {"isPlaying": True, "isLeisurely": _is_leisurely(moment, speed)}
         return shown.packed()

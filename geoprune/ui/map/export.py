@@ -12,7 +12,7 @@ from pydeck.bindings.json_tools import serialize
 
 from geoprune.city import NOT_REAL
 from geoprune.ui.map.camera import Camera
-from geoprune.ui.map.layers import Row
+from geoprune.ui.map.layers import Row, places
 
 _TOOLTIP = {"text": "{t}", "style": {"fontSize": "13px", "maxWidth": "320px", "color": "white"}}
 _PAGE = """<!DOCTYPE html>
@@ -46,11 +46,18 @@ def to_geojson(layers: Sequence[pdk.Layer], *, is_local: bool = False) -> bytes:
         {"layer": layer.id, "label": row["t"], "geometry": _geometry(layer, row)}
         for layer in layers
         if layer.type != "TextLayer"
-        for row in layer.data
+        for row in _rows(layer)
         if "t" in row
     ]
     collection = geopandas.GeoDataFrame(features, crs="EPSG:4326").to_geo_dict(drop_id=True)
     return json.dumps(collection | ({"note": NOT_REAL} if is_local else {})).encode()
+
+
+def _rows(layer: pdk.Layer) -> list[Row]:
+    if not isinstance(layer.data, dict):
+        return layer.data
+    columns = [places(column) for column in layer.data.values()]
+    return [dict(zip(layer.data, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 def _geometry(layer: pdk.Layer, row: Row) -> shapely.Geometry:
@@ -67,6 +74,8 @@ def to_html(
     """`header` and `footer` are HTML. pydeck's own page would fetch scripts from other hosts."""
     bundle = files("pydeck").joinpath("nbextension/static/index.js").read_text(encoding="utf-8")
     view = pdk.ViewState(**camera._asdict())
+    for layer in layers:
+        layer.data = _rows(layer)
     deck = pdk.Deck(list(layers), initial_view_state=view, map_provider=None)
     return _PAGE.format(
         title=escape(title),

@@ -137,8 +137,9 @@ def labels(
 ) -> pdk.Layer:
     """White words on a chip, legible on any ground. Rows have a place `p` and a `label`.
 
-    The live map tries a row's own `offset`, or else `offset_px`, and moves a chip that would be
-    off the map or on another. Later layers choose first.
+    The live map puts a chip where it hides least, beside `p` or any of the places `along`, and
+    never on another. Later layers choose first. A row's own `offset`, or an `offset_px` of zero,
+    is kept if it is free. A chip whose place is off the map is left out, unless its row `stays`.
     """
     return pdk.Layer(
         "TextLayer",
@@ -155,6 +156,7 @@ def labels(
         background_border_radius=4,
         font_family=String("Arial, sans-serif"),
         font_weight=700,
+        character_set=String("auto"),
         font_settings={"fontSize": 32},
         pickable=False,
     )

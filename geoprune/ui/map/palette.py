@@ -12,10 +12,12 @@ GREEN: Colour = (0, 158, 105)
 MAGENTA: Colour = (224, 33, 138)
 PURPLE: Colour = (150, 95, 220)
 TEAL: Colour = (0, 170, 190)
+RED: Colour = (226, 48, 40)
 WHITE: Colour = (255, 255, 255)
 INK: Colour = (30, 34, 42)
 
 REQUEST = PURPLE
+FAULT = RED
 
 
 class Mark(NamedTuple):
@@ -37,7 +39,7 @@ class Role(Enum):
     )
     KEPT = Mark(BLUE, 6, WHITE, False, "Kept", "Busy, and not ruled out.")
     LOST = Mark(MAGENTA, 7, INK, False, "Wrongly pruned", "Could have served, but was pruned.")
-    WINNER = Mark(GREEN, 9, WHITE, False, "Winner", "Serves the request with the least driving.")
+    WINNER = Mark(GREEN, 9, WHITE, False, "Winner", "Serves the request at the least cost.")
 
 
 def css(colour: Colour, opacity: float = 1) -> str:

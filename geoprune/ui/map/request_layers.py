@@ -11,6 +11,8 @@ from geoprune.ui.map.layers import Path, dots, labels, lines, node_places, outli
 from geoprune.ui.map.palette import REQUEST, WHITE, Colour, Mark
 
 END_MARK = Mark(REQUEST, 6, WHITE, False, "Pickup and drop-off", "The two ends of the request.")
+PICKUP_SIGN, DROPOFF_SIGN = "▲", "▼"
+_END_NAMES = f"{PICKUP_SIGN} Pickup", f"{DROPOFF_SIGN} Drop-off"
 
 
 def request_shape_layers(explanation: Explanation, *, boxes: bool = False) -> list[pdk.Layer]:
@@ -41,11 +43,14 @@ def request_end_layers(explanation: Explanation) -> list[pdk.Layer]:
     ends = node_places(explanation.scenario.city.network, [request.origin, request.destination])
     deadlines_ms = request.latest_pickup_ms, request.latest_dropoff_ms
     rows = [
-        {"p": place, "label": name, "t": f"{name}, due by {wording.clock(deadline_ms)}"}
-        for place, name, deadline_ms in zip(ends, ("Pickup", "Drop-off"), deadlines_ms, strict=True)
+        {"p": place, "label": name, "t": f"{name[2:]}, due by {wording.clock(deadline_ms)}"}
+        for place, name, deadline_ms in zip(ends, _END_NAMES, deadlines_ms, strict=True)
     ]
     return [
         dots("request-ends", rows, END_MARK),
+        dots(
+            "dropoff-hole", [{"p": ends[1]}], Mark(WHITE, 2.5, None, False, "", ""), pickable=False
+        ),
         labels("pickup-label", rows[:1], REQUEST, offset_px=(-38, 0)),
         labels("dropoff-label", rows[1:], REQUEST, offset_px=(-43, 0)),
     ]
@@ -72,5 +77,5 @@ def request_focus(explanation: Explanation, vehicle: int | None = None) -> Path:
     clipped = [[min(max(p[i], low[i]), high[i]) for i in (0, 1)] for p in rim]
     nodes = [request.origin, request.destination]
     if (vehicle := explanation.winner if vehicle is None else vehicle) is not None:
-        nodes += explanation.fleet.schedule(vehicle)["node"].tolist()
+        nodes.append(explanation.nodes[vehicle])
     return clipped + node_places(network, nodes)

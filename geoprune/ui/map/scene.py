@@ -1,30 +1,42 @@
-"""A request, the fleet and one vehicle's plans, stacked into a map with its legend."""
+"""A request, the fleet and one vehicle's verdict or plans, stacked into a map with its legend."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 import pydeck as pdk
 
-from geoprune.compiled import Rows
+from geoprune.compiled import Floats, Ints
 from geoprune.explanation.audit import detour_ellipses
+from geoprune.explanation.checkpoints import near_misses
+from geoprune.explanation.evidence import Offer, offer_of
 from geoprune.explanation.explanation import Explanation
-from geoprune.explanation.reasons import Stage
+from geoprune.explanation.reasons import REASON_NAMES, Stage
+from geoprune.explanation.verdicts import reason_of
 from geoprune.fleet.fleet import Fleet
+from geoprune.pruning import rules
 from geoprune.ui.map import vehicle_layers as vehicles
+from geoprune.ui.map.batch_layers import draw_batch
+from geoprune.ui.map.drawing import Drawing
+from geoprune.ui.map.layers import Path, dots, labels, places
 from geoprune.ui.map.legend import REQUEST_KEYS, area_key, legend
-from geoprune.ui.map.palette import BLUE, GREY, Role
-from geoprune.ui.map.request_layers import box_layer, request_end_layers, request_shape_layers
-from geoprune.ui.map.schedule_layers import (
-    ellipse_layer,
-    kept_ellipse_layer,
-    route_layers,
-    schedule_keys,
-    stop_layers,
+from geoprune.ui.map.palette import BLUE, GREY, ORANGE, WHITE, Mark, Role
+from geoprune.ui.map.request_layers import (
+    box_layer,
+    request_end_layers,
+    request_focus,
+    request_shape_layers,
 )
+from geoprune.ui.map.schedule_layers import draw_ellipses, draw_route, kept_ellipse_layer
 from geoprune.ui.map.streets import streets_of
+from geoprune.ui.map.verdict_layers import draw_offer, draw_verdict
 from geoprune.ui.text import paragraph
 
 MAX_KEPT_ELLIPSES = 400
+FADED = 0.06
+"""As a layer's opacity, of which deck.gl takes the 2.2th root."""
+
+_NEAR_MISS_MARK = Mark(ORANGE, 5.5, WHITE, False, "", "")
+_MOVED_ON = "The fleet has driven on. A verdict is drawn at the moment of its decision."
 
 
 @dataclass
@@ -34,6 +46,7 @@ class Scene:
     layers: list[pdk.Layer] = field(default_factory=list)
     keys: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    focus: Path = field(default_factory=list)
 
     def caption(self, credit: str) -> str:
         """HTML for under the map: the legend, the notes and whom the data is from."""
@@ -46,7 +59,7 @@ def build_scene(
     fleet: Fleet | None = None,
     stage: Stage = Stage.CANDIDATE,
     vehicle: int | None = None,
-    after: Rows | None = None,
+    offer: Offer | None = None,
     leg: int | None = None,
     boxes: bool = False,
     kept_ellipses: bool = False,
@@ -57,13 +70,14 @@ def build_scene(
 ) -> Scene:
     """Draw `fleet` (by default the one that the request met), marked by the explanation.
 
-    `vehicle` gets its plans drawn, with the schedule `after` an insertion, or the ellipse of
-    one `leg` alone. While another is `hovered`, that one's plans are drawn in their stead.
+    A chosen `vehicle` gets the picture of its verdict, or of one `offer`, or the ellipse of one
+    `leg`, and the rest fades. While another is `hovered`, that one's verdict is drawn instead.
+    With neither, the map shows the winner, the near misses and the request's batch.
     If it `is_playing`, the vehicles that the request has no use for are left to the tracks.
     `tooltips` names every vehicle, for a map with no server behind it.
     """
     fleet = explanation.fleet if fleet is None else fleet
-    network = explanation.scenario.city.network
+    network, drawing = explanation.scenario.city.network, Drawing(explanation)
     positions, roles = streets_of(network).positions(fleet), vehicles.roles_at(explanation, stage)
     drawn = vehicles.drawn_vehicles(explanation, [vehicle, hovered], max_idle)
     scene = Scene(
@@ -76,28 +90,77 @@ def build_scene(
     if is_playing:
         drawn &= roles > vehicles.ROLES.index(Role.PRUNED)
         scene.keys, scene.notes = scene.keys[2:], []
-    on_top, tagged = [], {"chosen": vehicle}
+    is_decision = fleet is explanation.fleet and not is_playing
     if hovered not in (None, vehicle):
-        tagged["hovered"], vehicle, after, leg = hovered, hovered, None, None
-    if vehicle is not None:
-        colour, schedule = vehicles.ROLES[roles[vehicle]].value.colour, fleet.schedule(vehicle)
-        ellipses = detour_ellipses(fleet, vehicle, explanation.bound_speed_kph)
-        shown = ellipses if leg is None else ellipses[leg - 1 : leg]
-        scene.layers.append(ellipse_layer(network, shown, colour, first_leg=leg or 1))
-        if boxes or leg:
-            scene.layers.append(box_layer("detour-boxes", network, shown, colour))
-        scene.layers += route_layers(explanation, positions[vehicle], schedule, after, colour)
-        scene.keys += schedule_keys(colour, has_legs=bool(ellipses), has_after=after is not None)
-        on_top += stop_layers(explanation, schedule if after is None else after, colour)
-    for name, named in tagged.items():
-        if named is not None:
-            role = vehicles.ROLES[roles[named]]
-            on_top += vehicles.name_tag_layers(explanation, positions, named, role, name)
+        offer = leg = None
+    asked = vehicle if hovered is None else hovered
+    if (shown := explanation.winner if asked is None else asked) is not None:
+        colour = vehicles.ROLES[roles[shown]].value.colour
+        drawing.tags[shown] = []
+        if leg is not None or not is_decision:
+            draw_route(drawing, positions[shown], fleet.schedule(shown), None, colour)
+        elif offer is not None or asked is None:
+            draw_offer(drawing, offer or offer_of(explanation, shown), positions, colour)
+        else:
+            draw_verdict(drawing, shown, positions, colour)
+        if boxes or leg or asked is None or not is_decision:
+            draw_ellipses(drawing, fleet, shown, colour, leg=leg, boxes=boxes or bool(leg))
+    if asked is not None and not is_decision and not is_playing:
+        scene.notes.append(_MOVED_ON)
+    is_framed = is_decision and vehicle is not None and vehicle == asked and leg is None
+    scene.focus = drawing.focus if is_framed else request_focus(explanation, vehicle)
+    if is_decision and asked is None and stage == Stage.CANDIDATE:
+        if explanation.round_size > 1:
+            scene.notes.insert(0, draw_batch(drawing, positions))
+            scene.focus += drawing.focus
+        else:
+            _name_near_misses(drawing, positions)
     if boxes or leg:
         scene.keys.append(area_key(GREY, "Box", "What the index knows of a shape.", is_round=False))
-    scene.layers += vehicles.vehicle_layers(explanation, positions, roles, drawn, tooltips=tooltips)
-    scene.layers += on_top + request_end_layers(explanation)
+    crowd = vehicles.vehicle_layers(explanation, positions, roles, drawn, tooltips=tooltips)
+    if is_decision and vehicle is not None:
+        for layer in scene.layers + crowd:
+            layer.opacity = FADED
+    stack(scene, drawing, crowd, positions, roles, chosen=vehicle, hovered=hovered)
     return scene
+
+
+def stack(
+    scene: Scene,
+    drawing: Drawing,
+    crowd: list[pdk.Layer],
+    positions: Floats,
+    roles: Ints,
+    *,
+    chosen: int | None = None,
+    hovered: int | None = None,
+) -> None:
+    """Add a drawing to the scene, round the `crowd` of vehicles, and name those that it tags."""
+    explanation, tags = drawing.explanation, []
+    if chosen is not None:
+        drawing.tags.setdefault(chosen, [])
+    first = next(iter(drawing.tags), None) if chosen is None and hovered is None else chosen
+    for named, facts in reversed(drawing.tags.items()):
+        name = "chosen" if named == first else "hovered" if named == hovered else "rival"
+        role = vehicles.ROLES[roles[named]]
+        tags += vehicles.name_tag_layers(explanation, positions, named, role, name, facts)
+    scene.keys += drawing.keys
+    scene.layers += [*drawing.under, *crowd, *drawing.over, *reversed(drawing.notes)]
+    scene.layers += tags + request_end_layers(explanation)
+
+
+def _name_near_misses(drawing: Drawing, positions: Floats) -> None:
+    """One vehicle of each kind that looks near enough and is not, to be pointed at."""
+    explanation, misses = drawing.explanation, near_misses(drawing.explanation)
+    if rules.SHAPE in misses:
+        misses.pop(rules.BOX, None)
+    rows = [
+        {"p": places(positions[miss]), "vehicle": miss, "label": REASON_NAMES[reason]}
+        for miss in misses.values()
+        for reason in [reason_of(explanation, miss)]
+    ]
+    drawing.over.append(dots("near-misses", rows, _NEAR_MISS_MARK))
+    drawing.over.insert(0, labels("near-miss-labels", rows, ORANGE, offset_px=(0, -18), size_px=11))
 
 
 def _add_kept_ellipses(

@@ -67,6 +67,15 @@ class Streets:
         positions[driving] = self._points[after - 1] + share[:, None] * step
         return positions
 
+    def pieces_of(self, edges: Ints) -> tuple[Floats, Floats]:
+        """Where each straight piece of these edges starts and ends."""
+        is_wanted = np.zeros(len(self._shapes), bool)
+        is_wanted[edges] = True
+        is_start = np.repeat(is_wanted, np.diff(self._first))
+        is_start[self._first[1:] - 1] = False
+        starts = np.flatnonzero(is_start)
+        return self._points[starts], self._points[starts + 1]
+
     def pieces(self) -> tuple[Floats, Floats, Ints]:
         """Straight pieces, a two-way street once: where each starts and ends, and its edge."""
         network = self._network

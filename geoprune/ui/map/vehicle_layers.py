@@ -96,15 +96,23 @@ def vehicle_layers(
 
 
 def name_tag_layers(
-    explanation: Explanation, positions: Floats, vehicle: int, role: Role, name: str = "chosen"
+    explanation: Explanation,
+    positions: Floats,
+    vehicle: int,
+    role: Role,
+    name: str = "chosen",
+    facts: Iterable[str] = (),
 ) -> list[pdk.Layer]:
-    """A ring around one vehicle, and its name."""
-    label = f"Vehicle {explanation.vehicle_id(vehicle)}"
-    row = {"p": places(positions[vehicle]), "label": label, "vehicle": vehicle}
-    ring = role.value._replace(radius_px=role.value.radius_px + 5, is_hollow=True)
+    """A ring around one vehicle, and its name with a line for each of the `facts`."""
+    title = f"Vehicle {explanation.vehicle_id(vehicle)}{' wins' * (role == Role.WINNER)}"
+    row = {"p": places(positions[vehicle]), "vehicle": vehicle}
+    dot = role.value._replace(radius_px=max(role.value.radius_px, 5))
+    ring = dot._replace(radius_px=dot.radius_px + 4, is_hollow=True)
+    tag = row | {"label": "\n".join([title, *facts]), "stays": True}
     return [
         dots(f"{name}-ring", [row], ring, pickable=False),
-        labels(f"{name}-label", [row], role.value.colour, offset_px=(0, -26)),
+        dots(f"{name}-dot", [row], dot, pickable=False),
+        labels(f"{name}-label", [tag], role.value.colour, offset_px=(0, -34)),
     ]
 
 

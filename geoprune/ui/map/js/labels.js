@@ -1,63 +1,196 @@
-// A map's TextLayers, as elements: any script is legible, and they can keep out of each other's way.
+// A map's TextLayers, as elements: any script is legible, and each goes where it hides least.
 
 import { isInView } from "./camera.js";
 import { cssColour } from "./layers.js";
 
-/** @import {Layer, Untyped} from "./types.js" */
-/** @typedef {{x: number, y: number, width: number, height: number}} Box about its centre */
+/** @import {Layer, Place, Row, Untyped} from "./types.js" */
+/** @typedef {{width: number, height: number}} Size */
+/** @typedef {Size & {x: number, y: number}} Box about its centre */
+/** @typedef {Box & {anchor: number[], cost: number, name: string}} Spot */
 
-const GAP_PX = 11;
+const GAPS_PX = [12, 26, 46, 72, 110];
+const SIDES = [0, 4, 2, 6, 1, 3, 5, 7].map((eighth) => [
+  Math.sin((eighth * Math.PI) / 4),
+  -Math.cos((eighth * Math.PI) / 4),
+]);
+const CELL_PX = 6;
+const LINE_HEIGHT = 1.1;
+/** Thinner lines and smaller dots than these are ground, which a label may cover. */
+const LEAST_WIDTH_PX = 2;
+const LEAST_RADIUS_PX = 4;
+const COSTS = { line: 1.2, dot: 6, anchor: 200, clash: 10_000, perPx: 0.25, change: 4 };
 const ruler = new OffscreenCanvas(1, 1).getContext("2d");
 
-/** @param {HTMLElement} holder @param {Layer[]} layers @param {Untyped} viewport */
+/** The spot that each label had, so that none jumps about. @type {WeakMap<Element, Set<string>>} */
+const earlier = new WeakMap();
+
+/** @param {HTMLElement} holder @param {Layer[]} layers all of the map's @param {Untyped} viewport */
 export function placeLabels(holder, layers, viewport) {
-  /** @type {Box[]} */
-  const taken = [];
-  for (const layer of layers.toReversed()) {
+  const texts = layers.filter((layer) => layer["@@type"] === "TextLayer").toReversed();
+  const [clutter, taken] = [new Clutter(texts.length ? layers : [], viewport), furniture(holder)];
+  const [before, now] = [earlier.get(holder), new Set()];
+  /** @type {HTMLElement[]} */
+  const elements = [];
+  for (const layer of texts) {
     const font = `${layer.fontWeight} ${layer.getSize}px ${layer.fontFamily}`;
-    for (const { p, label = "", offset = layer.getPixelOffset } of layer.data) {
-      const anchor = viewport.project(p);
-      if (!isInView(viewport, anchor)) continue;
-      if (ruler) ruler.font = font;
-      const size = { width: (ruler?.measureText(label).width ?? 0) + 8, height: layer.getSize + 5 };
-      const box = freeBox(anchor, offset, size, taken, viewport);
-      const chip = holder.children[taken.length] ?? holder.appendChild(document.createElement("b"));
-      if (chip.textContent !== label) chip.textContent = label;
-      Object.assign(/** @type {HTMLElement} */ (chip).style, {
-        font,
-        color: cssColour(layer.getColor),
-        background: cssColour(layer.getBackgroundColor),
-        translate: `${Math.round(box.x - box.width / 2)}px ${Math.round(box.y - box.height / 2)}px`,
-      });
-      taken.push(box);
+    for (const row of layer.data) {
+      const spots = spotsFor(row, layer, sizeOf(row.label ?? "", font, layer.getSize), viewport);
+      for (const spot of spots) {
+        const isClash = !fits(spot, viewport) || taken.some((other) => overlap(spot, other));
+        spot.cost += clutter.under(spot);
+        if (!before?.has(spot.name)) spot.cost += COSTS.change;
+        if (isClash) spot.cost = Math.max(spot.cost, 0) + COSTS.clash;
+      }
+      const [best] = spots.sort((a, b) => a.cost - b.cost);
+      if (!best || best.cost >= COSTS.clash) continue;
+      taken.push(best);
+      now.add(best.name);
+      elements.unshift(leader(best, layer));
+      elements.push(chip(best, layer, font, row.label ?? ""));
     }
   }
-  while (holder.children.length > taken.length) holder.lastElementChild?.remove();
+  earlier.set(holder, now);
+  holder.replaceChildren(...elements);
+}
+
+/** How much it would matter to cover each part of the map. */
+class Clutter {
+  /** @param {Layer[]} layers @param {Untyped} viewport */
+  constructor(layers, viewport) {
+    this.viewport = viewport;
+    this.across = Math.ceil(viewport.width / CELL_PX);
+    this.cells = new Float32Array(this.across * Math.ceil(viewport.height / CELL_PX));
+    for (const layer of layers.filter(({ data }) => Array.isArray(data))) {
+      const isText = layer["@@type"] === "TextLayer";
+      const isMark = layer.getRadius >= LEAST_RADIUS_PX && (layer.opacity ?? 1) === 1;
+      if (!(isText || isMark || layer.getWidth >= LEAST_WIDTH_PX)) continue;
+      for (const { p, path, along } of layer.data) {
+        if (path) this.#addPath(path, COSTS.line * layer.getWidth);
+        else if (p && !along) this.#add(viewport.project(p), isText ? COSTS.anchor : COSTS.dot);
+      }
+    }
+  }
+
+  /** @param {Box} box */
+  under({ x, y, width, height }) {
+    const cell = (/** @type {number} */ px) => Math.floor(px / CELL_PX);
+    let sum = 0;
+    for (let row = cell(y - height / 2 - 3); row <= cell(y + height / 2 + 3); row++) {
+      for (let at = cell(x - width / 2 - 3); at <= cell(x + width / 2 + 3); at++) {
+        sum += this.cells[row * this.across + at] ?? 0;
+      }
+    }
+    return sum;
+  }
+
+  /** @param {number[]} point @param {number} cost */
+  #add([x, y], cost) {
+    if (!isInView(this.viewport, [x, y], 1)) return;
+    const at = Math.floor(y / CELL_PX) * this.across + Math.floor(x / CELL_PX);
+    this.cells[at] = Math.max(this.cells[at], cost);
+  }
+
+  /** @param {Place[]} path @param {number} cost */
+  #addPath(path, cost) {
+    const points = path.map((place) => this.viewport.project(place));
+    points.slice(1).forEach(([x1, y1], at) => {
+      const [x0, y0] = points[at];
+      const steps = Math.min(Math.hypot(x1 - x0, y1 - y0) / CELL_PX, 500);
+      for (let step = 0; step < steps; step++) {
+        this.#add([x0 + ((x1 - x0) * step) / steps, y0 + ((y1 - y0) * step) / steps], cost);
+      }
+    });
+  }
 }
 
 /**
- * Where the label was asked for if that is free, or else on another side of its anchor.
- * @param {number[]} anchor @param {number[]} offset @param {{width: number, height: number}} size
- * @param {Box[]} taken @param {Untyped} viewport
+ * A label that was laid out elsewhere, or stands for its mark, stays put unless it clashes.
+ * @param {Row} row @param {Layer} layer @param {Size} size @param {Untyped} viewport
+ * @returns {Spot[]}
  */
-function freeBox([x, y], offset, size, taken, viewport) {
-  const [across, up] = [size.width / 2 + GAP_PX, size.height / 2 + GAP_PX];
-  const sides = [-1, 1].flatMap((sign) => [
-    [sign * across, 0],
-    [0, sign * up],
-    [sign * across, -up],
-    [sign * across, up],
-  ]);
-  const boxes = [offset, ...sides].map(([dx, dy]) => ({ x: x + dx, y: y + dy, ...size }));
-  const isFree = (/** @type {Box} */ box) =>
-    Math.min(box.x, viewport.width - box.x) >= box.width / 2 &&
-    Math.min(box.y, viewport.height - box.y) >= box.height / 2 &&
-    !taken.some((other) => overlap(box, other));
-  return boxes.find(isFree) ?? boxes[0];
+function spotsFor(row, layer, size, viewport) {
+  const points = (row.along ?? [row.p]).map((place) => viewport.project(place));
+  let anchors = points.filter((point) => isInView(viewport, point));
+  if (!anchors.length && row.stays) anchors = [onEdge(points[0], viewport)];
+  const [dx, dy] = row.offset ?? layer.getPixelOffset;
+  const isPinned = Boolean(row.offset) || (dx === 0 && dy === 0);
+  return anchors.flatMap((anchor, rank) => {
+    /** @param {number} right @param {number} down @param {number} cost */
+    const spot = (right, down, cost) => {
+      const name = `${layer.id} ${row.label} ${rank} ${right} ${down}`;
+      return { x: anchor[0] + right, y: anchor[1] + down, ...size, anchor, cost, name };
+    };
+    const beside = GAPS_PX.slice(0, anchors.length > 1 ? 2 : undefined).flatMap((gap) =>
+      SIDES.map(([across, down], side) =>
+        spot(
+          across * gap + (Math.round(across) * size.width) / 2,
+          down * gap + (Math.round(down) * size.height) / 2,
+          gap * COSTS.perPx + side / 4 + rank / 2,
+        ),
+      ),
+    );
+    return isPinned ? [spot(dx, dy, -Infinity), ...beside] : beside;
+  });
+}
+
+/** @param {number[]} point @param {Size} size */
+function onEdge([x, y], { width, height }) {
+  return [Math.min(Math.max(x, 0), width), Math.min(Math.max(y, 0), height)];
+}
+
+/** @param {string} label @param {string} font @param {number} fontPx @returns {Size} */
+function sizeOf(label, font, fontPx) {
+  if (ruler) ruler.font = font;
+  const widths = label.split("\n").map((line) => ruler?.measureText(line).width ?? 0);
+  return { width: Math.max(...widths) + 8, height: widths.length * fontPx * LINE_HEIGHT + 4 };
+}
+
+/** What else lies on the map. @param {HTMLElement} holder @returns {Box[]} */
+function furniture(holder) {
+  const map = /** @type {HTMLElement} */ (holder.parentElement);
+  const { left, top } = map.getBoundingClientRect();
+  const parts = map.querySelectorAll(".gp-zoom, .gp-scale, .gp-banner, .gp-tip.gp-docked");
+  return [...parts].map((part) => {
+    const { x, y, width, height } = part.getBoundingClientRect();
+    return { x: x - left + width / 2, y: y - top + height / 2, width, height };
+  });
+}
+
+/** @param {Spot} spot @param {Layer} layer @param {string} font @param {string} label */
+function chip({ x, y, width, height }, layer, font, label) {
+  const element = Object.assign(document.createElement("b"), { textContent: label });
+  Object.assign(element.style, {
+    font,
+    color: cssColour(layer.getColor),
+    background: cssColour(layer.getBackgroundColor),
+    translate: `${Math.round(x - width / 2)}px ${Math.round(y - height / 2)}px`,
+  });
+  return element;
+}
+
+/** A line from what is named to the nearest edge of its label. @param {Spot} spot @param {Layer} layer */
+function leader({ x, y, width, height, anchor }, layer) {
+  const [dx, dy] = [
+    Math.min(Math.max(anchor[0], x - width / 2 + 2), x + width / 2 - 2) - anchor[0],
+    Math.min(Math.max(anchor[1], y - height / 2 + 2), y + height / 2 - 2) - anchor[1],
+  ];
+  const element = document.createElement("i");
+  Object.assign(element.style, {
+    width: `${Math.hypot(dx, dy)}px`,
+    background: cssColour(layer.getBackgroundColor),
+    translate: `${anchor[0]}px ${anchor[1]}px`,
+    rotate: `${Math.atan2(dy, dx)}rad`,
+  });
+  return element;
+}
+
+/** @param {Box} box @param {Size} map */
+function fits({ x, y, width, height }, map) {
+  return Math.min(x, map.width - x) > width / 2 && Math.min(y, map.height - y) > height / 2;
 }
 
 /** @param {Box} a @param {Box} b */
 function overlap(a, b) {
-  const isAcross = Math.abs(a.x - b.x) < (a.width + b.width) / 2;
-  return isAcross && Math.abs(a.y - b.y) < (a.height + b.height) / 2;
+  const isAcross = Math.abs(a.x - b.x) < (a.width + b.width) / 2 + 2;
+  return isAcross && Math.abs(a.y - b.y) < (a.height + b.height) / 2 + 2;
 }

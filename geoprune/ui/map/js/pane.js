@@ -95,10 +95,10 @@ export class Pane {
       this.#deck.redraw();
     }
     if (ground) this.ground.show(ground, this.viewport);
-    placeLabels(part(this.box, ".gp-labels"), layers.filter(isText), this.viewport);
     this.handles.place(frame.handles);
     this.#drawScale();
     this.#drawTip();
+    placeLabels(part(this.box, ".gp-labels"), layers, this.viewport);
   }
 
   /** @param {MouseEvent} event */
@@ -223,9 +223,15 @@ export class Pane {
     const isAnswered = vehicle !== undefined && frame?.facts.hovered === vehicle;
     const text = isAnswered ? frame.panes[panes.indexOf(this)].tip : pointed?.text;
     tip.hidden = !text;
+    // Beside the pointer, a verdict would cover its own picture.
+    tip.classList.toggle("gp-docked", isAnswered);
     if (!pointed || !text) return;
     setText(tip, text);
     const [[x, y], { width, height }] = [pointed.point, this.viewport];
+    if (isAnswered) {
+      tip.style.translate = `4px ${y < height * 0.6 ? height - tip.offsetHeight - 4 : 4}px`;
+      return;
+    }
     const left = Math.max(Math.min(x + 14, width - tip.offsetWidth - 4), 4);
     const top = y + 20 + tip.offsetHeight < height ? y + 18 : y - 14 - tip.offsetHeight;
     tip.style.translate = `${left}px ${top}px`;

@@ -20,6 +20,8 @@ export interface Row {
   t?: string;
   label?: string;
   offset?: [number, number];
+  along?: Place[];
+  stays?: boolean;
   vehicle?: number;
   handle?: string;
   move?: Params;

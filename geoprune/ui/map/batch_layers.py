@@ -1,0 +1,66 @@
+"""A round of a batch on the map: its requests, the vehicles that each could have, and the pairs."""
+
+from typing import Any
+
+from geoprune import wording
+from geoprune.compiled import Floats
+from geoprune.explanation.explanation import Explanation
+from geoprune.fleet.requests import Request
+from geoprune.ui.map.drawing import Drawing
+from geoprune.ui.map.layers import Row, dots, lines, places
+from geoprune.ui.map.legend import dot_key, line_key
+from geoprune.ui.map.palette import BLUE, GREEN, REQUEST, WHITE, Mark
+
+MAX_OFFERS = 600
+
+_REQUEST_MARK = Mark(REQUEST, 5, WHITE, False, "Request of the batch", "Click one to open it.")
+_UNPLACED_MARK = Mark(REQUEST, 5, None, True, "Not placed", "It got no vehicle in this round.")
+
+
+def opening_move(explanation: Explanation, request: Request) -> dict[str, Any]:
+    """The arguments with which a map asks for another request of the run."""
+    return {"request": str(explanation.request_id(request.number)), "time": None, "real": 1}
+
+
+def draw_batch(drawing: Drawing, positions: Floats) -> str:
+    """Returns a sentence on the round. Where there are too many offers, the best are drawn."""
+    explanation = drawing.explanation
+    played = explanation.round
+    assert played is not None
+    most = max(MAX_OFFERS // len(played.requests), 1)
+    offers: list[Row] = []
+    pairs: list[Row] = []
+    others: list[Row] = []
+    for at, request in enumerate(played.requests):
+        pickup, name = drawing.place(request.origin), explanation.request_id(request.number)
+        vehicles = played.shortlists[at]["vehicle"][:most]
+        offers += [{"path": [pickup, place]} for place in places(positions[vehicles])]
+        tip = f"Request {name}: no vehicle in this round"
+        if match := played.matches.get(at):
+            tip = f"Request {name} gets vehicle {explanation.vehicle_id(match.vehicle)}"
+            path = [pickup, places(positions[match.vehicle])]
+            pairs.append({"path": path, "t": tip, "vehicle": match.vehicle})
+        if at != explanation.position:
+            row = {"p": pickup, "t": tip, "move": opening_move(explanation, request)}
+            others.append(row | {"is_placed": bool(match)})
+        drawing.frame([pickup])
+    placed, unplaced = ([row for row in others if row["is_placed"] == it] for it in (True, False))
+    chosen = [{"p": pair["path"][1], "vehicle": pair.pop("vehicle")} for pair in pairs]
+    drawing.over += [
+        lines("batch-offers", offers, BLUE, 1.2, opacity=0.7, pickable=False),
+        lines("batch-pairs", pairs, GREEN, 4),
+        dots("batch-vehicles", chosen, Mark(GREEN, 4.5, WHITE, False, "", "")),
+        dots("batch-requests", placed, _REQUEST_MARK),
+        dots("batch-unplaced", unplaced, _UNPLACED_MARK),
+    ]
+    drawing.keys += [
+        dot_key(_REQUEST_MARK),
+        *[dot_key(_UNPLACED_MARK)] * bool(unplaced),
+        line_key(BLUE, "Could serve it", "One of that request's best candidates.", width_px=1),
+        line_key(GREEN, "Chosen pair", "The round's best assignment.", width_px=4),
+    ]
+    is_cut = any(len(shortlist) > most for shortlist in played.shortlists)
+    return (
+        f"Round {explanation.round_number + 1} of its batch places {len(pairs):,} of "
+        f"{wording.count(len(played.requests), 'request')}."
+    ) + f" Drawing the best {most} offers of each." * is_cut
