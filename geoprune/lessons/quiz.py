@@ -54,8 +54,13 @@ def _misses_the_dropoff(explanation: Explanation, vehicle: int) -> bool:
     return has_pickup and reason_of(explanation, vehicle) == Reason.DROPOFF_OUTSIDE
 
 
-def _kept_only_for(case: str) -> Callable[[Explanation, int], bool]:
-    return lambda found, vehicle: found.feasible[vehicle] and found.cases(vehicle) == [case]
+def _fits_in_a_leg(explanation: Explanation, vehicle: int) -> bool:
+    return explanation.feasible[vehicle] and explanation.cases(vehicle) == ["insert-insert"]
+
+
+def _fits_only_afterwards(explanation: Explanation, vehicle: int) -> bool:
+    """The pickup is in none of its ellipses, so that the picture leaves just the one case."""
+    return explanation.feasible[vehicle] and explanation.furthest[rules.Q1, vehicle] <= rules.SHAPE
 
 
 def _runs_out_of_time(explanation: Explanation, vehicle: int) -> bool:
@@ -75,9 +80,9 @@ def _runs_out_of_time(explanation: Explanation, vehicle: int) -> bool:
 
 TOPICS = (
     Topic("A pickup outside every shape", "ellipse", _misses_the_pickup),
-    Topic("Both new stops in a leg", "questions", _kept_only_for("insert-insert")),
+    Topic("Both new stops in a leg", "questions", _fits_in_a_leg),
     Topic("A place for the pickup alone", "cases", _misses_the_dropoff),
-    Topic("A last stop in the circle", "limits", _kept_only_for("append-append")),
+    Topic("A last stop in the circle", "limits", _fits_only_afterwards),
     Topic("In the circle, yet late", "late", _runs_out_of_time),
 )
 

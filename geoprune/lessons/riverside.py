@@ -22,7 +22,7 @@ class IdleVehicle(NamedTuple):
     road_ms: int
 
 
-class IdleSearch(NamedTuple):
+class IdleLookups(NamedTuple):
     pickup: int
     waiting_circle: Ellipse
     by_straight_line: tuple[IdleVehicle, ...]
@@ -43,7 +43,7 @@ class IdleSearch(NamedTuple):
 
 def search(
     trip: Trip = scenes.RIVERSIDE_TRIP, corners: Mapping[str, Corner] = scenes.IDLE_VEHICLES
-) -> IdleSearch:
+) -> IdleLookups:
     fleet, request = idle_fleet(corners.values()), request_for(trip)
     m_per_ms, pickup = metres_per_ms(scenes.TOWN_SPEED_KPH), request.origin
     vehicles = [
@@ -58,7 +58,7 @@ def search(
     idle = GeoPrune(fleet, scenes.TOWN_SPEED_KPH).idle
     nearest = idle.nearest(request)
     in_time = nearest >= 0 and cheapest_insertion(request, np.array([nearest]), fleet) is not None
-    return IdleSearch(
+    return IdleLookups(
         pickup=pickup,
         waiting_circle=request_shapes(fleet, request, scenes.TOWN_SPEED_KPH)[0],
         by_straight_line=tuple(sorted(vehicles, key=lambda vehicle: vehicle.straight_ms)),

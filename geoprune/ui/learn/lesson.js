@@ -89,7 +89,8 @@ class CityStep {
   constructor(data, ground, root) {
     const params = remembered.get(data.step) ?? { step: data.step };
     this.data = data;
-    this.map = new LiveMap(root, { layout: data.html, ground, route: "learn/frame", params });
+    const setup = { layout: data.html, ground, route: "learn/frame", params, fitsExactly: true };
+    this.map = new LiveMap(root, setup);
     this.resizing = new ResizeObserver(() => this.measure());
     this.resizing.observe(this.map.holder);
     this.measure();

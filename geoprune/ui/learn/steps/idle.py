@@ -1,7 +1,7 @@
 """The search for the nearest idle vehicle, one road look-up at a time."""
 
 from geoprune.lessons import scenes
-from geoprune.lessons.riverside import IdleSearch, search
+from geoprune.lessons.riverside import IdleLookups, search
 from geoprune.lessons.scenes import Corner
 from geoprune.lessons.town import points_m, route_m
 from geoprune.ui.learn.diagram import Diagram
@@ -67,7 +67,7 @@ def _bare(ms: int) -> str:
     return minutes(ms).removesuffix(" min")
 
 
-def _next_move(found: IdleSearch, lookups: int) -> str:
+def _next_move(found: IdleLookups, lookups: int) -> str:
     best, untried = found.best_after(lookups), found.by_straight_line[lookups:]
     if lookups < len(found.tried):
         name, straight = untried[0].name, minutes(untried[0].straight_ms)

@@ -44,10 +44,7 @@ _UNSEEN = Mark(GREY, 2, None, False, "Never looked at", "An entry of a skipped l
 def draw_map(run: Run, size: MapSize, tree: str, pickup: LonLat) -> Shown:
     number = branching_moment(run)
     lookup = look_up(run, number, _TREES[tree], pickup)
-    # The island is long and thin, so the map leaves out its sparse northern end.
-    south_first = sorted(tree_before(run, number, LAST_STOPS).leaves(), key=lambda one: one.box.top)
-    first_query = look_up(run, number, LAST_STOPS, scenes.WALL_STREET).query
-    view = outlines(run, [first_query, *(one.box for one in south_first[: len(south_first) // 2])])
+    view = outlines(run, _boxes_in_view(run, number, _TREES[tree]))
     city_map = CityMap(run, size, view, "The boxes of an R-tree over Manhattan")
     city_map.handle(PICKUP, lookup.pickup, REQUEST)
     leaves = lookup.root.leaves()
@@ -81,6 +78,14 @@ def draw_map(run: Run, size: MapSize, tree: str, pickup: LonLat) -> Shown:
         "entries looked at": f"{len(lookup.entries()):,} of {entries:,}",
     }
     return Shown(city_map, _chart(lookup) + figures(counts) + paragraph(_ASKED[tree], "info"))
+
+
+def _boxes_in_view(run: Run, number: int, tree: int) -> list[Box]:
+    """The whole island for the legs' large boxes, and its busy south for the last stops' small."""
+    root = tree_before(run, number, LAST_STOPS)
+    south_first = sorted((leaf.box for leaf in root.leaves()), key=lambda box: box.top)
+    first_query = look_up(run, number, LAST_STOPS, scenes.WALL_STREET).query
+    return [first_query, *([root.box] if tree == LEGS else south_first[: len(south_first) // 2])]
 
 
 def _draw_boxes(city_map: CityMap, kind: str, nodes: list[TreeNode], *, is_opened: bool) -> None:

@@ -270,7 +270,7 @@ export class LiveMap {
     this.#topicSince = now;
     this.camera.resize(this.panes[0].size);
     // A picture that the script drew is laid out for its own view.
-    const exactly = !this.#feed;
+    const exactly = !this.#feed || Boolean(this.setup.fitsExactly);
     if (exactly) this.camera.isHeld = false;
     const widens = Boolean(this.#play) && !frame.facts.isLeisurely;
     const isInHand = this.controls.isFollowing || this.panes.some((p) => p.handles.isDragging);

@@ -106,6 +106,8 @@ export interface Setup {
   params?: Record<string, string>;
   /** More arguments, which hold only while the view is the one in `params`. */
   overlay?: Params;
+  /** Whether frames are laid out for their focus, so that each new topic must fit it anew. */
+  fitsExactly?: boolean;
   /** The parameters that the map keeps in the address. */
   viewNames?: string[];
   /** It changes when the script itself has changed the view. */
