@@ -40,7 +40,10 @@ PathOrStream = str | os.PathLike[str] | IO[bytes]
 
 
 def load_city(name: str = "manhattan") -> City:
-    """Open the bundled city called `name`. Raises InputError if there is none.
+    """Open a bundled city. Raises InputError if there is none.
+
+    Args:
+        name: One of BUNDLED_CITIES.
 
     >>> len(load_city("manhattan").network)
     4197
@@ -53,9 +56,11 @@ def load_city(name: str = "manhattan") -> City:
 
 
 def save_city(city: City, file: PathOrStream) -> None:
-    """Write `city` to `file`, which is a path or a binary file.
+    """Write a city as one file. Raises SavedFileError if it cannot be written.
 
-    A path gets the whole city or is left as it was. Raises SavedFileError if it cannot be written.
+    Args:
+        city: What `read_city`, `load_city` or `open_city` gave.
+        file: A binary file, or a path, which gets the whole city or is left as it was.
 
     >>> save_city(load_city(), file := io.BytesIO())
     >>> open_city(file).name
@@ -81,9 +86,10 @@ def save_city(city: City, file: PathOrStream) -> None:
 
 
 def open_city(file: PathOrStream) -> City:
-    """Read a saved city from `file`, which is a path or a binary file.
+    """Read a saved city. Raises SavedFileError if it is missing, damaged or of a newer format.
 
-    Raises SavedFileError if it is missing, damaged or of a newer format.
+    Args:
+        file: A path or a binary file.
 
     >>> open_city(SAMPLE_DATA / "manhattan/city.zip").name
     'Manhattan'

@@ -51,13 +51,21 @@ def read_city(
 ) -> City:
     """Read a city. What was dropped, repaired or assumed is in its `notes` and `dropped`.
 
-    `network` is a path, an OSMnx graph, an Area to download, or a City whose streets to use.
-    With no `trips`, a City or a MATSim folder gives its own, and any other network gets generated
-    ones. Only the first `requests` usable trips from `start` are read. `zones` are polygons, for
-    trips that give zone ids; `seed` draws their nodes, and generated trips. `fleet` is a file of
-    vehicles, which get `capacity` seats where it gives none. `name` is the city's, `options` settle
-    what the files do not say, and `progress` is told of each step.
     Raises InputError, naming the cause, if an input cannot be used.
+
+    Args:
+        network: A path, an OSMnx graph, an Area to download, or a City whose streets to use.
+        trips: A table or MATSim plans. With none, a City or a MATSim folder gives its own, and
+            any other network gets generated ones.
+        fleet: A table of vehicles, or DVRP's XML.
+        zones: Polygons, for trips that give zone ids.
+        start: The time from which to read trips, on their own clock.
+        requests: How many usable trips to read. By default, all.
+        seed: For generated trips, and for the nodes drawn within zones.
+        capacity: The seats of a vehicle that `fleet` gives none.
+        name: The city's name. By default, the network's.
+        options: What the files do not say themselves.
+        progress: Told of each step, and of the share of it that is done.
 
     >>> from geoprune.data import load_city
     >>> city = read_city(load_city("manhattan"), name="New York")

@@ -1,3 +1,4 @@
+import gzip
 import io
 from urllib.parse import urlsplit
 
@@ -8,6 +9,7 @@ from geoprune.data import open_city
 from geoprune.ui.data.preview import PICKUP
 from tests.browser.driver import serve
 from tests.data.stand_in import stand_in
+from tests.data.test_matsim import NETWORK, PLANS, VEHICLES
 from tests.data.town import BY_NODE, CORNERS, EDGES, NODES, at, ends, ms
 
 TOWN = {"nodes.csv": NODES + "90,4.345,52.012\n", "edges.csv": EDGES}
@@ -121,3 +123,18 @@ def test_a_download_that_hangs_can_be_stopped_and_tried_again(visit, openstreetm
     visitor.click("Use this city")
     visitor.sees("Manhattan: 17,966 real trips")
     assert visitor.until(lambda: visitor.params.get("city")) == "manhattan"
+
+
+def test_a_matsim_scenario_and_a_table_with_no_header(visit):
+    visitor = visit("/data")
+    scenario = {"network.xml": NETWORK, "plans.xml.gz": gzip.compress(PLANS.encode())}
+    upload(visitor, "streets", {**scenario, "vehicles.xml": VEHICLES})
+    visitor.sees("Its own fleet of 2 vehicles. Its coordinates are plain metres")
+    upload(visitor, "trips", {"bare.csv": "0,1,2\n5,2,3\n"})
+    visitor.sees("bare.csv seems to have no header row")
+    visitor.select("Header row", "There is none")
+    visitor.choose("Node ids")
+    for role, column in (("Time", "1: 0"), ("Origin", "2: 1"), ("Destination", "3: 2")):
+        visitor.select(role, column)
+    visitor.sees("Trips from 0 s to 5 s")
+    assert ends(open_city(io.BytesIO(saved_file(visitor)))) == [(1, 2), (2, 3)]

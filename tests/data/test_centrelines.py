@@ -56,7 +56,7 @@ def test_lines_are_split_where_they_share_a_point_and_keep_their_bends(read):
     city = read(layer(MAIN, RING, [(100, -50), (100, 0), (100, 100)], name=["Main", "Ring", "X"]))
     assert places(city) == {(0, 0), (100, 0), (200, 0), (100, 100), (100, -50)}
     assert {((200, 0), (100, 100), 200), ((100, 100), (200, 0), 200)} < arcs(city)
-    assert (set(city.network.names), codes(city)) == ({"Main", "Ring", "X"}, set())
+    assert (set(city.network.names), codes(city)) == ({"Main", "Ring", "X"}, {"assumed_two_way"})
 
 
 def test_a_bridge_that_only_crosses_is_not_joined(read):
@@ -82,7 +82,7 @@ def test_nor_are_ends_on_different_levels(read):
 def test_an_end_that_lies_on_a_line_or_almost_on_its_point_joins_it(read):
     city = read(layer(MAIN, RING, [(50, -50), (50, 0)], [(100, -50), (100.05, -0.1)]))
     assert {((50, -50), (50, 0), 50), ((50, 0), (100, 0), 50), ((0, 0), (50, 0), 50)} < arcs(city)
-    assert not codes(city)
+    assert codes(city) == {"assumed_two_way"}
 
 
 def test_what_does_not_connect_is_reported(read):
@@ -99,7 +99,7 @@ def test_directions_speeds_and_footpaths(read):
     lines = MAIN, RING, [(100, 0), (100, 100)]
     columns = {"ONE_WAY": ["FT", "TF", None], "SPEED_MPH": [25, 30, 5]}
     city = read(
-        layer(lines[0], lines[1][::-1], lines[2], fclass=["primary", "primary", "steps"], **columns)
+        layer(lines[0], lines[1][::-1], lines[2], fclass=["primary", "primary", "Ferry"], **columns)
     )
     assert arcs(city) == {((0, 0), (200, 0), 200), ((200, 0), (0, 0), 400)}
     assert sorted(city.network.speed_kph.round()) == [40, 48]

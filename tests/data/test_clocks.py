@@ -219,3 +219,10 @@ def test_a_column_that_would_matter_is_named(read_trips, name):
 
 def test_a_column_that_the_user_left_out_is_not(read_trips):
     assert not codes(read_trips(table("1,0", header=f"detour,{BY_NODE}"), columns={"detour": ""}))
+
+
+@pytest.mark.parametrize(("name", "value"), [("detour", 40), ("max_wait", 5)])
+def test_a_limit_that_looks_like_another_unit_is_doubted(read_trips, name, value):
+    assert codes(read_trips(table(f"{value},0", header=f"{name},{BY_NODE}"))) == {
+        f"doubtful_{name}"
+    }

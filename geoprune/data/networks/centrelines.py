@@ -138,6 +138,12 @@ def _roads(columns: RoadColumns, points: pd.DataFrame, crs: str | None) -> pd.Da
         check, lambda: np.bincount(points["road"], _steps_m(points), len(rows)).astype(float)
     )
     ways = columns.ways(lambda: False)
+    if ways is None and columns.options.columns.get("edges.oneway") != "":
+        finding = f"{columns.file} has no one-way column, so streets were taken to be two-way."
+        advice = "Name one with --column edges.oneway=NAME."
+        columns.notes.append(
+            Note("assumed_two_way", finding).advising(advice, column="edges.oneway")
+        )
     ways = np.where(
         columns.not_for_cars(), one_way.CLOSED, columns.implied_ways() if ways is None else ways
     )

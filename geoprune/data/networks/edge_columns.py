@@ -64,6 +64,7 @@ EDGES = Layout(
     },
 )
 
+_OTHER_WAYS = {"ferry", "rail", "railway", "footpath", "sidewalk", "walkway", "trail", "stairs"}
 _OTHER_USES = {
     *("walk", "pedestrian", "ped", "bike", "bicycle", "bus", "transit", "rail", "railway", "tram"),
     *("truck", "aeroway", "ferry", "parking", "shoulder", "none"),
@@ -134,7 +135,7 @@ class RoadColumns:
         if "road_class" in self.rows:
             at, classes = pd.factorize(as_text(self.rows["road_class"]).str.lower())
             # A column called "highway" may also be a plain yes or no.
-            paths = osm_tags.NOT_FOR_CARS - {"no"}
+            paths = (osm_tags.NOT_FOR_CARS - {"no"}) | _OTHER_WAYS
             closed |= np.array([bool(paths & set(roads.listed(kind))) for kind in classes])[at]
         if "allowed_uses" in self.rows:
             at, uses = pd.factorize(as_text(self.rows["allowed_uses"]).str.lower())

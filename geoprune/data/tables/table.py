@@ -66,8 +66,8 @@ class Table(ABC):
         at = layout.find_header(rows, columns)
         self.header = list(rows[at])
         by_position = any(name.isdecimal() for name in layout.chosen(columns).values())
-        told = self.options.no_header and by_position and len(layout.match(rows[at], {})) < 2
-        if not (told or starts_with_data(rows[at:])):
+        told = self.options.no_header and by_position
+        if len(layout.match(rows[at], {})) >= 2 or not (told or starts_with_data(rows[at:])):
             return at + 1
         # pandas numbers the columns of a table that has no names for them.
         numbered = [str(n) for n in range(sum(map(bool, self.header)))]

@@ -43,7 +43,16 @@ _REQUEST_TIMES = (
 )
 _BOOKING_TIMES = [
     f"{event} {moment}"
-    for event in ("booking", "booked", "order", "call", "creation", "created", "submission")
+    for event in (
+        "booking",
+        "booked",
+        "order",
+        "call",
+        "request",
+        "creation",
+        "created",
+        "submission",
+    )
     for moment in _MOMENTS
 ]
 

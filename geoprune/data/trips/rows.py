@@ -164,6 +164,7 @@ class RowJudge:
             else:
                 values = self._amounts(chunk[role], role)
             wrong = ~is_gap(chunk[role]) & ~((values >= 0) & (values <= TRIP_LIMITS[column]))
+            self._doubt_unit(role, values)
             self._remember("bad_limit", chunk[role], wrong)
             trips[column] = values
             faulty |= wrong
@@ -180,6 +181,22 @@ class RowJudge:
             percent |= values.str.endswith("%")
             values = values.str.removesuffix("%").str.strip()
         return self._table.numbers(values) / np.where(percent, 100, 1)
+
+    def _doubt_unit(self, role: str, values: Floats) -> None:
+        if role not in ("detour", "max_wait") or not len(known := values[values > 0]):
+            return
+        typical, header = float(np.median(known)), self._table.column_name(role)
+        if role == "detour" and typical >= 5:
+            read, other, name = "a ratio", "percent", "detour_percent"
+        elif role == "max_wait" and known.max() <= 20 and not re.search(r"s$|sec", header.lower()):
+            read, other, name = "seconds", "minutes", "max_wait_min"
+        else:
+            return
+        message = (
+            f'{self._table.name}: read {typical:g} and the like in "{header}" as {read}. If they '
+            f'are {other}, call the column "{name}".'
+        )
+        self._table.note_once(Note(f"doubtful_{role}", message))
 
     def _remember(self, reason: str, values: pd.Series, faulty: np.ndarray) -> None:
         if faulty.any():

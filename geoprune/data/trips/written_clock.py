@@ -134,7 +134,7 @@ class WrittenClock(Clock):
         """The zone of the earliest time that names one, which `--start` is then read in."""
         if _is_typed(sample):
             zone = sample.dt.tz and str(sample.dt.tz)
-            if zone in ("UTC", "Etc/UTC"):
+            if zone in ("UTC", "Etc/UTC", "GMT"):
                 self._note_zone(
                     "assumed_utc", "times are stored in UTC, and the start is read in it"
                 )
