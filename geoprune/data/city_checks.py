@@ -45,7 +45,11 @@ def check_city(city: City) -> None:
 
 
 def is_timezone(name: str) -> bool:
-    """Whether `name` is a zone such as "Europe/Paris" or "UTC+01:00"."""
+    """Whether `name` is a zone such as "Europe/Paris" or "UTC+01:00".
+
+    >>> is_timezone("Europe/Paris"), is_timezone("Mars")
+    (True, False)
+    """
     # pandas would take "dateutil/" and a path as a file to read.
     if name.startswith("dateutil") or not re.fullmatch(r"[A-Za-z][\w/+:-]*", name):
         return False

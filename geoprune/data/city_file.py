@@ -121,7 +121,11 @@ def open_city(file: PathOrStream) -> City:
 
 
 def is_saved_city(path: Path) -> bool:
-    """Whether a file sets out to be a saved city, sound or not."""
+    """Whether the file at `path` sets out to be a saved city, sound or not.
+
+    >>> is_saved_city(SAMPLE_DATA / "manhattan/city.zip")
+    True
+    """
     try:
         with zipfile.ZipFile(path) as archive:
             return DESCRIPTION in archive.namelist()

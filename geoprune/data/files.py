@@ -97,7 +97,7 @@ class File(NamedTuple):
 
 
 def kind_of(head: bytes) -> str:
-    """What a file's first few thousand bytes say it is; "text" if they say nothing.
+    """What a file's `head`, its first bytes, says it is; "text" if it says nothing.
 
     >>> kind_of(b'<?xml version="1.0"?><!-- <osm-files/> --><net>'), kind_of(b"id,lon,lat")
     ('SUMO network', 'text')
@@ -119,12 +119,16 @@ def kind_of(head: bytes) -> str:
 
 
 def describe(kind: str) -> str:
-    """A kind of file in words that follow "is"."""
+    """A `kind` of file in words that follow "is".
+
+    >>> describe("pbf")
+    'an OpenStreetMap extract'
+    """
     return _IN_WORDS.get(kind, f"a {kind} file")
 
 
 def first_bytes(path: Path, expected: str) -> bytes:
-    """The start of a file. Raises InputError, saying what was `expected`, if it has none."""
+    """The start of the file at `path`. If it has none, InputError says what was `expected`."""
     if not path.exists():
         raise InputError(f"{path}: no such file. Expected {expected}.")
     if not path.is_file():
@@ -137,7 +141,11 @@ def first_bytes(path: Path, expected: str) -> bytes:
 
 
 def marked_encoding(head: bytes) -> str | None:
-    """The encoding that a byte-order mark, or UTF-16's every other zero byte, gives away."""
+    """The encoding that a file's `head` gives away, by a byte-order mark or UTF-16's zeros.
+
+    >>> marked_encoding("id,x,y".encode("utf-16-le"))
+    'utf-16-le'
+    """
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding
@@ -148,12 +156,16 @@ def marked_encoding(head: bytes) -> str | None:
 
 
 def stray_bytes_as_windows(text: str) -> str:
-    """Read as Windows-1252 the bytes that UTF-8 with "surrogateescape" could not."""
+    """Read as Windows-1252 the bytes of `text` that UTF-8 with "surrogateescape" could not.
+
+    >>> stray_bytes_as_windows("Süd".encode("cp1252").decode(errors="surrogateescape"))
+    'Süd'
+    """
     return text.translate(_ESCAPED_AS_WINDOWS)
 
 
 def copy_xml_as_utf8(path: Path, encoding: str, copy: Path) -> None:
-    """An editor that saves XML in another encoding leaves the old declaration, so drop it."""
+    """Write a `copy` of the XML at `path`, without a declaration that may belie its `encoding`."""
     with (
         path.open(encoding=encoding, errors="replace") as text,
         copy.open("w", encoding="utf-8") as out,
@@ -163,7 +175,7 @@ def copy_xml_as_utf8(path: Path, encoding: str, copy: Path) -> None:
 
 
 def zip_members(path: Path) -> list[str]:
-    """The files in a zip, without the clutter that macOS adds. Refuses one that is too large."""
+    """The files in the zip at `path`, without macOS's clutter. Refuses one that is too large."""
     with _naming_damage(path), zipfile.ZipFile(path) as archive:
         items = archive.infolist()
     limits.check_unpacked(sum(item.file_size for item in items), path.stat().st_size, path.name)
@@ -177,7 +189,7 @@ def zip_members(path: Path) -> list[str]:
 
 
 def files_in(path: Path) -> list[str]:
-    """The files of a zip, or of a folder and of FleetPy's `base` within it."""
+    """The files of the zip or folder at `path`, and of FleetPy's `base` within a folder."""
     if not path.is_dir():
         return zip_members(path)
     files = (*path.glob("*"), *path.glob("base/*"))
@@ -220,7 +232,7 @@ class Unpacked(io.RawIOBase):
 
 @contextmanager
 def open_unpacked(path: Path, member: str | None = None) -> Iterator[Unpacked]:
-    """Read a plain or compressed file, or a zip's `member`. Damage raises InputError."""
+    """Read the plain or packed file at `path`, or a zip's `member`. Damage raises InputError."""
     with _naming_damage(path), ExitStack() as stack:
         raw = stack.enter_context(path.open("rb"))
         content: Any = raw

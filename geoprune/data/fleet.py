@@ -42,7 +42,7 @@ _FAILURES = {
 def read_fleet(
     table: Table, places: Places, *, capacity: int
 ) -> tuple[pd.DataFrame, tuple[Note, ...]]:
-    """A `City.fleet` table, with `capacity` seats where the file gives none.
+    """A `City.fleet` from a `table`, on `places`, with `capacity` seats where it gives none.
 
     A fleet is used whole, so any unusable row raises InputError.
     """

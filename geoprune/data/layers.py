@@ -102,7 +102,7 @@ def geopackage_layers(path: Path) -> dict[str, str]:
 
 
 def read_layer(path: Path, layer: str | None, limit: int, what: str) -> "GeoDataFrame":
-    """A layer with its 1-based `row`. Raises LimitError if it has over `limit` features."""
+    """A `layer` at `path`, with its `row` from 1. Over `limit` of `what` raises LimitError."""
     import geopandas
     import pyogrio
 

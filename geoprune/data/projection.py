@@ -14,13 +14,21 @@ from geoprune.network.graph import Floats, is_local_plane, local_plane
 
 
 def are_degrees(x: Floats, y: Floats) -> bool:
-    """Whether most of the points could be degrees, in either order."""
+    """Whether most of the points `x`, `y` could be degrees, in either order.
+
+    >>> are_degrees(np.array([583_000.0]), np.array([4_510_000.0]))
+    False
+    """
     size = np.maximum(np.abs(x), np.abs(y))
     return bool((size > 360).sum() <= (size > 0).sum() / 2)
 
 
 def to_degrees(x: Floats, y: Floats, crs: str | None) -> tuple[Floats, Floats]:
-    """Longitudes and latitudes. With no `crs`, that is what they already are."""
+    """The longitudes and latitudes of `x`, `y`. With no `crs`, that is what they already are.
+
+    >>> np.round(to_degrees(np.array([5e5]), np.array([0.0]), "EPSG:32632"), 6).tolist()
+    [[9.0], [0.0]]
+    """
     if crs is None:
         return x, y
     lon, lat = _transformer(crs).transform(x, y)
@@ -28,14 +36,18 @@ def to_degrees(x: Floats, y: Floats, crs: str | None) -> tuple[Floats, Floats]:
 
 
 def shapes_to_degrees(shapes: np.ndarray, crs: str | None) -> np.ndarray:
-    """The same for an array of geometries."""
+    """An array of `shapes` in longitude and latitude, from `crs` if there is one."""
     if crs is None:
         return shapes
     return shapely.transform(shapes, _transformer(crs).transform, interleaved=False)
 
 
 def flat_map(lon: Floats, lat: Floats, crs: str | None) -> Transformer:
-    """From degrees to metres around these points, of a file that was read in `crs`."""
+    """From degrees to metres around the points `lon`, `lat`, of a file that was read in `crs`.
+
+    >>> round(flat_map(np.array([9.0]), np.array([0.0]), None).transform(9.001, 0)[0])
+    111
+    """
     if not is_local_plane(crs):
         on_earth = (np.abs(lon) <= 180) & (np.abs(lat) <= 90)
         middle = np.sort(lon[on_earth])[on_earth.sum() // 2] if on_earth.any() else 0
@@ -44,7 +56,11 @@ def flat_map(lon: Floats, lat: Floats, crs: str | None) -> Transformer:
 
 
 def is_known_crs(crs: str) -> bool:
-    """Whether `crs` is a projection that says where on Earth a point is."""
+    """Whether `crs` is a projection that says where on Earth a point is.
+
+    >>> is_known_crs("EPSG:32632"), is_known_crs("EPSG:0")
+    (True, False)
+    """
     try:
         _transformer(crs)
     except InputError:
@@ -53,9 +69,12 @@ def is_known_crs(crs: str) -> bool:
 
 
 def choose_crs(file: str, own: str | None, stated: str | None, x: Floats, y: Floats) -> str | None:
-    """The projection to read a file in: its own, else `stated`, else none if it is in degrees.
+    """The projection of a `file`'s `x`, `y`: its `own`, else `stated`, else none for degrees.
 
     Where "local" is stated, this is a plane around the file's points.
+
+    >>> choose_crs("nodes.csv", None, "EPSG:32632", np.array([5e5]), np.array([5e6]))
+    'EPSG:32632'
     """
     if stated is not None and stated.strip().lower() == LOCAL:
         known = np.isfinite(x) & np.isfinite(y)

@@ -8,7 +8,7 @@ from geoprune.simulation.run import UNSERVED, Run
 
 
 def check_run(run: Run) -> None:
-    """Raise ValueError, naming the first thing that is wrong."""
+    """Raise ValueError, naming the first thing that is wrong with `run`."""
     scenario, log, requests = run.scenario, run.log, run.scenario.requests
     nodes, vehicles = len(scenario.city.network), len(scenario.vehicles)
     _require(len(run) > 0 and vehicles > 0, "it has no requests or no vehicles")

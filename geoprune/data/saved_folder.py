@@ -16,19 +16,20 @@ _CLUTTER = {".DS_Store", "Thumbs.db"}
 
 
 def current_file(folder: Path, name: str) -> Path:
+    """Where the latest whole version of the file `name` in `folder` is."""
     pending = folder / PENDING / name
     return pending if pending.exists() else folder / name
 
 
 def is_unused(folder: Path) -> bool:
-    """Whether the folder is absent, or holds nothing but unfinished drafts."""
+    """Whether `folder` is absent, or holds nothing but unfinished drafts."""
     return not folder.exists() or all(
         path.name.startswith(_DRAFT) or path.name in _CLUTTER for path in folder.iterdir()
     )
 
 
 def replace_files(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Write the files, and leave all others in the folder alone. Raises OSError."""
+    """Write `files`, by name, and leave all others in `folder` alone. Raises OSError."""
     folder.mkdir(parents=True, exist_ok=True)
     _move_up(folder)
     for stale in folder.glob(f"{_DRAFT}*"):

@@ -37,7 +37,7 @@ Folder = str | os.PathLike[str]
 
 
 def check_destination(folder: Folder) -> None:
-    """Raise SavedFileError unless the folder is new, empty, or a saved run to replace."""
+    """Raise SavedFileError unless `folder` is new, empty, or a saved run to replace."""
     path = Path(folder)
     try:
         if not is_unused(path):

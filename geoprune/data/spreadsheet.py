@@ -8,7 +8,11 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def to_csv(table: pd.DataFrame) -> bytes:
-    """UTF-8 that Excel recognises. Text that could be taken for a formula gets an apostrophe."""
+    """A `table` as UTF-8 that Excel recognises. Text that could be a formula gets an apostrophe.
+
+    >>> to_csv(pd.DataFrame({"id": ["=1+1"]})).decode("utf-8-sig").split()
+    ['id', "'=1+1"]
+    """
     safe = table.rename(columns=_as_text)
     for position, dtype in enumerate(safe.dtypes):
         if not pd.api.types.is_numeric_dtype(dtype):

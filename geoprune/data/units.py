@@ -57,7 +57,11 @@ _QUANTITY = "length|distance|(free|max|posted)?speed(limit)?|(travel|freeflow)?t
 
 
 def unit_called(text: str, known: dict[str, Unit]) -> str | None:
-    """The unit among `known` that a word names, or that a header such as "length (ft)" does."""
+    """The unit among `known` that `text`, a word or a header, names.
+
+    >>> unit_called("Length (feet)", LENGTHS)
+    'ft'
+    """
     plain = re.sub(r"[\W_]+", "", text.lower())
     for name, unit in known.items():
         if re.fullmatch(f"({_QUANTITY})?(in)?({unit.spelling})", plain):

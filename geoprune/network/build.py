@@ -57,9 +57,14 @@ def build_network(
 
     `nodes` has `id, lon, lat`. `edges` has `source, target` (ids), a row a direction, and
     optionally `length_m`, `speed_kph` (NaN where unknown), `road_class` (whose usual speed fills
-    a gap), `name` and `shape`. Either may have `row`, which messages then cite. `plane` is the
-    `local_plane` of a network with no place on Earth.
+    a gap), `name` and `shape`. Either may have `row`, which messages cite with `nodes_file` or
+    `edges_file`. `plane` is the `local_plane` of a network with no place on Earth.
     Raises InputError if no two nodes can reach each other.
+
+    >>> nodes = pd.DataFrame({"id": [1, 2, 3], "lon": [4.35, 4.36, 4.37], "lat": 52.0})
+    >>> network, notes = build_network(nodes, pd.DataFrame({"source": [1, 2], "target": [2, 1]}))
+    >>> len(network), notes[0].code
+    (2, 'disconnected_nodes')
     """
     limits.check_limit(len(nodes), limits.MAX_NODES, "nodes")
     limits.check_limit(len(edges), limits.MAX_EDGES, "edges")
@@ -90,7 +95,11 @@ def build_network(
 
 
 def label_parts(count: int, source: np.ndarray, target: np.ndarray) -> np.ndarray:
-    """Number each of `count` nodes by its strongly connected part."""
+    """Number each of `count` nodes by its strongly connected part, over edges `source` to `target`.
+
+    >>> len(set(label_parts(3, np.array([0, 1, 1]), np.array([1, 0, 2]))))
+    2
+    """
     links = coo_array((np.ones(len(source), bool), (source, target)), shape=(count, count))
     return connected_components(links, connection="strong")[1]
 

@@ -175,7 +175,7 @@ def test_text_in_a_sheet_has_a_decimal_mark_and_its_numbers_have_none(read_trips
 
     def waits(*more, **options):
         city = read_trips(workbook(header, *rows, *more), **options)
-        return city.trips["max_wait_s"].tolist()[:2], codes(city)
+        return city.trips["max_wait_s"].tolist()[:2], codes(city) - {"doubtful_max_wait"}
 
     assert waits(decimal="comma") == waits([2, 10, 11, "2,5"]) == ([1200, 1.234], set())
     assert waits(decimal="point") == ([1.2, 1.234], set())

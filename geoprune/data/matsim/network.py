@@ -31,7 +31,7 @@ _LINK_FIELDS = ("id", "from", "to", "length", "freespeed", "modes", "type")
 
 
 def read_matsim_network(file: File, options: ReadOptions, progress: Progress) -> Streets:
-    """Read a network `file`. One that names no projection is in plain metres."""
+    """Read a network `file` by `options`, telling `progress`. With no projection it is local."""
     document = _NetworkXml(*file)
     document.read(options, progress)
     name = document.name
@@ -87,7 +87,7 @@ def standard_crs(name: str) -> str | None:
 
 
 def node_of_link(streets: Streets, file: str, links: pd.Series) -> pd.Series:
-    """The id of the `to` node of each of the `links` that `file` names; NaN if there is none."""
+    """The `to` node, in `streets`, of each of the `links` that `file` names, or NaN."""
     if streets.links is None:
         raise InputError(
             f"{file} gives places as MATSim's links, which {streets.name} does not have. Read it "

@@ -47,7 +47,7 @@ STREET_LAYER = Layer("lines", 1, "road|street|cent(re|er)_?line|edge|link", LINE
 
 
 def read_centrelines(path: Path, options: ReadOptions, progress: Progress) -> Streets:
-    """Read GeoJSON, a GeoPackage, or a shapefile or its folder or zip. Rows count features."""
+    """Read the lines at `path` by `options`, telling `progress`. Rows count features."""
     progress(f"Reading {path.name}", None)
     features = read_features(path, STREET_LAYER, limits.MAX_EDGES)
     file, notes = features.file, list(features.notes)

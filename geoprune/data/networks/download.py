@@ -89,7 +89,7 @@ class _DownloadError(Exception):
 
 
 def download_streets(area: Area, progress: Progress) -> Streets:
-    """Fetch an area's drivable streets. Raises InputError, naming the cause, if that fails."""
+    """Fetch an `area`'s streets, telling `progress`. InputError names the cause of a failure."""
     asking, notes, matched = _Asking(area.timeout_s, progress), [], ""
     try:
         if area.box is not None:
@@ -119,7 +119,11 @@ def download_streets(area: Area, progress: Progress) -> Streets:
 
 
 def user_agent() -> str:
-    """How this program names itself, as the policies of both services require."""
+    """How this program names itself, as the policies of both services require.
+
+    >>> user_agent().partition("/")[0]
+    'GeoPrune-Explorer'
+    """
     try:
         version = metadata.version("geoprune-explorer")
     except metadata.PackageNotFoundError:

@@ -63,7 +63,7 @@ _SUFFIXES = ("csv", "tsv", "txt", "gz", "zip", "bz2", "xz", "parquet", "xlsx", "
 
 
 def find_network_files(path: Path) -> dict[str, File]:
-    """The "nodes" and "edges" in a folder or zip, and any "crs", "config" and "geometry"."""
+    """The "nodes" and "edges" in the folder or zip at `path`, and any other of _PARTS."""
     names = files_in(path)
     found: dict[str, File] = {}
     for part in _PARTS:
@@ -83,7 +83,7 @@ def find_network_files(path: Path) -> dict[str, File]:
 def read_node_edge_tables(
     files: dict[str, File], options: ReadOptions, progress: Progress
 ) -> Streets:
-    """Read what `find_network_files` found."""
+    """Read the `files` that `find_network_files` found, by `options`, telling `progress`."""
     node_table, edge_table = (
         _open(files["nodes"], NODES, options),
         _open(files["edges"], EDGES, options),
@@ -123,12 +123,20 @@ def read_node_edge_tables(
 
 
 def is_node_or_edge_table(name: str) -> bool:
-    """Whether a file's name makes it one half of a network."""
+    """Whether a file's `name` makes it one half of a network.
+
+    >>> is_node_or_edge_table("link.csv"), is_node_or_edge_table("trips.csv")
+    (True, False)
+    """
     return any(_is_called(name, words) for part in _NEEDED for words in _PARTS[part])
 
 
 def has_node_and_edge_tables(names: list[str]) -> bool:
-    """Whether files with these names hold both halves of a network."""
+    """Whether files with these `names` hold both halves of a network.
+
+    >>> has_node_and_edge_tables(["delft_nodes.csv", "delft_edges.csv"])
+    True
+    """
     return all(_called(part, names) for part in _NEEDED)
 
 

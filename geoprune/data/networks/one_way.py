@@ -41,9 +41,13 @@ def read_ways(
     *,
     blank: Ways | int = BOTH,
 ) -> Ways:
-    """CLOSED, FORWARD, BACKWARD or BOTH for each of `values`, which are indexed by row.
+    """CLOSED, FORWARD, BACKWARD or BOTH for each of a `file`'s `values`, which are indexed by row.
 
-    A gap gets `blank`. Guesses are added to `notes`, and an unknown code raises InputError.
+    A gap gets `blank`, and `options` may say what codes mean. Guesses are added to `notes`, and an
+    unknown code raises InputError.
+
+    >>> [DIRECTIONS[way] for way in read_ways(pd.Series(["B", "F", "T"]), "", ReadOptions(), [])]
+    ['both', 'forward', 'backward']
     """
     text = as_text(values).mask(is_gap(values.astype("str")), "")
     at, written = pd.factorize(text)
@@ -84,7 +88,11 @@ def read_ways(
 
 
 def holds_ways(header: str, values: pd.Series) -> bool:
-    """Whether a column that was found by its name does say which way traffic goes."""
+    """Whether the `values` of a column that was found by its `header` say which way traffic goes.
+
+    >>> holds_ways("direction", pd.Series(["N", "S"]))
+    False
+    """
     if plain_name(header) not in VAGUE_NAMES:
         return True
     present = {code for value in as_text(values).unique() for code in _parts(value)}
@@ -92,7 +100,11 @@ def holds_ways(header: str, values: pd.Series) -> bool:
 
 
 def lists_both_ways(edges: pd.DataFrame) -> bool:
-    """Whether a good share of the edges have their way back in a row of its own."""
+    """Whether a good share of the `edges` have their way back in a row of its own.
+
+    >>> lists_both_ways(pd.DataFrame({"source": [1, 2], "target": [2, 1]}))
+    True
+    """
     there, back = (
         pd.MultiIndex.from_frame(edges[ends])
         for ends in (["source", "target"], ["target", "source"])
@@ -101,7 +113,11 @@ def lists_both_ways(edges: pd.DataFrame) -> bool:
 
 
 def orient(edges: pd.DataFrame, ways: Ways) -> pd.DataFrame:
-    """A row for each open direction. A way back that the table already has is not added again."""
+    """A row for each of the open `ways` of `edges`. A way back that is there is not added again.
+
+    >>> orient(pd.DataFrame({"source": [1], "target": [2]}), np.array([BOTH])).to_numpy().tolist()
+    [[1, 2], [2, 1]]
+    """
     turned = ways == BACKWARD
     edges = edges.assign(
         source=edges["source"].mask(turned, edges["target"]),
@@ -117,7 +133,13 @@ def orient(edges: pd.DataFrame, ways: Ways) -> pd.DataFrame:
 def report_closed(
     file: str, closed: np.ndarray, rows: pd.Series | pd.Index | None, noun: str
 ) -> list[Note]:
-    """A note on the roads that were left out. Raises InputError if that is all of them."""
+    """A note on a `file`'s `closed` roads, each a `noun`, with their `rows`.
+
+    Raises InputError if that is all of them.
+
+    >>> report_closed("edges.csv", np.array([True, False]), pd.Index([2, 3]), "edge")[0].message
+    'edges.csv: left out 1 edge closed to cars (row 2).'
+    """
     if closed.all():
         raise InputError(f"{file} has no drivable roads: every {noun} is closed to cars.")
     if not closed.any():

@@ -117,7 +117,10 @@ class _Roads:
 
 
 def read_osm(path: Path, options: ReadOptions, progress: Progress) -> Streets:
-    """Read an export or an extract. Points between junctions become the streets' shapes."""
+    """Read the export or extract at `path` by `options`, telling `progress`.
+
+    Points between junctions become the streets' shapes.
+    """
     from osmium import InvalidLocationError
 
     kind, marks = kind_of(first_bytes(path, "OpenStreetMap data")), _EditMarks(path)
@@ -138,7 +141,7 @@ def read_osm(path: Path, options: ReadOptions, progress: Progress) -> Streets:
 def read_overpass_json(
     answer: Mapping[str, Any], file: str, within: shapely.Geometry | None = None
 ) -> Streets:
-    """The roads in Overpass's `answer`, as far as they lie `within` an outline."""
+    """The roads in Overpass's `answer`, called `file`, that lie `within` an outline."""
     _refuse_if_cut_short(file, str(answer.get("remark", "")))
     found, places = _Roads(file), {}
     try:

@@ -98,12 +98,20 @@ _NAMED_SPEED = re.compile(r"\b(?:([a-z]{2})(?:-[a-z]+)?:[a-z_]+(?::?(\d+))?|walk
 
 
 def is_ferry(tags: Mapping[str, str]) -> bool:
-    """Whether a way is a crossing by boat or train, which has a timetable and so is no road."""
+    """Whether a way's `tags` make it a crossing by boat or train, which keeps a timetable.
+
+    >>> is_ferry({"route": "ferry"})
+    True
+    """
     return tags.get("route") in ("ferry", "shuttle_train")
 
 
 def open_ways(tags: Mapping[str, str]) -> int:
-    """CLOSED, FORWARD (along the way's nodes), BACKWARD or BOTH."""
+    """CLOSED, FORWARD (along the way's nodes), BACKWARD or BOTH, for a way with these `tags`.
+
+    >>> open_ways({"highway": "primary", "access": "no", "motorcar": "yes"}) == BOTH
+    True
+    """
     kind = tags.get("highway", "")
     if kind in NOT_FOR_CARS or kind in _NOT_STREETS or tags.get("area") == "yes" or is_ferry(tags):
         return CLOSED
@@ -116,23 +124,39 @@ def open_ways(tags: Mapping[str, str]) -> int:
 
 
 def oneway_tag(tags: Mapping[str, str]) -> str:
-    """The one-way value that holds for cars, or "" if there is none."""
+    """The one-way value among `tags` that holds for cars, or "" if there is none.
+
+    >>> oneway_tag({"oneway": "yes", "oneway:motorcar": "no"})
+    'no'
+    """
     return next((tags[key].strip().lower() for key in _ONEWAY_KEYS if key in tags), "")
 
 
 def has_unknown_oneway(tags: Mapping[str, str]) -> bool:
-    """Whether `open_ways` had to pass over a one-way value."""
+    """Whether `open_ways` has to pass over the one-way value among `tags`.
+
+    >>> has_unknown_oneway({"oneway": "maybe"})
+    True
+    """
     return oneway_tag(tags) not in ("", *_ONEWAY)
 
 
 def implied_ways(tags: Mapping[str, str]) -> int:
-    """Which way traffic goes where no tag says."""
+    """Which way traffic goes by the kind of road that `tags` describe.
+
+    >>> implied_ways({"junction": "roundabout"}) == FORWARD
+    True
+    """
     is_circle = tags.get("junction") in ("roundabout", "circular")
     return FORWARD if is_circle or tags.get("highway") == "motorway" else BOTH
 
 
 def blocks_cars(tags: Mapping[str, str]) -> bool:
-    """Whether a node is a barrier that a car may not pass. A gate is open unless it says not."""
+    """Whether a node's `tags` make it a barrier to cars. A gate is open unless it says not.
+
+    >>> blocks_cars({"barrier": "bollard"}), blocks_cars({"barrier": "gate"})
+    (True, False)
+    """
     if tags.get("barrier", "no") == "no":
         return False
     if access := next((tags[key] for key in _ACCESS_KEYS if key in tags), None):
@@ -141,12 +165,20 @@ def blocks_cars(tags: Mapping[str, str]) -> bool:
 
 
 def speed_limit(tags: Mapping[str, str], direction: str) -> str:
-    """The limit as written, going "forward" or "backward"."""
+    """The limit as `tags` write it, in the `direction` "forward" or "backward".
+
+    >>> speed_limit({"maxspeed": "50", "maxspeed:backward": "30"}, "backward")
+    '30'
+    """
     return tags.get(f"maxspeed:{direction}") or tags.get("maxspeed", "")
 
 
 def spell_out_speeds(text: str) -> str:
-    """Lower-case `text` with a number for each limit that it names, such as "ru:urban"."""
+    """Lower-case `text` with a number for each limit that it names, such as "ru:urban".
+
+    >>> spell_out_speeds("ru:urban")
+    '60 km/h'
+    """
 
     def number(named: re.Match[str]) -> str:
         if named[2]:

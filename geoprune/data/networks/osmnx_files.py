@@ -27,7 +27,7 @@ _WANTED = {*NODE_ATTRIBUTES, *EDGE_ATTRIBUTES, "crs"}
 
 
 def read_graphml(path: Path, options: ReadOptions, progress: Progress) -> Streets:
-    """Read a GraphML file. Its rows are its lines."""
+    """Read the GraphML at `path` by `options`, telling `progress`. Its rows are its lines."""
     document = _GraphmlXml(path)
     document.read(options, progress)
     nodes, edges = document.table("node"), document.table("edge")
@@ -42,7 +42,7 @@ def is_osmnx_geopackage(path: Path) -> bool:
 
 
 def read_geopackage(path: Path, options: ReadOptions, progress: Progress) -> Streets:
-    """Read the layers "nodes" and "edges"."""
+    """Read the layers "nodes" and "edges" at `path` by `options`, telling `progress`."""
     progress(f"Reading {path.name}", None)
     points = read_layer(path, "nodes", limits.MAX_NODES, "nodes")
     lines = read_layer(path, "edges", limits.MAX_EDGES, "edges")

@@ -27,7 +27,7 @@ _TRUE, _FALSE = ("true", "1"), ("false", "0")
 
 
 def read_graph(graph: Any, options: ReadOptions) -> Streets:
-    """An OSMnx graph, or any NetworkX graph whose nodes have `x` and `y`. It is left unchanged."""
+    """Read by `options` a NetworkX `graph` whose nodes have `x` and `y`. It is left unchanged."""
     limits.check_limit(len(graph), limits.MAX_NODES, "nodes")
     nodes = pd.DataFrame(
         {"id": str(node), **{key: data[key] for key in NODE_ATTRIBUTES if key in data}}
@@ -52,7 +52,10 @@ def streets_from_attributes(
     directed: bool,
     crs: str | None,
 ) -> Streets:
-    """`nodes` has `id` and `edges` has `u` and `v`, besides OSMnx's attributes and maybe `row`."""
+    """The streets of a `file`'s graph, `directed` or not, in its own `crs` or that of `options`.
+
+    `nodes` has `id` and `edges` has `u` and `v`, besides OSMnx's attributes and maybe `row`.
+    """
     if nodes.empty or edges.empty:
         raise InputError(f"{file} has no roads in it. Expected a street network.")
     if {"x", "y"} <= set(nodes):

@@ -20,24 +20,40 @@ _LISTED = re.compile(r"'((?:[^'\\]|\\.)*)'|\"((?:[^\"\\]|\\.)*)\"")
 
 
 def read_speeds(values: pd.Series) -> Floats:
-    """Speeds in km/h from such as "50", "25 mph", "RU:urban" or "30;50" (their mean), or NaN."""
+    """Each of `values` in km/h, or NaN. Several in one are averaged.
+
+    >>> read_speeds(pd.Series(["25 mph", "RU:urban", "30;50"])).round().tolist()
+    [40.0, 60.0, 40.0]
+    """
     return _for_each(values, _speed_kph).astype(float)
 
 
 def read_names(values: pd.Series) -> np.ndarray:
-    """Names, with the lists that OSMnx writes for merged ways joined by slashes."""
+    """Each of `values` as a name. The lists that OSMnx writes for merged ways get slashes.
+
+    >>> read_names(pd.Series(["['Mill Lane', 'Bridge']"])).tolist()
+    ['Bridge / Mill Lane']
+    """
     return _for_each(values, lambda text: " / ".join(sorted(listed(text))))
 
 
 def listed(text: str) -> list[str]:
-    """The values in a list that OSMnx wrote for merged ways, or else the one value."""
+    """The values in a list that OSMnx wrote as `text` for merged ways, or else the one value.
+
+    >>> listed("['no', 'yes']"), listed("no")
+    (['no', 'yes'], ['no'])
+    """
     if text.startswith(("['", '["')) and text.endswith("]"):
         return [single or double for single, double in _LISTED.findall(text)]
     return [text]
 
 
 def read_shapes(values: pd.Series) -> np.ndarray:
-    """Lines from geometries, WKT or hexadecimal WKB; None where there is no single line."""
+    """Lines from `values` that are geometries, WKT or hexadecimal WKB; None for no single line.
+
+    >>> read_shapes(pd.Series(["LINESTRING (0 0, 1 1)", "POINT (0 0)"])).tolist()
+    [<LINESTRING (0 0, 1 1)>, None]
+    """
     shapes = values.to_numpy(dtype=object, copy=True)
     shapes[pd.isna(shapes)] = None
     written = np.flatnonzero(~shapely.is_valid_input(shapes))

@@ -17,7 +17,10 @@ __all__ = ["Layout", "Table", "open_table"]
 def open_table(
     path: Path, layout: Layout, options: ReadOptions, *, member: str | None = None
 ) -> Table:
-    """Find a table's header. Raises InputError, saying what was expected, if it is no table."""
+    """Find the header of the table at `path`, or of a zip's `member`, by `layout` and `options`.
+
+    Raises InputError, saying what was expected, if it is no table.
+    """
     kind = kind_of(first_bytes(path, layout.expected))
     if kind == "parquet":
         return ParquetTable(path, layout, options)

@@ -10,7 +10,11 @@ from geoprune.notes import Note
 
 
 def plain_name(name: str) -> str:
-    """A header without case, spaces or punctuation: "Pickup Lon " and "pickup_lon" are one."""
+    """A column's `name` without case, spaces or punctuation.
+
+    >>> plain_name("Pickup Lon ") == plain_name("pickup_lon")
+    True
+    """
     return re.sub(r"[\W_]+", "", name.casefold()) or name.strip()
 
 

@@ -18,21 +18,33 @@ _GAPS = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "\\n", "<na>", "na
 
 
 def is_gap(values: pd.Series) -> np.ndarray:
-    """Where a column is blank, or holds one of the usual words for a missing value."""
+    """Which of `values` are blank, or one of the usual words for a missing value.
+
+    >>> is_gap(pd.Series(["0", "", "N/A"])).tolist()
+    [False, True, True]
+    """
     if not pd.api.types.is_string_dtype(values):
         return values.isna().to_numpy()
     return as_text(values).str.lower().isin(_GAPS).to_numpy()
 
 
 def decimal_mark(text: pd.Series) -> str | None:
-    """The mark that most of the numbers in `text` prove, if any does. "1,234" proves nothing."""
+    """The mark that most of the numbers in `text` prove, if any does. "1,234" proves nothing.
+
+    >>> decimal_mark(pd.Series(["1,234", "0,5"]))
+    'comma'
+    """
     point, comma = (text.str.fullmatch(pattern) for pattern in _WRITTEN_WITH.values())
     lead = (point & ~comma).sum() - (comma & ~point).sum()
     return None if lead == 0 else "point" if lead > 0 else "comma"
 
 
 def read_numbers(values: pd.Series, file: str, usual_mark: str | None) -> Floats:
-    """Finite numbers, or NaN. The column's own mark decides, else `usual_mark`."""
+    """A `file`'s `values` as finite numbers, or NaN. Their own mark decides, else `usual_mark`.
+
+    >>> read_numbers(pd.Series(["1.234,5", "x"]), "trips.csv", None).tolist()
+    [1234.5, nan]
+    """
     if pd.api.types.is_numeric_dtype(values):
         return _finite(values.to_numpy(float, na_value=np.nan))
     text = as_text(values)

@@ -24,7 +24,11 @@ _EXCEL_DAYS_TO_1970 = {1900: 25_569, 1904: 24_107}
 
 
 def on_same_day(moments_ms: Floats, times_ms: Floats) -> Floats:
-    """Times of day, `moments_ms`, moved on by whole days until they are near `times_ms`."""
+    """Times of day, `moments_ms`, moved on by whole days until they are near `times_ms`.
+
+    >>> (on_same_day(np.array([0.1]) * DAY_MS, np.array([0.9]) * DAY_MS) / DAY_MS).tolist()
+    [1.1]
+    """
     return moments_ms + DAY_MS * np.ceil((times_ms - moments_ms) / DAY_MS - 0.5).clip(0)
 
 

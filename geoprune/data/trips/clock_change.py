@@ -11,7 +11,12 @@ HOUR_MS = 3_600_000
 
 
 def to_utc(wall_ms: Floats, timezone: str) -> tuple[Floats, Floats]:
-    """The earlier and the later moment that each wall-clock time can mean; mostly the same."""
+    """The earlier and the later moment that each of `wall_ms` can mean in `timezone`.
+
+    >>> earlier, later = to_utc(as_ms(pd.DatetimeIndex(["2016-10-30 02:30"])), "Europe/Paris")
+    >>> ((later - earlier) / HOUR_MS).tolist()
+    [1.0]
+    """
     wall = pd.DatetimeIndex(wall_ms.astype("datetime64[ms]"))
     one, other = (
         as_ms(wall.tz_localize(timezone, np.full(len(wall), summer), pd.Timedelta(hours=1)))
@@ -21,13 +26,21 @@ def to_utc(wall_ms: Floats, timezone: str) -> tuple[Floats, Floats]:
 
 
 def never_shown(wall_ms: Floats, timezone: str) -> np.ndarray:
-    """Which of `wall_ms` the clocks of `timezone` skipped."""
+    """Which of `wall_ms` the clocks of `timezone` skipped.
+
+    >>> never_shown(as_ms(pd.DatetimeIndex(["2016-03-27 02:30"])), "Europe/Paris").tolist()
+    [True]
+    """
     wall = pd.DatetimeIndex(wall_ms.astype("datetime64[ms]"))
     return wall.tz_localize(timezone, np.full(len(wall), True), "NaT").isna() & wall.notna()
 
 
 def as_ms(moments: pd.DatetimeIndex) -> Floats:
-    """Milliseconds since 1970, NaN for a gap."""
+    """Each of `moments` in milliseconds since 1970, NaN for a gap.
+
+    >>> as_ms(pd.DatetimeIndex(["1970-01-01 00:01", None])).tolist()
+    [60000.0, nan]
+    """
     return np.where(moments.isna(), np.nan, moments.as_unit("ms").asi8)
 
 

@@ -73,7 +73,11 @@ def read_trips(
     settings: Settings,
     progress: Progress,
 ) -> City:
-    """The streets with the usable trips in the settings' window. Raises InputError if none is."""
+    """The `streets` with the usable trips of a `table`, in the window of `settings`.
+
+    Ends are found among `places`, or in `zones`, and `progress` is told of each piece.
+    Raises InputError if no trip is usable.
+    """
     start = settings.start
     _check_zones(table, zones)
     sample = _first_timed_rows(table)

@@ -29,7 +29,11 @@ _ZONE_HOURS = {
 
 
 def split_times(text: pd.Series) -> pd.DataFrame:
-    """`date` (text, maybe ""), `clock_ms` (NaN if none) and `zone` (text, maybe "") of each."""
+    """The `date` and `zone` (either may be "") and `clock_ms` (NaN if none) of each of `text`.
+
+    >>> split_times(pd.Series(["12/1/15 12:01 AM EST"])).to_dict("records")
+    [{'date': '12/1/15', 'zone': 'EST', 'clock_ms': 60000.0}]
+    """
     text = text.str.replace("[\u00a0\u202f]", " ", regex=True)
     text = text.str.replace(r"^(\d{8})[T _]?(\d\d)(\d\d)(\d\d)", r"\1 \2:\3:\4", regex=True)
     text = text.str.replace(r"(\d{4},? \d\d?)[.h](\d\d)\.(\d\d)$", r"\1:\2:\3", regex=True)
@@ -96,7 +100,11 @@ def as_time_of_day(text: pd.Series) -> tuple[str | None, bool]:
 
 
 def midnights_ms(dates: pd.Series, order: str | None) -> Floats:
-    """The start of each date. NaN if it is no date, or could be several and `order` is None."""
+    """The start of each of `dates`. NaN if it is no date, or is ambiguous and `order` is None.
+
+    >>> midnights_ms(pd.Series(["1970-01-02", "03/04/2016"]), None).tolist()
+    [86400000.0, nan]
+    """
     codes, distinct = pd.factorize(dates)
     days = [read_date(date, order) for date in distinct]
     return np.array([np.nan if day is None else (day - _EPOCH).days * DAY_MS for day in days])[
@@ -105,19 +113,31 @@ def midnights_ms(dates: pd.Series, order: str | None) -> Floats:
 
 
 def offsets_ms(zones: pd.Series) -> Floats:
-    """How far each zone is ahead of UTC; NaN where it is blank or unknown."""
+    """How far each of `zones` is ahead of UTC; NaN where it is blank or unknown.
+
+    >>> offsets_ms(pd.Series(["+01:00", "IST"])).tolist()
+    [3600000.0, nan]
+    """
     codes, distinct = pd.factorize(zones.str.upper())
     return np.array([_offset_hours(zone) * 3_600_000 for zone in distinct]).round()[codes]
 
 
 def needs_order(date: str) -> bool:
-    """Whether a date is numbers that do not start with a full year, like 03/04/2016."""
+    """Whether a `date` is numbers that do not start with a full year.
+
+    >>> needs_order("03/04/2016"), needs_order("2016/04/03")
+    (True, False)
+    """
     numbers = _NUMERIC_DATE.fullmatch(date)
     return numbers is not None and len(numbers[1]) <= 2
 
 
 def read_date(date: str, order: str | None) -> dt.date | None:
-    """One date, with `order` such as "dmy" for when it needs one."""
+    """One `date`, with an `order` such as "dmy" for when it needs one.
+
+    >>> read_date("03/04/2016", "dmy")
+    datetime.date(2016, 4, 3)
+    """
     try:
         if numbers := _NUMERIC_DATE.fullmatch(date) or _COMPACT_DATE.fullmatch(date):
             order = order if needs_order(date) else "ymd"
