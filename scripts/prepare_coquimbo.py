@@ -13,7 +13,7 @@ import geopandas
 import numpy as np
 import pandas as pd
 
-from geoprune.data.streets import Streets
+from geoprune.data.streets import StreetData
 from geoprune.data.trips.generate import generate_trips
 from geoprune.data.zones import Zones
 from geoprune.notes import Note
@@ -52,7 +52,7 @@ def main() -> None:
     (FOLDER / "LICENSE-AequilibraE.txt").write_bytes(licence)
 
 
-def build_streets(nodes: geopandas.GeoDataFrame, links: geopandas.GeoDataFrame) -> Streets:
+def build_streets(nodes: geopandas.GeoDataFrame, links: geopandas.GeoDataFrame) -> StreetData:
     """The roads open to cars. Centroids and their connectors belong to the model, not the city."""
     nodes = nodes[nodes["is_centroid"] == 0]
     links = links[links["modes"].str.contains("c") & (links["link_type"] != "centroid_connector")]
@@ -78,10 +78,10 @@ def build_streets(nodes: geopandas.GeoDataFrame, links: geopandas.GeoDataFrame) 
     places = pd.DataFrame(
         {"id": nodes["node_id"], "lon": nodes.geometry.x, "lat": nodes.geometry.y}
     )
-    return Streets.build(places, edges, "Network", credit=CREDIT)
+    return StreetData.build(places, edges, "Network", credit=CREDIT)
 
 
-def people_at_nodes(zones: geopandas.GeoDataFrame, streets: Streets) -> np.ndarray:
+def people_at_nodes(zones: geopandas.GeoDataFrame, streets: StreetData) -> np.ndarray:
     """Each zone's population, shared equally among its nodes."""
     found = Zones("zones", zones["zone_id"], zones.geometry.to_numpy(), streets)
     each = zones["population"].to_numpy() / np.maximum(found.sizes, 1)

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from geoprune.data.options import ReadOptions
 from geoprune.data.projection import to_degrees
-from geoprune.data.streets import Streets
+from geoprune.data.streets import StreetData
 from geoprune.data.tables.numbers import is_gap
 from geoprune.network.graph import Floats
 from geoprune.network.ids import as_text, find_ids
@@ -43,7 +43,7 @@ class Placed:
 class Places:
     """Looks up ids and snaps coordinates on one network."""
 
-    def __init__(self, streets: Streets, options: ReadOptions) -> None:
+    def __init__(self, streets: StreetData, options: ReadOptions) -> None:
         self._streets, self._options = streets, options
         self.network = streets.network
         self._ids = pd.Index(self.network.node_ids)

@@ -17,7 +17,7 @@ from geoprune.data.networks.edge_columns import EDGES
 from geoprune.data.networks.node_edge_tables import NODES
 from geoprune.data.options import ReadOptions
 from geoprune.data.places import Places
-from geoprune.data.streets import OSM_CREDIT, Streets
+from geoprune.data.streets import OSM_CREDIT, StreetData
 from geoprune.data.tables import Layout, Table, open_table
 from geoprune.data.trips.generate import DEFAULT_TRIPS, generate_trips
 from geoprune.data.trips.layout import TRIPS, TRIPS_WITH_ZONES
@@ -110,7 +110,7 @@ def _check_choices(options: ReadOptions, trips: FilePath | None, zones: FilePath
 
 
 def _given_or_found(
-    given: FilePath | None, streets: Streets, kind: str, option: str
+    given: FilePath | None, streets: StreetData, kind: str, option: str
 ) -> tuple[File | None, list[Note]]:
     """The user's file, or else the first of its `kind` in a MATSim scenario's folder."""
     if given is not None:
@@ -122,7 +122,7 @@ def _given_or_found(
     return files[0], [note.advising(f"Name others with {option}.", option=option)]
 
 
-def _open(file: File, layout: Layout, streets: Streets, options: ReadOptions) -> Table:
+def _open(file: File, layout: Layout, streets: StreetData, options: ReadOptions) -> Table:
     kind = file.kind(layout.expected)
     if kind == "zip" and len(members := zip_members(file.path)) == 1:
         kind = (file := File(file.path, members[0])).kind(layout.expected)
@@ -135,16 +135,16 @@ def _open(file: File, layout: Layout, streets: Streets, options: ReadOptions) ->
     return open_table(file.path, layout, options, member=file.member)
 
 
-def _streets_of(network: Any, options: ReadOptions, progress: Progress) -> Streets:
-    if isinstance(network, Streets):
+def _streets_of(network: Any, options: ReadOptions, progress: Progress) -> StreetData:
+    if isinstance(network, StreetData):
         return network
     if isinstance(network, City):
         credit = OSM_CREDIT if "OpenStreetMap" in network.credit else ""
-        return Streets(network.network, name=network.name, credit=credit)
+        return StreetData(network.network, name=network.name, credit=credit)
     return read_streets(network, options, progress)
 
 
-def _with_generated_trips(streets: Streets, window: Settings) -> City:
+def _with_generated_trips(streets: StreetData, window: Settings) -> City:
     count = window.requests or DEFAULT_TRIPS
     start_ms = 0 if window.start is None else parse_start(window.start, dated=False)
     trips = generate_trips(streets.network, count, seed=window.seed, start_ms=start_ms)

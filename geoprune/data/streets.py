@@ -20,7 +20,7 @@ OSM_CREDIT = "Streets © OpenStreetMap contributors (ODbL)."
 
 
 @dataclass(frozen=True, eq=False)
-class Streets:
+class StreetData:
     """A Network, with what its files said that the Network does not keep."""
 
     network: Network
@@ -48,7 +48,7 @@ class Streets:
         crs: str | None = None,
         credit: str = "",
         links: pd.Series | None = None,
-    ) -> "Streets":
+    ) -> "StreetData":
         """Apply `build_network` to a reader's tables, and remember the nodes that it left out."""
         network, repairs = build_network(
             nodes,

@@ -11,7 +11,7 @@ from geoprune.data.layers import Layer, read_features
 from geoprune.data.options import ReadOptions
 from geoprune.data.places import Placed
 from geoprune.data.projection import shapes_to_degrees
-from geoprune.data.streets import Streets
+from geoprune.data.streets import StreetData
 from geoprune.data.tables import Layout
 from geoprune.data.tables.numbers import is_gap
 from geoprune.errors import InputError
@@ -32,7 +32,9 @@ ZONE_LAYER = Layer("zones", 2, "(?!)", ZONES.expected)
 class Zones:
     """The nodes in each zone. Polygons that share an id are one zone; a node is in at most one."""
 
-    def __init__(self, file: str, ids: pd.Series, polygons: np.ndarray, streets: Streets) -> None:
+    def __init__(
+        self, file: str, ids: pd.Series, polygons: np.ndarray, streets: StreetData
+    ) -> None:
         zone_of_polygon, distinct = pd.factorize(as_ids(ids), sort=True)
         self._ids = pd.Index(distinct)
         tree = shapely.STRtree(polygons)
@@ -81,7 +83,7 @@ class Zones:
         return self._nodes[self._first[start] + origin], self._nodes[self._first[end] + destination]
 
 
-def read_zones(path: Path, streets: Streets, options: ReadOptions) -> Zones:
+def read_zones(path: Path, streets: StreetData, options: ReadOptions) -> Zones:
     """The zones at `path`, on `streets`, with any column or projection that `options` name.
 
     Raises InputError if the file has no polygons with ids, or none of them is on the network.

@@ -10,7 +10,7 @@ from geoprune.data.files import File
 from geoprune.data.networks import one_way
 from geoprune.data.options import LOCAL, ReadOptions
 from geoprune.data.projection import are_degrees, choose_crs, is_known_crs, to_degrees
-from geoprune.data.streets import Streets
+from geoprune.data.streets import StreetData
 from geoprune.data.tables.numbers import read_numbers
 from geoprune.data.units import UnitCheck
 from geoprune.data.xml_stream import XmlReader
@@ -30,7 +30,7 @@ _NODE_FIELDS = ("id", "x", "y")
 _LINK_FIELDS = ("id", "from", "to", "length", "freespeed", "modes", "type")
 
 
-def read_matsim_network(file: File, options: ReadOptions, progress: Progress) -> Streets:
+def read_matsim_network(file: File, options: ReadOptions, progress: Progress) -> StreetData:
     """Read a network `file` by `options`, telling `progress`. With no projection it is local."""
     document = _NetworkXml(*file)
     document.read(options, progress)
@@ -69,7 +69,7 @@ def read_matsim_network(file: File, options: ReadOptions, progress: Progress) ->
     if document.names:
         roads["name"] = roads["id"].map(document.names)
     links_to = ends[ends.isin(nodes["id"])]
-    return Streets.build(nodes, roads, name, notes=notes, crs=crs, links=links_to)
+    return StreetData.build(nodes, roads, name, notes=notes, crs=crs, links=links_to)
 
 
 def standard_crs(name: str) -> str | None:
@@ -86,7 +86,7 @@ def standard_crs(name: str) -> str | None:
     return name if re.search(r"[:\[=]", name) and is_known_crs(name) else None
 
 
-def node_of_link(streets: Streets, file: str, links: pd.Series) -> pd.Series:
+def node_of_link(streets: StreetData, file: str, links: pd.Series) -> pd.Series:
     """The `to` node, in `streets`, of each of the `links` that `file` names, or NaN."""
     if streets.links is None:
         raise InputError(

@@ -14,7 +14,7 @@ from geoprune import wording
 from geoprune.data.files import File
 from geoprune.data.matsim.network import CRS_ATTRIBUTE, node_of_link, standard_crs
 from geoprune.data.options import ReadOptions
-from geoprune.data.streets import Streets
+from geoprune.data.streets import StreetData
 from geoprune.data.tables import Table
 from geoprune.data.trips.layout import TRIPS
 from geoprune.data.xml_stream import XmlReader
@@ -36,7 +36,7 @@ _NOWHERE = ("", "", "")
 class PlansTable(Table):
     """Row numbers are the lines of the legs."""
 
-    def __init__(self, file: File, streets: Streets, options: ReadOptions) -> None:
+    def __init__(self, file: File, streets: StreetData, options: ReadOptions) -> None:
         super().__init__(file.name, TRIPS, replace(options, time_unit="s"))
         self._file, self._streets = file, streets
         self.header = list(_COLUMNS)

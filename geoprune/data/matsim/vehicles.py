@@ -7,7 +7,7 @@ import pandas as pd
 from geoprune.data.files import File
 from geoprune.data.matsim.network import node_of_link
 from geoprune.data.options import ReadOptions
-from geoprune.data.streets import Streets
+from geoprune.data.streets import StreetData
 from geoprune.data.tables import Layout, Table
 from geoprune.data.xml_stream import XmlReader
 from geoprune.errors import InputError
@@ -18,7 +18,9 @@ _ROLES = {"id": "vehicle_id", "start_link": "node", "capacity": "capacity"}
 class VehiclesTable(Table):
     """A vehicle starts at the `to` node of its link. Row numbers are line numbers."""
 
-    def __init__(self, file: File, layout: Layout, streets: Streets, options: ReadOptions) -> None:
+    def __init__(
+        self, file: File, layout: Layout, streets: StreetData, options: ReadOptions
+    ) -> None:
         super().__init__(file.name, layout, options)
         self._file, self._streets = file, streets
         self.header = list(_ROLES)

@@ -33,7 +33,7 @@ from geoprune.data.networks.osm import read_osm, read_overpass_json
 from geoprune.data.networks.osmnx_files import is_osmnx_geopackage, read_geopackage, read_graphml
 from geoprune.data.networks.osmnx_graph import read_graph
 from geoprune.data.options import ReadOptions
-from geoprune.data.streets import Streets
+from geoprune.data.streets import StreetData
 from geoprune.errors import InputError
 from geoprune.progress import Progress, silent
 
@@ -45,7 +45,7 @@ _EXPECTED = (
 )
 
 
-def read_streets(source: Any, options: ReadOptions, progress: Progress = silent) -> Streets:
+def read_streets(source: Any, options: ReadOptions, progress: Progress = silent) -> StreetData:
     """Read a `source`: a path, an Area or an OSMnx graph.
 
     `options` settle what its files do not say, and `progress` is told of each step.
@@ -67,7 +67,7 @@ def read_streets(source: Any, options: ReadOptions, progress: Progress = silent)
             path = path.parent if is_half else path
         streets = _read_path(path, options, progress)
         name = path.resolve().name.partition(".")[0]
-        return replace(streets, name=name or Streets.name)
+        return replace(streets, name=name or StreetData.name)
     if hasattr(source, "is_directed"):
         return read_graph(source, options)
     raise InputError(
@@ -87,7 +87,7 @@ def holds_centrelines(path: Path) -> bool:
     return kind in ("shapefile", "JSON")
 
 
-def _read_path(path: Path, options: ReadOptions, progress: Progress) -> Streets:
+def _read_path(path: Path, options: ReadOptions, progress: Progress) -> StreetData:
     if holds_centrelines(path):
         return read_centrelines(path, options, progress)
     kind = "folder" if path.is_dir() else kind_of(first_bytes(path, _EXPECTED))
@@ -107,7 +107,9 @@ def _read_path(path: Path, options: ReadOptions, progress: Progress) -> Streets:
     return _read_file(path, options, progress)
 
 
-def _read_folder(path: Path, names: list[str], options: ReadOptions, progress: Progress) -> Streets:
+def _read_folder(
+    path: Path, names: list[str], options: ReadOptions, progress: Progress
+) -> StreetData:
     """A folder or a zip."""
     if not has_node_and_edge_tables(names):
         found = files_by_kind(path)
@@ -122,7 +124,7 @@ def _read_folder(path: Path, names: list[str], options: ReadOptions, progress: P
     return read_node_edge_tables(find_network_files(path), options, progress)
 
 
-def _read_file(path: Path, options: ReadOptions, progress: Progress) -> Streets:
+def _read_file(path: Path, options: ReadOptions, progress: Progress) -> StreetData:
     head = first_bytes(path, _EXPECTED)
     match kind := kind_of(head):
         case "osm" if encoding := marked_encoding(head) or options.encoding:

@@ -18,7 +18,7 @@ from geoprune.data.networks.edge_columns import EDGES, RoadColumns
 from geoprune.data.networks.junctions import split_at_junctions
 from geoprune.data.options import ReadOptions
 from geoprune.data.projection import choose_crs, flat_map, to_degrees
-from geoprune.data.streets import Streets
+from geoprune.data.streets import StreetData
 from geoprune.data.tables.numbers import read_numbers
 from geoprune.data.units import UnitCheck
 from geoprune.errors import InputError
@@ -46,7 +46,7 @@ LINES = replace(
 STREET_LAYER = Layer("lines", 1, "road|street|cent(re|er)_?line|edge|link", LINES.expected)
 
 
-def read_centrelines(path: Path, options: ReadOptions, progress: Progress) -> Streets:
+def read_centrelines(path: Path, options: ReadOptions, progress: Progress) -> StreetData:
     """Read the lines at `path` by `options`, telling `progress`. Rows count features."""
     progress(f"Reading {path.name}", None)
     features = read_features(path, STREET_LAYER, limits.MAX_EDGES)
@@ -90,7 +90,7 @@ def read_centrelines(path: Path, options: ReadOptions, progress: Progress) -> St
     ids = _node_ids(nodes["id"], points, rows)
     edges = edges.assign(source=edges["source"].map(ids), target=edges["target"].map(ids))
     nodes = nodes.assign(id=nodes["id"].map(ids))
-    return Streets.build(nodes, edges.drop(columns="length_m"), file, notes=notes, crs=crs)
+    return StreetData.build(nodes, edges.drop(columns="length_m"), file, notes=notes, crs=crs)
 
 
 def _points(

@@ -21,7 +21,7 @@ from pyproj import Geod
 from geoprune import limits
 from geoprune.data.networks import osm_tags
 from geoprune.data.networks.osm import read_overpass_json
-from geoprune.data.streets import Streets
+from geoprune.data.streets import StreetData
 from geoprune.errors import InputError
 from geoprune.notes import Note
 from geoprune.progress import Progress
@@ -88,7 +88,7 @@ class _DownloadError(Exception):
     """The cause, in words for the user."""
 
 
-def download_streets(area: Area, progress: Progress) -> Streets:
+def download_streets(area: Area, progress: Progress) -> StreetData:
     """Fetch an `area`'s streets, telling `progress`. InputError names the cause of a failure."""
     asking, notes, matched = _Asking(area.timeout_s, progress), [], ""
     try:

@@ -15,7 +15,7 @@ from geoprune.data.networks.edge_columns import EDGES, RoadColumns
 from geoprune.data.options import ReadOptions
 from geoprune.data.places import LATITUDES, LONGITUDES
 from geoprune.data.projection import choose_crs, is_known_crs, shapes_to_degrees, to_degrees
-from geoprune.data.streets import Streets
+from geoprune.data.streets import StreetData
 from geoprune.data.tables import Layout, Table, open_table
 from geoprune.data.tables.columns import plain_name
 from geoprune.data.tables.numbers import is_gap
@@ -82,7 +82,7 @@ def find_network_files(path: Path) -> dict[str, File]:
 
 def read_node_edge_tables(
     files: dict[str, File], options: ReadOptions, progress: Progress
-) -> Streets:
+) -> StreetData:
     """Read the `files` that `find_network_files` found, by `options`, telling `progress`."""
     node_table, edge_table = (
         _open(files["nodes"], NODES, options),
@@ -117,7 +117,7 @@ def read_node_edge_tables(
         stated.get("speed"),
     )
     edges = _open_to_cars(edges.assign(**columns.names()), columns)
-    return Streets.build(
+    return StreetData.build(
         nodes, edges, node_table.name, edges_file=edge_table.name, notes=notes, crs=crs
     )
 

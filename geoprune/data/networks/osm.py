@@ -16,7 +16,7 @@ from geoprune.data.files import first_bytes, kind_of
 from geoprune.data.networks import osm_tags, roads
 from geoprune.data.networks.junctions import split_at_junctions
 from geoprune.data.options import ReadOptions
-from geoprune.data.streets import OSM_CREDIT, Streets
+from geoprune.data.streets import OSM_CREDIT, StreetData
 from geoprune.data.xml_stream import XmlReader
 from geoprune.errors import InputError
 from geoprune.notes import Note
@@ -78,7 +78,7 @@ class _Roads:
         columns = {"road": self._road, "node": self._node, "lon": self._lon, "lat": self._lat}
         return pd.DataFrame({name: np.array(values) for name, values in columns.items()})
 
-    def streets(self, points: pd.DataFrame, within: shapely.Geometry | None = None) -> Streets:
+    def streets(self, points: pd.DataFrame, within: shapely.Geometry | None = None) -> StreetData:
         """Join the roads, which are cut at barriers, at missing nodes and outside `within`."""
         gone = points["lon"].isna()
         if gone.any():
@@ -95,7 +95,7 @@ class _Roads:
         for speed in ("forward_kph", "backward_kph"):
             table[speed] = roads.read_speeds(table[speed])
         nodes, edges = split_at_junctions(points, table)
-        return Streets.build(nodes, edges, self.file, notes=self._notes(), credit=OSM_CREDIT)
+        return StreetData.build(nodes, edges, self.file, notes=self._notes(), credit=OSM_CREDIT)
 
     def _at_barriers(self, points: pd.DataFrame) -> pd.Series:
         """A barrier at the very end of a road is in nobody's way."""
@@ -116,7 +116,7 @@ class _Roads:
                 )
 
 
-def read_osm(path: Path, options: ReadOptions, progress: Progress) -> Streets:
+def read_osm(path: Path, options: ReadOptions, progress: Progress) -> StreetData:
     """Read the export or extract at `path` by `options`, telling `progress`.
 
     Points between junctions become the streets' shapes.
@@ -140,7 +140,7 @@ def read_osm(path: Path, options: ReadOptions, progress: Progress) -> Streets:
 
 def read_overpass_json(
     answer: Mapping[str, Any], file: str, within: shapely.Geometry | None = None
-) -> Streets:
+) -> StreetData:
     """The roads in Overpass's `answer`, called `file`, that lie `within` an outline."""
     _refuse_if_cut_short(file, str(answer.get("remark", "")))
     found, places = _Roads(file), {}

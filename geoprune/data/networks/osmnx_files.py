@@ -18,7 +18,7 @@ from geoprune.data.networks.osmnx_graph import (
     streets_from_attributes,
 )
 from geoprune.data.options import ReadOptions
-from geoprune.data.streets import Streets
+from geoprune.data.streets import StreetData
 from geoprune.data.xml_stream import XmlReader
 from geoprune.errors import InputError
 from geoprune.progress import Progress
@@ -26,7 +26,7 @@ from geoprune.progress import Progress
 _WANTED = {*NODE_ATTRIBUTES, *EDGE_ATTRIBUTES, "crs"}
 
 
-def read_graphml(path: Path, options: ReadOptions, progress: Progress) -> Streets:
+def read_graphml(path: Path, options: ReadOptions, progress: Progress) -> StreetData:
     """Read the GraphML at `path` by `options`, telling `progress`. Its rows are its lines."""
     document = _GraphmlXml(path)
     document.read(options, progress)
@@ -41,7 +41,7 @@ def is_osmnx_geopackage(path: Path) -> bool:
     return {"nodes", "edges"} <= set(geopackage_layers(path))
 
 
-def read_geopackage(path: Path, options: ReadOptions, progress: Progress) -> Streets:
+def read_geopackage(path: Path, options: ReadOptions, progress: Progress) -> StreetData:
     """Read the layers "nodes" and "edges" at `path` by `options`, telling `progress`."""
     progress(f"Reading {path.name}", None)
     points = read_layer(path, "nodes", limits.MAX_NODES, "nodes")

@@ -10,7 +10,7 @@ from geoprune import limits, wording
 from geoprune.data.networks import one_way, osm_tags, roads
 from geoprune.data.options import ReadOptions
 from geoprune.data.projection import choose_crs, shapes_to_degrees, to_degrees
-from geoprune.data.streets import OSM_CREDIT, Streets
+from geoprune.data.streets import OSM_CREDIT, StreetData
 from geoprune.data.tables.numbers import read_numbers
 from geoprune.data.units import UnitCheck
 from geoprune.errors import InputError
@@ -26,7 +26,7 @@ EDGE_ATTRIBUTES = (
 _TRUE, _FALSE = ("true", "1"), ("false", "0")
 
 
-def read_graph(graph: Any, options: ReadOptions) -> Streets:
+def read_graph(graph: Any, options: ReadOptions) -> StreetData:
     """Read by `options` a NetworkX `graph` whose nodes have `x` and `y`. It is left unchanged."""
     limits.check_limit(len(graph), limits.MAX_NODES, "nodes")
     nodes = pd.DataFrame(
@@ -51,7 +51,7 @@ def streets_from_attributes(
     *,
     directed: bool,
     crs: str | None,
-) -> Streets:
+) -> StreetData:
     """The streets of a `file`'s graph, `directed` or not, in its own `crs` or that of `options`.
 
     `nodes` has `id` and `edges` has `u` and `v`, besides OSMnx's attributes and maybe `row`.
@@ -96,7 +96,7 @@ def streets_from_attributes(
     ids = as_text(places["id"])
     places = places[_touches(ids, kept) | ~_touches(ids, ways)]
     credit = OSM_CREDIT if {"osmid", "highway"} & set(edges) else ""
-    return Streets.build(places, kept, file, notes=notes, crs=crs, credit=credit)
+    return StreetData.build(places, kept, file, notes=notes, crs=crs, credit=credit)
 
 
 def _touches(ids: pd.Series, ways: pd.DataFrame) -> pd.Series:

@@ -84,4 +84,5 @@ def _cast(text: pd.Series) -> Floats:
 
 
 def _finite(numbers: Floats) -> Floats:
-    return np.where(np.isfinite(numbers), numbers, np.nan)
+    # Far larger numbers are slips, and would overflow when they are given a unit.
+    return np.where(np.abs(numbers) < 1e100, numbers, np.nan)

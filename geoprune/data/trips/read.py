@@ -8,7 +8,7 @@ import pandas as pd
 from geoprune import limits, wording
 from geoprune.city import City, parse_start, show_time
 from geoprune.data.places import Places
-from geoprune.data.streets import Streets
+from geoprune.data.streets import StreetData
 from geoprune.data.tables import Table
 from geoprune.data.tables.numbers import is_gap
 from geoprune.data.trips.clock import Clock, CountingClock
@@ -67,7 +67,7 @@ class _Window:
 
 def read_trips(
     table: Table,
-    streets: Streets,
+    streets: StreetData,
     places: Places,
     zones: Zones | None,
     settings: Settings,

@@ -7,7 +7,7 @@ import streamlit as st
 
 from geoprune.city import City
 from geoprune.data import Area, save_city
-from geoprune.data.streets import Streets
+from geoprune.data.streets import StreetData
 from geoprune.errors import InputError
 from geoprune.ui.data import questions
 from geoprune.ui.data.columns import column_form
@@ -66,7 +66,7 @@ def _show_city(city: City, reading: Reading | None, caption: str) -> None:
     streets = reading and reading.streets
     with picture:
         say(caption, "quiet")
-        preview_map(city, streets.lost if isinstance(streets, Streets) else None)
+        preview_map(city, streets.lost if isinstance(streets, StreetData) else None)
     with report:
         st.html(summary_html(city))
         with st.container(horizontal=True, gap="xsmall"):

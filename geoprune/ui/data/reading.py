@@ -21,7 +21,7 @@ from geoprune.data.networks import holds_centrelines, read_streets
 from geoprune.data.networks.centrelines import LINES, STREET_LAYER
 from geoprune.data.networks.edge_columns import EDGES
 from geoprune.data.networks.node_edge_tables import NODES, find_network_files
-from geoprune.data.streets import Streets
+from geoprune.data.streets import StreetData
 from geoprune.data.tables import Layout, open_table
 from geoprune.data.trips.layout import TRIPS, TRIPS_WITH_ZONES
 from geoprune.data.zones import ZONE_LAYER, ZONES
@@ -80,7 +80,7 @@ class Reading:
     """A city or the reason why there is none, and the header of each table that opened."""
 
     inputs: Inputs
-    streets: Streets | City | None = None
+    streets: StreetData | City | None = None
     city: City | None = None
     problem: InputError | None = None
     headers: Mapping[str, Header] = field(default_factory=dict)
@@ -168,14 +168,14 @@ def _headers(
 
 def _streets(
     source: City | Area | Path, options: ReadOptions, progress: Progress
-) -> Streets | City:
+) -> StreetData | City:
     if isinstance(source, City):
         return source
     if isinstance(source, Path) and is_saved_city(source):
         return open_city(source)
     streets = read_streets(source, options, progress)
     # Loose tables take the name of their folder, which here is one of ours.
-    return replace(streets, name=Streets.name) if streets.name == "streets" else streets
+    return replace(streets, name=StreetData.name) if streets.name == "streets" else streets
 
 
 def _city(
@@ -183,7 +183,7 @@ def _city(
 ) -> City:
     answers, trips, streets = reading.inputs.answers, paths.get("trips"), reading.streets
     has_trips = trips is not None
-    if isinstance(streets, Streets) and streets.folder is not None:
+    if isinstance(streets, StreetData) and streets.folder is not None:
         # Streets that were read before remember a folder that is gone.
         streets = replace(streets, folder=paths["streets"])
         has_trips |= "MATSim plans" in files_by_kind(paths["streets"])
