@@ -55,7 +55,11 @@ def bind(function: Callable[..., Result], *first: Any) -> Callable[..., Result]:
 
     It trusts the annotations: looking at the arguments takes longer than a small kernel does.
     """
-    return partial(function if numba.config.DISABLE_JIT else _entry_point(function), *first)
+    if numba.config.DISABLE_JIT:
+        return partial(function, *first)
+    bound = partial(_entry_point(function), *(getattr(one, "_address", one) for one in first))
+    vars(bound)["arguments"] = first  # A record's address is good only while it lives.
+    return bound
 
 
 @memoise

@@ -12,6 +12,7 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, models, register_model, unbox
@@ -146,10 +147,19 @@ class _RecordAttributes(AttributeTemplate):
 
 @unbox(_RecordType)
 def _unbox(record_type: _RecordType, record: Any, call: Any) -> Any:
-    address = call.pyapi.object_getattr_string(record, "_address")
-    pointer = call.pyapi.long_as_voidptr(address)
-    call.pyapi.decref(address)
-    return NativeValue(call.builder.bitcast(pointer, _WORD.as_pointer()))
+    python, builder = call.pyapi, call.builder
+    word = cgutils.alloca_once_value(builder, python.voidptr(None))
+    is_address = builder.icmp_unsigned(
+        "==", python.get_type(record), python.get_c_object("PyLong_Type")
+    )
+    with builder.if_else(is_address) as (given, looked_up):
+        with given:
+            builder.store(python.long_as_voidptr(record), word)
+        with looked_up:
+            address = python.object_getattr_string(record, "_address")
+            builder.store(python.long_as_voidptr(address), word)
+            python.decref(address)
+    return NativeValue(builder.bitcast(builder.load(word), _WORD.as_pointer()))
 
 
 def _word(builder: Any, record_type: _RecordType, block: Any, name: str, offset: int = 0) -> Any:

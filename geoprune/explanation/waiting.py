@@ -51,7 +51,7 @@ def _serves_within(fleet: FleetState, vehicle: int, wait_ms: int) -> bool:
     longer_ms = request.time_ms + wait_ms - request.latest_pickup_ms
     request.latest_pickup_ms += longer_ms
     request.latest_dropoff_ms += longer_ms
-    serves = best_slots(fleet, vehicle)[0] < NEVER_MS
+    serves = best_slots(fleet, vehicle, NEVER_MS)[0] < NEVER_MS
     request.latest_pickup_ms -= longer_ms
     request.latest_dropoff_ms -= longer_ms
     return serves

@@ -43,7 +43,8 @@ from geoprune.fleet.state import (
     locate_busy,
     start_here,
 )
-from geoprune.network.travel_times import TravelTimes, road_ms
+from geoprune.network.reach import centre_on, reach_ms
+from geoprune.network.travel_times import TravelTimes
 from geoprune.settings import OBJECTIVES, Settings
 
 
@@ -319,7 +320,8 @@ def _send(fleet: FleetState, vehicle: int, node: int, request: int) -> bool:
     if len(rows) < 2:
         return False
     start_here(fleet, vehicle, request, rows[0])
-    write_target(rows, node, road_ms(fleet.times, state.node, node))
+    centre_on(fleet.to_goal, node)
+    write_target(rows, node, reach_ms(fleet.to_goal, state.node))
     _log(fleet, MOVE, 2)
     return True
 

@@ -42,20 +42,23 @@ _IMPOSSIBLE = NEVER_MS, NEVER_MS, 0, 0
 
 
 @kernel
-def best_slots(fleet: FleetState, vehicle: int) -> tuple[int, int, int, int]:
+def best_slots(fleet: FleetState, vehicle: int, max_cost: int) -> tuple[int, int, int, int]:
     """The least (cost, added driving, pickup slot, drop-off slot); NEVER_MS if there is none.
 
     One pass over the slots tries the drop-off in each, behind every pickup carried that far.
+    A pickup that alone costs more than `max_cost` is not tried, so dearer answers may be missed.
     """
     request, stops, state = fleet.request, fleet.stops, fleet.vehicles[vehicle]
     node, leave_ms = locate(fleet, vehicle)
     here_ms, best, carried = leave_ms, _IMPOSSIBLE, 0
+    pickup_by_ms = min(request.latest_pickup_ms, _latest_worthwhile_ms(fleet, max_cost))
+    max_added_ms = max_cost if fleet.objective == DRIVING else NEVER_MS
     for slot in range(state.end - state.next + 1):
         row = state.next + slot
         if slot > 0:
             before = stops[row - 1]
             node, here_ms, leave_ms = before.node, before.arrival_ms, before.departure_ms
-        if not carried and here_ms > request.latest_pickup_ms:
+        if not carried and here_ms > pickup_by_ms:
             break
         is_leg = row < state.end
         if (stops[row - 1].onboard if is_leg else 0) + request.passengers > state.capacity:
@@ -67,21 +70,35 @@ def best_slots(fleet: FleetState, vehicle: int) -> tuple[int, int, int, int]:
             dropoff_ms = arrival_after(node, here_ms, leave_ms, request.destination, drive_ms)
             dropoff_ms, drive_ms = dropoff_ms + pickup.delay_ms, drive_ms - leg_ms
             best = _better(best, _with_dropoff(fleet, state, pickup, slot, dropoff_ms, drive_ms))
-        if here_ms > request.latest_pickup_ms:
+        if here_ms > pickup_by_ms:
             continue
         pickup, drive_ms = fleet.pickups[carried], reach_ms(request.to_origin, node)
         pickup.arrival_ms = arrival_after(node, here_ms, leave_ms, request.origin, drive_ms)
-        if pickup.arrival_ms > request.latest_pickup_ms:
+        if pickup.arrival_ms > pickup_by_ms:
             continue
         pickup.slot, pickup.delay_ms, pickup.added_ms = slot, 0, drive_ms - leg_ms
+        onward_ms = reach_ms(request.from_origin, stops[row].node) if is_leg else request.direct_ms
+        if pickup.added_ms + onward_ms > min(
+            max_added_ms, stops[row].slack_ms if is_leg else NEVER_MS
+        ):
+            continue
         drive_ms = request.direct_ms
         dropoff_ms = _onward(
             fleet, request.origin, pickup.arrival_ms, request.destination, drive_ms
         )
         best = _better(best, _with_dropoff(fleet, state, pickup, slot, dropoff_ms, drive_ms))
         if is_leg:
-            carried = _carry(fleet, carried, stops[row])
+            carried = _carry(fleet, carried, stops[row], onward_ms)
     return best
+
+
+@inlined
+def _latest_worthwhile_ms(fleet: FleetState, max_cost: int) -> int:
+    """After this, the wait for the pickup puts any insertion above the cost."""
+    request = fleet.request
+    if fleet.objective == DRIVING:
+        return NEVER_MS
+    return request.time_ms + max_cost - (request.direct_ms if fleet.objective == RIDER_TIME else 0)
 
 
 @inlined
@@ -98,7 +115,7 @@ def _onward(fleet: FleetState, node: int, arrival_ms: int, goal: int, drive_ms: 
 
 
 @inlined
-def _carry(fleet: FleetState, carried: int, following: Rows) -> int:
+def _carry(fleet: FleetState, carried: int, following: Rows, drive_ms: int) -> int:
     """Keep the pickup just tried for later drop-offs, if it is worth it. Returns the new count.
 
     When only driving counts, the pickup with less of it is both cheaper and easier on every
@@ -106,7 +123,6 @@ def _carry(fleet: FleetState, carried: int, following: Rows) -> int:
     to carry, and insertion is linear in the number of stops.
     """
     request, pickups, new = fleet.request, fleet.pickups, fleet.pickups[carried]
-    drive_ms = reach_ms(request.from_origin, following.node)
     new.added_ms += drive_ms
     new.delay_ms = _onward(fleet, request.origin, new.arrival_ms, following.node, drive_ms)
     new.delay_ms -= following.arrival_ms
@@ -190,7 +206,7 @@ def select(fleet: FleetState, candidates: Ints) -> tuple[int, int, int, int]:
     least_cost, best = NEVER_MS, (NEVER_MS, -1, 0, 0)
     for vehicle in candidates:
         check_vehicle(fleet, vehicle)
-        cost, added_ms, pickup_slot, dropoff_slot = best_slots(fleet, vehicle)
+        cost, added_ms, pickup_slot, dropoff_slot = best_slots(fleet, vehicle, least_cost)
         if (cost, added_ms, vehicle) < (least_cost, best[0], best[1]):
             least_cost, best = cost, (added_ms, vehicle, pickup_slot, dropoff_slot)
     return best
@@ -202,7 +218,7 @@ def fill_offers(fleet: FleetState, vehicles: Ints, offers: Rows) -> int:
     count = 0
     for vehicle in vehicles:
         check_vehicle(fleet, vehicle)
-        cost, added_ms, pickup_slot, dropoff_slot = best_slots(fleet, vehicle)
+        cost, added_ms, pickup_slot, dropoff_slot = best_slots(fleet, vehicle, NEVER_MS)
         offer = offers[count]
         offer.cost, offer.added_ms, offer.vehicle = cost, added_ms, vehicle
         offer.pickup_slot, offer.dropoff_slot = pickup_slot, dropoff_slot

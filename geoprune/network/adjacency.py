@@ -12,7 +12,7 @@ ARC = rows_of(node=np.uint32, ms=np.int32)
 class Adjacency(Record):
     """Node `n` has the arcs `first[n]` up to `first[n + 1]`, in order of the node they lead to.
 
-    Hub labels have the same form: there, an arc is a shortcut to a hub.
+    Hub labels have the same form: there, an arc is a shortcut to a hub, and the quickest is first.
     """
 
     first: Ints

@@ -36,9 +36,14 @@ class Draft(Record):
             self.arcs, self.width = wider.reshape(-1), wider.shape[1]
 
     def finish(self) -> Adjacency:
+        """Each label in order of time, so that a look-up can stop early."""
         filled = np.arange(self.width) < self.sizes[:, None]
-        first = np.concatenate([[0], np.cumsum(self.sizes)])
-        return Adjacency(first, self.arcs[filled.reshape(-1)])
+        arcs = self.arcs.reshape(-1, self.width)
+        keys = np.where(filled, arcs["ms"].astype(np.int64) << 32 | arcs["node"], 2**63 - 1)
+        keys.sort(axis=1)
+        keys, labels = keys[filled], np.empty(self.sizes.sum(), ARC)
+        labels["ms"], labels["node"] = keys >> 32, keys & 0xFFFFFFFF
+        return Adjacency(np.concatenate([[0], np.cumsum(self.sizes)]), labels)
 
 
 class Search(Record):

@@ -7,7 +7,7 @@ import numpy as np
 from geoprune.compiled import Record, Rows, inlined, kernel, rows_of
 from geoprune.network.adjacency import Adjacency
 
-_NO_HUB_MS = 2**31  # above any real time, yet adding one to it cannot overflow 32 bits
+_NO_HUB_MS = 2**31  # above any real time
 _KNOWN = rows_of(stamp=np.int32, ms=np.int32)
 
 
@@ -37,6 +37,8 @@ class Reach(Record):
 @kernel
 def centre_on(reach: Reach, node: int) -> None:
     labels, hub_ms = reach.own_labels, reach.hub_ms
+    if reach.node == node:
+        return
     if reach.node >= 0:
         for arc in labels.arcs[labels.first[reach.node] : labels.first[reach.node + 1]]:
             hub_ms[arc.node] = _NO_HUB_MS
@@ -71,7 +73,9 @@ def next_arc(roads: Adjacency, to_goal: Reach, node: int, came_from: int, left_m
 @kernel
 def _scan(reach: Reach, node: int) -> int:
     labels, hub_ms = reach.other_labels, reach.hub_ms
-    least = np.uint32(_NO_HUB_MS)
+    least = _NO_HUB_MS
     for arc in labels.arcs[labels.first[node] : labels.first[node + 1]]:
-        least = min(least, np.uint32(hub_ms[arc.node] + arc.ms))
-    return int(least)
+        if arc.ms >= least:
+            break
+        least = min(least, np.int64(hub_ms[arc.node]) + arc.ms)
+    return least

@@ -1,6 +1,7 @@
 """Exact travel times between any two nodes, and the routes that take them."""
 
 import io
+import threading
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,12 +15,11 @@ from geoprune.errors import InputError, LimitError
 from geoprune.network.adjacency import Adjacency, link
 from geoprune.network.graph import Network
 from geoprune.network.hub_order import build_labels
-from geoprune.network.labelling import UNREACHED_MS
-from geoprune.network.reach import Reach, centre_on, next_arc
+from geoprune.network.reach import Reach, centre_on, next_arc, reach_ms
 from geoprune.progress import Progress, silent
 
 _LONGEST_MS = 2**31 - 1
-_LABEL_FORMAT = b"hub labels 1"
+_LABEL_FORMAT = b"hub labels 2"
 
 
 class TravelTimes(Record):
@@ -41,7 +41,7 @@ class TravelTimes(Record):
         speeds = network.speed_kph if speed_kph is None else np.array([speed_kph], np.float64)
         if speeds is None:
             raise InputError("--road-speeds needs speeds, and this network has none. Use --speed.")
-        self.network = network
+        self.network, self._by_thread = network, threading.local()
         self.x, self.y = np.ascontiguousarray(network.x), np.ascontiguousarray(network.y)
         self.top_speed_kph = float(speeds.max())
         # No road may beat the straight line at the top speed, or an ellipse could lose a vehicle.
@@ -62,7 +62,10 @@ class TravelTimes(Record):
         if pairs.size and not 0 <= pairs.min() <= pairs.max() < len(self.x):
             raise IndexError(f"Nodes are positions from 0 to {len(self.x) - 1}.")
         ms = np.empty(pairs.shape[1], np.int64)
-        _fill_times(self, pairs[0], pairs[1], ms)
+        if np.ndim(origins):
+            _fill_times(self._own_reach("to"), pairs[1], pairs[0], ms)
+        else:
+            _fill_times(self._own_reach("from"), pairs[0], pairs[1], ms)
         return ms
 
     def route(self, origin: int, destination: int) -> Ints:
@@ -73,7 +76,7 @@ class TravelTimes(Record):
         """The arcs of one route after another. Route `k` is `arcs[first[k] : first[k + 1]]`."""
         ms = self.between_each(origins, destinations)
         starts, ends = np.array(np.broadcast_arrays(origins, destinations), np.int64).reshape(2, -1)
-        first, to_goal = np.zeros(len(ms) + 1, np.int64), self.reach_to()
+        first, to_goal = np.zeros(len(ms) + 1, np.int64), self._own_reach("to")
         arcs, done = np.empty(32 * len(ms) + 256, np.int64), 0
         while (done := _fill_routes(self, to_goal, starts, ends, ms, arcs, first, done)) < len(ms):
             arcs = resized(arcs, first[done], 2 * len(arcs))
@@ -91,6 +94,13 @@ class TravelTimes(Record):
         arcs = self.roads.arcs
         parts = arcs["ms"].astype(float), arcs["node"].astype(np.int32), self.roads.first
         return csr_array(parts, shape=(len(self.x), len(self.x)))
+
+    def _own_reach(self, direction: str) -> Reach:
+        """This thread's working memory, which on a large network takes long to make."""
+        reaches = vars(self._by_thread)
+        if direction not in reaches:
+            reaches[direction] = self.reach_to() if direction == "to" else self.reach_from()
+        return reaches[direction]
 
     def _labels(self, backward: Adjacency, progress: Progress) -> tuple[Adjacency, Adjacency]:
         key = cache.content_key(
@@ -118,25 +128,10 @@ class TravelTimes(Record):
 
 
 @kernel
-def road_ms(times: TravelTimes, origin: int, destination: int) -> int:
-    """The least time by way of a hub in both labels. Labels are sorted by hub."""
-    out, back = times.to_hubs, times.from_hubs
-    i, j = out.first[origin], back.first[destination]
-    i_end, j_end = out.first[origin + 1], back.first[destination + 1]
-    least = UNREACHED_MS
-    while i < i_end and j < j_end:
-        a, b = out.arcs[i], back.arcs[j]
-        if a.node == b.node:
-            least = min(least, a.ms + b.ms)
-        i += a.node <= b.node
-        j += b.node <= a.node
-    return least
-
-
-@kernel
-def _fill_times(times: TravelTimes, origins: Ints, destinations: Ints, ms: Ints) -> None:
-    for i in range(len(ms)):
-        ms[i] = road_ms(times, origins[i], destinations[i])
+def _fill_times(reach: Reach, centres: Ints, others: Ints, ms: Ints) -> None:
+    for at in range(len(ms)):
+        centre_on(reach, centres[at])
+        ms[at] = reach_ms(reach, others[at])
 
 
 @kernel

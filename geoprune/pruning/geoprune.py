@@ -35,6 +35,7 @@ from geoprune.pruning.rules import (
     STRAIGHT_TIME,
     first_failed,
     insertion_cases,
+    is_hopeless,
     last_box,
     leg_box,
     node_box,
@@ -144,13 +145,17 @@ def _sift_answers(state: _State, count: int) -> int:
 @inlined
 def _sift(state: _State, question: int, query: int, count: int) -> int:
     """Run the index's answers through the checks, and settle the vehicles that survive."""
-    rows = state.queries.hits[answer_span(state.queries, query)]
-    left = _keep_passing(state, question, SHAPE, rows)
-    left = _keep_passing(state, question, SEATS, rows[:left])
+    fleet, rows = state.fleet, state.queries.hits[answer_span(state.queries, query)]
+    for at, row in enumerate(rows):
+        rows[at] = 0 if is_hopeless(fleet, question, row) else row
+    left = _keep_passing(state, question, SEATS, rows[: _close_gaps(rows)])
+    left = _keep_passing(state, question, SHAPE, rows[:left])
     left = _keep_passing(state, question, STRAIGHT_TIME, rows[:left])
-    left = _keep_passing(state, question, ROAD_TIME, rows[:left])
     for row in rows[:left]:
-        count = _settle(state, row, question == Q1, question == Q3, count)
+        entry = state.entries[fleet.stops[row].vehicle]
+        if entry.search != state.search and passes(fleet, question, ROAD_TIME, row, state.m_per_ms):
+            entry.search, state.kept[count] = state.search, fleet.stops[row].vehicle
+            count += question == Q3 or _has_place_for_dropoff(state, entry)
     return count
 
 
@@ -177,19 +182,13 @@ def _close_gaps(rows: Ints) -> int:
 
 
 @kernel
-def _settle(state: _State, row: int, in_o1: bool, in_o3: bool, count: int) -> int:
-    """Keep the row's vehicle if an insertion case is open to it. Returns the new count."""
-    fleet, vehicle = state.fleet, state.fleet.stops[row].vehicle
-    entry = state.entries[vehicle]
-    if entry.search == state.search:
-        return count
-    entry.search, state.kept[count] = state.search, vehicle
-    in_o2 = in_o4 = False
-    if not in_o3:
-        in_o4 = first_failed(fleet, Q4, entry.end - 1, state.m_per_ms) == PASSED
-        for leg in range(entry.next, entry.next if in_o4 else entry.end):
-            in_o2 = in_o2 or first_failed(fleet, Q2, leg, state.m_per_ms) == PASSED
-    return count + (insertion_cases(in_o1, in_o2, in_o3, in_o4) > 0)
+def _has_place_for_dropoff(state: _State, entry: Rows) -> bool:
+    """Whether an insertion case is open to a vehicle that has passed Q1 and not Q3."""
+    fleet, in_o2 = state.fleet, False
+    in_o4 = first_failed(fleet, Q4, entry.end - 1, state.m_per_ms) == PASSED
+    for leg in range(entry.next, entry.next if in_o4 else entry.end):
+        in_o2 = in_o2 or first_failed(fleet, Q2, leg, state.m_per_ms) == PASSED
+    return insertion_cases(True, in_o2, False, in_o4) > 0
 
 
 @kernel

@@ -126,6 +126,16 @@ def leaving_from(fleet: FleetState, question: int, row: int) -> tuple[int, int, 
 
 
 @inlined
+def is_hopeless(fleet: FleetState, question: int, row: int) -> bool:
+    """Whether the stop that the new one would follow is itself reached too late.
+
+    Every such row fails the checks of time. This finds most that do, and measures nothing.
+    """
+    before = fleet.stops[row - 1 if question <= Q2 else row]
+    return (before.arrival_ms > _new_stop(fleet, question)[1]) & (before.kind != TARGET)
+
+
+@inlined
 def lateness_ms(
     fleet: FleetState, question: int, row: int, by_road: bool, m_per_ms: float
 ) -> tuple[int, int]:

@@ -162,4 +162,6 @@ def _count_outcomes(fleet: FleetState, m_per_ms: float, boxes: Floats, counts: I
         check = BOX
         while insertion_cases(q1 > check, q2 > check, q3 > check, q4 > check):
             check += 1
-        counts[check + (check == PASSED and best_slots(fleet, vehicle)[0] < NEVER_MS)] += 1
+        counts[
+            check + (check == PASSED and best_slots(fleet, vehicle, NEVER_MS)[0] < NEVER_MS)
+        ] += 1
