@@ -18,7 +18,7 @@ import numpy as np
 from numba.core import serialize
 from numba.core.caching import NullCache
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import CompileResult, Flags, compile_extra
+from numba.core.compiler import Compiler, CompileResult, Flags, compile_extra
 from numba.core.registry import CPUDispatcher
 from numba.core.typing import make_concrete_template
 
@@ -29,7 +29,7 @@ from geoprune.compiled.fingerprint import fingerprint
 Function = TypeVar("Function", bound=Callable[..., Any])
 Result = TypeVar("Result")
 
-_CODE_SETTINGS = "BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "OPT", "SLP_VECTORIZE"
+_CODE_SETTINGS = "BOUNDSCHECK", "DEBUGINFO_DEFAULT", "OPT", "SLP_VECTORIZE"
 
 
 def kernel(function: Function) -> Function:
@@ -84,7 +84,7 @@ class _Kernel(CPUDispatcher):
     """
 
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
-        super().__init__(function, targetoptions=options)
+        super().__init__(function, targetoptions=options, pipeline_class=_Compiler)
         self._cache = _KernelCache(self)
         self._parts: dict[tuple[Any, ...], CompileResult] = {}
 
@@ -101,7 +101,7 @@ class _Kernel(CPUDispatcher):
         if types not in self._parts:
             flags = self.targetdescr.options.parse_as_flags(Flags(), self.targetoptions)
             flags.no_compile = flags.no_cpython_wrapper = True
-            code = _UnfinishedCode(self.targetctx.codegen(), self.py_func.__name__)
+            code = _LinkedCode(self.targetctx.codegen(), self.py_func.__name__)
             contexts = self.typingctx, self.targetctx
             part = compile_extra(*contexts, self.py_func, types, None, flags, {}, code)
             self.targetctx.insert_user_function(part.fndesc, part.fndesc, [code])
@@ -109,11 +109,32 @@ class _Kernel(CPUDispatcher):
         return self._parts[types]
 
 
-class _UnfinishedCode(JITCodeLibrary):
-    """LLVM code that is only ever linked into a caller."""
+class _Compiler(Compiler):
+    def __init__(self, typing: Any, target: Any, code: Any, *rest: Any) -> None:
+        code = _MachineCode(target.codegen(), "kernel")
+        code.enable_object_caching()
+        super().__init__(typing, target, code, *rest)
+
+
+class _MachineCode(JITCodeLibrary):
+    """Optimised in one pass, and with no vectors: kernels' loops are short and full of branches."""
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        passes, builder = self._codegen._module_pass_manager(loop_vectorize=False)
+        passes.run(self._final_module, builder)
+
+
+class _LinkedCode(_MachineCode):
+    """LLVM code that is only ever linked into a caller, and copied there only if `inlined`."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        super()._optimize_functions(module)
+        for function in module.functions:
+            if not function.is_declaration and b"alwaysinline" not in b" ".join(function.attributes):
+                function.add_function_attribute("noinline")
 
     def _optimize_final_module(self) -> None:
         pass
