@@ -47,6 +47,10 @@ class Witness:
         if self.scenario.is_safe:
             assert self.pruned.log.tolist() == self.run.log.tolist()
             assert self.pruned.schedules.tolist() == self.run.schedules.tolist()
+        compiled = Simulation(self.scenario).finish()
+        assert compiled.log.tolist() == self.pruned.log.tolist()
+        counts = ["added_ms", "vehicle", "busy", "candidates", "round", "outbid"]
+        assert compiled.decisions[counts].tolist() == self.pruned.decisions[counts].tolist()
         requests = [self.scenario.request(number) for number in range(len(self.run))]
         if batch_ms := round(self.scenario.settings.batch_s * 1000):
             for k in sorted({request.time_ms // batch_ms for request in requests}):

@@ -29,6 +29,13 @@ from geoprune.compiled.fingerprint import fingerprint
 Function = TypeVar("Function", bound=Callable[..., Any])
 Result = TypeVar("Result")
 
+_USUAL_OPTIONS = {
+    "nopython": True,
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "forceinline": False,  # or a kernel would take that on from its caller
+}
 _CODE_SETTINGS = "BOUNDSCHECK", "DEBUGINFO_DEFAULT", "OPT", "SLP_VECTORIZE"
 
 
@@ -72,8 +79,7 @@ def _compile(function: Function, **options: bool) -> Function:
     if numba.config.DISABLE_JIT:
         vars(function)["py_func"] = function  # as a compiled one has
         return function
-    usual = {"nopython": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-    return _Kernel(function, usual | options)
+    return _Kernel(function, _USUAL_OPTIONS | options)
 
 
 class _Kernel(CPUDispatcher):
@@ -133,7 +139,9 @@ class _LinkedCode(_MachineCode):
     def _optimize_functions(self, module: Any) -> None:
         super()._optimize_functions(module)
         for function in module.functions:
-            if not function.is_declaration and b"alwaysinline" not in b" ".join(function.attributes):
+            if not function.is_declaration and b"alwaysinline" not in b" ".join(
+                function.attributes
+            ):
                 function.add_function_attribute("noinline")
 
     def _optimize_final_module(self) -> None:

@@ -64,7 +64,7 @@ def measure(
     summary = audit.finish(part_of(progress, 0, repeats + 1, task)).summary()
     costs, shared = [], False
     for repeat in range(repeats):
-        simulation = Simulation(scenario, pruner=pruner)
+        simulation = Simulation(scenario, pruner=pruner, time_all=True)
         began_s, others_s = time.perf_counter(), _other_work_s()
         costs.append(simulation.finish(part_of(progress, repeat + 1, repeats + 1, task)).costs)
         took_s = time.perf_counter() - began_s

@@ -1,5 +1,7 @@
 """The fleet as Python sees it: move it on in time, try a request against it, assign one."""
 
+from collections.abc import Callable
+from functools import cached_property
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
@@ -14,6 +16,7 @@ from geoprune.fleet.insertion import (
     count_busy,
     draft_schedule,
     fill_offers,
+    rank_offers,
     select,
 )
 from geoprune.fleet.own_objective import OwnObjective
@@ -110,7 +113,7 @@ class Fleet:
         self._moved = state.moved
         self._load, self._advance = bind(load_request, state.request), bind(advance, state)
         self._select, self._count_busy = bind(select, state), bind(count_busy, state)
-        self._assign = bind(_assign, state)
+        self._assign = bind(assign_request, state)
         self._loaded: Request | None = None
 
     def __len__(self) -> int:
@@ -186,6 +189,10 @@ class Fleet:
 
     focus = state_for
 
+    def forget_request(self) -> None:
+        """For a kernel that loads requests of its own."""
+        self._loaded = None
+
     def advance_to(self, time_ms: int) -> Ints:
         """Complete the stops due by then.
 
@@ -208,6 +215,21 @@ class Fleet:
                     if not broken
                 )
         return offers
+
+    def best_offers(self, request: Request, vehicles: Ints, count: int) -> Rows:
+        """Of the `offers`, at most this many of the best, in order."""
+        if self.own_objective is not None:
+            return np.sort(self.offers(request, vehicles))[:count]
+        offers, vehicles = (
+            np.empty(min(count, len(vehicles)), OFFER),
+            np.ascontiguousarray(vehicles, np.int64),
+        )
+        self.state_for(request)
+        return offers[: self._rank_offers(vehicles, offers)]
+
+    @cached_property
+    def _rank_offers(self) -> Callable[..., int]:
+        return bind(rank_offers, self.state)
 
     def own_cost(
         self, request: Request, vehicle: int, pickup_slot: int, dropoff_slot: int
@@ -301,7 +323,7 @@ def cheapest_insertion(request: Request, candidates: Ints, fleet: Fleet) -> Matc
 
 
 @kernel
-def _assign(fleet: FleetState, vehicle: int, pickup_slot: int, dropoff_slot: int) -> bool:
+def assign_request(fleet: FleetState, vehicle: int, pickup_slot: int, dropoff_slot: int) -> bool:
     """Returns False, having changed nothing, if it needs more room."""
     check_vehicle(fleet, vehicle)
     rows, state = fleet.stops[fleet.logged :], fleet.vehicles[vehicle]

@@ -4,6 +4,8 @@ Slot `k` is the gap after the vehicle's `k`-th remaining stop, and slot 0 the ga
 Nobody waits for a rider, so a new stop delays every later one by the same time.
 """
 
+from typing import Annotated
+
 import numpy as np
 
 from geoprune.compiled import Ints, Rows, inlined, kernel, rows_of
@@ -37,6 +39,8 @@ OFFER = rows_of(
     dropoff_slot=np.int64,
 )
 """A vehicle's best way to serve a request. Offers rank by their columns, in this order."""
+
+Offers = Annotated[Rows, OFFER]
 
 _IMPOSSIBLE = NEVER_MS, NEVER_MS, 0, 0
 
@@ -224,6 +228,31 @@ def fill_offers(fleet: FleetState, vehicles: Ints, offers: Rows) -> int:
         offer.pickup_slot, offer.dropoff_slot = pickup_slot, dropoff_slot
         count += cost < NEVER_MS
     return count
+
+
+@kernel
+def rank_offers(fleet: FleetState, vehicles: Ints, offers: Offers) -> int:
+    """Fill `offers` with the vehicles' best, in order. Returns how many there are."""
+    count, max_cost = 0, NEVER_MS
+    for vehicle in vehicles:
+        check_vehicle(fleet, vehicle)
+        cost, added_ms, pickup_slot, dropoff_slot = best_slots(fleet, vehicle, max_cost)
+        at = count
+        while at and cost < NEVER_MS and (cost, added_ms, vehicle) < _rank(offers[at - 1]):
+            if at < len(offers):
+                offers[at] = offers[at - 1]
+            at -= 1
+        if cost < NEVER_MS and at < len(offers):
+            offer, count = offers[at], min(count + 1, len(offers))
+            offer.cost, offer.added_ms, offer.vehicle = cost, added_ms, vehicle
+            offer.pickup_slot, offer.dropoff_slot = pickup_slot, dropoff_slot
+            max_cost = int(offers[count - 1].cost) if count == len(offers) else NEVER_MS
+    return count
+
+
+@inlined
+def _rank(offer: Rows) -> tuple[int, int, int]:
+    return int(offer.cost), offer.added_ms, offer.vehicle
 
 
 @kernel

@@ -49,7 +49,7 @@ _ENTRY = rows_of(next=np.int32, end=np.int32, last=np.int32, search=np.int32)
 _QUERIES = _AT_PICKUP, _IN_CIRCLE = 0, 1
 
 
-class _State(Record):
+class GeoPruneState(Record):
     fleet: FleetState
     parking: Parking
     changes: Changes
@@ -75,14 +75,14 @@ class GeoPrune(Pruner):
         self._make_room()
         self._kept = np.empty(len(fleet), np.int64)
         self.idle = IdleVehicles(fleet, bound_speed_kph, self.index, self._changes, self._kept)
-        self._state = state = _State()
+        self.state = state = GeoPruneState()
         state.fleet, state.parking = fleet.state, self.idle.parking
         state.changes, state.queries, state.kept = self._changes, self._queries, self._kept
         state.m_per_ms = metres_per_ms(bound_speed_kph)
         state.entries = np.zeros(len(fleet), _ENTRY)
-        self._ask, self._sift = bind(_ask_index, state), bind(_sift_answers, state)
-        self._update_all = bind(_update_all, state)
-        self._update_after_match = bind(_update_after_match, state)
+        self._ask, self._sift = bind(ask_index, state), bind(sift_answers, state)
+        self._update_all = bind(update_all, state)
+        self._update_after_match = bind(update_after_match, state)
         self.on_move(fleet.busy_vehicles())
         self._changes.total = 0
 
@@ -112,27 +112,27 @@ class GeoPrune(Pruner):
 
     @property
     def index_bytes(self) -> int:
-        return self.index.nbytes + self.idle.parking.nbytes + self._state.entries.nbytes
+        return self.index.nbytes + self.idle.parking.nbytes + self.state.entries.nbytes
 
     def _make_room(self) -> None:
-        self._changes.reserve(2 * _most_changes.py_func(self.fleet.state))  # type: ignore[attr-defined]
+        self._changes.reserve(2 * max_changes.py_func(self.fleet.state))  # type: ignore[attr-defined]
 
 
 @inlined
-def _most_changes(fleet: FleetState) -> int:
+def max_changes(fleet: FleetState) -> int:
     """A bound on the changes that this match, or the moves before the next, can make."""
     return 2 * fleet.pending + 3 * len(fleet.vehicles)
 
 
 @kernel
-def _ask_index(state: _State) -> None:
+def ask_index(state: GeoPruneState) -> None:
     fleet, queries = state.fleet, state.queries
     ask(queries, _AT_PICKUP, LEGS, node_box(fleet, fleet.request.origin))
     ask(queries, _IN_CIRCLE, LAST_STOPS, bounding_box(waiting_circle(fleet, state.m_per_ms)))
 
 
 @kernel
-def _sift_answers(state: _State, count: int) -> int:
+def sift_answers(state: GeoPruneState, count: int) -> int:
     """Put the busy candidates in `kept` after the first `count`, and return where they end.
 
     A place for the drop-off matters only to the few vehicles that have one for the pickup in a
@@ -143,7 +143,7 @@ def _sift_answers(state: _State, count: int) -> int:
 
 
 @inlined
-def _sift(state: _State, question: int, query: int, count: int) -> int:
+def _sift(state: GeoPruneState, question: int, query: int, count: int) -> int:
     """Run the index's answers through the checks, and settle the vehicles that survive."""
     fleet, rows = state.fleet, state.queries.hits[answer_span(state.queries, query)]
     for at, row in enumerate(rows):
@@ -160,7 +160,7 @@ def _sift(state: _State, question: int, query: int, count: int) -> int:
 
 
 @inlined
-def _keep_passing(state: _State, question: int, check: int, rows: Ints) -> int:
+def _keep_passing(state: GeoPruneState, question: int, check: int, rows: Ints) -> int:
     fleet, m_per_ms = state.fleet, state.m_per_ms
     for at, row in enumerate(rows):
         rows[at] = row * passes(fleet, question, check, row, m_per_ms)
@@ -182,7 +182,7 @@ def _close_gaps(rows: Ints) -> int:
 
 
 @kernel
-def _has_place_for_dropoff(state: _State, entry: Rows) -> bool:
+def _has_place_for_dropoff(state: GeoPruneState, entry: Rows) -> bool:
     """Whether an insertion case is open to a vehicle that has passed Q1 and not Q3."""
     fleet, in_o2 = state.fleet, False
     in_o4 = first_failed(fleet, Q4, entry.end - 1, state.m_per_ms) == PASSED
@@ -192,21 +192,21 @@ def _has_place_for_dropoff(state: _State, entry: Rows) -> bool:
 
 
 @kernel
-def _update_after_match(state: _State, vehicle: int) -> bool:
-    has_room = _most_changes(state.fleet) <= len(state.changes.rows)
+def update_after_match(state: GeoPruneState, vehicle: int) -> bool:
+    has_room = max_changes(state.fleet) <= len(state.changes.rows)
     if has_room:
         _update(state, vehicle)
     return has_room
 
 
 @kernel
-def _update_all(state: _State, vehicles: Ints) -> None:
+def update_all(state: GeoPruneState, vehicles: Ints) -> None:
     for vehicle in vehicles:
         _update(state, vehicle)
 
 
 @kernel
-def _update(state: _State, vehicle: int) -> None:
+def _update(state: GeoPruneState, vehicle: int) -> None:
     """A new schedule replaces all of the vehicle's entries. Reaching a stop drops one leg."""
     fleet, changes = state.fleet, state.changes
     old, new = state.entries[vehicle], fleet.vehicles[vehicle]

@@ -21,7 +21,7 @@ from geoprune.pruning.parking import Parking, lowest_at, lowest_of_size, repark_
 from geoprune.pruning.rules import excess_m, straight_ms, waiting_circle
 
 _FIRST_RADIUS_M = 200.0
-_WIDENING = 3
+_WIDENING = 2
 
 
 class IdleSearch(Record):
@@ -56,7 +56,7 @@ class IdleVehicles:
         search.m_per_ms = metres_per_ms(bound_speed_kph)
         search.nearby, search.timed = Heap(len(fleet)), Heap(len(fleet))
         search.tried = np.empty(len(fleet), np.int64)
-        self._begin, self._examine = bind(_begin, search), bind(_examine, search)
+        self._begin, self._examine = bind(begin_search, search), bind(examine_answers, search)
         self.update(fleet.idle_vehicles())
 
     def update(self, vehicles: Ints) -> None:
@@ -98,7 +98,7 @@ def network_box(fleet: Fleet) -> Box:
 
 
 @kernel
-def _begin(search: IdleSearch, wanted: int) -> None:
+def begin_search(search: IdleSearch, wanted: int) -> None:
     search.wanted, search.seen_ms, search.timed.size = wanted, -1, 0
     search.found_count = search.tried_count = 0
     _ask_within(search, int(_FIRST_RADIUS_M / search.m_per_ms) + 1)
@@ -114,7 +114,7 @@ def _ask_within(search: IdleSearch, within_ms: int) -> None:
 
 
 @kernel
-def _examine(search: IdleSearch) -> int:
+def examine_answers(search: IdleSearch) -> int:
     """Try the nodes newly found. Returns the count if that settles it, or -1 to ask for more."""
     fleet, request = search.parking.fleet, search.parking.fleet.request
     circle = waiting_circle(fleet, search.m_per_ms)

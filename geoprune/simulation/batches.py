@@ -27,8 +27,7 @@ def shortlist(request: Request, candidates: Ints, fleet: Fleet, size: int) -> Ro
     It can need no others. Cutting every list so gives the solver the same pairs under every exact
     pruner, and so the same choice among ties.
     """
-    offers = fleet.offers(request, candidates)
-    return offers[np.lexsort((offers["vehicle"], offers["added_ms"], offers["cost"]))[:size]]
+    return fleet.best_offers(request, candidates, size)
 
 
 class Round:

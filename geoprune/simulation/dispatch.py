@@ -19,6 +19,7 @@ from geoprune.pruning.indexes import DEFAULT_INDEX
 from geoprune.pruning.registry import PrunerChoice, check_choice, make_pruner
 from geoprune.settings import Settings
 from geoprune.simulation.batches import Round, check_pairs, shortlist
+from geoprune.simulation.compiled_loop import CompiledLoop
 from geoprune.simulation.rebalancing import plan_moves
 from geoprune.simulation.run import DECISION, UNKNOWN, UNSERVED, Costs, Run
 from geoprune.simulation.scenario import Scenario, prepare
@@ -27,11 +28,16 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Counts = tuple[int, int, int, int]
 
 _REPORT_EVERY_S = 0.05
+_SAMPLE_ONE_IN = 64
 _warm: set[tuple[object, ...]] = set()
 
 
 class Simulation:
-    """A run in the making. With `count_feasible`, every busy vehicle is also tried, untimed."""
+    """A run in the making.
+
+    With `count_feasible`, every busy vehicle is also tried, untimed. With `time_all`, every request
+    goes through the plain loop, so that the phases of `Costs` are measured and not sampled.
+    """
 
     def __init__(
         self,
@@ -40,6 +46,7 @@ class Simulation:
         pruner: PrunerChoice = "geoprune",
         index: str = DEFAULT_INDEX,
         count_feasible: bool = False,
+        time_all: bool = False,
     ) -> None:
         self.scenario = scenario
         self.decided = 0
@@ -50,6 +57,11 @@ class Simulation:
         self._unserved: list[Request] = []
         self._rebalance_at_ms = NEVER_MS
         self._audit_lookups, self._simulate_s, self._stretch = 0, 0.0, 16
+        self._compiled: CompiledLoop | None = None
+        self._compiled_s = 0.0
+        is_plain = time_all or count_feasible or scenario.settings.batch_ms
+        if CompiledLoop.suits(self._pruner) and not is_plain:
+            self._compiled = CompiledLoop(self._pruner, scenario.requests, self._decisions)
 
         self._watch = watch = _Stopwatch()
         self._candidates = watch.timing("prune_s", self._pruner.candidates)
@@ -67,12 +79,17 @@ class Simulation:
     def advance(self) -> None:
         """Decide the next requests: whole batches, as many as take a twentieth of a second."""
         began, scenario = perf_counter(), self.scenario
-        last = min(self.decided + self._stretch, len(self._decisions)) - 1
+        end = min(self.decided + self._stretch, len(self._decisions))
         if scenario.settings.batch_ms:
-            while self.decided <= last:
+            while self.decided < end:
                 self._decide_batch(scenario.requests_in(scenario.batch_of(self.decided)))
+        elif self._compiled is None:
+            self._decide_each(scenario.requests_in(range(self.decided, end)))
         else:
-            self._decide_each(scenario.requests_in(range(self.decided, last + 1)))
+            sample_end = self.decided + (end - self.decided) // _SAMPLE_ONE_IN
+            self._decide_each(scenario.requests_in(range(self.decided, sample_end)))
+            while self.decided < end:
+                self._decide_compiled(self._compiled, end)
         took_s = perf_counter() - began
         self._simulate_s += took_s
         is_quick = took_s < _REPORT_EVERY_S
@@ -87,9 +104,10 @@ class Simulation:
     def result(self) -> Run:
         """The run so far. Going on does not change it."""
         fleet, decisions = self._fleet, self._decisions[: self.decided]
+        scale = 1 + self._compiled_s / (sum(self._watch.seconds.values()) or 1)
         costs = Costs(
             simulate_s=self._simulate_s,
-            **self._watch.seconds,
+            **{phase: seconds * scale for phase, seconds in self._watch.seconds.items()},
             lookups=fleet.state.request.lookups - self._audit_lookups,
             index_writes=self._pruner.index_writes,
             index_bytes=self._pruner.index_bytes,
@@ -112,6 +130,23 @@ class Simulation:
                 fleet.assign(request, match)
                 self._on_match(match.vehicle)
         self._record(decisions)
+
+    def _decide_compiled(self, loop: CompiledLoop, end: int) -> None:
+        """One request by the plain loop, which rebalances and makes room, and then many more."""
+        began = self.decided
+        self._decide_each([self.scenario.request(began)])
+        first, times_ms = self.decided, self.scenario.decided_ms
+        if period_ms := self.scenario.settings.rebalance_ms:
+            end = min(
+                end, int(times_ms.searchsorted((times_ms[began] // period_ms + 1) * period_ms))
+            )
+        began_s = perf_counter()
+        self.decided = loop.decide(first, end)
+        self._compiled_s += perf_counter() - began_s
+        if period_ms:
+            for at in np.flatnonzero(self._decisions["vehicle"][first : self.decided] == UNSERVED):
+                request = self.scenario.request(first + at)
+                self._leave_unserved(request, since_ms=request.time_ms + 1)
 
     def _decide_batch(self, requests: Sequence[Request]) -> None:
         """Rounds repeat on the requests that are left, until one places nothing."""

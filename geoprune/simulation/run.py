@@ -36,7 +36,10 @@ DECISION = rows_of(
 
 @dataclass(frozen=True)
 class Costs:
-    """What a run took. The four phases leave out the fleet's own bookkeeping."""
+    """What a run took. The four phases leave out the fleet's own bookkeeping.
+
+    Where the compiled loop ran, they share out the time as a sample of the requests did.
+    """
 
     simulate_s: float = 0.0
     prune_s: float = 0.0

@@ -114,3 +114,19 @@ def test_a_growing_run_already_has_its_final_past():
 def test_settings_out_of_range_are_refused_by_name(settings):
     with pytest.raises(InputError, match=f"--{next(iter(settings))[:3]}"):
         Settings(**settings)
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"stop_time_s": 30, "rebalance_s": 60, "objective": "wait"}]
+)
+def test_the_compiled_loop_makes_the_plain_loops_run(options):
+    scenario = prepare(
+        geoprune.load_city(), geoprune.Settings(vehicles=300, requests=5_000, **options)
+    )
+    plain, compiled = (Simulation(scenario, time_all=time_all) for time_all in (True, False))
+    one, other = plain.finish(), compiled.finish()
+    for rows in "log", "decisions", "schedules":
+        assert np.array_equal(getattr(one, rows), getattr(other, rows))
+    assert one.costs.index_writes == other.costs.index_writes
+    assert plain._compiled_s == 0 < compiled._compiled_s
+    assert 0 < other.costs.prune_s < other.costs.simulate_s

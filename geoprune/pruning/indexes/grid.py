@@ -26,7 +26,7 @@ from geoprune.pruning.indexes.interface import (
 
 # Powers of two, in metres, near the size of what each tree is asked about.
 _FINEST_SHIFT = {LEGS: 10, LAST_STOPS: 11, IDLE: 8}
-_MOST_CELLS_ACROSS_SHIFT = 9
+_MAX_CELLS_ACROSS_SHIFT = 9
 _BLOCK = 16
 
 _ENTRY = rows_of(item=np.int32, **SIDES)
@@ -35,7 +35,7 @@ _LAYER = rows_of(**dict.fromkeys(("shift", "columns", "rows", "cell", "size", "w
 _TREE = rows_of(finest=np.int64, coarsest=np.int64, size=np.int64)
 
 
-class _Grids(Record):
+class Grids(Record):
     left: int
     bottom: int
     trees: Annotated[Rows, _TREE]
@@ -55,22 +55,22 @@ class GridIndex(Index):
         layers: list[tuple[int, ...]] = []
         cells = 0
         for tree in TREES:
-            finest = max(_FINEST_SHIFT[tree], one_cell_shift - _MOST_CELLS_ACROSS_SHIFT)
+            finest = max(_FINEST_SHIFT[tree], one_cell_shift - _MAX_CELLS_ACROSS_SHIFT)
             shifts = range(finest, max(finest, one_cell_shift) + 1)
             trees.append((len(layers), len(layers) + len(shifts) - 1, 0))
             for shift in shifts:
                 columns, rows = (width >> shift) + 1, (height >> shift) + 1
                 layers.append((shift, columns, rows, cells, 0, 0))
                 cells += columns * rows
-        self._grids = grids = _Grids()
+        self.grids = grids = Grids()
         grids.left, grids.bottom, grids.free_block = bounds.left, bounds.bottom, -1
         grids.trees, grids.layers = np.array(trees, _TREE), np.array(layers, _LAYER)
         grids.cells = np.zeros(cells, _CELL)
         grids.entries, grids.next_block = np.empty(0, _ENTRY), np.empty(0, np.int32)
-        self._apply, self._search = bind(_apply, grids), bind(_search, grids)
+        self._apply, self._search = bind(apply_changes, grids), bind(answer_queries, grids)
 
     def apply(self, changes: Changes) -> None:
-        grids = self._grids
+        grids = self.grids
         while not self._apply(changes):
             used = grids.blocks_used
             blocks = 2 * used + changes.count
@@ -83,18 +83,18 @@ class GridIndex(Index):
 
     @property
     def nbytes(self) -> int:
-        return self._grids.cells.nbytes + self._grids.blocks_used * (_BLOCK * _ENTRY.itemsize + 4)
+        return self.grids.cells.nbytes + self.grids.blocks_used * (_BLOCK * _ENTRY.itemsize + 4)
 
 
 @inlined
-def _place(grids: _Grids, layer: Rows, x: int, y: int) -> tuple[int, int]:
+def _place(grids: Grids, layer: Rows, x: int, y: int) -> tuple[int, int]:
     """The column and row of a point. Whatever is outside belongs to the nearest cell."""
     column = min(max((x - grids.left) >> layer.shift, 0), layer.columns - 1)
     return column, min(max((y - grids.bottom) >> layer.shift, 0), layer.rows - 1)
 
 
 @kernel
-def _apply(grids: _Grids, changes: Changes) -> bool:
+def apply_changes(grids: Grids, changes: Changes) -> bool:
     """Make all the changes, or none if the blocks might run out."""
     if grids.blocks_used + changes.count > len(grids.next_block):
         return False
@@ -119,7 +119,7 @@ def _apply(grids: _Grids, changes: Changes) -> bool:
 
 
 @inlined
-def _extend(grids: _Grids, cell: Rows) -> int:
+def _extend(grids: Grids, cell: Rows) -> int:
     """Add a slot to the cell, and return it."""
     if cell.size % _BLOCK == 0:
         block = grids.free_block
@@ -134,7 +134,7 @@ def _extend(grids: _Grids, cell: Rows) -> int:
 
 
 @kernel
-def _remove(grids: _Grids, cell: Rows, item: int) -> None:
+def _remove(grids: Grids, cell: Rows, item: int) -> None:
     """Fill the item's slot with the cell's newest entry."""
     newest = cell.block * _BLOCK + (cell.size - 1) % _BLOCK
     slot = newest
@@ -151,7 +151,7 @@ def _remove(grids: _Grids, cell: Rows, item: int) -> None:
 
 
 @kernel
-def _search(grids: _Grids, queries: Queries) -> int:
+def answer_queries(grids: Grids, queries: Queries) -> int:
     """Answer the queries and return 0, or return the room that `hits` needs."""
     room = 1
     for query in queries.rows:
@@ -176,7 +176,7 @@ def _search(grids: _Grids, queries: Queries) -> int:
 
 
 @inlined
-def _scan(grids: _Grids, cell: Rows, box: Box, queries: Queries, found: int) -> int:
+def _scan(grids: Grids, cell: Rows, box: Box, queries: Queries, found: int) -> int:
     entries, hits = grids.entries, queries.hits
     block, left = cell.block, cell.size
     while left:
