@@ -1,6 +1,6 @@
 """One round of a batch: its requests' offers from one fleet, and the best assignment of them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,6 +12,8 @@ from geoprune.fleet.fleet import Fleet, Match
 from geoprune.fleet.insertion import OFFER
 from geoprune.fleet.requests import Request
 from geoprune.simulation.assignment import UNPLACED, assign
+
+FIRST_OFFERS = 8
 
 
 class Loss(NamedTuple):
@@ -31,17 +33,41 @@ def shortlist(request: Request, candidates: Ints, fleet: Fleet, size: int) -> Ro
 
 
 class Round:
-    """A vehicle takes at most one request. Methods take a request's position in `requests`."""
+    """A vehicle takes at most one request. Methods take a request's position in `requests`.
 
-    def __init__(self, requests: Sequence[Request], shortlists: Sequence[Rows]) -> None:
+    The solver first gets each request's FIRST_OFFERS best. If it leaves one of those vehicles
+    free, no later offer could do better, so only the other requests need their whole shortlists.
+
+    Args:
+        requests: In dispatch order.
+        shortlists: Each one's `shortlist`.
+        whole_shortlist: Gives that by position, if `shortlists` stop at FIRST_OFFERS.
+    """
+
+    def __init__(
+        self,
+        requests: Sequence[Request],
+        shortlists: Sequence[Rows],
+        whole_shortlist: Callable[[int], Rows] | None = None,
+    ) -> None:
         self.requests, self.shortlists = requests, shortlists
-        self._counts = np.array([len(offers) for offers in shortlists])
-        # Joining structured arrays as bytes spares NumPy comparing their fields, pair by pair.
-        self._offers = np.frombuffer(b"".join(offers.tobytes() for offers in shortlists), OFFER)
-        self._chosen = assign(self._counts, self._offers["vehicle"], self._offers["cost"])
-        placed = np.flatnonzero(self._chosen != UNPLACED)
-        chosen = self._offers[self._chosen[placed]].tolist()
-        self.matches = {at: Match(*o[1:]) for at, o in zip(placed.tolist(), chosen, strict=True)}
+        whole_shortlist = whole_shortlist or shortlists.__getitem__
+        given = [offers[:FIRST_OFFERS] for offers in shortlists]
+        is_cut = np.array([len(offers) == FIRST_OFFERS < len(requests) for offers in given])
+        while True:
+            offers, owners = _joined(given)
+            chosen = _choose(offers, owners)
+            is_free = ~np.isin(offers["vehicle"], offers["vehicle"][chosen], kind="table")
+            needs_more = is_cut & (np.bincount(owners[is_free], minlength=len(given)) == 0)
+            if not needs_more.any():
+                break
+            pairs = len(offers)
+            for at in np.flatnonzero(needs_more).tolist():
+                given[at], is_cut[at] = whole_shortlist(at), False
+                check_pairs(pairs := pairs + len(given[at]))
+        self._costs = offers["cost"][chosen]
+        placed = zip(owners[chosen].tolist(), offers[chosen].tolist(), strict=True)
+        self.matches = {at: Match(*offer[1:]) for at, offer in placed}
         """For each request that is placed, in order."""
 
     def taker(self, vehicle: int) -> int | None:
@@ -54,13 +80,23 @@ class Round:
 
     def loss_if(self, position: int, vehicle: int, cost: float) -> Loss:
         """What the round would lose, at best, by giving this request this vehicle at this cost."""
-        owners = np.repeat(np.arange(len(self._counts)), self._counts)
-        is_left = (owners != position) & (self._offers["vehicle"] != vehicle)
-        rest, counts = self._offers[is_left], np.bincount(owners[is_left])
-        chosen = assign(counts, rest["vehicle"], rest["cost"])
-        then = np.append(rest["cost"][chosen[chosen != UNPLACED]], cost)
-        now = self._offers["cost"][self._chosen[self._chosen != UNPLACED]]
-        return Loss(len(now) - len(then), float(then.sum() - now.sum()))
+        offers, owners = _joined(self.shortlists)
+        is_left = (owners != position) & (offers["vehicle"] != vehicle)
+        rest = offers[is_left]
+        then = np.append(rest["cost"][_choose(rest, owners[is_left])], cost)
+        return Loss(len(self._costs) - len(then), float(then.sum() - self._costs.sum()))
+
+
+def _joined(shortlists: Sequence[Rows]) -> tuple[Rows, Ints]:
+    """All the offers, and the position of each one's request."""
+    # Joining structured arrays as bytes spares NumPy comparing their fields, pair by pair.
+    offers = np.frombuffer(b"".join(offers.tobytes() for offers in shortlists), OFFER)
+    return offers, np.repeat(np.arange(len(shortlists)), list(map(len, shortlists)))
+
+
+def _choose(offers: Rows, owners: Ints) -> Ints:
+    chosen = assign(np.bincount(owners), offers["vehicle"], offers["cost"])
+    return chosen[chosen != UNPLACED]
 
 
 def check_pairs(count: int) -> None:

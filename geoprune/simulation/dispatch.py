@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from geoprune.city import City
-from geoprune.compiled import Ints
+from geoprune.compiled import Ints, Rows
 from geoprune.fleet.fleet import Match, cheapest_insertion
 from geoprune.fleet.requests import Request
 from geoprune.fleet.schedule import NEVER_MS
@@ -18,7 +18,7 @@ from geoprune.progress import Progress, silent
 from geoprune.pruning.indexes import DEFAULT_INDEX
 from geoprune.pruning.registry import PrunerChoice, check_choice, make_pruner
 from geoprune.settings import Settings
-from geoprune.simulation.batches import Round, check_pairs, shortlist
+from geoprune.simulation.batches import FIRST_OFFERS, Round, check_pairs, shortlist
 from geoprune.simulation.compiled_loop import CompiledLoop
 from geoprune.simulation.rebalancing import plan_moves
 from geoprune.simulation.run import DECISION, UNKNOWN, UNSERVED, Costs, Run
@@ -174,13 +174,21 @@ class Simulation:
         self._record(list(decisions.values()))
 
     def _play_round(self, requests: Sequence[Request]) -> tuple[Round, list[Counts]]:
+        def whole_shortlist(at: int) -> Rows:
+            candidates: Any = self._pruner.candidates_in_round(requests[at], len(requests))
+            return shortlist(requests[at], candidates, self._fleet, len(requests))
+
+        # An exact search for idle vehicles begins a long list as it does a short one.
+        can_cut = self._choice == "geoprune" and self.scenario.is_safe
+        can_cut &= not self.scenario.settings.has_own_objective
+        size = min(len(requests), FIRST_OFFERS) if can_cut else len(requests)
         shortlists, counts, pairs = [], [], 0
         for request in requests:
-            candidates: Any = self._candidates_in_round(request, len(requests))
-            shortlists.append(self._shortlist(request, candidates, self._fleet, len(requests)))
+            candidates: Any = self._candidates_in_round(request, size)
+            shortlists.append(self._shortlist(request, candidates, self._fleet, size))
             counts.append(self._count(request, candidates))
             check_pairs(pairs := pairs + len(shortlists[-1]))
-        return self._round(requests, shortlists), counts
+        return self._round(requests, shortlists, whole_shortlist if can_cut else None), counts
 
     def _leave_unserved(self, request: Request, since_ms: int) -> None:
         """The first rebalancing from `since_ms` on answers it."""

@@ -4,10 +4,15 @@ import math
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
 
 import geoprune
 from geoprune import InputError, Settings
+from geoprune.explanation.report import explain_at, matches_record
+from geoprune.fleet.insertion import OFFER
+from geoprune.simulation.batches import Round
 from tests.towns import avenue_run
 
 GUIDE = Path(__file__).parents[2] / "docs/reference.md"
@@ -97,3 +102,28 @@ def test_two_requests_of_a_batch_share_a_vehicle_through_a_later_round():
 
 def test_a_wait_that_ends_before_the_batch_is_decided_is_not_met():
     assert winners(avenue_run([2], [(0, 2, 8), (9, 2, 8)], batch_s=10, max_wait_s=5)) == [-1, 0]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_round_of_long_shortlists_is_the_best_assignment(seed):
+    random = np.random.default_rng(seed)
+    requests, vehicles = random.integers(10, 40, 2)
+    costs = random.integers(0, 30, vehicles) + random.integers(0, 6, (requests, vehicles))
+    shortlists = [
+        np.sort(np.array([(c, c, v, 0, 0) for v, c in enumerate(row)], OFFER))[:requests]
+        for row in costs
+    ]
+    matches = Round(range(requests), shortlists).matches.values()
+    assert len({match.vehicle for match in matches}) == len(matches) == min(requests, vehicles)
+    assert sum(match.added_ms for match in matches) == costs[linear_sum_assignment(costs)].sum()
+
+
+@pytest.mark.parametrize("objective", ["driving", "wait"])
+def test_large_batches_are_decided_alike_by_every_exact_pruner(objective):
+    settings = Settings(vehicles=150, requests=600, batch_s=30, objective=objective)
+    ours, *others = (
+        geoprune.run(geoprune.load_city(), settings, pruner=name)
+        for name in ("geoprune", "brute-force", "road-reach")
+    )
+    assert all(np.array_equal(ours.log, other.log) for other in others)
+    assert all(matches_record(ours, explain_at(ours, number)) for number in range(0, 600, 40))
