@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import geoprune
-from benchmarks import engine, results
+from benchmarks import dispatch, engine, results
 from benchmarks.classroom import classroom
 from benchmarks.figures import Figure, machine
 from benchmarks.page import page
 
-PARTS = "engine", "results", "commands", "page", "classroom"
+PARTS = "engine", "release", "starts", "dispatchers", "results", "commands", "page", "classroom"
 
 
 def main() -> None:
@@ -33,11 +33,17 @@ def main() -> None:
 
 
 def _measure(options: argparse.Namespace) -> Iterator[Figure]:
-    if "engine" in options.only or "results" in options.only:
+    if {"engine", "release", "dispatchers", "results"} & set(options.only):
         window = {"start": options.start, "requests": options.requests}
         city = geoprune.read_city(options.network or geoprune.load_city(), options.trips, **window)
     if "engine" in options.only:
         yield from engine.speed(city, geoprune.Settings(**window), options.ridepy_python)
+    if "release" in options.only:
+        yield from dispatch.beside_the_release(city, window)
+    if "starts" in options.only:
+        yield from dispatch.starts()
+    if "dispatchers" in options.only:
+        yield from dispatch.dispatchers(city, geoprune.Settings(**window))
     if "results" in options.only:
         yield from results.reporting(city, geoprune.Settings(**window))
     if "commands" in options.only:

@@ -4,7 +4,6 @@ import json
 import statistics
 import subprocess
 import tempfile
-import tracemalloc
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -13,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import geoprune
-from benchmarks.figures import Figure, median_seconds, run_command, seconds
+from benchmarks.figures import Figure, added_mb, median_seconds, run_command, seconds
 from geoprune import City, Run, Settings
 
 RIDEPY_REQUESTS = 300
@@ -45,7 +44,7 @@ def speed(city: City, settings: Settings, ridepy_python: Path | None) -> Iterato
     )
     names = f"{count:,} requests against {count // 10:,}"
     yield Figure(f"Time for {names}", f"{usual_s / tenth_s:.1f} times", "at most 15", "median of 3")
-    usual_mb, tenth_mb = (_added_mb(city, one) for one in (settings, tenth))
+    usual_mb, tenth_mb = (added_mb(partial(dispatch, one)) for one in (settings, tenth))
     yield Figure(
         f"Added memory for {names}",
         f"{usual_mb / tenth_mb:.1f} times",
@@ -53,14 +52,6 @@ def speed(city: City, settings: Settings, ridepy_python: Path | None) -> Iterato
         f"peak allocation inside run, by tracemalloc: {usual_mb:.0f} MB and {tenth_mb:.0f} MB",
     )
     yield from _looking_back(run)
-
-
-def _added_mb(city: City, settings: Settings) -> float:
-    tracemalloc.start()
-    geoprune.run(city, settings)
-    _, peak = tracemalloc.get_traced_memory()
-    tracemalloc.stop()
-    return peak / 1e6
 
 
 def _against_ridepy(run: Run, per_second: float, python: Path | None) -> Figure:

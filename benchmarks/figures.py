@@ -5,6 +5,7 @@ import platform
 import statistics
 import subprocess
 import sys
+import tracemalloc
 from collections.abc import Callable, Sequence
 from importlib.metadata import version
 from time import perf_counter
@@ -30,6 +31,15 @@ def median_seconds(works: Sequence[Callable[[], object]], repeats: int = 3) -> l
     """Each one's median. They take turns, so that a slow spell of the machine hits them alike."""
     rounds = [[seconds(work) for work in works] for _ in range(repeats)]
     return [statistics.median(times) for times in zip(*rounds, strict=True)]
+
+
+def added_mb(work: Callable[[], object]) -> float:
+    """The peak of what the work allocates."""
+    tracemalloc.start()
+    work()
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return peak / 1e6
 
 
 def run_command(arguments: Sequence[str], **environment: str) -> tuple[str, float, float]:

@@ -1,12 +1,11 @@
 """Reporting on a run, against simulating it."""
 
-import tracemalloc
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
 import geoprune
-from benchmarks.figures import Figure, median_seconds
+from benchmarks.figures import Figure, added_mb, median_seconds
 from geoprune import City, Run, Settings
 
 SCARCE_VEHICLES = 400
@@ -45,7 +44,7 @@ def reporting(city: City, settings: Settings) -> Iterator[Figure]:
     yield Figure(
         f"Report's time for {names}", f"{report_s / tenth_s:.1f} times", "at most 12", "median of 3"
     )
-    whole_mb, tenth_mb = _added_mb(run), _added_mb(tenth)
+    whole_mb, tenth_mb = (added_mb(partial(_whole_report, one)) for one in (run, tenth))
     yield Figure(
         f"Report's memory for {names}",
         f"{whole_mb / tenth_mb:.1f} times",
@@ -62,11 +61,3 @@ def _whole_report(run: Run) -> object:
     results = geoprune.report(replace(run))
     over_time = results.requests_over_time(), results.waits_over_time(), results.fleet_over_time()
     return results.to_dict(), over_time, results.hexagons()
-
-
-def _added_mb(run: Run) -> float:
-    tracemalloc.start()
-    _whole_report(run)
-    _, peak = tracemalloc.get_traced_memory()
-    tracemalloc.stop()
-    return peak / 1e6

@@ -67,7 +67,7 @@ def distance_m(ax: float, ay: float, bx: float, by: float) -> float:
 def ellipse_within(
     ax: float, ay: float, bx: float, by: float, time_ms: int, m_per_ms: float
 ) -> Ellipse:
-    """Everywhere that a flight from a to b can visit in the time."""
+    """Everywhere that straight lines from a to b can visit in the time."""
     return Ellipse(ax, ay, bx, by, time_ms * m_per_ms + MARGIN_M)
 
 

@@ -11,9 +11,9 @@ from geoprune.network.sketch import sketch_network
 from geoprune.simulation.scenario import prepare
 
 
-def random_network(random):
+def random_network(random, max_nodes=40):
     """One-way streets with uneven speeds, twin nodes, parallel edges, short and zero lengths."""
-    count = int(random.integers(6, 40))
+    count = int(random.integers(6, max_nodes))
     on_a_lattice = random.random() < 0.5  # for ties, and points right on an ellipse
     points = random.integers(0, 6, (count, 2)) * 400.0
     if not on_a_lattice:
@@ -32,9 +32,9 @@ def random_network(random):
     return sketch_network(points, edges, speeds_kph=speeds)
 
 
-def random_scenario(seed, **settings):
+def random_scenario(seed, count=60, max_nodes=40, max_vehicles=14, **settings):
     random = np.random.default_rng(seed)
-    network, count, vehicles = random_network(random), 60, int(random.integers(1, 14))
+    network, vehicles = random_network(random, max_nodes), int(random.integers(1, max_vehicles))
     pace_s = max(network.straight_m().mean() / 12, 1)
     origins = random.integers(len(network), size=count)
     trips = pd.DataFrame(
@@ -66,10 +66,12 @@ def fussy(before, after):
     return float(pickups["arrival_ms"].sum() % 7_000 - 3_000 - 500 * len(before))
 
 
-def random_options(seed):
+def random_options(seed, max_nodes=40):
     """Each rule is on about half of the time, with periods near the town's own pace."""
     random = np.random.default_rng([seed, 1])
-    pace_s = int(random_network(np.random.default_rng(seed)).straight_m().mean() / 72 + 1)
+    pace_s = int(
+        random_network(np.random.default_rng(seed), max_nodes).straight_m().mean() / 72 + 1
+    )
     return {
         "stop_time_s": float(random.choice([0, 0, 0.3, 1, 3]) * pace_s),
         "strict_detour": bool(random.integers(2)),

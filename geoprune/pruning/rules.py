@@ -71,7 +71,7 @@ def node_box(fleet: FleetState, node: int) -> Box:
 
 @inlined
 def straight_ms(fleet: FleetState, a: int, b: int, m_per_ms: float) -> int:
-    """The time to fly between two nodes, rounded down: no road is quicker."""
+    """The time between two nodes in a straight line, rounded down: no road is quicker."""
     x, y = fleet.times.x, fleet.times.y
     return int(distance_m(x[a], y[a], x[b], y[b]) / m_per_ms)
 

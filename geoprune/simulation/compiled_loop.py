@@ -29,7 +29,7 @@ _NO_ROOM = -1
 _CHANGES_FOR_NEW_STOPS = 4
 
 
-class _Parts(Record):
+class _LoopState(Record):
     pruner: GeoPruneState
     idle: IdleSearch
     grids: Grids
@@ -42,7 +42,7 @@ class CompiledLoop:
 
     def __init__(self, pruner: Pruner, requests: Rows, decisions: Rows) -> None:
         assert isinstance(pruner, GeoPrune) and isinstance(pruner.index, GridIndex)
-        self._pruner, parts = pruner, _Parts()
+        self._pruner, parts = pruner, _LoopState()
         parts.pruner, parts.idle, parts.grids = pruner.state, pruner.idle.search, pruner.index.grids
         parts.requests, parts.decisions = requests, decisions
         self._decide = bind(_decide, parts)
@@ -61,7 +61,7 @@ class CompiledLoop:
 
 
 @kernel
-def _decide(parts: _Parts, first: int, end: int) -> int:
+def _decide(parts: _LoopState, first: int, end: int) -> int:
     pruner, fleet, changes = parts.pruner, parts.pruner.fleet, parts.pruner.changes
     for number in range(first, end):
         request, decision = parts.requests[number], parts.decisions[number]
@@ -87,7 +87,7 @@ def _decide(parts: _Parts, first: int, end: int) -> int:
 
 
 @inlined
-def _find_candidates(parts: _Parts, request: Rows) -> int:
+def _find_candidates(parts: _LoopState, request: Rows) -> int:
     """How many there are in `kept`, or _NO_ROOM."""
     pruner, idle, grids = parts.pruner, parts.idle, parts.grids
     if not apply_changes(grids, pruner.changes):

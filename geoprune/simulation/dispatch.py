@@ -145,7 +145,7 @@ class Simulation:
         self._compiled_s += perf_counter() - began_s
         if period_ms:
             for at in np.flatnonzero(self._decisions["vehicle"][first : self.decided] == UNSERVED):
-                request = self.scenario.request(first + at)
+                request = self.scenario.request(first + int(at))
                 self._leave_unserved(request, since_ms=request.time_ms + 1)
 
     def _decide_batch(self, requests: Sequence[Request]) -> None:

@@ -3,6 +3,7 @@
 import heapq
 from typing import Annotated
 
+import numba
 import numpy as np
 import pytest
 
@@ -66,3 +67,22 @@ def test_the_heap_gives_up_entries_as_heapq_does():
             push(heap, *entry)
             heapq.heappush(plain, entry)
         assert heap.size == len(plain)
+
+
+@kernel
+def size_of(outer: Outer, item: int) -> int:
+    return outer.items[item].size
+
+
+@kernel
+def size_after(outer: Outer, item: int) -> int:
+    return size_of(outer, item + 1)
+
+
+@pytest.mark.skipif(not numba.config.BOUNDSCHECK, reason="It needs NUMBA_BOUNDSCHECK=1, as in CI.")
+def test_bounds_are_checked_in_a_kernel_that_another_calls():
+    outer = Outer()
+    outer.items = np.array([(1, 0), (2, 0)], ITEM)
+    assert size_after(outer, 0) == 2
+    with pytest.raises(IndexError):
+        size_after(outer, 1)

@@ -94,7 +94,7 @@ class PlansTable(Table):
 
 
 @dataclass
-class _Leg:
+class _PlannedLeg:
     row: int
     time_s: float
     guessed: bool
@@ -103,10 +103,10 @@ class _Leg:
 
 
 @dataclass
-class _Plan:
+class _DayPlan:
     """A day, followed from each activity to the next."""
 
-    legs: list[_Leg] = field(default_factory=list)
+    legs: list[_PlannedLeg] = field(default_factory=list)
     modes: Counter[str] = field(default_factory=Counter)
     place: _Place = _NOWHERE
     clock_s: float = 0.0
@@ -114,7 +114,7 @@ class _Plan:
     """Whether the clock is an activity's own end time."""
     guessed: bool = False
     """Whether the clock leaves out a leg's unknown travel time."""
-    under_way: _Leg | None = None
+    under_way: _PlannedLeg | None = None
 
     def reach(self, activity: dict[str, str]) -> None:
         self.place = activity.get("link", ""), activity.get("x", ""), activity.get("y", "")
@@ -134,7 +134,9 @@ class _Plan:
         departure_s, travel_s = (seconds(leg.get(key)) for key in ("dep_time", "trav_time"))
         if not (self.stated or math.isnan(departure_s)):
             self.clock_s, self.guessed = departure_s, False
-        self.under_way = _Leg(row, self.clock_s, self.guessed, self.place) if wanted else None
+        self.under_way = (
+            _PlannedLeg(row, self.clock_s, self.guessed, self.place) if wanted else None
+        )
         if self.under_way is not None:
             self.legs.append(self.under_way)
         self.place, self.stated = _NOWHERE, False
@@ -157,8 +159,8 @@ class _PlansXml(XmlReader):
         self.modes: Counter[str] = Counter()
         self.crs, self.guessed, self.books_ahead = "", 0, False
         self._person, self._in_crs = "", False
-        self._chosen: _Plan | None = None
-        self._plan: _Plan | None = None
+        self._chosen: _DayPlan | None = None
+        self._plan: _DayPlan | None = None
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "person":
@@ -166,7 +168,7 @@ class _PlansXml(XmlReader):
         elif tag == "plan":
             # Where none is selected, MATSim takes the first.
             is_chosen = self._chosen is None or attributes.get("selected") == "yes"
-            self._plan = _Plan() if is_chosen else None
+            self._plan = _DayPlan() if is_chosen else None
             self._chosen = self._plan or self._chosen
         elif tag == "attribute":
             name = attributes.get("name", "")

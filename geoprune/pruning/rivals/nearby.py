@@ -33,7 +33,7 @@ class _Positions(Record):
     present: Lists
 
 
-class _Cells(Record):
+class _CellSearch(Record):
     positions: _Positions
     corners: Annotated[Rows, _CORNER]
     m_per_ms: float
@@ -67,7 +67,7 @@ class _InCells(_Tracker):
     def __init__(self, fleet: Fleet, bound_speed_kph: float) -> None:
         grid = grid_cells(fleet.times.network)
         super().__init__(fleet, bound_speed_kph, grid)
-        self._cells = cells = _Cells()
+        self._cells = cells = _CellSearch()
         cells.positions, cells.corners = self._positions, grid.corners.ravel().view(_CORNER)
         cells.m_per_ms = metres_per_ms(bound_speed_kph)
 
@@ -129,7 +129,7 @@ class RoadReach(_Tracker):
 
 
 @kernel
-def _in_waiting_reach(cells: _Cells) -> int:
+def _in_waiting_reach(cells: _CellSearch) -> int:
     positions = cells.positions
     _read_cells(cells, waiting_circle(positions.fleet, cells.m_per_ms).major_m / 2)
     count, search = 0, positions.search
@@ -139,7 +139,7 @@ def _in_waiting_reach(cells: _Cells) -> int:
 
 
 @kernel
-def _in_growing_radius(cells: _Cells) -> int:
+def _in_growing_radius(cells: _CellSearch) -> int:
     count = _in_radius(cells, float(FIRST_RADIUS_M))
     while count == 0 and cells.radius_m < LAST_RADIUS_M:
         count = _in_radius(cells, min(2 * cells.radius_m, float(LAST_RADIUS_M)))
@@ -147,7 +147,7 @@ def _in_growing_radius(cells: _Cells) -> int:
 
 
 @kernel
-def _in_radius(cells: _Cells, radius_m: float) -> int:
+def _in_radius(cells: _CellSearch, radius_m: float) -> int:
     fleet, search, present = cells.positions.fleet, cells.positions.search, cells.positions.present
     x, y, pickup = fleet.times.x, fleet.times.y, fleet.request.origin
     _read_cells(cells, radius_m)
@@ -161,7 +161,7 @@ def _in_radius(cells: _Cells, radius_m: float) -> int:
 
 
 @kernel
-def _read_cells(cells: _Cells, radius_m: float) -> None:
+def _read_cells(cells: _CellSearch, radius_m: float) -> None:
     """Begin a search with the cells that a circle round the pickup touches."""
     fleet, search = cells.positions.fleet, cells.positions.search
     x, y = fleet.times.x[fleet.request.origin], fleet.times.y[fleet.request.origin]
@@ -178,7 +178,7 @@ def _read_cells(cells: _Cells, radius_m: float) -> None:
 
 
 @inlined
-def _first_from(cells: _Cells, x: float) -> int:
+def _first_from(cells: _CellSearch, x: float) -> int:
     """The first cell whose left edge is beyond `x`."""
     low, high = 0, len(cells.corners)
     while low < high:
