@@ -55,4 +55,6 @@ def _miss(explanation: Explanation, failed: np.ndarray, check: int) -> np.ndarra
         return 1 + explanation.outside_m[failed["vehicle"]] / radius_m
     way = "straight" if check == rules.STRAIGHT_TIME else "road"
     excess_ms = np.maximum(failed[f"{way}_late_ms"], failed[f"{way}_overrun_ms"])
-    return excess_ms / max(1000 * explanation.request.max_wait_s, 1)
+    # A late pickup is the plainer picture: its circle lies inside the waiting circle.
+    is_dropoff = np.isin(failed["question"], (rules.Q2, rules.Q4))
+    return excess_ms / max(1000 * explanation.request.max_wait_s, 1) + is_dropoff

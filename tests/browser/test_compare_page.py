@@ -10,7 +10,7 @@ import geoprune
 from geoprune.experiments import compare, open_sweep
 from geoprune.experiments.charts import FIGURES
 from geoprune.explanation.explanation import Explanation
-from geoprune.ui.compare.looks import METHODS
+from geoprune.ui.compare.panes import METHODS
 from geoprune.ui.map.palette import MAGENTA
 from tests.browser.driver import PANE, serve, vehicle_of
 
@@ -68,8 +68,11 @@ def test_one_request_shows_what_each_pruner_kept_and_lost(visit):
         engine = explained(number, name)
         assert vehicles_in(layers, "kept", "nearest_idle", "winner") == set(engine.candidates)
         assert vehicles_in(layers, "lost") == set(engine.lost.nonzero()[0])
-        assert len(layers.get("searched", [])) == len(getattr(engine.pruner, "searched", []))
-    assert maps["geoprune"]["kept-ellipses"]
+        regions = {"road-reach": 0, "radius": 1}.get(
+            name, len(getattr(engine.pruner, "searched", []))
+        )
+        assert len(layers.get("searched", [])) == regions
+    assert maps["geoprune"]["kept-ellipses"] and maps["road-reach"]["searched-streets"]
     visitor.page.get_by_role("button", name="Zoom in").click()
     visitor.settle()
     views = "({map}) => map.panes.map(({viewport: v}) => [v.longitude, v.latitude, v.zoom].join())"
@@ -80,9 +83,11 @@ def test_one_request_shows_what_each_pruner_kept_and_lost(visit):
 
 
 def test_a_whole_run_gives_the_librarys_numbers(visit):
-    visitor = visit("/compare?view=Whole+run&requests=500")
+    visitor = visit("/compare?view=Whole+run&requests=600")
+    visitor.select("Requests in each run", "the first 500")
     visitor.click("Run the comparison")
     sees_all_charts(visitor)
+    expect(visitor.page.get_by_text("Only the first 500 of 600")).to_have_count(len(FIGURES) + 1)
     expected = compare(geoprune.load_city("manhattan"), SETTINGS, pruners=METHODS).table
     pd.testing.assert_frame_equal(downloaded(visitor)[COUNTS], expected[COUNTS])
 

@@ -3,6 +3,7 @@ import json
 
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
 from geoprune.ui.map.palette import GREEN, MAGENTA
 from tests.browser.driver import vehicle_of
@@ -28,7 +29,7 @@ def download(visitor, label):
 def test_from_an_unserved_request_to_serving_it_and_passing_it_on(visit):
     visitor = visit(SCARCE)
     visitor.choose("Find a request")
-    visitor.click("Open the first")
+    click_cell(visitor, 200, 35 + 14)
     visitor.sees("Unserved:")
     visitor.choose("Verdicts")
     visitor.screenshot("debug-unserved")
@@ -48,8 +49,8 @@ def test_from_an_unserved_request_to_serving_it_and_passing_it_on(visit):
 
 
 def test_the_table_and_the_map_choose_the_same_vehicle(visit):
-    visitor = visit("/debug")
-    click_cell(visitor, 16, 35 + 28 * 2 + 14)
+    visitor = visit("/debug?requests=1000")
+    click_cell(visitor, 260, 35 + 28 * 2 + 14)
     chosen = visitor.params["vehicle"]
     assert visitor.layer("chosen-label")[0]["label"].startswith(f"Vehicle {chosen}")
     winner = visitor.layer("vehicles-winner")[0]
@@ -63,22 +64,28 @@ def test_the_table_and_the_map_choose_the_same_vehicle(visit):
 
 
 def test_one_vehicle_in_depth(visit):
-    visitor = visit("/debug?panel=schedule")
+    visitor = visit("/debug?panel=schedule&requests=1000&stop_time=30&strict_detour=1")
     visitor.sees("Seconds after the request")
+    visitor.until(lambda: "Departure" in visitor.page.get_by_test_id("stDataFrame").text_content())
     visitor.screenshot("debug-schedule")
     visitor.choose("Legs")
-    visitor.choose("Leg 2")
+    visitor.click("Leg 2")
     assert visitor.layer("detour-ellipses")[0]["t"].startswith("Detour ellipse of leg 2")
     assert len(visitor.layer("detour-boxes")) == 1 < len(visitor.layer("reachable-streets"))
-    visitor.sees("GeoPrune keeps it by")
+    visitor.sees("GeoPrune keeps it, as")
     visitor.screenshot("debug-legs")
     visitor.choose("Slots")
     visitor.sees("keeps every limit")
     best = visitor.layer("route")
-    click_cell(visitor, 230, 35 + 16)
+    visitor.page.locator('[data-choice="0-0"]').click()
     visitor.sees("On the map, pickup first, drop-off first:")
-    assert visitor.layer("route") != best
+    visitor.until(lambda: visitor.layer("route") != best)
     visitor.screenshot("debug-slots")
+
+
+def test_the_best_slot_is_in_sight(visit):
+    visitor = visit("/debug?requests=1700&request=2050&vehicle=320&panel=slots", size=(1440, 800))
+    expect(visitor.page.get_by_role("button", name="its best")).to_be_in_viewport(ratio=1)
 
 
 def test_one_click_on_an_empty_spot_starts_a_request_there(visit):
@@ -89,6 +96,13 @@ def test_one_click_on_an_empty_spot_starts_a_request_there(visit):
     visitor.sees("What if: A new request")
     ends = [row["p"] for row in visitor.layer("request-ends")]
     assert ends == [pytest.approx(between, abs=0.002), dropoff] and ends[0] != pickup
+    party = visitor.page.get_by_label("Party size")
+    party.fill("3")
+    with visitor.rerun():
+        visitor.page.evaluate(
+            "async () => (await import('./api/static/js/address.js')).tellStreamlit()"
+        )
+    assert party.input_value() == "3" and "if_party" not in visitor.params
     visitor.fill("Party size", 5)
     visitor.sees("too large for any vehicle")
 
@@ -105,7 +119,7 @@ def test_wrongly_pruned_vehicles_stand_out(visit):
 
 
 def test_downloads(visit, tmp_path):
-    visitor = visit("/debug")
+    visitor = visit("/debug?requests=1000")
     winner = vehicle_of(visitor.layer("vehicles-winner")[0])
     visitor.page.get_by_role("button", name="Share").click()
     table = pd.read_csv(io.BytesIO(download(visitor, "Verdicts as CSV")))

@@ -16,7 +16,7 @@ from geoprune.ui.text import progress_bar
 
 QUICK_REQUESTS = 2_000
 _SIZES = (500, QUICK_REQUESTS, 10_000, 60_000)
-_MOST_CELLS = 500
+_MAX_CELLS = 500
 
 
 class CellStore:
@@ -33,7 +33,7 @@ class CellStore:
         with self._lock:
             self._cells[_key(plan, job)] = result
             self._cells.move_to_end(_key(plan, job))
-            while len(self._cells) > _MOST_CELLS:
+            while len(self._cells) > _MAX_CELLS:
                 self._cells.popitem(last=False)
 
     def forget(self, plan: Plan) -> None:

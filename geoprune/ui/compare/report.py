@@ -8,9 +8,12 @@ import streamlit as st
 
 from geoprune.data.spreadsheet import to_csv
 from geoprune.experiments.charts import FIGURES, Figure
+from geoprune.ui.map.palette import GREY, css
 from geoprune.ui.text import paragraph, say
 
 _ACROSS = 3
+_UNITS = {"s": "s", "mb": "MB", "km": "km"}
+_NAMES = {"name": "pruner", "false_negatives": "feasible vehicles lost", "lookups": "look-ups"}
 _READING = (
     "Candidates are the busy vehicles that a pruner keeps; a lost one could have served, but was "
     "pruned. Matching is pruning plus selection. Updates keep the index in step with the fleet."
@@ -18,8 +21,13 @@ _READING = (
 
 
 def show_report(
-    table: pd.DataFrame, notes: Iterable[str], chart: Callable[[Figure], Any], file_name: str
+    table: pd.DataFrame,
+    notes: Iterable[str],
+    chart: Callable[[Figure], Any],
+    file_name: str,
+    scope: str = "",
 ) -> None:
+    """`scope` says which requests were measured, and stands beside every figure."""
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.html(paragraph(_READING, "quiet"))
         st.download_button(
@@ -34,5 +42,22 @@ def show_report(
         say(note, "warning")
     for first in range(0, len(FIGURES), _ACROSS):
         for column, figure in zip(st.columns(_ACROSS), FIGURES[first:], strict=False):
-            column.altair_chart(chart(figure), width="stretch", alt=figure.title)
-    st.dataframe(table, hide_index=True)
+            drawn = chart(figure)
+            if scope:
+                title = {"text": figure.title, "subtitle": scope, "anchor": "start", "fontSize": 13}
+                drawn = drawn.properties(title=title | {"subtitleColor": css(GREY)})
+            column.altair_chart(drawn, width="stretch", alt=f"{figure.title}. {scope}".strip())
+    if scope:
+        say(scope, "quiet")
+    st.dataframe(table.rename(columns=_in_words), hide_index=True)
+
+
+def scope_of(size: int, total: int) -> str:
+    return f"Only the first {size:,} of {total:,} requests" if size < total else ""
+
+
+def _in_words(column: str) -> str:
+    """The download keeps the command line's names."""
+    name, _, unit = column.rpartition("_")
+    words = f"{name} ({_UNITS[unit]})" if unit in _UNITS else _NAMES.get(column, column)
+    return words[0].upper() + words[1:].replace("_", " ")

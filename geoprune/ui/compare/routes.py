@@ -3,9 +3,9 @@
 import numpy as np
 
 from geoprune import wording
-from geoprune.errors import LimitError
+from geoprune.errors import InputError
 from geoprune.explanation.explanation import Explanation
-from geoprune.ui.compare import looks
+from geoprune.ui.compare import panes
 from geoprune.ui.map import hand
 from geoprune.ui.map.controls import UNSELECT_BUTTON, row
 from geoprune.ui.map.frames import Pane
@@ -22,30 +22,37 @@ _HINT = "Every pruner meets the same fleet. Click a vehicle for each one's verdi
 def frame(query: Query) -> bytes:
     with hand.subject_for(query) as subject:
         met, chosen, hover = subject.explanation, subject.moment.vehicle, hand.hovered(query)
-        found = {name: _explain(met, name) for name in looks.METHODS}
+        found = {name: _explain(met, name) for name in panes.METHODS}
         drawn = np.logical_or.reduce(
             [
-                drawn_vehicles(each, [chosen, hover], looks.MAX_IDLE_DOTS)
+                drawn_vehicles(each, [chosen, hover], panes.MAX_IDLE_DOTS) | each.lost
                 for each in found.values()
                 if isinstance(each, Explanation)
             ]
         )
-        panes = [_pane(name, each, drawn, chosen, hover) for name, each in found.items()]
+        maps = [_pane(name, each, drawn, chosen, hover) for name, each in found.items()]
         notes = _HINT, undrawn_note(met, drawn), met.scenario.city.credit
         slots = {
             "story": _introduction(met, is_imagined=subject.is_imagined),
             "choices": row(hand.what_if_banner(subject), "" if chosen is None else UNSELECT_BUTTON),
             "caption": paragraph(" ".join(notes), "quiet"),
         }
-        return hand.frame_of(query, subject, panes, slots).packed()
+        return hand.frame_of(query, subject, maps, slots).packed()
 
 
-def _explain(met: Explanation, name: str) -> Explanation | LimitError:
+def _explain(met: Explanation, name: str) -> Explanation | InputError:
     if met.pruner_choice == name:
         return met
     try:
-        return Explanation(met.scenario, met.fleet, met.request, pruner=name)
-    except LimitError as error:
+        return Explanation(
+            met.scenario,
+            met.fleet,
+            met.request,
+            pruner=name,
+            others=met.others,
+            round_number=met.round_number,
+        )
+    except InputError as error:
         return error
 
 
@@ -60,24 +67,24 @@ def _introduction(explanation: Explanation, *, is_imagined: bool) -> str:
 
 def _pane(
     name: str,
-    explanation: Explanation | LimitError,
+    explanation: Explanation | InputError,
     drawn: np.ndarray,
     chosen: int | None,
     hover: int | None,
 ) -> Pane:
-    title = looks.METHODS[name][0]
-    if isinstance(explanation, LimitError):
+    title = panes.METHODS[name][0]
+    if isinstance(explanation, InputError):
         header, footer = paragraph(title, "heading"), paragraph(explanation, "warning")
         return Pane([], f"{title} cannot be drawn", header=header, footer=footer)
     positions = streets_of(explanation.scenario.city.network).positions(explanation.fleet)
-    outcome = looks.outcome_html(explanation)
+    outcome = panes.outcome_html(explanation)
     return Pane(
-        looks.look_layers(explanation, positions, drawn, chosen, hover),
+        panes.look_layers(explanation, positions, drawn, chosen, hover),
         f"Map of the request under {title}",
         winner=hand.winner_id(explanation),
         tip="" if hover is None else verdict_line(explanation, hover),
-        header=looks.heading_html(name, explanation),
-        footer=outcome + looks.method_html(name, explanation)
+        header=panes.heading_html(name, explanation),
+        footer=outcome + panes.method_html(name, explanation)
         if chosen is None
         else verdict_html(explanation, chosen) + outcome,
     )

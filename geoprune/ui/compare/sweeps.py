@@ -9,16 +9,16 @@ from geoprune import wording
 from geoprune.errors import InputError
 from geoprune.experiments.charts import line_chart
 from geoprune.experiments.parameters import PARAMETERS, Parameter
-from geoprune.experiments.plan import plan_sweep
+from geoprune.experiments.plan import SWEPT_PRUNERS, plan_sweep
 from geoprune.experiments.results import Sweep
 from geoprune.experiments.sweep_folder import open_sweep
 from geoprune.ui.compare.measuring import choose_size, measured
-from geoprune.ui.compare.report import show_report
+from geoprune.ui.compare.report import scope_of, show_report
 from geoprune.ui.state.choices import CHOICES
 from geoprune.ui.state.runs import LiveRun
 from geoprune.ui.text import say
 
-MOST_VALUES = 12
+MAX_VALUES = 12
 _QUICK_VALUES = {"requests": (500, 1000, 2000, 4000), "vehicles": (256, 1024, 4096, 16384)}
 
 
@@ -43,21 +43,25 @@ def new_sweep(live: LiveRun, controls: DeltaGenerator) -> None:
             persist_state="session",
         )
         size = choose_size(live, disabled=name == "requests")
+        has_more = st.checkbox(
+            "Road reach and radius too", key="compare_more", persist_state="session"
+        )
+    pruners = SWEPT_PRUNERS + ("road-reach", "radius") * has_more
     settings = PARAMETERS["requests"].applied(live.scenario.settings, size)
     try:
         values = _within_app_limits(parameter, parameter.parse(text))
-        plan = plan_sweep(live.scenario.city, parameter, settings, values=values)
+        plan = plan_sweep(live.scenario.city, parameter, settings, values=values, pruners=pruners)
     except InputError as error:
         say(str(error).removeprefix("--"), "error")
         return
     result = measured(plan, live, controls, "Run the sweep")
     if result.finished:
-        _show(result)
+        _show(result, "" if name == "requests" else scope_of(size, live.total))
     else:
         say(
-            f"Measures GeoPrune and its three rivals at {wording.count(len(values), 'value')}, "
-            "with the other settings as above. Each pruner at each value is one cell; if you stop, "
-            "finished cells are kept.",
+            f"Measures GeoPrune and {len(pruners) - 1} rivals at "
+            f"{wording.count(len(values), 'value')}, with the other settings as above. Each pruner "
+            "at each value is one cell; if you stop, finished cells are kept.",
             "info",
         )
 
@@ -76,10 +80,10 @@ def saved_sweep(folder: str) -> None:
         say("None of its cells is finished yet.", "info")
 
 
-def _show(result: Sweep) -> None:
+def _show(result: Sweep, scope: str = "") -> None:
     table, parameter = result.table, result.parameter
     chart = partial(line_chart, table, parameter)
-    show_report(table, result.notes, chart, f"sweep-{parameter.name}.csv")
+    show_report(table, result.notes, chart, f"sweep-{parameter.name}.csv", scope)
 
 
 def _fixed_settings(result: Sweep) -> str:
@@ -95,9 +99,9 @@ def _fixed_settings(result: Sweep) -> str:
 
 def _within_app_limits(parameter: Parameter, values: tuple[float, ...]) -> tuple[float, ...]:
     (steps,) = (choice.steps for choice in CHOICES if choice.field == parameter.setting)
-    if len(values) > MOST_VALUES or not min(steps) <= values[0] <= values[-1] <= max(steps):
+    if len(values) > MAX_VALUES or not min(steps) <= values[0] <= values[-1] <= max(steps):
         raise InputError(
-            f"Here a sweep takes up to {MOST_VALUES} values, from {min(steps):,g} to "
+            f"Here a sweep takes up to {MAX_VALUES} values, from {min(steps):,g} to "
             f"{max(steps):,g}. The command geoprune sweep takes more."
         )
     return values

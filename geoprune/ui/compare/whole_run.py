@@ -8,9 +8,9 @@ from geoprune import wording
 from geoprune.experiments.charts import bar_chart
 from geoprune.experiments.parameters import PARAMETERS
 from geoprune.experiments.plan import plan_sweep
-from geoprune.ui.compare.looks import METHODS
 from geoprune.ui.compare.measuring import choose_size, measured
-from geoprune.ui.compare.report import show_report
+from geoprune.ui.compare.panes import METHODS
+from geoprune.ui.compare.report import scope_of, show_report
 from geoprune.ui.state.runs import LiveRun
 from geoprune.ui.text import say
 
@@ -24,7 +24,8 @@ def whole_run(live: LiveRun, controls: DeltaGenerator) -> None:
     result = measured(plan, live, controls, "Run the comparison")
     if result.finished:
         table = result.table.drop(columns=["parameter", "value"])
-        show_report(table, result.notes, partial(bar_chart, table), "comparison.csv")
+        chart, scope = partial(bar_chart, table), scope_of(size, live.total)
+        show_report(table, result.notes, chart, "comparison.csv", scope)
         return
     say(
         f"Dispatches the same {wording.count(size, 'request')} under each pruner, and charts what "

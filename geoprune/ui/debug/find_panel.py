@@ -11,7 +11,7 @@ from geoprune.ui.state.session import current_visit
 from geoprune.ui.state.subject import Subject
 from geoprune.ui.text import progress_bar, say
 
-MOST_ROWS = 20_000
+MAX_ROWS = 20_000
 
 _COLUMNS: dict[str, Any] = {
     "request_id": "Request",
@@ -46,17 +46,17 @@ def find_panel(subject: Subject) -> None:
     if found.empty:
         say("No request of this run fits that filter.", "info")
         return
-    listed, key = found.head(MOST_ROWS), f"requests_{id(scenario)}_{name}"
+    listed, key = found.head(MAX_ROWS), f"requests_{id(scenario)}_{name}"
 
     def go() -> None:
-        if rows := st.session_state[key]["selection"]["rows"]:
-            visit.go_to_request(scenario, int(listed.index[rows[0]]))
+        for row, _ in st.session_state[key]["selection"]["cells"]:
+            visit.go_to_request(scenario, int(listed.index[row]))
             visit.vehicle_id = None
 
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.button("Open the first", on_click=visit.go_to_request, args=(scenario, found.index[0]))
-        part = f", of which the first {MOST_ROWS:,} are listed" if len(found) > MOST_ROWS else ""
-        say(f"{wording.count(len(found), 'request')}{part}. Tick one to open it.", "quiet")
+        part = f", of which the first {MAX_ROWS:,} are listed" if len(found) > MAX_ROWS else ""
+        say(f"{wording.count(len(found), 'request')}{part}. Click one to open it.", "quiet")
     st.dataframe(
         listed,
         hide_index=True,
@@ -65,7 +65,7 @@ def find_panel(subject: Subject) -> None:
         placeholder="–",
         lazy=False,
         column_config=_COLUMNS,
-        selection_mode="single-row",
+        selection_mode="single-cell",
         on_select=go,
         key=key,
         alt="The run's requests",

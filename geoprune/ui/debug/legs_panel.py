@@ -1,15 +1,16 @@
 """Q1 to Q4 leg by leg, and one leg's box, ellipse and reachable streets on the map."""
 
 from html import escape
+from itertools import groupby
 from typing import Any
 
-import streamlit as st
-
 from geoprune import wording
+from geoprune.explanation.evidence import evidence
 from geoprune.explanation.reach import allowed_ms
-from geoprune.explanation.reasons import CHECK_NAMES
+from geoprune.explanation.reasons import CASE_MEANINGS, CHECK_NAMES
 from geoprune.explanation.tables import check_records
 from geoprune.pruning.rules import CHECKS
+from geoprune.ui.debug.choices import choice_table, chosen_in
 from geoprune.ui.debug.picture import Overlay
 from geoprune.ui.state.subject import Subject
 from geoprune.ui.text import say
@@ -22,43 +23,56 @@ def legs_panel(subject: Subject) -> Overlay | None:
     if not explanation.busy[vehicle]:
         say("An idle vehicle has no legs. It faces the waiting circle, its seats and road time.")
         return None
-    schedule = explanation.fleet.schedule(vehicle)
-    leg = st.segmented_control(
-        "Leg on the map",
-        range(1, len(schedule)),
-        default=1,
-        required=True,
-        format_func="Leg {}".format,
-        label_visibility="collapsed",
-        key=f"leg_{subject.key}_{vehicle}",
-    )
-    leg = leg or 1
-    cases, within_ms = explanation.cases(vehicle), allowed_ms(schedule, leg)
-    kept = f"GeoPrune keeps it by {' and '.join(cases)}." if cases else "It fits no insertion case."
+    records = check_records(explanation, vehicle)
+    legs = {str(leg): leg for leg in range(1, len(explanation.fleet.legs(vehicle)) + 1)}
+    if not legs:
+        say("It has no stops left, so it is only asked whether the pickup may come next.", "quiet")
+        choice_table(subject, "legs", checks_html(records, 0))
+        return None
+    leg = legs.get(chosen_in(subject, "legs")) or evidence(explanation, vehicle).leg or 1
+    within_ms = allowed_ms(explanation.fleet.schedule(vehicle), leg)
     say(
-        f"{kept} A vehicle needs Q1 and Q2 (insert-insert), Q1 and Q4 (insert-append), or Q3 "
-        f"(append-append). Leg {leg} may take {wording.duration(within_ms)}: the map shows the "
-        "streets within that time, inside the leg's ellipse, inside its box.",
+        f"{_cases_sentence(explanation.cases(vehicle))} Leg {leg} may take "
+        f"{wording.duration(within_ms)}: the map shows the streets within that time, inside the "
+        "leg's ellipse, inside its box. Click a row to see its leg.",
         "quiet",
     )
-    with st.container(height=340, border=False):
-        st.html(checks_html(check_records(explanation, vehicle), leg))
+    choice_table(subject, "legs", checks_html(records, leg))
     return Overlay(leg=leg)
+
+
+def _cases_sentence(cases: list[str]) -> str:
+    if cases:
+        return f"GeoPrune keeps it, as {', and as '.join(CASE_MEANINGS[case] for case in cases)}."
+    return (
+        "GeoPrune keeps a vehicle if the pickup may go in a leg and the drop-off anywhere, or the "
+        "pickup may follow the last stop. Here neither holds."
+    )
 
 
 def checks_html(records: list[dict[str, Any]], chosen_leg: int) -> str:
     checks = [CHECK_NAMES[check] for check in CHECKS]
-    head = "".join(f"<th>{name.capitalize()}</th>" for name in ("leg", "question", *checks))
+    head = "".join(f"<th>{name.capitalize()}</th>" for name in ("leg", "new stop", *checks))
     rows = []
-    for record in records:
-        cells = "".join(
-            f'<td class="{"gp-failed" if "✗" in record[name] else ""}">{escape(record[name])}</td>'
-            for name in checks
+    for leg, group in groupby(records, key=lambda record: record["leg"]):
+        questions = list(group)
+        first = (
+            f'<th scope="row" rowspan="{len(questions)}">'
+            f'<button aria-pressed="{str(leg == chosen_leg).lower()}">'
+            f"{f'Leg {leg}' if leg else 'No leg'}</button></th>"
         )
-        classes = "gp-passed " * record["passed"] + "gp-chosen" * (record["leg"] == chosen_leg)
-        question = " ".join(record["question"].split()[:2])
-        rows.append(
-            f'<tr class="{classes}"><td>{record["leg"]}</td>'
-            f'<td title="{record["question"]}">{question}</td>{cells}</tr>'
-        )
-    return f'<table class="gp-table"><tr>{head}</tr>{"".join(rows)}</table>'
+        for record in questions:
+            cells = "".join(
+                f'<td class="{_style(record, name)}">{escape(record[name])}</td>' for name in checks
+            )
+            symbol, _, question = record["question"].partition(" ")
+            rows.append(
+                f'<tr data-choice="{leg}">{first}<td title="{symbol} in the paper">'
+                f"{question.removesuffix(' in this leg').capitalize()}</td>{cells}</tr>"
+            )
+            first = ""
+    return f'<table class="gp-legs"><tr>{head}</tr>{"".join(rows)}</table>'
+
+
+def _style(record: dict[str, Any], check: str) -> str:
+    return "gp-passed" if record["passed"] else "gp-failed" * record[check].startswith("✗")

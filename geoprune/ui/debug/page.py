@@ -23,7 +23,11 @@ from geoprune.ui.state.subject import Subject
 _REQUEST_BOX = (
     '<input type="text" data-request-id aria-label="Request id" placeholder="Request id" size="10">'
 )
-_LAYOUT = row(STEP_BUTTONS, _REQUEST_BOX) + slot("story") + PANES + slot("caption")
+_VEHICLE_BOX = (
+    '<input type="text" data-vehicle aria-label="Vehicle id" placeholder="Vehicle id" size="10">'
+)
+_CONTROLS = row(STEP_BUTTONS, _REQUEST_BOX, _VEHICLE_BOX)
+_LAYOUT = _CONTROLS + slot("story") + PANES + slot("caption")
 _PANELS: dict[str, tuple[str, Callable[[Subject], Overlay | None]]] = {
     "verdicts": ("Verdicts", verdicts_panel),
     "schedule": ("Schedule", schedule_panel),

@@ -26,7 +26,7 @@ def frame(query: Query) -> bytes:
 
 def _overlay(query: Query, subject: Subject) -> Overlay:
     vehicle = subject.vehicle
-    stops = 0 if vehicle is None else len(subject.explanation.fleet.schedule(vehicle)) - 1
+    stops = 0 if vehicle is None else len(subject.explanation.fleet.legs(vehicle))
     pickup_slot = query.whole("pickup_slot", 0, stops, default=None)
     return Overlay(
         query.whole("leg", 1, stops, default=None),

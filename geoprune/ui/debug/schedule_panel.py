@@ -9,10 +9,10 @@ import streamlit as st
 from geoprune import wording
 from geoprune.compiled import Rows
 from geoprune.explanation.explanation import Explanation
-from geoprune.explanation.slots import insertions, nearest_insertion
+from geoprune.explanation.slots import best_insertion
 from geoprune.explanation.tables import stop_records
 from geoprune.ui.debug.picture import Overlay
-from geoprune.ui.map.palette import GREY, MAGENTA, css
+from geoprune.ui.map.palette import FAULT, GREY, css
 from geoprune.ui.map.vehicle_layers import ROLES, roles_at
 from geoprune.ui.state.subject import Subject
 from geoprune.ui.text import say
@@ -21,18 +21,28 @@ if TYPE_CHECKING:
     import altair as alt
 
 _WHEN = "Before", "After"
+_TOOLTIP = (
+    ("stop", "N", "Stop"),
+    ("when", "N", "Schedule"),
+    ("arrival", "Q", "Arrives (s)"),
+    ("departure", "Q", "Leaves (s)"),
+    ("deadline", "Q", "Due (s)"),
+    ("slack_s", "Q", "Slack (s)"),
+)
 
 
 def schedule_panel(subject: Subject) -> Overlay | None:
     explanation, vehicle = subject.explanation, subject.vehicle
     if vehicle is None:
         return None
-    nearest = nearest_insertion(insertions(explanation, vehicle))
+    nearest = best_insertion(explanation, vehicle)
     after = explanation.fleet.schedule_with(explanation.request, vehicle, *nearest[:2])
     stops = stops_table(explanation, vehicle, after)
     which = "the insertion that comes nearest" if nearest.breaches else "its cheapest insertion"
+    standing = " The bar is the time that it stands." * bool(explanation.scenario.settings.stop_ms)
     say(
-        f"Before and after {which}. A dot is an arrival, and its line runs to the deadline. "
+        f"Before and after {which}. A dot is an arrival, and its line runs to the deadline."
+        f"{standing} "
         f"{after['onboard'][0]} of {explanation.capacities[vehicle]} seats are taken now.",
         "quiet",
     )
@@ -59,6 +69,7 @@ def stops_table(explanation: Explanation, vehicle: int, after: Rows) -> pd.DataF
         f"{'(new)' if is_new[key] else f'of {key[1]}'}"
         for key in keys
     ]
+    stops["due_s"] = stops[["deadline_s", "ride_deadline_s"]].astype(float).min(axis=1)
     return stops.drop(columns=["request_id", "node"]).sort_values("number", kind="stable")
 
 
@@ -67,20 +78,22 @@ def timeline(stops: pd.DataFrame, now_s: float, colour: str) -> "alt.LayerChart 
 
     stops = stops.assign(
         arrival=stops["arrival_s"] - now_s,
-        deadline=stops["deadline_s"] - now_s,
-        state=stops["when"].where(stops["arrival_s"] <= stops["deadline_s"], "Late"),
+        departure=stops["departure_s"] - now_s,
+        deadline=stops["due_s"] - now_s,
+        state=stops["when"].where(stops["arrival_s"] <= stops["due_s"], "Late"),
     )
-    colours = alt.Scale(domain=[*_WHEN, "Late"], range=[css(GREY), colour, css(MAGENTA)])
+    colours = alt.Scale(domain=[*_WHEN, "Late"], range=[css(GREY), colour, css(FAULT)])
     base = alt.Chart(stops).encode(
         y=alt.Y("stop:N", sort=stops["stop"].unique().tolist(), title=None),
         yOffset=alt.YOffset("when:N", sort=list(_WHEN)),
         color=alt.Color("state:N", scale=colours, legend=alt.Legend(title=None, orient="right")),
-        tooltip=["stop", "when", "arrival_s", "deadline_s", "slack_s"],
+        tooltip=[alt.Tooltip(f"{field}:{kind}", title=title) for field, kind, title in _TOOLTIP],
     )
     arrival = alt.X("arrival:Q", title="Seconds after the request")
     return alt.layer(
         base.mark_rule(strokeWidth=2).encode(x=arrival, x2="deadline:Q"),
-        base.mark_tick(thickness=2, size=9).encode(x="deadline:Q"),
+        base.mark_rule(strokeWidth=8, opacity=0.4).encode(x=arrival, x2="departure:Q"),
+        base.mark_tick(thickness=2, size=12).encode(x="deadline:Q"),
         base.mark_circle(size=70, opacity=1).encode(x=arrival),
     ).properties(height=80 + 30 * stops["stop"].nunique())
 
@@ -97,8 +110,12 @@ def _side_by_side(stops: pd.DataFrame) -> pd.DataFrame:
 
     table = {
         "Arrival": both("arrival_s", clock),
+        "Departure": both("departure_s", clock),
         "Deadline": after["deadline_s"].map(clock),
+        "Ride limit": after["ride_deadline_s"].map(clock, na_action="ignore"),
         "Slack": both("slack_s", lambda seconds: wording.duration(seconds * 1000)),
-        "On board after": both("onboard_after", str),
+        "On board": both("onboard_after", str),
     }
-    return pd.DataFrame(table).rename_axis("Stop").reset_index()
+    if (stops["departure_s"] == stops["arrival_s"]).all():
+        del table["Departure"]
+    return pd.DataFrame(table).dropna(axis=1, how="all").rename_axis("Stop").reset_index()

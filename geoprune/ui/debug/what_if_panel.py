@@ -40,9 +40,14 @@ def what_if_panel(subject: Subject) -> None:
 
 
 def _editing(field: str, value: float, low: float, high: float) -> dict[str, Any]:
-    visit, key = current_visit(), showing(f"if_{field}", min(max(value, low), high))
+    """A box's arguments. A value is sent only if it is news, so that half-typed text stays."""
+    visit, key, value = current_visit(), f"if_{field}", min(max(value, low), high)
 
     def change() -> None:
         visit.what_if = WhatIf(**vars(visit.what_if) | {field: st.session_state[key]})
 
-    return {"min_value": low, "max_value": high, "key": key, "on_change": change}
+    arguments = {"min_value": low, "max_value": high, "key": key, "on_change": change}
+    if st.session_state.get(key, value) == value:
+        return arguments | {"value": value}
+    showing(key, value)
+    return arguments

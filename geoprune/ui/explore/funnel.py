@@ -4,6 +4,7 @@ import math
 
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import STAGE_NAMES, Stage
+from geoprune.ui.map.controls import button
 from geoprune.ui.map.palette import BLUE, GREEN, css
 
 STAGES = {stage.name.lower(): stage for stage in Stage}
@@ -21,18 +22,25 @@ _MEANINGS = {
 _HELP = "Choose a stage to see it on the map. Bars are drawn on a square-root scale."
 
 
-def funnel_html(explanation: Explanation, chosen: Stage) -> str:
+def funnel_html(explanation: Explanation, chosen: Stage, walk_left: int | None = None) -> str:
+    """In a walk, the bars from the chosen stage on stand at `walk_left`, and are yet to shrink."""
     bars = []
-    for stage, count in explanation.funnel().items():
+    for stage, left in explanation.funnel().items():
+        count, figure = left, f"{left:,}"
+        if walk_left is not None and stage >= chosen:
+            count, figure = walk_left, f"{walk_left:,}" * (stage == chosen)
         name, width = stage.name.lower(), 62 * math.sqrt(count / len(explanation.fleet))
         colour = css(GREEN if stage == Stage.WINNER else BLUE, 1 if stage == chosen else 0.5)
-        is_idle = stage == Stage.WINNER and count and not explanation.busy[explanation.winner]
+        is_won = stage == Stage.WINNER and figure == "1"
+        is_idle = is_won and not explanation.busy[explanation.winner]
         bars.append(
             f'<label title="{_MEANINGS[stage]}"><input type="radio" name="stage" '
             f'data-option="stage" value="{name}"{" checked" * (stage == chosen)}>'
             f'<span>{STAGE_NAMES[stage]}</span><span class="gp-bar" data-stage="{name}">'
             f'<i style="width:{width:.1f}%;background:{colour}"></i>'
-            f"<b>{count:,}</b>{'(was idle)' if is_idle else ''}</span></label>"
+            f"<b>{figure}</b>{'(was idle)' if is_idle else ''}</span></label>"
         )
     title = f'<legend title="{_HELP}">Vehicles left at each stage</legend>'
-    return f'<fieldset class="gp-funnel">{title}{"".join(bars)}</fieldset>'
+    classes = "gp-funnel" + " gp-walking" * (walk_left is not None)
+    walk = button("Walk through", action="walk") * (walk_left is None)
+    return f'<fieldset class="{classes}">{title}{"".join(bars)}{walk}</fieldset>'

@@ -7,6 +7,10 @@ from geoprune.ui.settings_bar import settings_bar
 SPEEDS = {0.25: "¼×", 1: "1×", 2: "2×", 5: "5×", 20: "20×", 60: "1 min/s", 180: "3 min/s"}
 USUAL_SPEED = 5
 
+_INTRODUCTION = (
+    '<p class="gp-introduction">GeoPrune rules out, by geometry alone, the vehicles that cannot '
+    "take a shared ride. <b>Point at a vehicle</b> to see why, or <b>drag the pickup</b>.</p>"
+)
 _SPEED_OPTIONS = "".join(
     f'<option value="{speed}"{" selected" * (speed == USUAL_SPEED)}>{name}</option>'
     for speed, name in SPEEDS.items()
@@ -32,8 +36,8 @@ _SWITCHES = row(
     slot("basemap"),
 )
 _LAYOUT = (
-    f'<div class="gp-explore"><div>{_TIME_CONTROLS}{PANES}{slot("caption")}</div><aside>'
-    f"{slot('story')}{slot('funnel')}{_VEHICLE_CONTROLS}{slot('verdict')}{slot('totals')}"
+    f'<div class="gp-explore"><div>{_INTRODUCTION}{_TIME_CONTROLS}{PANES}{slot("caption")}</div>'
+    f"<aside>{slot('story')}{slot('funnel')}{_VEHICLE_CONTROLS}{slot('verdict')}{slot('totals')}"
     f"{_SWITCHES}</aside></div>"
 )
 

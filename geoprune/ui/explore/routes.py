@@ -1,13 +1,18 @@
 """The Explore page's frames, and the tracks along which Play moves its vehicles."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from geoprune import wording
+from geoprune.explanation.explanation import Explanation
 from geoprune.ui.explore.funnel import STAGES, funnel_html
 from geoprune.ui.explore.page import SPEEDS
+from geoprune.ui.explore.walk import MAX_STEP, walk_banner, walk_scene, walk_steps
 from geoprune.ui.map import hand
+from geoprune.ui.map.batch_layers import opening_move
 from geoprune.ui.map.controls import UNSELECT_BUTTON, button, row, switch
-from geoprune.ui.map.frames import pack
+from geoprune.ui.map.frames import Frame, pack
 from geoprune.ui.map.ground import BASEMAP_CREDIT, basemap_layer
 from geoprune.ui.map.scene import build_scene
 from geoprune.ui.map.tracks import track_keys, tracks_between
@@ -19,18 +24,14 @@ from geoprune.ui.state.place import end_of_day_ms
 from geoprune.ui.state.subject import Subject
 from geoprune.ui.text import figures, paragraph
 
-_HINT = paragraph(
-    "Point at a vehicle for its verdict. Drag the pickup, the drop-off or the circle's rim.",
-    "quiet",
-)
 _LEISURELY_MS = 450
 """In a Play with this long between decisions, by the visitor's own time, each can be followed."""
 _MAX_SPAN_MS = 600_000
 
 
-@route(*hand.MOVES, "stage", "boxes", "kept_ellipses", "basemap", "playing")
+@route(*hand.MOVES, "stage", "boxes", "kept_ellipses", "basemap", "playing", "walk")
 def frame(query: Query) -> bytes:
-    """`playing` is the speed of a Play, whose tracks then draw the fleet."""
+    """`playing` is the speed of a Play, whose tracks then draw the fleet. `walk` is a step."""
     stage = STAGES[query.choice("stage", STAGES, default="candidate")]
     speed = query.number("playing", min(SPEEDS), max(SPEEDS), default=None)
     # A Play asks a little after a decision, and is shown the decision itself.
@@ -38,6 +39,9 @@ def frame(query: Query) -> bytes:
         explanation, moment, hover = subject.explanation, subject.moment, hand.hovered(query)
         if stage not in explanation.funnel():
             stage = STAGES["candidate"]
+        walk = query.whole("walk", 0, MAX_STEP, default=None)
+        if walk is not None and speed is None:
+            return _walk_frame(query, subject, walk).packed()
         scene = build_scene(
             explanation,
             fleet=subject.fleet,
@@ -72,6 +76,25 @@ def frame(query: Query) -> bytes:
         return shown.packed()
 
 
+def _walk_frame(query: Query, subject: Subject, number: int) -> Frame:
+    explanation, hover = subject.explanation, hand.hovered(query)
+    steps = walk_steps(explanation)
+    number = min(number, len(steps) - 1)
+    scene, step = walk_scene(explanation, steps, number, hover), steps[number]
+    pane = replace(hand.request_pane(subject, scene, hover), banner=walk_banner(steps, number))
+    slots = {
+        "story": story_html(subject),
+        "funnel": funnel_html(explanation, step.stage, int(step.left.sum())),
+        "verdict": _verdict(query, subject),
+        "totals": _run_so_far(subject.moment),
+        "caption": scene.caption(explanation.scenario.city.credit),
+    }
+    shown = hand.frame_of(query, subject, [pane], slots)
+    shown.topic += " walk"
+    shown.facts["walk"] = {"step": number, "lastStep": len(steps) - 1}
+    return shown
+
+
 @route("from_ms", "span_ms", "playing")
 def tracks(query: Query) -> bytes:
     scenario, vehicle_id = query.live.scenario, query.visit.vehicle_id
@@ -94,8 +117,17 @@ def _is_leisurely(moment: Moment, speed: float) -> bool:
 def _verdict(query: Query, subject: Subject) -> str:
     debug = button("Debug this request", go=url.link("debug", subject.view_of(query.visit)))
     if (vehicle := subject.moment.vehicle) is None:
-        return _HINT + row(debug)
-    return verdict_html(subject.explanation, vehicle) + row(debug, UNSELECT_BUTTON)
+        return row(debug)
+    return verdict_html(subject.explanation, vehicle) + row(
+        debug, UNSELECT_BUTTON, _taker_button(subject.explanation, vehicle)
+    )
+
+
+def _taker_button(explanation: Explanation, vehicle: int) -> str:
+    if (taker := explanation.taken_by(vehicle)) is None:
+        return ""
+    move = opening_move(explanation, taker)
+    return button(f"Open request {move['request']}", move=move)
 
 
 def _run_so_far(moment: Moment) -> str:

@@ -47,8 +47,8 @@ def draw_batch(drawing: Drawing, positions: Floats) -> str:
     placed, unplaced = ([row for row in others if row["is_placed"] == it] for it in (True, False))
     chosen = [{"p": pair["path"][1], "vehicle": pair.pop("vehicle")} for pair in pairs]
     drawing.over += [
-        lines("batch-offers", offers, BLUE, 1.2, opacity=0.7, pickable=False),
-        lines("batch-pairs", pairs, GREEN, 4),
+        lines("batch-offers", offers, BLUE, 1.3, opacity=0.85, pickable=False),
+        lines("batch-pairs", pairs, GREEN, 5),
         dots("batch-vehicles", chosen, Mark(GREEN, 4.5, WHITE, False, "", "")),
         dots("batch-requests", placed, _REQUEST_MARK),
         dots("batch-unplaced", unplaced, _UNPLACED_MARK),

@@ -35,7 +35,7 @@ MAX_KEPT_ELLIPSES = 400
 FADED = 0.06
 """As a layer's opacity, of which deck.gl takes the 2.2th root."""
 
-_NEAR_MISS_MARK = Mark(ORANGE, 5.5, WHITE, False, "", "")
+_NEAR_MISS_MARK = Mark(ORANGE, 6.5, WHITE, False, "", "")
 _MOVED_ON = "The fleet has driven on. A verdict is drawn at the moment of its decision."
 
 
@@ -109,18 +109,20 @@ def build_scene(
         scene.notes.append(_MOVED_ON)
     is_framed = is_decision and vehicle is not None and vehicle == asked and leg is None
     scene.focus = drawing.focus if is_framed else request_focus(explanation, vehicle)
-    if is_decision and asked is None and stage == Stage.CANDIDATE:
-        if explanation.round_size > 1:
-            scene.notes.insert(0, draw_batch(drawing, positions))
-            scene.focus += drawing.focus
-        else:
-            _name_near_misses(drawing, positions)
+    is_overview = is_decision and asked is None and stage == Stage.CANDIDATE
+    is_batch = is_overview and explanation.round_size > 1
+    if is_batch:
+        drawing.over = [layer for layer in drawing.over if layer.id != "stop-numbers"]
+        scene.notes.insert(0, draw_batch(drawing, positions))
+        scene.focus += drawing.focus
+    elif is_overview:
+        _name_near_misses(drawing, positions)
     if boxes or leg:
         scene.keys.append(area_key(GREY, "Box", "What the index knows of a shape.", is_round=False))
     crowd = vehicles.vehicle_layers(explanation, positions, roles, drawn, tooltips=tooltips)
-    if is_decision and vehicle is not None:
-        for layer in scene.layers + crowd:
-            layer.opacity = FADED
+    is_chosen = is_decision and vehicle is not None
+    for layer in scene.layers + crowd if is_chosen else crowd * is_batch:
+        layer.opacity = FADED
     stack(scene, drawing, crowd, positions, roles, chosen=vehicle, hovered=hovered)
     return scene
 

@@ -3,6 +3,7 @@
 import { openLink } from "../../js/address.js";
 import { setText } from "./dom.js";
 import { ARROWS } from "./handles.js";
+import { Walk } from "./walk.js";
 
 /** @import {Facts} from "./types.js" */
 /** @import {LiveMap} from "./live.js" */
@@ -20,6 +21,10 @@ const ACTIONS = {
   zoomIn: (map) => map.zoomBy(1),
   zoomOut: (map) => map.zoomBy(-1),
   refit: (map) => map.refit(),
+  walk: (map) => map.controls.walk.start(),
+  walkBack: (map) => map.controls.walk.turn(-1),
+  walkOn: (map) => map.controls.walk.turn(1),
+  walkEnd: (map) => map.controls.walk.end(),
 };
 
 export class Controls {
@@ -31,6 +36,7 @@ export class Controls {
   /** @param {LiveMap} map @param {AbortSignal} signal stops the listening */
   constructor(map, signal) {
     this.map = map;
+    this.walk = new Walk(map, signal);
     const { root } = map;
     root.addEventListener("click", (event) => this.#click(event), { signal });
     root.addEventListener("input", (event) => this.#scrub(event), { signal });
@@ -78,6 +84,7 @@ export class Controls {
       if (box && facts[name] !== this.#shown[name]) box.value = facts[name] ?? "";
     }
     this.#shown = facts;
+    this.walk.follow(facts);
   }
 
   /** @param {string} selector */
@@ -112,6 +119,7 @@ export class Controls {
   #change(event) {
     const [box, { map }] = [/** @type {HTMLInputElement} */ (event.target), this];
     const [{ dataset }, text] = [box, box.value.trim()];
+    if (dataset.option === "stage") this.walk.end();
     if (dataset.option) map.setOption(dataset.option, box.checked === false ? null : box.value);
     else if ("vehicle" in dataset) map.move({ vehicle: text || null });
     else if ("requestId" in dataset && text) map.move({ request: text, time: null, real: 1 });

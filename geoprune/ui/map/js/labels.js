@@ -18,7 +18,7 @@ const LINE_HEIGHT = 1.1;
 /** Thinner lines and smaller dots than these are ground, which a label may cover. */
 const LEAST_WIDTH_PX = 2;
 const LEAST_RADIUS_PX = 4;
-const COSTS = { line: 1.2, dot: 6, anchor: 200, clash: 10_000, perPx: 0.25, change: 4 };
+const COSTS = { line: 1.2, dot: 24, anchor: 200, clash: 10_000, perPx: 0.25, change: 4 };
 const ruler = new OffscreenCanvas(1, 1).getContext("2d");
 
 /** The spot that each label had, so that none jumps about. @type {WeakMap<Element, Set<string>>} */
@@ -149,7 +149,9 @@ function sizeOf(label, font, fontPx) {
 function furniture(holder) {
   const map = /** @type {HTMLElement} */ (holder.parentElement);
   const { left, top } = map.getBoundingClientRect();
-  const parts = map.querySelectorAll(".gp-zoom, .gp-scale, .gp-banner, .gp-tip.gp-docked");
+  const parts = map.querySelectorAll(
+    '.gp-zoom, .gp-scale, .gp-banner, .gp-docked, [data-handle="rim"]',
+  );
   return [...parts].map((part) => {
     const { x, y, width, height } = part.getBoundingClientRect();
     return { x: x - left + width / 2, y: y - top + height / 2, width, height };

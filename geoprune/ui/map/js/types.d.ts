@@ -69,6 +69,7 @@ export interface Facts {
   isPlaying?: boolean;
   /** Whether a Play is slow enough for the camera to go to each request. */
   isLeisurely?: boolean;
+  walk?: { step: number; lastStep: number };
 }
 
 export interface Frame {

@@ -3,15 +3,15 @@
 import numpy as np
 import pydeck as pdk
 
-from geoprune import wording
 from geoprune.compiled import Floats
 from geoprune.explanation.explanation import Explanation
-from geoprune.pruning.rivals.rival import Rival
+from geoprune.explanation.verdicts import cost_clause, cost_text
 from geoprune.ui.map import vehicle_layers as vehicles
-from geoprune.ui.map.layers import areas, labels, lines, node_places, places
+from geoprune.ui.map.layers import labels, node_places
 from geoprune.ui.map.legend import REQUEST_KEYS, area_key, dot_key, legend, line_key
 from geoprune.ui.map.palette import BLUE, REQUEST, Role
 from geoprune.ui.map.request_layers import request_shape_layers
+from geoprune.ui.map.rival_layers import searched_layers, searched_sentence
 from geoprune.ui.map.schedule_layers import kept_ellipse_layer
 from geoprune.ui.text import figures, paragraph
 
@@ -20,6 +20,11 @@ METHODS = {
     "greedy-grids": ("GreedyGrids", "Keeps whoever is now in a 1 km cell within waiting reach."),
     "tshare": ("Tshare", "Keeps whoever enters a nearby cell early enough, by estimated times."),
     "xhare": ("Xhare-style", "Keeps whoever can detour to both ends' clusters on their way."),
+    "road-reach": (
+        "Road reach",
+        "Keeps whoever could drive to the pickup in time, as FleetPy does.",
+    ),
+    "radius": ("Radius", "Keeps whoever is within 1 km, or up to 5 km if nobody is."),
     "brute-force": ("Brute force", "Keeps everyone, and so shows the right answer."),
 }
 MAX_IDLE_DOTS = 500
@@ -30,7 +35,9 @@ LEGEND = legend(
     [
         "<span><b>P</b> Pickup</span><span><b>D</b> Drop-off</span>",
         *(dot_key(role.value) for role in reversed(Role)),
-        area_key(REQUEST, "Cell or cluster read", "Its list of vehicles was read.", is_round=False),
+        area_key(
+            REQUEST, "Where a rival looked", "Its cells, clusters or streets.", is_round=False
+        ),
         *REQUEST_KEYS,
         line_key(BLUE, "Kept vehicles' ellipses", "One for each of their legs.", width_px=1),
     ]
@@ -49,7 +56,7 @@ def look_layers(
     dots = vehicles.vehicle_layers(explanation, positions, roles, drawn, tooltips=False)
     for layer, role in zip(dots, vehicles.ROLES, strict=True):
         layer.radius_scale = layer.line_width_scale = 1 if role == Role.WINNER else _DOT_SCALE
-    layers = [*_searched_layers(explanation), *dots, _end_layer(explanation)]
+    layers = [*_looked_at(explanation), *dots, _end_layer(explanation)]
     for name, vehicle in {"chosen": chosen, "hovered": hovered}.items():
         if vehicle is not None and (name == "chosen" or vehicle != chosen):
             role = vehicles.ROLES[roles[vehicle]]
@@ -65,26 +72,9 @@ def _end_layer(explanation: Explanation) -> pdk.Layer:
     return labels("request-ends", rows, REQUEST, size_px=11)
 
 
-def _searched_layers(explanation: Explanation) -> list[pdk.Layer]:
-    pruner, network = explanation.pruner, explanation.scenario.city.network
-    if isinstance(pruner, Rival):
-        rings = [
-            places(np.column_stack(network.to_degrees(*pruner.regions.outline(region).T)))
-            for region in pruner.searched
-        ]
-        is_few = len(rings) <= 2
-        tip = f"A {_region_noun(explanation)} whose list was read"
-        return [
-            areas(
-                "searched-areas",
-                [{"ring": ring} for ring in rings],
-                REQUEST,
-                0.4 if is_few else 0.13,
-            ),
-            lines("searched", [{"path": ring, "t": tip} for ring in rings], REQUEST, 1 + is_few),
-        ]
+def _looked_at(explanation: Explanation) -> list[pdk.Layer]:
     if not explanation.uses_geoprune:
-        return []
+        return searched_layers(explanation)
     owned = [
         (vehicle, ellipse)
         for vehicle in _kept_busy(explanation)[:MAX_ELLIPSES]
@@ -97,7 +87,7 @@ def heading_html(name: str, explanation: Explanation) -> str:
     counts = {
         "busy kept": len(_kept_busy(explanation)),
         "idle kept": int((explanation.is_candidate & ~explanation.busy).sum()),
-        "busy lost": int((explanation.lost & explanation.busy).sum()),
+        "wrongly pruned": int(explanation.lost.sum()),
     }
     numbers = figures({title: f"{count:,}" for title, count in counts.items()})
     return paragraph(METHODS[name][0], "heading") + numbers
@@ -106,32 +96,29 @@ def heading_html(name: str, explanation: Explanation) -> str:
 def outcome_html(explanation: Explanation) -> str:
     """Who wins among the kept, beside who would have won among all."""
     match, best = explanation.match, explanation.brute_force
-    if best is None:
-        return paragraph("No vehicle can serve.", "info")
+    if match is None and best is None:
+        went = "Its batch leaves it unserved." if explanation.feasible.any() else ""
+        return paragraph(went or "No vehicle can serve.", "info")
     if match is None:
-        could = f"vehicle {explanation.vehicle_id(best.vehicle)} could serve"
+        assert best is not None
+        could = f"brute force gives it vehicle {explanation.vehicle_id(best.vehicle)}"
         return paragraph(f"Unserved, though {could}.", "error")
-    wins = (
-        f"Vehicle {explanation.vehicle_id(match.vehicle)} adds {wording.duration(match.added_ms)}"
-    )
-    if extra_ms := match.added_ms - best.added_ms:
-        return paragraph(f"{wins}: {wording.duration(extra_ms)} over the best.", "error")
-    return paragraph(f"{wins}: the best.", "good")
+    name, cost = explanation.vehicle_id(match.vehicle), explanation.cost
+    wins = f"Vehicle {name} {cost_clause(explanation, match.vehicle)}"
+    extra = None if best is None else cost[match.vehicle] - cost[best.vehicle]
+    if extra == 0:
+        return paragraph(f"{wins}: the best.", "good")
+    if extra is not None and extra > 0:
+        return paragraph(f"{wins}: {cost_text(explanation, extra)} over the best.", "error")
+    return paragraph(f"{wins}, but brute force shares out its batch another way.", "warning")
 
 
 def method_html(name: str, explanation: Explanation) -> str:
-    method = METHODS[name][1]
-    if isinstance(explanation.pruner, Rival):
-        read = wording.count(len(explanation.pruner.searched), _region_noun(explanation))
-        method += f" It read {read}."
-    elif explanation.uses_geoprune and len(_kept_busy(explanation)) > MAX_ELLIPSES:
-        method += f" The ellipses of {MAX_ELLIPSES} are drawn."
+    method = f"{METHODS[name][1]} {searched_sentence(explanation)}"
+    if explanation.uses_geoprune and len(_kept_busy(explanation)) > MAX_ELLIPSES:
+        method += f"The ellipses of {MAX_ELLIPSES} are drawn."
     return paragraph(method, "quiet")
 
 
 def _kept_busy(explanation: Explanation) -> list[int]:
     return np.flatnonzero(explanation.is_candidate & explanation.busy).tolist()
-
-
-def _region_noun(explanation: Explanation) -> str:
-    return "cluster" if explanation.pruner_choice == "xhare" else "cell"

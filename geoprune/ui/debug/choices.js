@@ -1,0 +1,33 @@
+// A table whose cells or rows are choices. The server writes it, with users' text escaped.
+
+/**
+ * @param {{
+ *   parentElement: HTMLElement,
+ *   data: {html: string},
+ *   setTriggerValue: (name: string, value: string) => void,
+ * }} component
+ */
+export default function showChoices({ parentElement, data, setTriggerValue }) {
+  const box = /** @type {HTMLElement} */ (parentElement.querySelector(".gp-choices"));
+  const hadFocus = box.contains(document.activeElement);
+  box.innerHTML = data.html;
+  box.onclick = ({ target }) => {
+    const choice = target instanceof Element && target.closest("[data-choice]");
+    if (choice) setTriggerValue("choice", choice.getAttribute("data-choice") ?? "");
+  };
+  const chosen = box.querySelector('[aria-pressed="true"]');
+  if (!(chosen instanceof HTMLElement)) return;
+  if (hadFocus) chosen.focus({ preventScroll: true });
+  reveal(box, chosen);
+}
+
+/**
+ * Scroll the table alone: `scrollIntoView` would move the page as well.
+ * @param {HTMLElement} box
+ * @param {HTMLElement} cell
+ */
+function reveal(box, cell) {
+  const [outer, inner] = [box.getBoundingClientRect(), cell.getBoundingClientRect()];
+  box.scrollLeft += Math.max(inner.right - outer.right, 0) + Math.min(inner.left - outer.left, 0);
+  box.scrollTop += Math.max(inner.bottom - outer.bottom, 0) + Math.min(inner.top - outer.top, 0);
+}
