@@ -136,13 +136,11 @@ class _MachineCode(JITCodeLibrary):
 class _LinkedCode(_MachineCode):
     """LLVM code that is only ever linked into a caller, and copied there only if `inlined`."""
 
-    def _optimize_functions(self, module: Any) -> None:
-        super()._optimize_functions(module)
+    def add_ir_module(self, module: Any) -> None:
         for function in module.functions:
-            if not function.is_declaration and b"alwaysinline" not in b" ".join(
-                function.attributes
-            ):
-                function.add_function_attribute("noinline")
+            if not function.is_declaration and "alwaysinline" not in function.attributes:
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
 
     def _optimize_final_module(self) -> None:
         pass
