@@ -88,7 +88,10 @@ export class Pane {
     this.layers = layers;
     this.viewport = camera.viewport(this.size);
     if (this.state === "ready") {
-      const drawn = this.#stack.update(layers.filter((layer) => !isText(layer)));
+      const drawn = this.#stack.update(
+        layers.filter((layer) => !isText(layer)),
+        this.viewport,
+      );
       this.#deck.setProps({ layers: drawn, viewState: { ...camera.view, ...ZOOMS } });
       // Left to itself, deck.gl would draw a frame after the words beside it had changed.
       this.#deck.layerManager.updateLayers();
