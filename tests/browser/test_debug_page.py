@@ -60,7 +60,7 @@ def test_the_table_and_the_map_choose_the_same_vehicle(visit):
     first_cell = visitor.page.get_by_test_id("glide-cell-1-0")
     visitor.until(lambda: first_cell.text_content() == str(vehicle_of(winner)))
     click_cell(visitor, 16, 35 + 14)  # The map ticked this row, so a click unticks it.
-    assert "vehicle" not in visitor.params
+    visitor.until(lambda: "vehicle" not in visitor.params)
 
 
 def test_one_vehicle_in_depth(visit):
@@ -99,9 +99,7 @@ def test_one_click_on_an_empty_spot_starts_a_request_there(visit):
     party = visitor.page.get_by_label("Party size")
     party.fill("3")
     with visitor.rerun():
-        visitor.page.evaluate(
-            "async () => (await import('./api/static/js/address.js')).tellStreamlit()"
-        )
+        visitor.page.evaluate("dispatchEvent(new PopStateEvent('popstate'))")  # The script reruns.
     assert party.input_value() == "3" and "if_party" not in visitor.params
     visitor.fill("Party size", 5)
     visitor.sees("too large for any vehicle")
