@@ -16,10 +16,10 @@ from tests.browser.driver import Visitor, launch_chromium, serve
 
 TARGET = Path(__file__).parents[1] / "docs" / "drag.gif"
 MAX_BYTES = 3_000_000
-WINDOW_PX = 1200, 700
-COLOURS = 128
+WINDOW_PX = 1280, 720
+COLOURS = 255
 DRAG_PX = np.array([(0, 0), (45, -50), (120, -75), (150, -10), (70, 55), (0, 0)])
-FRAMES_A_STRETCH, FRAME_MS, PAUSE_MS = 5, 190, 1800
+FRAMES_A_STRETCH, FRAME_MS, PAUSE_MS = 8, 130, 1800
 _ARROW = np.array([(0, 0), (0, 21), (5, 16), (9, 24), (13, 22), (9, 15), (15, 15)])
 
 
@@ -43,7 +43,7 @@ class Recording:
     def as_gif(self) -> bytes:
         """With one palette for all, a frame stores only the pixels that changed."""
         samples = np.vstack([self.frames[0], self.frames[-1]])
-        palette = Image.fromarray(samples).quantize(COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=2)
+        palette = Image.fromarray(samples).quantize(COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=4)
         first, *rest = (f.quantize(palette=palette, dither=Image.Dither.NONE) for f in self.frames)
         file = io.BytesIO()
         first.save(file, "GIF", append_images=rest, duration=self.durations_ms, loop=0)
@@ -59,6 +59,7 @@ def record(visitor: Any) -> Recording:
     for offset in stretches[:, 1:].reshape(-1, 2):
         recording.shoot(pickup + offset, FRAME_MS)
     mouse.up()
+    visitor.click("Back to the real request")
     for miss in visitor.layer("near-misses")[-2:]:
         recording.shoot(np.array(visitor.screen_point(miss["p"])), 2 * PAUSE_MS)
     return recording

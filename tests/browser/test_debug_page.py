@@ -135,6 +135,7 @@ def test_downloads(visit, tmp_path):
     visitor.until(
         lambda: (abs(visitor.map_pixels(selector="#map") - GREEN).max(2) < 14).sum() > 200
     )
+    visitor.sees(f"Vehicle {winner} wins")
     visitor.screenshot("debug-offline")
     assert [url for url in visitor.requested if url.startswith("http")] == []
 

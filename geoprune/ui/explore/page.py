@@ -8,8 +8,8 @@ SPEEDS = {0.25: "¼×", 1: "1×", 2: "2×", 5: "5×", 20: "20×", 60: "1 min/s",
 USUAL_SPEED = 5
 
 _INTRODUCTION = (
-    '<p class="gp-introduction">GeoPrune rules out, by geometry alone, the vehicles that cannot '
-    "take a shared ride. <b>Point at a vehicle</b> to see why, or <b>drag the pickup</b>.</p>"
+    '<p class="gp-introduction">GeoPrune uses geometry to rule out vehicles for a shared '
+    "ride. <b>Point at a vehicle</b> to see why, or <b>drag the pickup</b>.</p>"
 )
 _SPEED_OPTIONS = "".join(
     f'<option value="{speed}"{" selected" * (speed == USUAL_SPEED)}>{name}</option>'

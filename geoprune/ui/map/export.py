@@ -31,8 +31,13 @@ header, footer {{ padding: 0.5rem 1rem; }}
 <div id="map"></div>
 <footer>{footer}</footer>
 <script>{bundle}</script>
-<script>
-createDeck({{container: document.getElementById("map"), jsonInput: {deck}, tooltip: {tooltip}}});
+<script type="module">
+{labels}
+const [container, marks] = [document.getElementById("map"), {marks}];
+const map = createDeck({{container, jsonInput: {deck}, tooltip: {tooltip}}});
+const holder = container.appendChild(document.createElement("div"));
+holder.className = "gp-labels";
+map.setProps({{onAfterRender: () => placeLabels(holder, marks, map.getViewports()[0])}});
 </script>
 </html>
 """
@@ -51,6 +56,10 @@ def to_geojson(layers: Sequence[pdk.Layer], *, is_local: bool = False) -> bytes:
     ]
     collection = geopandas.GeoDataFrame(features, crs="EPSG:4326").to_geo_dict(drop_id=True)
     return json.dumps(collection | ({"note": NOT_REAL} if is_local else {})).encode()
+
+
+def _script_text(value: object) -> str:
+    return serialize(value, compact=True).replace("<", "\\u003c")
 
 
 def _rows(layer: pdk.Layer) -> list[Row]:
@@ -76,13 +85,19 @@ def to_html(
     view = pdk.ViewState(**camera._asdict())
     for layer in layers:
         layer.data = _rows(layer)
-    deck = pdk.Deck(list(layers), initial_view_state=view, map_provider=None)
+    deck = pdk.Deck(
+        [layer for layer in layers if layer.type != "TextLayer"],
+        initial_view_state=view,
+        map_provider=None,
+    )
     return _PAGE.format(
         title=escape(title),
         style=(Path(__file__).parents[1] / "style.css").read_text(encoding="utf-8"),
         header=header,
         footer=footer,
         bundle=bundle.replace("</script", "<\\/script"),
-        deck=serialize(deck, compact=True).replace("<", "\\u003c"),
+        labels=(Path(__file__).parent / "js/labels.js").read_text(encoding="utf-8"),
+        marks=_script_text([layer for layer in layers if layer.type != "LineLayer"]),
+        deck=_script_text(deck),
         tooltip=json.dumps(_TOOLTIP),
     ).encode()

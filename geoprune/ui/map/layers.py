@@ -156,7 +156,5 @@ def labels(
         background_border_radius=4,
         font_family=String("Arial, sans-serif"),
         font_weight=700,
-        character_set=String("auto"),
-        font_settings={"fontSize": 32},
         pickable=False,
     )

@@ -35,6 +35,7 @@ MAX_KEPT_ELLIPSES = 400
 FADED = 0.06
 """As a layer's opacity, of which deck.gl takes the 2.2th root."""
 
+_DIMMED = 0.25
 _NEAR_MISS_MARK = Mark(ORANGE, 6.5, WHITE, False, "", "")
 _MOVED_ON = "The fleet has driven on. A verdict is drawn at the moment of its decision."
 
@@ -123,6 +124,9 @@ def build_scene(
     is_chosen = is_decision and vehicle is not None
     for layer in scene.layers + crowd if is_chosen else crowd * is_batch:
         layer.opacity = FADED
+    if is_decision and vehicle is None and hovered is not None:
+        for layer in scene.layers + crowd:
+            layer.opacity = _DIMMED
     stack(scene, drawing, crowd, positions, roles, chosen=vehicle, hovered=hovered)
     return scene
 

@@ -1,7 +1,5 @@
 // A map's TextLayers, as elements: any script is legible, and each goes where it hides least.
-
-import { isInView } from "./camera.js";
-import { cssColour } from "./layers.js";
+// The offline export holds this file as it is, so it imports nothing.
 
 /** @import {Layer, Place, Row, Untyped} from "./types.js" */
 /** @typedef {{width: number, height: number}} Size */
@@ -18,7 +16,15 @@ const LINE_HEIGHT = 1.1;
 /** Thinner lines and smaller dots than these are ground, which a label may cover. */
 const LEAST_WIDTH_PX = 2;
 const LEAST_RADIUS_PX = 4;
-const COSTS = { line: 1.2, dot: 24, anchor: 200, clash: 10_000, perPx: 0.25, change: 4 };
+const COSTS = {
+  line: 1.2,
+  dot: 24,
+  anchor: 200,
+  clash: 10_000,
+  crossing: 30,
+  perPx: 0.5,
+  change: 4,
+};
 const ruler = new OffscreenCanvas(1, 1).getContext("2d");
 
 /** The spot that each label had, so that none jumps about. @type {WeakMap<Element, Set<string>>} */
@@ -39,6 +45,7 @@ export function placeLabels(holder, layers, viewport) {
         const isClash = !fits(spot, viewport) || taken.some((other) => overlap(spot, other));
         spot.cost += clutter.under(spot);
         if (!before?.has(spot.name)) spot.cost += COSTS.change;
+        if (taken.some((other) => overlap(leaderMiddle(spot), other))) spot.cost += COSTS.crossing;
         if (isClash) spot.cost = Math.max(spot.cost, 0) + COSTS.clash;
       }
       const [best] = spots.sort((a, b) => a.cost - b.cost);
@@ -65,7 +72,7 @@ class Clutter {
       const isMark = layer.getRadius >= LEAST_RADIUS_PX && (layer.opacity ?? 1) === 1;
       if (!(isText || isMark || layer.getWidth >= LEAST_WIDTH_PX)) continue;
       for (const { p, path, along } of layer.data) {
-        if (path) this.#addPath(path, COSTS.line * layer.getWidth);
+        if (path) this.#addPath(path, COSTS.line * layer.getWidth * (layer.opacity ?? 1));
         else if (p && !along) this.#add(viewport.project(p), isText ? COSTS.anchor : COSTS.dot);
       }
     }
@@ -85,7 +92,7 @@ class Clutter {
 
   /** @param {number[]} point @param {number} cost */
   #add([x, y], cost) {
-    if (!isInView(this.viewport, [x, y], 1)) return;
+    if (!fits({ x, y, width: 0, height: 0 }, this.viewport)) return;
     const at = Math.floor(y / CELL_PX) * this.across + Math.floor(x / CELL_PX);
     this.cells[at] = Math.max(this.cells[at], cost);
   }
@@ -110,7 +117,7 @@ class Clutter {
  */
 function spotsFor(row, layer, size, viewport) {
   const points = (row.along ?? [row.p]).map((place) => viewport.project(place));
-  let anchors = points.filter((point) => isInView(viewport, point));
+  let anchors = points.filter(([x, y]) => fits({ x, y, width: 0, height: 0 }, viewport));
   if (!anchors.length && row.stays) anchors = [onEdge(points[0], viewport)];
   const [dx, dy] = row.offset ?? layer.getPixelOffset;
   const isPinned = Boolean(row.offset) || (dx === 0 && dy === 0);
@@ -163,27 +170,39 @@ function chip({ x, y, width, height }, layer, font, label) {
   const element = Object.assign(document.createElement("b"), { textContent: label });
   Object.assign(element.style, {
     font,
-    color: cssColour(layer.getColor),
-    background: cssColour(layer.getBackgroundColor),
+    color: `rgb(${layer.getColor})`,
+    background: `rgb(${layer.getBackgroundColor})`,
     translate: `${Math.round(x - width / 2)}px ${Math.round(y - height / 2)}px`,
   });
   return element;
 }
 
-/** A line from what is named to the nearest edge of its label. @param {Spot} spot @param {Layer} layer */
-function leader({ x, y, width, height, anchor }, layer) {
-  const [dx, dy] = [
+/** From what is named to the nearest edge of its label. @param {Spot} spot */
+function leaderOf({ x, y, width, height, anchor }) {
+  return [
     Math.min(Math.max(anchor[0], x - width / 2 + 2), x + width / 2 - 2) - anchor[0],
     Math.min(Math.max(anchor[1], y - height / 2 + 2), y + height / 2 - 2) - anchor[1],
   ];
+}
+
+/** @param {Spot} spot @param {Layer} layer */
+function leader(spot, layer) {
+  const [[dx, dy], { anchor }] = [leaderOf(spot), spot];
   const element = document.createElement("i");
   Object.assign(element.style, {
     width: `${Math.hypot(dx, dy)}px`,
-    background: cssColour(layer.getBackgroundColor),
+    background: `rgb(${layer.getBackgroundColor})`,
     translate: `${anchor[0]}px ${anchor[1]}px`,
     rotate: `${Math.atan2(dy, dx)}rad`,
   });
   return element;
+}
+
+/** @param {Spot} spot @returns {Box} */
+function leaderMiddle(spot) {
+  const [dx, dy] = leaderOf(spot);
+  const size = { width: Math.abs(dx) * 0.6, height: Math.abs(dy) * 0.6 };
+  return { x: spot.anchor[0] + dx / 2, y: spot.anchor[1] + dy / 2, ...size };
 }
 
 /** @param {Box} box @param {Size} map */
