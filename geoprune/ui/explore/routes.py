@@ -34,8 +34,7 @@ def frame(query: Query) -> bytes:
     """`playing` is the speed of a Play, whose tracks then draw the fleet. `walk` is a step."""
     stage = STAGES[query.choice("stage", STAGES, default="candidate")]
     speed = query.number("playing", min(SPEEDS), max(SPEEDS), default=None)
-    # A Play asks a little after a decision, and is shown the decision itself.
-    with hand.subject_for(query, lag_ms=_LEISURELY_MS * (speed or 0)) as subject:
+    with hand.subject_for(query) as subject:
         explanation, moment, hover = subject.explanation, subject.moment, hand.hovered(query)
         if stage not in explanation.funnel():
             stage = STAGES["candidate"]
@@ -44,7 +43,7 @@ def frame(query: Query) -> bytes:
             return _walk_frame(query, subject, walk).packed()
         scene = build_scene(
             explanation,
-            fleet=subject.fleet,
+            fleet=subject.fleet if speed is None else moment.fleet_afterwards,
             stage=stage,
             vehicle=moment.vehicle,
             boxes=query.switch("boxes"),

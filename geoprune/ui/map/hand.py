@@ -53,14 +53,9 @@ _WHAT_IF_BANNER = "<span><b>What if.</b> The run is not changed.</span>" + butto
 
 
 @contextmanager
-def subject_for(query: Query, *, lag_ms: float = 0) -> Iterator[Subject]:
-    """The view after the MOVES. What the run does not have is refused with 404.
-
-    A clock that is at most `lag_ms` after a decision is taken back to it.
-    """
+def subject_for(query: Query) -> Iterator[Subject]:
+    """The view after the MOVES. What the run does not have is refused with 404."""
     moment = moment_of(visit := _moved_in_time(query), query.live)
-    if 0 < moment.since_decision_ms <= lag_ms:
-        moment = replace(moment, time_ms=moment.time_ms - moment.since_decision_ms)
     subject = subject_of(moment, visit.what_if)
     if subject.notes:
         raise Refusal(404, subject.notes[0].removesuffix(" Showing another."))

@@ -64,11 +64,13 @@ class Moment:
     def explanation(self) -> Explanation:
         return explain_at(self.run, self.number)
 
-    @cached_property
+    @property
     def fleet(self) -> Fleet:
         """At the time of the decision, the fleet just before it; later, as it then is."""
-        if self.since_decision_ms == 0:
-            return self.explanation.fleet
+        return self.fleet_afterwards if self.since_decision_ms else self.explanation.fleet
+
+    @cached_property
+    def fleet_afterwards(self) -> Fleet:
         return self.run.fleet_at(self.time_ms, decided=self.number + 1)
 
 
