@@ -3,19 +3,23 @@
 The names in `__all__` are the public API. Everything else may change.
 """
 
-from geoprune.city import City
-from geoprune.data import Area, ReadOptions, load_city, open_city, read_city, save_city
-from geoprune.data.saved_run import open_run, save_run
-from geoprune.errors import InputError, LimitError, SavedFileError
-from geoprune.experiments import Comparison, Sweep, compare, open_sweep, sweep
-from geoprune.explanation.report import Report, explain
-from geoprune.fleet.fleet import Fleet
-from geoprune.fleet.requests import Request
-from geoprune.pruning.pruner import Pruner
-from geoprune.results import FleetSizing, Results, RunDifference, report, save_results, size
-from geoprune.settings import Settings
-from geoprune.simulation.dispatch import run
-from geoprune.simulation.run import Run
+import importlib.util
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from geoprune.city import City
+    from geoprune.data import Area, ReadOptions, load_city, open_city, read_city, save_city
+    from geoprune.data.saved_run import open_run, save_run
+    from geoprune.errors import InputError, LimitError, SavedFileError
+    from geoprune.experiments import Comparison, Sweep, compare, open_sweep, sweep
+    from geoprune.explanation.report import Report, explain
+    from geoprune.fleet.fleet import Fleet
+    from geoprune.fleet.requests import Request
+    from geoprune.pruning.pruner import Pruner
+    from geoprune.results import FleetSizing, Results, RunDifference, report, save_results, size
+    from geoprune.settings import Settings
+    from geoprune.simulation.dispatch import run
+    from geoprune.simulation.run import Run
 
 __all__ = [
     "Area",
@@ -50,3 +54,33 @@ __all__ = [
     "size",
     "sweep",
 ]
+
+_HOMES = {
+    "city": ("City",),
+    "data": ("Area", "ReadOptions", "load_city", "open_city", "read_city", "save_city"),
+    "data.saved_run": ("open_run", "save_run"),
+    "errors": ("InputError", "LimitError", "SavedFileError"),
+    "experiments": ("Comparison", "Sweep", "compare", "open_sweep", "sweep"),
+    "explanation.report": ("Report", "explain"),
+    "fleet.fleet": ("Fleet",),
+    "fleet.requests": ("Request",),
+    "pruning.pruner": ("Pruner",),
+    "results": ("FleetSizing", "Results", "RunDifference", "report", "save_results", "size"),
+    "settings": ("Settings",),
+    "simulation.dispatch": ("run",),
+    "simulation.run": ("Run",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Each part is loaded when it is first used, so that the app can open its port sooner."""
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(importlib.import_module(f"geoprune.{home}"), name)
+        if name.isidentifier() and importlib.util.find_spec(f"geoprune.{name}"):
+            return importlib.import_module(f"geoprune.{name}")
+        raise AttributeError(f"module 'geoprune' has no attribute '{name}'")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

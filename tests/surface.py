@@ -71,7 +71,7 @@ def parameters(thing):
 
 
 def flags():
-    (app,) = (thing for thing in vars(cli).values() if isinstance(thing, typer.Typer))
+    app = cli.commands if isinstance(cli.commands, typer.Typer) else cli.commands()
     return {
         name: sorted(flag for option in command.params for flag in option.opts if flag[0] == "-")
         for name, command in typer.main.get_command(app).commands.items()

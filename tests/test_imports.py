@@ -1,6 +1,8 @@
 """Imports point one way, and only the pages know of Streamlit."""
 
 import ast
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -34,3 +36,14 @@ def test_a_part_imports_only_from_those_before_it(part):
             assert part == "ui" or top not in ("streamlit", "pydeck"), file
             if top == "geoprune":
                 assert ORDER.index(rest[0]) <= ORDER.index(part), f"{file} imports {rest}"
+
+
+def test_the_app_can_open_its_port_before_the_engine_is_loaded():
+    code = """if True:
+        import sys, geoprune.cli, geoprune.ui.server
+        geoprune.cli.commands(["app"])
+        assert not {"numba", "pandas", "scipy"} & set(sys.modules)
+        assert geoprune.data.load_city is geoprune.load_city and "run" in dir(geoprune)
+        assert all(getattr(geoprune, name).__name__ == name for name in geoprune.__all__)
+        assert not hasattr(geoprune, "nothing")"""
+    subprocess.run([sys.executable, "-c", code], check=True)

@@ -5,10 +5,7 @@ from typing import Annotated
 
 import typer
 
-from geoprune.cli.console import progress_display
-from geoprune.cli.explain import OwnPruner
-from geoprune.data.saved_run import open_run
-from geoprune.pruning.registry import load_pruner
+from geoprune.cli.console import OwnPruner, progress_display
 from geoprune.settings import load_objective
 
 
@@ -30,6 +27,9 @@ def app(
 
     saved, own = None, load_objective(objective) if objective else None
     if run is not None:
+        from geoprune.data.saved_run import open_run
+        from geoprune.pruning.registry import load_pruner
+
         with progress_display() as progress:
             saved = open_run(
                 run,

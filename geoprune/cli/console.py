@@ -16,6 +16,10 @@ from rich.table import Table
 
 from geoprune.progress import Progress
 
+OwnPruner = Annotated[
+    str | None,
+    typer.Option("--pruner", metavar="MODULE:CLASS", help="Your own pruner, if it made the run."),
+]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")

@@ -6,7 +6,15 @@ from typing import Annotated, Any
 import typer
 
 from geoprune import wording
-from geoprune.cli.console import JsonFlag, print_json, print_table, progress_display, say, warn
+from geoprune.cli.console import (
+    JsonFlag,
+    OwnPruner,
+    print_json,
+    print_table,
+    progress_display,
+    say,
+    warn,
+)
 from geoprune.data.saved_run import open_run
 from geoprune.explanation import report as reports
 from geoprune.explanation.reasons import CASE_MEANINGS, CHECK_NAMES, REASON_NAMES, Reason
@@ -15,11 +23,6 @@ from geoprune.explanation.tables import by_interest
 from geoprune.pruning.registry import load_pruner
 from geoprune.pruning.rules import CHECKS
 from geoprune.settings import load_objective
-
-OwnPruner = Annotated[
-    str | None,
-    typer.Option("--pruner", metavar="MODULE:CLASS", help="Your own pruner, if it made the run."),
-]
 
 OwnObjectiveOption = Annotated[
     str | None,

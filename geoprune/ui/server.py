@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 NAVIGATION_SCRIPT = Path(__file__).with_name("navigation.py")
 
 _TIDY_EVERY_S = 600
+_QUIET_START_S = 4
 _importing = threading.Lock()
 
 
@@ -97,6 +98,12 @@ def _answer(request: Request) -> Response:
 def _get_ready() -> None:
     try:
         imported("explore.routes")
+        # The first browser is often on this machine, and needs the cores to draw its first map.
+        go_ahead = imported("state.runs").RUNS.may_work_ahead
+        go_ahead.clear()
+        timer = threading.Timer(_QUIET_START_S, go_ahead.set)
+        timer.daemon = True
+        timer.start()
         visit = imported("state.visit").Visit.opening()
         visit.settle(visit.live_run())
     except InputError:

@@ -104,7 +104,7 @@ def _points(scenario: Scenario, stretches: Rows) -> tuple[Ints, Ints, Floats, In
     return vehicles[points], times_ms[points], places[points], np.insert(looks, starts, _IDLE)
 
 
-def _are_needed(vehicles: Ints, times_ms: np.ndarray, from_ms: int, to_ms: int) -> np.ndarray:
+def _are_needed(vehicles: np.ndarray, times_ms: np.ndarray, from_ms: int, to_ms: int) -> np.ndarray:
     """A mask of the points within the span, and each vehicle's nearest on either side of it."""
     is_same = vehicles[1:] == vehicles[:-1]
     is_outdated = np.append(is_same & (times_ms[1:] <= from_ms), False)

@@ -100,6 +100,9 @@ class RunStore:
         self._lock = threading.Lock()
         self._starts: dict[Hashable, _Start] = {}
         self._finisher: threading.Thread | None = None
+        self.may_work_ahead = threading.Event()
+        """While it is clear, runs are simulated only as far as someone waits for."""
+        self.may_work_ahead.set()
 
     def __len__(self) -> int:
         return len(self._runs)
@@ -169,6 +172,7 @@ class RunStore:
         return sum(len(s.requests) + len(s.vehicles) + len(s.city.network) for s in scenarios)
 
     def _finish(self) -> None:
+        self.may_work_ahead.wait()
         while True:
             with self._lock:
                 since = time.monotonic() - _ABANDONED_AFTER_S

@@ -28,7 +28,7 @@ export function loadDeck() {
   return loading;
 }
 
-/** As a component, it gives the download a head start. A map that needs it tries again. */
+/** As a component, it gives the downloads a head start. A map that needs it tries again. */
 export default function preload() {
-  loadDeck().catch(() => {});
+  Promise.all([loadDeck(), import("./live.js")]).catch(() => {});
 }
