@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from geoprune import wording
 from geoprune.compiled import Floats
 from geoprune.explanation.explanation import Explanation
@@ -12,6 +14,8 @@ from geoprune.ui.map.legend import dot_key, line_key
 from geoprune.ui.map.palette import BLUE, GREEN, REQUEST, WHITE, Mark
 
 MAX_OFFERS = 600
+_FRAMED_RADII = 2.5
+"""Of the waiting circle. A view that held a whole city would shrink the pairs to dots."""
 
 _REQUEST_MARK = Mark(REQUEST, 5, WHITE, False, "Request of the batch", "Click one to open it.")
 _UNPLACED_MARK = Mark(REQUEST, 5, None, True, "Not placed", "It got no vehicle in this round.")
@@ -28,6 +32,10 @@ def draw_batch(drawing: Drawing, positions: Floats) -> str:
     played = explanation.round
     assert played is not None
     most = max(MAX_OFFERS // len(played.requests), 1)
+    network, circle = explanation.scenario.city.network, explanation.waiting_circle
+    origins = [request.origin for request in played.requests]
+    away_m = np.hypot(network.x[origins] - circle.ax, network.y[origins] - circle.ay)
+    is_near = away_m <= _FRAMED_RADII * circle.major_m / 2
     offers: list[Row] = []
     pairs: list[Row] = []
     others: list[Row] = []
@@ -43,7 +51,8 @@ def draw_batch(drawing: Drawing, positions: Floats) -> str:
         if at != explanation.position:
             row = {"p": pickup, "t": tip, "move": opening_move(explanation, request)}
             others.append(row | {"is_placed": bool(match)})
-        drawing.frame([pickup])
+        if is_near[at]:
+            drawing.frame([pickup])
     placed, unplaced = ([row for row in others if row["is_placed"] == it] for it in (True, False))
     chosen = [{"p": pair["path"][1], "vehicle": pair.pop("vehicle")} for pair in pairs]
     drawing.over += [
@@ -63,4 +72,6 @@ def draw_batch(drawing: Drawing, positions: Floats) -> str:
     return (
         f"Round {explanation.round_number + 1} of its batch places {len(pairs):,} of "
         f"{wording.count(len(played.requests), 'request')}."
-    ) + f" Drawing the best {most} offers of each." * is_cut
+        + " Zoom out to see them all." * (not is_near.all())
+        + f" Drawing the best {most} offers of each." * is_cut
+    )

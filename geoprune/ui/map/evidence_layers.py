@@ -180,8 +180,7 @@ def _draw_reach(drawing: Drawing, reach: InReach) -> None:
     explanation = drawing.explanation
     streets = streets_of(explanation.scenario.city.network)
     starts, ends = streets.pieces_of(reach.edges(explanation))
-    layer = hairlines("streets-in-reach", {"a": starts, "b": ends}, TEAL, pickable=False)
-    layer.get_width = 1.8
+    layer = hairlines("streets-in-reach", {"a": starts, "b": ends}, TEAL, pickable=False, bold=True)
     drawing.under.insert(0, layer)
     title = f"Streets within {duration(reach.within_ms)}"
     drawing.keys.append(line_key(TEAL, title, "Those that can really be driven in the time left."))

@@ -101,7 +101,7 @@ def lines(
 
 
 def hairlines(
-    name: str, rows: Sequence[Row] | Columns, colour: Colour, *, pickable: bool
+    name: str, rows: Sequence[Row] | Columns, colour: Colour, *, pickable: bool, bold: bool = False
 ) -> pdk.Layer:
     """Rows run from `a` to `b`. With no joints, thousands draw far faster than paths do."""
     return pdk.Layer(
@@ -110,7 +110,8 @@ def hairlines(
         id=name,
         get_source_position="a",
         get_target_position="b",
-        get_color=[*colour, 110],
+        get_color=[*colour, 170 if bold else 110],
+        get_width=1.8 if bold else 1,
         pickable=pickable,
     )
 

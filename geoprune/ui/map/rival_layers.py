@@ -21,7 +21,8 @@ def searched_layers(explanation: Explanation) -> list[pdk.Layer]:
     if isinstance(pruner, RoadReach):
         is_read = np.isin([network.source, network.target], pruner.searched).all(axis=0)
         starts, ends = streets_of(network).pieces_of(np.flatnonzero(is_read))
-        return [hairlines("searched-streets", {"a": starts, "b": ends}, REQUEST, pickable=False)]
+        pieces = {"a": starts, "b": ends}
+        return [hairlines("searched-streets", pieces, REQUEST, pickable=False, bold=True)]
     if isinstance(pruner, Radius):
         centre = network.x[explanation.request.origin], network.y[explanation.request.origin]
         rings = [outline(network, Ellipse(*centre, *centre, 2 * pruner.radius_m))]

@@ -113,7 +113,8 @@ def build_scene(
     is_overview = is_decision and asked is None and stage == Stage.CANDIDATE
     is_batch = is_overview and explanation.round_size > 1
     if is_batch:
-        drawing.over = [layer for layer in drawing.over if layer.id != "stop-numbers"]
+        if not boxes:  # The winner's route would pass for one of the pairs.
+            drawing = Drawing(explanation, tags=drawing.tags)
         scene.notes.insert(0, draw_batch(drawing, positions))
         scene.focus += drawing.focus
     elif is_overview:

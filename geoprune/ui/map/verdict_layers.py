@@ -7,6 +7,7 @@ from geoprune.explanation.evidence import Evidence, Offer, evidence, late_stop_o
 from geoprune.explanation.reasons import Reason
 from geoprune.explanation.slots import describe_breach, worst_breach
 from geoprune.explanation.verdicts import cost_clause, margin_text, tie_break, verdict
+from geoprune.pruning.registry import pruner_name
 from geoprune.ui.map.batch_layers import opening_move
 from geoprune.ui.map.drawing import Drawing
 from geoprune.ui.map.evidence_layers import (
@@ -18,7 +19,7 @@ from geoprune.ui.map.evidence_layers import (
 )
 from geoprune.ui.map.layers import Path, dots, lines, places
 from geoprune.ui.map.legend import line_key
-from geoprune.ui.map.palette import BLUE, FAULT, GREEN, MAGENTA, TEAL, Colour
+from geoprune.ui.map.palette import BLUE, FAULT, GREEN, GREY, MAGENTA, REQUEST, TEAL, Colour
 from geoprune.ui.map.request_layers import END_MARK
 from geoprune.ui.map.rival_layers import searched_layers
 from geoprune.ui.map.schedule_layers import draw_ellipses, draw_route
@@ -93,11 +94,19 @@ def _draw_offers(drawing: Drawing, found: Evidence, positions: Floats, colour: C
         for idle in drawing.tags:
             drawing.tags[idle].insert(0, f"idle, {duration(explanation.drive_ms[idle])} away")
     if reason == Reason.PRUNED_BY_OTHER_PRUNER:
-        drawing.under[:0] = searched_layers(explanation)
+        _draw_searched(drawing)
     if reason == Reason.TAKEN_BY_BATCH:
         _draw_taker(drawing, found, positions)
     elif loss := _loss(drawing, found):
         drawing.tags[vehicle].append(f"✗ {loss}")
+
+
+def _draw_searched(drawing: Drawing) -> None:
+    layers = searched_layers(drawing.explanation)
+    drawing.under[:0] = layers
+    if layers and layers[-1].id == "searched" and layers[-1].data:
+        name = pruner_name(drawing.explanation.pruner_choice)
+        drawing.note_along("searched", layers[-1].data[0]["path"], f"Where {name} looked", REQUEST)
 
 
 def _loss(drawing: Drawing, found: Evidence) -> str:
@@ -133,6 +142,15 @@ def _draw_rival(drawing: Drawing, rival: Offer, positions: Floats) -> None:
     colour, title = (GREEN, "The winner's route") if is_winner else (BLUE, "The other's route")
     rows = [{"path": path, "t": title}]
     drawing.under.insert(0, lines("rival-route", rows, colour, 11, opacity=0.45))
+    # Without this, a winner with a long route of its own would seem to add the most.
+    if len(explanation.fleet.legs(rival.vehicle)):
+        own, text = (
+            drawing.road(explanation.fleet.schedule(rival.vehicle)["node"]),
+            "Its route before the request",
+        )
+        drawing.under.insert(1, lines("rival-before", [{"path": own, "t": text}], GREY, 2))
+        name = explanation.vehicle_id(rival.vehicle)
+        drawing.note_along("rival", own, f"Vehicle {name} drives\nhere anyway", GREY)
     drawing.keys.append(line_key(colour, title, "Its best way to take the request.", width_px=7))
     drawing.tags[rival.vehicle] = [cost_clause(explanation, rival.vehicle)]
     _frame_offer(drawing, rival, positions)

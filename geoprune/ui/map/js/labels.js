@@ -191,7 +191,8 @@ function leader(spot, layer) {
   const element = document.createElement("i");
   Object.assign(element.style, {
     width: `${Math.hypot(dx, dy)}px`,
-    background: `rgb(${layer.getBackgroundColor})`,
+    // It starts clear of the mark, whose middle tells a pickup from a drop-off.
+    background: `linear-gradient(90deg, transparent 5px, rgb(${layer.getBackgroundColor}) 5px)`,
     translate: `${anchor[0]}px ${anchor[1]}px`,
     rotate: `${Math.atan2(dy, dx)}rad`,
   });
