@@ -136,6 +136,15 @@ def test_pin_a_run_then_size_the_fleet_and_see_what_changed(visit, results):
     assert visitor.params["vehicles"] == "40"
 
 
+def test_a_search_can_be_stopped(visit):
+    visitor = visit("/results?view=size&requests=4000")
+    visitor.page.get_by_role("button", name="Find the fleet").click()
+    visitor.sees(re.compile(r"Run [2-9]:"))
+    visitor.click("Stop searching")
+    visitor.sees("is not finished. So far")
+    expect(visitor.page.get_by_role("button", name="Resume")).to_be_visible()
+
+
 def test_a_saved_run_that_served_nobody_shows_no_nan_and_keeps_text_as_text(visit, tmp_path):
     trips = [("<i>far</i>", *TRIPS[2][1:])]
     geoprune.save_run(run_on(street(trips, {"<i>van</i>": 0})), tmp_path)

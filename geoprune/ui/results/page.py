@@ -46,7 +46,9 @@ def results_page() -> None:
     live = settings_bar(show_progress=False)
     st.session_state["results_fills_in"] = fills_in = _fills_in(live)
     st.session_state["results_is_laid_out"] = False
-    st.fragment(_body, run_every=_REFRESH_S if fills_in else None)()
+    # A click within a fragment waits for the script to end, so it could not stop a search.
+    body = st.fragment(_body, run_every=_REFRESH_S) if fills_in else _body
+    body()
     st.session_state["results_is_laid_out"] = True
 
 
