@@ -5,7 +5,7 @@ A chart whose marks can be chosen has a selection named PICK.
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import altair as alt
 import numpy as np
@@ -31,7 +31,7 @@ OUTCOME_COLOURS = {
     "Served": "#7fa8c9",
     **dict(
         zip(
-            map(CAUSE_TITLES.get, Cause),
+            (CAUSE_TITLES[cause] for cause in Cause),
             ("#8c5a2b", "#e0218a", "#965fdc", "#cc79a7", "#e69f00", "#c8401e"),
             strict=True,
         )
@@ -41,7 +41,7 @@ ACTIVITY_COLOURS = dict(
     zip(
         ACTIVITY_TITLES,
         (
-            *("#848c9659", "#00aabe", "#6b7280", "#e6b84c"),
+            *("#848c9659", "#00aabe", "#a9714b", "#e6b84c"),
             *("#9cc7f0", "#4f9be3", "#2566cc", "#6a45c2", "#9c3fb5", "#c2308c"),
         ),
         strict=True,
@@ -57,79 +57,78 @@ _CLOCK = (
 # Equal gutters line the time axes of separate charts up.
 _GUTTER: dict[str, Any] = {"minExtent": 44, "maxExtent": 44}
 _LEGEND: dict[str, Any] = {"orient": "top", "title": None, "offset": 4, "labelLimit": 0}
-_BESIDE_TITLE = {
-    "orient": "none",
-    "direction": "horizontal",
-    "legendX": 165,
-    "legendY": -21,
-    "padding": 0,
-}
+_WAIT_COLOURS = {"Mean": _BLUE, "90th percentile": _GREY}
 
 
-def over_time(results: Results) -> list[Any]:
+class TimeChart(NamedTuple):
+    """Its title and key share one line of HTML, which leaves the height to the picture."""
+
+    title: str
+    colours: dict[str, str]
+    chart: Any
+
+    @property
+    def heading(self) -> str:
+        swatch = "display:inline-block;width:11px;height:11px"
+        keys = "".join(
+            f'<span><i style="{swatch};background:{colour}"></i> {name}</span>'
+            for name, colour in self.colours.items()
+        )
+        style = "display:flex;flex-wrap:wrap;column-gap:1.1em;font-size:13px"
+        return f'<div style="{style}"><b style="min-width:14em">{self.title}</b>{keys}</div>'
+
+
+def over_time(results: Results) -> list[TimeChart]:
     """Requests, waits and the fleet, on one scale of time."""
-    return [_requests_chart(results), _waits_chart(results), _fleet_chart(results)]
-
-
-def _requests_chart(results: Results) -> Any:
-    table = results.requests_over_time()
-    table["outcome"] = table["outcome"].map(CAUSE_TITLES).fillna("Served")
+    end_s = float(results.step_edges_ms[-1] / 1000)
+    requests, fleet = results.requests_over_time(), results.fleet_over_time()
+    requests["outcome"] = requests["outcome"].map(CAUSE_TITLES).fillna("Served")
+    outcomes = _present(OUTCOME_COLOURS, requests["outcome"])
+    activities = _present(dict(reversed(ACTIVITY_COLOURS.items())), fleet["activity"])
+    by_outcome = _stack(requests, "requests", "outcome", outcomes).encode(x=_time_x(end_s))
+    waits = _waits_chart(results.waits_over_time()).encode(x=_time_x(end_s))
+    by_activity = _stack(fleet, "vehicles", "activity", activities)
+    by_activity = by_activity.encode(x=_time_x(end_s, title=_TIME_TITLE))
     step = timeline.step_text(int(results.step_edges_ms[1]))
-    title = f"Requests in each {step}"
-    return _stack(results, table, "requests", "outcome", OUTCOME_COLOURS, title, ",d")
+    return [
+        TimeChart(f"Requests in each {step}", outcomes, by_outcome),
+        TimeChart("Wait for the pickup (s)", _WAIT_COLOURS, waits),
+        TimeChart("What the vehicles are doing", activities, by_activity),
+    ]
 
 
-def _fleet_chart(results: Results) -> Any:
-    table, colours = results.fleet_over_time(), dict(reversed(ACTIVITY_COLOURS.items()))
-    title = "What the vehicles are doing"
-    chart = _stack(results, table, "vehicles", "activity", colours, title, ",.1f")
-    return chart.encode(x=_time_x(_end_s(results), title=_TIME_TITLE))
-
-
-def _stack(
-    results: Results,
-    table: pd.DataFrame,
-    amount: str,
-    kind: str,
-    colours: dict[Any, str],
-    title: str,
-    number_format: str,
-) -> Any:
+def _stack(table: pd.DataFrame, amount: str, kind: str, colours: dict[str, str]) -> Any:
     table = table.sort_values(kind, key=lambda kinds: kinds.map(list(colours).index), kind="stable")
     top = table.groupby("start_s")[amount].cumsum()
     table = table.assign(top=top, bottom=top - table[amount], when=_spans(table))
     axis = alt.Axis(tickCount=3, tickMinStep=1, format=",d", **_GUTTER)
     return (
-        alt.Chart(table, title=_title(title))
+        alt.Chart(table)
         .mark_rect()
         .encode(
-            x=_time_x(_end_s(results)),
             x2="end_s:Q",
             y=alt.Y("top:Q", title=None, axis=axis, scale=alt.Scale(nice=False)),
             y2="bottom:Q",
-            color=_colour(kind, colours, table[kind], **_BESIDE_TITLE),
+            color=_colour(kind, colours).legend(None),
             tooltip=[
                 alt.Tooltip("when:N", title="When"),
                 alt.Tooltip(f"{kind}:N", title=kind.capitalize()),
-                alt.Tooltip(f"{amount}:Q", title=amount.capitalize(), format=number_format),
+                alt.Tooltip(f"{amount}:Q", title=amount.capitalize(), format=",.1~f"),
             ],
         )
     )
 
 
-def _waits_chart(results: Results) -> Any:
-    names = {"mean_wait_s": "Mean", "p90_wait_s": "90th percentile"}
-    table = results.waits_over_time().rename(columns=names)
+def _waits_chart(table: pd.DataFrame) -> Any:
+    table = table.set_axis(["start_s", "end_s", *_WAIT_COLOURS], axis=1)
     table = table.melt(["start_s", "end_s"], None, "figure", "wait_s")
     table = table.assign(when=_spans(table), start_s=(table["start_s"] + table["end_s"]) / 2)
-    colours = dict(zip(names.values(), (_BLUE, _GREY), strict=True))
     return (
-        alt.Chart(table, title=_title("Wait for the pickup (s)"))
-        .mark_line(point=alt.OverlayMarkDef(size=14) if len(table) < 20 else False)
+        alt.Chart(table)
+        .mark_line(point=alt.OverlayMarkDef(size=30) if len(table) < 20 else False)
         .encode(
-            x=_time_x(_end_s(results)),
-            y=alt.Y("wait_s:Q", title=None, axis=alt.Axis(tickCount=3, **_GUTTER)),
-            color=_colour("figure", colours, colours, **_BESIDE_TITLE),
+            y=alt.Y("wait_s:Q", title=None, axis=alt.Axis(tickCount=3, format=",.1~f", **_GUTTER)),
+            color=_colour("figure", _WAIT_COLOURS).legend(None),
             tooltip=[
                 alt.Tooltip("when:N", title="When"),
                 alt.Tooltip("figure:N", title="Figure"),
@@ -243,7 +242,7 @@ def vehicle_chart(results: Results, vehicle: int) -> Any:
             x2="end_s:Q",
             y=alt.Y("onboard:Q", title="Riders on board", scale=y_scale, axis=y_axis),
             y2="ground:Q",
-            color=_colour("activity", ACTIVITY_COLOURS, table["activity"], columns=6),
+            color=_colour("activity", _present(ACTIVITY_COLOURS, table["activity"]), columns=6),
             tooltip=[alt.Tooltip("when:N", title="When"), alt.Tooltip("activity:N", title="Doing")],
         )
     )
@@ -284,11 +283,13 @@ def sizing_chart(sizing: FleetSizing) -> Any:
     colours = {"Too few": _ORANGE, "Enough": _BLUE, "The answer": _GREEN}
     shapes = alt.Scale(domain=list(colours), range=["triangle-down", "circle", "diamond"])
     base = alt.Chart(table).encode(
-        x=alt.X("vehicles:Q", title="Vehicles", axis=alt.Axis(tickMinStep=1, format=",d")),
+        x=alt.X(
+            "vehicles:Q", title="Vehicles", axis=alt.Axis(tickMinStep=1, tickCount=10, format=",d")
+        ),
         y=alt.Y("served_share:Q", title="Served", axis=alt.Axis(format="~%")).scale(zero=False),
     )
     points = base.mark_point(filled=True, opacity=1, cursor="pointer").encode(
-        color=_colour("verdict", colours, colours),
+        color=_colour("verdict", colours),
         shape=alt.Shape("verdict:N", scale=shapes, legend=alt.Legend(**_LEGEND)),
         size=alt.condition("datum.verdict == 'The answer'", alt.value(300), alt.value(90)),
         tooltip=[
@@ -334,10 +335,6 @@ def hexagon_chart(results: Results, column: str) -> Any:
     )
 
 
-def _end_s(results: Results) -> float:
-    return float(results.step_edges_ms[-1] / 1000)
-
-
 def _time_x(end_s: float, start_s: float = 0, title: str | None = None) -> Any:
     step_s = timeline.round_step_s(end_s - start_s, 9)
     ticks = list(range(math.ceil(start_s / step_s) * step_s, int(end_s) + 1, step_s))
@@ -353,11 +350,14 @@ def _spans(table: pd.DataFrame) -> list[str]:
     return [f"{wording.clock(start)} to {wording.clock(end)}" for start, end in ends]
 
 
-def _colour(field: str, colours: dict[Any, str], present: Iterable[str], **legend: Any) -> Any:
-    present = set(present)
-    shown = [name for name in colours if name in present]
-    scale = alt.Scale(domain=shown, range=[colours[name] for name in shown])
-    return alt.Color(f"{field}:N", scale=scale, legend=alt.Legend(**_LEGEND | legend))
+def _present(colours: dict[str, str], names: Iterable[str]) -> dict[str, str]:
+    present = set(names)
+    return {name: colour for name, colour in colours.items() if name in present}
+
+
+def _colour(field: str, colours: dict[str, str], **legend: Any) -> Any:
+    scale = alt.Scale(domain=list(colours), range=list(colours.values()))
+    return alt.Color(f"{field}:N", scale=scale, legend=alt.Legend(**_LEGEND, **legend))
 
 
 def _pickable(chart: Any, *fields: str) -> Any:

@@ -40,7 +40,10 @@ def _parts(results: Results, other: Results | None) -> Iterator[Any]:
         yield from map(_warning, difference.warnings())
         yield _tag("p", difference)
         yield _table(("Setting", "This run", "The other"), summary.setting_rows(difference))
-        yield _table(("", "This run", "The other", "Change"), summary.side_by_side(results, other))
+        yield _table(
+            ("", "This run", "The other", "The other, less this"),
+            summary.side_by_side(results, other),
+        )
 
     yield _tag("h2", "How did it go?")
     yield _table(("Figure", "Value", "Meaning"), summary.figure_rows(results))
@@ -49,7 +52,8 @@ def _parts(results: Results, other: Results | None) -> Iterator[Any]:
             yield charts.spread_chart(results, column).properties(width=_WIDTH // 2 - 30)
 
     yield _tag("h2", "When?")
-    yield from (chart.properties(width=_WIDTH, height=150) for chart in charts.over_time(results))
+    for one in charts.over_time(results):
+        yield from (one.heading, one.chart.properties(width=_WIDTH, height=150))
 
     yield _tag("h2", "Where?")
     yield _tag("p", f"Pickups, in hexagons {wording.distance(results.grid.width_m)} across.")

@@ -78,7 +78,9 @@ def _show(sizing: FleetSizing, *, can_apply: bool) -> None:
         is_other = sizing.vehicles not in (None, visit.settings.vehicles)
         if is_other and st.button(f"Run with {wording.count(sizing.vehicles or 0, 'vehicle')}"):
             _run_with(sizing.vehicles)
-        say("Click a point to run with that fleet. One more vehicle can serve a few less.", "quiet")
+        say(
+            "Click a point to run with that fleet. A larger one now and then serves fewer.", "quiet"
+        )
 
 
 def _run_with(vehicles: int | None) -> None:

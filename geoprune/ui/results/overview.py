@@ -81,6 +81,8 @@ def pruning_view(results: Results) -> None:
     with progress_bar() as progress:
         funnel = results.funnel(progress)
     say(funnel, "info")
+    if funnel.pruned_share is None:
+        return
     stages, checks = st.columns(2, gap="medium")
     stages.altair_chart(charts.funnel_chart(funnel), width="stretch", alt="The funnel")
     with checks:

@@ -30,7 +30,8 @@ def vehicle_view(results: Results) -> None:
         mark = pickable_chart(chart, "The vehicle's riders over time", key=key)
         say("Click a bar to go to that moment, or a ▼ to see that decision in Debug.", "quiet")
         own = results.rides.index[results.rides["vehicle"] == vehicle].to_numpy()
-        request_list(results, own, f"Its {wording.count(len(own), 'request')}.", key=key)
+        title = f"Its {wording.count(len(own), 'request')}." if len(own) else "It took no request."
+        request_list(results, own, title, key=key)
     with track:
         _track(results, vehicle)
     if mark is not None and mark["request"] >= 0:

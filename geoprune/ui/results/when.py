@@ -14,20 +14,20 @@ from geoprune.ui.results.parts import request_list, unserved_first
 from geoprune.ui.results.state import choose_span
 from geoprune.ui.text import say
 
-_DESCRIPTIONS = "Requests over time", "Waits over time", "The fleet over time"
-_HEIGHTS = 170, 115, 175
+_HEIGHTS = 150, 90, 150
 
 
 def when_view(results: Results) -> None:
     say("Drag across a chart, or click a bar, to look at that span alone in every view.", "quiet")
     step_s = int(results.step_edges_ms[1]) // 1000
-    parts = zip(charts.over_time(results.whole), _DESCRIPTIONS, _HEIGHTS, strict=True)
-    for at, (chart, description, height) in enumerate(parts):
+    parts = zip(charts.over_time(results.whole), _HEIGHTS, strict=True)
+    for at, (one, height) in enumerate(parts):
         key = f"results_when_{at}_{results.span_ms}"  # A new span clears the brush.
+        st.html(one.heading)
         st.altair_chart(
-            _with_span(chart, results.span_ms).properties(height=height),
+            _with_span(one.chart, results.span_ms).properties(height=height),
             width="stretch",
-            alt=description,
+            alt=one.title,
             key=key,
             on_select=partial(_take_span, key, step_s),
         )
@@ -43,7 +43,11 @@ def _with_span(chart: Any, span_ms: tuple[int, int] | None) -> Any:
     chart = chart.add_params(brush, click)
     if span_ms is None:
         return chart
-    span = alt.Chart(pd.DataFrame([span_ms], columns=["start_s", "end_s"]) / 1000)
+    start_s, end_s = (ms / 1000 for ms in span_ms)
+    if chart.mark == "rect":
+        is_inside = (alt.datum.end_s > start_s) & (alt.datum.start_s < end_s)
+        chart = chart.encode(opacity=alt.condition(is_inside, alt.value(1), alt.value(0.4)))
+    span = alt.Chart(pd.DataFrame({"start_s": [start_s], "end_s": [end_s]}))
     frame = span.mark_rect(filled=False, stroke="#965fdc", strokeWidth=2.5, clip=True)
     return chart + frame.encode(x="start_s:Q", x2="end_s:Q")
 

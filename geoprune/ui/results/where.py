@@ -11,7 +11,7 @@ from geoprune.results.hexagons import SHADINGS, Shading, shaded_range
 from geoprune.ui.map import controls
 from geoprune.ui.map.frames import Frame, Pane
 from geoprune.ui.map.layers import lines, places
-from geoprune.ui.map.palette import GREY, REQUEST
+from geoprune.ui.map.palette import GREY, INK, WHITE
 from geoprune.ui.map.view import live_map
 from geoprune.ui.results.parts import PAGE_ROWS, requests_html, rgb, unserved_first
 from geoprune.ui.results.state import span_params
@@ -81,7 +81,8 @@ def where_frame(
     layers = [
         shaded,
         lines("hexagon-edges", edges, GREY, 0.7, opacity=0.6, pickable=False),
-        lines("chosen-hexagon", rim, REQUEST, 3.5, pickable=False),
+        lines("chosen-halo", rim, WHITE, 5.5, pickable=False),
+        lines("chosen-hexagon", rim, INK, 2.5, pickable=False),
     ]
     width = f"Pickups, in hexagons {wording.distance(results.grid.width_m)} across."
     slots = {
