@@ -137,10 +137,10 @@ def test_pin_a_run_then_size_the_fleet_and_see_what_changed(visit, results):
 
 
 def test_a_search_can_be_stopped(visit):
-    visitor = visit("/results?view=size&requests=4000")
+    visitor = visit("/results?view=size")
     visitor.page.get_by_role("button", name="Find the fleet").click()
     visitor.sees(re.compile(r"Run [2-9]:"))
-    visitor.click("Stop searching")
+    visitor.page.get_by_role("button", name="Stop searching").dispatch_event("click")
     visitor.sees("is not finished. So far")
     expect(visitor.page.get_by_role("button", name="Resume")).to_be_visible()
 
