@@ -42,7 +42,7 @@ class Recording:
 
     def as_gif(self) -> bytes:
         """With one palette for all, a frame stores only the pixels that changed."""
-        samples = np.vstack([self.frames[0], self.frames[-1]])
+        samples = np.vstack([np.asarray(self.frames[at]) for at in (0, -1)])
         palette = Image.fromarray(samples).quantize(COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=4)
         first, *rest = (f.quantize(palette=palette, dither=Image.Dither.NONE) for f in self.frames)
         file = io.BytesIO()
