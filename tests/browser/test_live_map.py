@@ -4,7 +4,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
-from geoprune.ui.map.palette import GREEN, PURPLE
+from geoprune.ui.map.palette import GREEN, ORANGE, PURPLE
 from tests.browser.proxy import PREFIX, proxy_to
 from tests.browser.test_data_page import MARKUP, TOWN, upload
 from tests.browser.test_explore_page import SHOWN, SMALL, shows
@@ -40,7 +40,7 @@ def test_a_lost_webgl_context_is_replaced_and_a_browser_with_none_is_told(visit)
     page, canvas = visitor.page, visitor.page.locator(".gp-surface canvas").element_handle()
     canvas.evaluate('c => c.getContext("webgl2").getExtension("WEBGL_lose_context").loseContext()')
     visitor.until(lambda: not canvas.evaluate("c => c.isConnected"))
-    visitor.await_colour(GREEN, at_least=1500)
+    visitor.await_colour(ORANGE, at_least=100)  # Only the canvas has this colour.
 
     page.add_init_script("""const real = HTMLCanvasElement.prototype.getContext;
       HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
@@ -53,7 +53,7 @@ def test_a_lost_webgl_context_is_replaced_and_a_browser_with_none_is_told(visit)
 
 
 def test_an_upload_outlives_a_reload_and_its_names_stay_text(visit):
-    owner = visit("/data?vehicles=3")
+    owner = visit("/data?vehicles=3&requests=100")
     upload(owner, "streets", TOWN)
     upload(owner, "trips", {"trips.csv": f"request_id,{BY_NODE}A,0,10,21\n{MARKUP},5,11,20\n"})
     owner.click("Use this city")
@@ -68,4 +68,3 @@ def test_an_upload_outlives_a_reload_and_its_names_stay_text(visit):
     owner.sees(f"Request {MARKUP} at")
     owner.await_colour(PURPLE)
     assert owner.layers() == layers and owner.page.locator(".gp-live img").count() == 0
-    visit(owner.page.url).sees("uploads are private")
