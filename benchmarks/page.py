@@ -161,9 +161,10 @@ def _probed(browser: Any, url: str) -> Visitor:
 
 def _opened(browser: Any, url: str, path: str) -> Visitor:
     visitor = _probed(browser, url)
-    with visitor.rerun():
-        visitor.page.goto(url + path)
-        visitor.page.evaluate("whenDrawn()")
+    visitor.page.goto(url + path)
+    visitor.page.evaluate("whenDrawn()")
+    visitor.page.get_by_text("Simulating the rest").wait_for(state="detached", timeout=300_000)
+    visitor.page.wait_for_timeout(2000)
     return visitor
 
 

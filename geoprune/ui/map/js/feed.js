@@ -39,6 +39,11 @@ export class Feed {
     queueMicrotask(() => this.ask());
   }
 
+  /** Whether the map has gone on from the view that the script last showed. */
+  get isAhead() {
+    return !same(this.params, this.setup.params ?? {});
+  }
+
   /** The parameters that say which run it is. */
   get runParams() {
     return this.#runOf(this.params);

@@ -67,6 +67,7 @@ export class LiveMap {
     this.setup = setup;
     if (!same(setup.ground, before.ground)) this.#load();
     if (setup.route || setup.frame !== before.frame) this.#feedFrom(setup);
+    this.#showStatus();
   }
 
   dispose() {
@@ -304,6 +305,7 @@ export class LiveMap {
     const hasFailed = this.panes.some((pane) => pane.state === "failed");
     const notice = this.#isGone ? GONE : this.#refusal || (hasFailed ? NO_WEBGL : "");
     setText(part(this.holder, ".gp-notice"), notice);
+    this.root.toggleAttribute("data-ahead", Boolean(this.setup.restMs && this.#feed?.isAhead));
     const isBusy = this.#isLoading || this.#isDirty || Boolean(this.#feed?.isBusy);
     const text = String(this.#play ? !this.#play.isReady : isBusy && !this.#refusal);
     if (this.holder.ariaBusy !== text) this.holder.ariaBusy = text;
