@@ -21,11 +21,13 @@ _SETTLING_S = 30
 # and a pixel has been read back, which waits for all of it to be done.
 _PROBE = """
 const nextFrame = () => new Promise(requestAnimationFrame);
-const draw = WebGL2RenderingContext.prototype.drawArraysInstanced;
-WebGL2RenderingContext.prototype.drawArraysInstanced = function (mode, first, count, instances) {
-  if (instances >= 100 && instances <= 2100) window.drawing = this;
-  return draw.call(this, mode, first, count, instances);
-};
+for (const name of ["drawArrays", "drawArraysInstanced"]) {
+  const draw = WebGL2RenderingContext.prototype[name];
+  WebGL2RenderingContext.prototype[name] = function (...numbers) {
+    if (numbers.at(-1) >= 30 && numbers.at(-1) <= 2100) window.drawing = this;
+    return draw.apply(this, numbers);
+  };
+}
 window.whenDrawn = async (isNew = () => true) => {
   while (!window.drawing || !isNew()) await nextFrame();
   drawing.readPixels(0, 0, 1, 1, drawing.RGBA, drawing.UNSIGNED_BYTE, new Uint8Array(4));

@@ -1,5 +1,6 @@
 // Turn the layers that Python declared with pydeck into deck.gl's.
 
+import { asPoints, isCrowd } from "./crowds.js";
 import { deck } from "./deck.js";
 import { asLines, isPlainPath } from "./strokes.js";
 
@@ -21,7 +22,9 @@ export class LayerStack {
    * @param {Layer[]} layers @param {Untyped} viewport
    */
   update(layers, viewport) {
-    const shown = inView(layers, viewport).map(converted);
+    const shown = inView(layers, viewport).map((layer) =>
+      isCrowd(layer) ? asPoints(layer, viewport) : converted(layer),
+    );
     const ids = new Set(shown.map((layer) => layer.id));
     for (const layer of shown) this.#made.set(layer.id, layer);
     for (const [id, layer] of this.#made) {

@@ -146,7 +146,7 @@ export class Pane {
     this.#stack = new LayerStack();
     this.#deck = undefined;
     // deck.gl is given this same context. Dots and paths smooth their own edges.
-    const wishes = { antialias: false, preserveDrawingBuffer: true };
+    const wishes = { antialias: false, depth: false, preserveDrawingBuffer: true };
     if (!canvas.getContext("webgl2", wishes)) return become("failed");
     this.#deck = new deck.Deck({
       canvas,

@@ -3,10 +3,13 @@
 // In software WebGL, the shaders for paths and dashes take seconds to compile and double the cost
 // of every frame. A line's are as light as a dot's.
 
+import { distanceToLine } from "./picking.js";
+
 /** @import {Layer, Place, Row, Untyped} from "./types.js" */
 
 /** A turn by less than this (about 15°) leaves no gap that can be seen. */
 const STRAIGHT_COSINE = 0.96;
+const UNSEEN_PX = 0.2;
 
 /** Whether `asLines` can stand in for it. @param {Layer} layer */
 export function isPlainPath({ "@@type": type, getPath, getWidth, widthUnits }) {
@@ -27,7 +30,7 @@ export function asLines(layer, viewport, isSeen) {
   /** @type {Row[]} */
   const pieces = [];
   for (const row of data) {
-    const path = (row.path ?? []).filter((p, at, all) => !at || String(p) !== String(all[at - 1]));
+    const path = simplified(row.path ?? [], east - lon, north - lat);
     const steps = path.slice(1).map((b, at) => {
       const [x, y] = [(b[0] - path[at][0]) / (east - lon), (b[1] - path[at][1]) / (north - lat)];
       const px = Math.hypot(x, y);
@@ -55,6 +58,24 @@ export function asLines(layer, viewport, isSeen) {
     });
   }
   return { ...look, "@@type": "LineLayer", data: pieces };
+}
+
+/**
+ * Without the points that make no bend to be seen. An avenue has one at every crossing.
+ * @param {Place[]} path @param {number} lonPerPx @param {number} latPerPx
+ */
+function simplified(path, lonPerPx, latPerPx) {
+  const kept = path.slice(0, 1);
+  for (let at = 1; at < path.length; at++) {
+    const [from, isLast] = [kept[kept.length - 1], at === path.length - 1];
+    const px = (/** @type {Place} */ p) => [
+      (p[0] - from[0]) / lonPerPx,
+      (p[1] - from[1]) / latPerPx,
+    ];
+    const [[x, y], [toX, toY]] = [px(path[at]), px(isLast ? from : path[at + 1])];
+    if (distanceToLine(x, y, 0, 0, toX, toY) > UNSEEN_PX) kept.push(path[at]);
+  }
+  return kept;
 }
 
 /**
