@@ -125,8 +125,8 @@ def starts() -> Iterator[Figure]:
 def dispatchers(city: City, settings: Settings) -> Iterator[Figure]:
     """What each dispatcher achieves, and what pruning spares it."""
     fewer = min(BRUTE_FORCE_REQUESTS, len(city.trips))
-    variants = {"Objective `driving`": ({}, "")} | _VARIANTS
-    for name, (more, _) in variants.items():
+    variants = {name: more for name, (more, _) in _VARIANTS.items()}
+    for name, more in {"Objective `driving`": {}, **variants}.items():
         whole, part = replace(settings, **more), replace(settings, **more, requests=fewer)
         summary = geoprune.run(city, whole).summary()
         geoprune.run(city, replace(part, requests=10), pruner="brute-force")

@@ -14,7 +14,6 @@ import numpy as np
 from geoprune.compiled import Ints, Rows
 from geoprune.explanation.deciding import FailedCheck, deciding_check, first_to_suffer
 from geoprune.explanation.explanation import Explanation
-from geoprune.explanation.reach import reachable_edges
 from geoprune.explanation.reasons import Reason
 from geoprune.explanation.slots import best_insertion, worst_breach
 from geoprune.explanation.verdicts import reason_of
@@ -135,7 +134,7 @@ class InReach(NamedTuple):
 
     def edges(self, explanation: Explanation) -> Ints:
         """The network's edges. It looks at every node, so ask only for a picture that is drawn."""
-        return reachable_edges(explanation.scenario.times, *self)
+        return explanation.scenario.times.edges_within(*self)
 
 
 @dataclass(frozen=True)

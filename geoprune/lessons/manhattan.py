@@ -13,9 +13,8 @@ from geoprune.compiled import Ints
 from geoprune.errors import InputError
 from geoprune.explanation.audit import detour_ellipses, request_shapes
 from geoprune.explanation.explanation import Explanation
-from geoprune.explanation.reach import allowed_ms, reachable_edges
 from geoprune.explanation.reasons import Stage
-from geoprune.explanation.what_if import new_request
+from geoprune.fleet.schedule import driving_allowed_ms
 from geoprune.geometry import Box, Ellipse, bounding_box, overlaps, point_box, via_m
 from geoprune.lessons import scenes
 from geoprune.lessons.rtree_nodes import TreeNode, VisibleRTrees
@@ -87,7 +86,7 @@ def moved(explanation: Explanation, pickup: LonLat | None, dropoff: LonLat | Non
         destination = nearest_node(network, dropoff, other_than=origin)
     if (origin, destination) == (request.origin, request.destination):
         return explanation
-    return explanation.with_request(new_request(scenario, request.time_ms, origin, destination))
+    return explanation.with_request(scenario.new_request(request.time_ms, origin, destination))
 
 
 def nearest_node(network: Network, place: LonLat, *, other_than: int | None = None) -> int:
@@ -107,7 +106,7 @@ def leg_reach(run: Run, start_at: LonLat, stop_at: LonLat, slack_s: float) -> Le
     stop = nearest_node(network, stop_at, other_than=start)
     fleet = fleet_on_legs(times, [(start, stop, slack_s)])
     (ellipse,) = detour_ellipses(fleet, 0, run.scenario.bound_speed_kph)
-    edges = reachable_edges(times, start, stop, allowed_ms(fleet.schedule(0), 1))
+    edges = times.edges_within(start, stop, driving_allowed_ms(fleet.schedule(0), 1))
     box, points = bounding_box(ellipse), np.column_stack([network.x, network.y]).tolist()
     in_box = {node for node, point in enumerate(points) if overlaps(box, point_box(*point))}
     return LegReach(

@@ -82,6 +82,15 @@ class TravelTimes(Record):
             arcs = resized(arcs, first[done], 2 * len(arcs))
         return arcs[: first[-1]].copy(), first
 
+    def edges_within(self, origin: int | None, destination: int, within_ms: int) -> Ints:
+        """The network's edges on some drive between the nodes in the time. None is any origin."""
+        nodes, arcs = np.arange(len(self.x)), self.roads.arcs
+        sources = np.repeat(nodes, np.diff(self.roads.first))
+        there_ms = np.zeros_like(nodes) if origin is None else self.between_each(origin, nodes)
+        onward_ms = self.between_each(nodes, destination)
+        via_ms = there_ms[sources] + arcs["ms"] + onward_ms[arcs["node"]]
+        return self.edge_of_arc[via_ms <= within_ms]
+
     def reach_to(self) -> Reach:
         """Working memory for times to one node after another. Each thread needs its own."""
         return Reach(self.from_hubs, self.to_hubs)

@@ -80,6 +80,15 @@ class Scenario:
     def request(self, number: int) -> Request:
         return Request(*self.requests[number].tolist()).with_stop_time(self.settings.stop_ms)
 
+    def new_request(self, time_ms: int, origin: int, destination: int) -> Request:
+        """A what-if: one rider on the run's usual limits, numbered after all others."""
+        if origin == destination:
+            raise InputError("The pickup and the drop-off are on the same street corner.")
+        direct_ms, settings = self.times.between(origin, destination), self.settings
+        bare = Request(len(self.requests), time_ms, origin, destination, 1, direct_ms, 0, 0)
+        bare = bare.with_stop_time(settings.stop_ms)
+        return bare.changed(max_wait_s=settings.max_wait_s, detour=settings.detour)
+
     def requests_in(self, numbers: range) -> list[Request]:
         requests = map(Request._make, self.requests[numbers.start : numbers.stop].tolist())
         stop_ms = self.settings.stop_ms

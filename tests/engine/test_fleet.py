@@ -59,7 +59,7 @@ def test_kernels_refuse_what_is_not_in_the_fleet_or_network():
     for mistake in (
         lambda: cheapest_insertion(request, np.array([1]), town.fleet),
         lambda: town.fleet.assign(request, Match(0, 0, 0, 1)),
-        lambda: town.fleet.focus(request._replace(origin=42)),
+        lambda: town.fleet.state_for(request._replace(origin=42)),
         lambda: town.fleet.times.between(0, -1),
     ):
         with pytest.raises(IndexError):

@@ -7,11 +7,11 @@ import pytest
 import geoprune
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.finder import find_requests
-from geoprune.explanation.reach import allowed_ms, reachable_edges
 from geoprune.explanation.remedies import least_wait_s, nearest_misses, remedy
 from geoprune.explanation.report import Report, explain_at, matches_record
 from geoprune.explanation.slots import insertions
 from geoprune.explanation.verdicts import verdict
+from geoprune.fleet.schedule import driving_allowed_ms
 from geoprune.geometry import via_m
 from geoprune.simulation.dispatch import Simulation
 from tests.towns import Avenue, random_options, random_scenario
@@ -129,8 +129,8 @@ def test_the_speed_that_keeps_a_lost_vehicle_is_the_least():
 def test_reachable_streets_are_inside_the_ellipse_but_need_not_fill_it():
     explanation = Avenue([0]).carry(0, 0, 10, wait_s=20).explain(2, 8)
     network, ellipse = explanation.scenario.city.network, explanation.detour_ellipses(0)[0]
-    within_ms = allowed_ms(explanation.fleet.schedule(0), 1)
-    nodes = set(network.target[reachable_edges(explanation.fleet.times, 0, 10, within_ms)])
+    within_ms = driving_allowed_ms(explanation.fleet.schedule(0), 1)
+    nodes = set(network.target[explanation.fleet.times.edges_within(0, 10, within_ms)])
     inside = {n for n in range(42) if via_m(ellipse, network.x[n], network.y[n]) <= ellipse.major_m}
     assert nodes == set(range(12)) == inside - {Avenue.ACROSS_THE_RIVER}
 

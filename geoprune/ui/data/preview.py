@@ -11,8 +11,8 @@ from geoprune.ui.map.palette import GREY, INK, MAGENTA, REQUEST, WHITE, Mark
 from geoprune.ui.map.view import show_layers
 from geoprune.ui.text import paragraph
 
-MOST_DOTS = 800
-PICKUP = Mark(REQUEST, 2.5, None, False, "Pickups", f"Up to {MOST_DOTS} of them, taken evenly.")
+MAX_DOTS = 800
+PICKUP = Mark(REQUEST, 2.5, None, False, "Pickups", f"Up to {MAX_DOTS} of them, taken evenly.")
 VEHICLE = Mark(WHITE, 4, INK, False, "Your vehicles", "Where each starts.")
 LOST_NODE = Mark(MAGENTA, 4, None, True, "Dropped nodes", "On an island or a one-way dead end.")
 
@@ -59,7 +59,7 @@ def _corners(city: City, lost: list[Row]) -> list[list[float]]:
 
 
 def _some(table: pd.DataFrame) -> pd.DataFrame:
-    return table.iloc[:: (len(table) - 1) // MOST_DOTS + 1 or 1]
+    return table.iloc[:: (len(table) - 1) // MAX_DOTS + 1 or 1]
 
 
 def _rows(points: list[list[float]], noun: str, ids: pd.Series) -> list[Row]:

@@ -6,9 +6,9 @@ from typing import Any
 
 from geoprune import wording
 from geoprune.explanation.evidence import evidence
-from geoprune.explanation.reach import allowed_ms
 from geoprune.explanation.reasons import CASE_MEANINGS, CHECK_NAMES
 from geoprune.explanation.tables import check_records
+from geoprune.fleet.schedule import driving_allowed_ms
 from geoprune.pruning.rules import CHECKS
 from geoprune.ui.debug.choices import choice_table, chosen_in
 from geoprune.ui.debug.picture import Overlay
@@ -30,7 +30,7 @@ def legs_panel(subject: Subject) -> Overlay | None:
         choice_table(subject, "legs", checks_html(records, 0))
         return None
     leg = legs.get(chosen_in(subject, "legs")) or evidence(explanation, vehicle).leg or 1
-    within_ms = allowed_ms(explanation.fleet.schedule(vehicle), leg)
+    within_ms = driving_allowed_ms(explanation.fleet.schedule(vehicle), leg)
     say(
         f"{_cases_sentence(explanation.cases(vehicle))} Leg {leg} may take "
         f"{wording.duration(within_ms)}: the map shows the streets within that time, inside the "

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from geoprune.explanation.evidence import offer_of
-from geoprune.explanation.reach import allowed_ms, reachable_edges
+from geoprune.fleet.schedule import driving_allowed_ms
 from geoprune.geometry import bounding_box
 from geoprune.ui.map.layers import lines, node_places, outline
 from geoprune.ui.map.legend import line_key
@@ -55,7 +55,7 @@ def _add_reach(scene: Scene, subject: Subject, vehicle: int, leg: int) -> None:
     explanation, scenario = subject.explanation, subject.moment.scenario
     schedule = explanation.fleet.schedule(vehicle)
     start, stop = schedule["node"][leg - 1 : leg + 1]
-    edges = reachable_edges(scenario.times, start, stop, allowed_ms(schedule, leg))
+    edges = scenario.times.edges_within(start, stop, driving_allowed_ms(schedule, leg))
     paths = streets_of(scenario.city.network).paths(edges)
     rows = [{"path": path, "t": f"Reachable within leg {leg}'s time"} for path in paths]
     colour = ROLES[roles_at(explanation)[vehicle]].value.colour

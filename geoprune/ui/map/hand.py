@@ -15,7 +15,6 @@ from geoprune import limits
 from geoprune.errors import InputError
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.tables import by_interest
-from geoprune.explanation.what_if import new_request
 from geoprune.geometry import metres_per_ms
 from geoprune.network.graph import Network
 from geoprune.simulation.scenario import Scenario
@@ -158,7 +157,7 @@ def _with_ends(query: Query, subject: Subject) -> Subject:
     places = str(network.node_ids[origin]), str(network.node_ids[destination])
     what_if = WhatIf(places=places) if click else replace(subject.what_if, places=places)
     if not click and subject.what_if.places is None:
-        usual = new_request(moment.scenario, before.time_ms, before.origin, before.destination)
+        usual = moment.scenario.new_request(before.time_ms, before.origin, before.destination)
         if before.latest_pickup_ms != usual.latest_pickup_ms:
             wait_s = min(max(before.max_wait_s, 0), limits.MAX_WAIT_S)
             what_if, usual = replace(what_if, max_wait_s=wait_s), usual.changed(max_wait_s=wait_s)

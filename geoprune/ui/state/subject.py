@@ -7,7 +7,6 @@ import numpy as np
 
 from geoprune.errors import InputError
 from geoprune.explanation.explanation import Explanation
-from geoprune.explanation.what_if import new_request
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.requests import Request
 from geoprune.network.graph import Network
@@ -70,7 +69,7 @@ def subject_of(moment: Moment, what_if: WhatIf) -> Subject:
             nodes = [_node(scenario.city.network, place) for place in what_if.places]
             # At the decision itself it stands in for the recorded request, in that one's batch.
             time_ms = moment.time_ms if moment.since_decision_ms else recorded.time_ms
-            request = new_request(scenario, time_ms, *nodes)
+            request = scenario.new_request(time_ms, *nodes)
         except InputError as error:
             notes, what_if = (*notes, str(error)), replace(what_if, places=None)
     request = request.changed(
