@@ -17,7 +17,7 @@ STEPS, STARTS = 15, 3
 USUAL, LARGEST = "/?vehicles=2000&time=1500", "/?vehicles=131072&time=1500"
 _SETTLING_S = 30
 
-# Both versions are timed alike. A drawing counts once WebGL has been asked for a layer of vehicles,
+# Both versions are timed alike. A drawing counts once WebGL has been asked for a layer of dots,
 # and a pixel has been read back, which waits for all of it to be done.
 _PROBE = """
 const nextFrame = () => new Promise(requestAnimationFrame);

@@ -5,9 +5,11 @@ browser loads the page.
 """
 
 import asyncio
+import ctypes
 import gc
 import importlib
 import os
+import sys
 import threading
 import webbrowser
 from collections.abc import AsyncIterator
@@ -36,6 +38,7 @@ NAVIGATION_SCRIPT = Path(__file__).with_name("navigation.py")
 
 _TIDY_EVERY_S = 600
 _QUIET_START_S = 4
+_M_ARENA_MAX = -8  # from malloc.h
 _importing = threading.Lock()
 
 
@@ -74,6 +77,7 @@ def middleware() -> list[Middleware]:
 @asynccontextmanager
 async def lifespan(_app: object) -> AsyncIterator[None]:
     """Begin the opening run while the browser is still starting, and let old uploads go."""
+    _share_one_heap()
     threading.Thread(target=_get_ready, name="first run", daemon=True).start()
     if not st.get_option("server.headless"):
         threading.Thread(target=webbrowser.open, args=(_own_address(),), daemon=True).start()
@@ -93,6 +97,12 @@ def imported(name: str) -> ModuleType:
 def _answer(request: Request) -> Response:
     """Starlette runs a plain function on a worker thread, so nothing here holds the event loop."""
     return imported("routing").answer(request)
+
+
+def _share_one_heap() -> None:
+    """glibc gives threads heaps of their own, and what one of them frees is no use to the rest."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_ARENA_MAX, 1)
 
 
 def _get_ready() -> None:
