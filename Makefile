@@ -15,7 +15,7 @@ run: $(VENV)/installed
 	"$(BIN)/geoprune" app $(ARGS)
 
 test: $(VENV)/installed-dev
-	"$(BIN)/pytest" -n 2 --dist loadfile $(ARGS)
+	"$(BIN)/pytest" -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/installed-dev
 	"$(BIN)/ruff" check .

@@ -28,12 +28,13 @@ def test_an_installed_package_runs_and_draws_its_map(source, tmp_path, visit):  
     command, clean = environment / "bin/geoprune", {"PYTHONPATH": "", "PYTHONDONTWRITEBYTECODE": ""}
 
     arguments = [command, "run", "--vehicles", "200", "--requests", "500", "--json"]
-    summary = json.loads(subprocess.check_output(arguments, cwd=tmp_path, env=os.environ | clean))
+    as_users_have_it = os.environ | clean | {"NUMBA_BOUNDSCHECK": "0"}
+    summary = json.loads(subprocess.check_output(arguments, cwd=tmp_path, env=as_users_have_it))
     assert summary["requests"] == 500 and summary["served"] > 400
 
     with serve(command=[command, "app"], cwd=tmp_path, env=clean) as server:
         visitor = visit(server=server)
         visitor.await_colour(GREEN)
         visitor.go_to("Debug")
-        visitor.sees("Brute force, trying 400 vehicles, agrees.")
+        visitor.sees("Brute force, trying 1,500 vehicles, agrees.")
         assert server.url in server.log() and "Network URL" not in server.log()
