@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from pathlib import Path
@@ -8,6 +9,10 @@ import pytest
 from geoprune.cli import main
 
 REAL_DATA = Path(os.environ.get("GEOPRUNE_REAL_DATA", Path(__file__).parents[2] / "shared/data"))
+
+
+# Numba and pandas keep so many objects that Python's usual rate of collection slows the tests.
+gc.set_threshold(100_000, 20, 50)
 
 
 def skip_or_fail_in_ci(reason):

@@ -356,6 +356,7 @@ export class LiveMap {
     const clockMs = Math.round(this.#play?.clockMs ?? 0);
     this.#stopPlaying();
     this.#feed?.ask({ to_ms: clockMs });
+    this.#showStatus();
   }
 
   #stopPlaying() {
