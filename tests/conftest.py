@@ -22,6 +22,8 @@ def skip_or_fail_in_ci(reason):
 
 
 def pytest_collection_modifyitems(items):
+    # The readers need no kernels, which in CI the wheel's check is compiling meanwhile.
+    items.sort(key=lambda item: item.path.parent.name != "data")
     for item in items:
         if "real_data" in item.fixturenames:
             item.add_marker(pytest.mark.real_data)

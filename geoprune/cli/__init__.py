@@ -33,8 +33,9 @@ def main() -> None:
     """Run a command. Bad input ends in one message and exit code 2."""
     write_any_text()
     try:
-        # The others load the engine, which the app does while the browser loads the page.
-        commands(["app"] if sys.argv[1:2] == ["app"] else COMMANDS)(prog_name="geoprune")
+        # Each command's imports take time, and the app opens its port before it loads the engine.
+        named = [name for name in sys.argv[1:2] if name in COMMANDS]
+        commands(named or COMMANDS)(prog_name="geoprune")
     except InputError as error:
         print(f"Error: {plain(error)}", file=sys.stderr)
         sys.exit(2)
