@@ -38,7 +38,8 @@ NAVIGATION_SCRIPT = Path(__file__).with_name("navigation.py")
 
 _TIDY_EVERY_S = 600
 _QUIET_START_S = 4
-_M_ARENA_MAX = -8  # from malloc.h
+_M_MMAP_THRESHOLD, _M_ARENA_MAX = -3, -8  # from malloc.h
+_LARGE_BYTES = 1 << 19
 _importing = threading.Lock()
 
 
@@ -77,7 +78,7 @@ def middleware() -> list[Middleware]:
 @asynccontextmanager
 async def lifespan(_app: object) -> AsyncIterator[None]:
     """Begin the opening run while the browser is still starting, and let old uploads go."""
-    _share_one_heap()
+    _spare_memory()
     threading.Thread(target=_get_ready, name="first run", daemon=True).start()
     if not st.get_option("server.headless"):
         threading.Thread(target=webbrowser.open, args=(_own_address(),), daemon=True).start()
@@ -99,10 +100,11 @@ def _answer(request: Request) -> Response:
     return imported("routing").answer(request)
 
 
-def _share_one_heap() -> None:
-    """glibc gives threads heaps of their own, and what one of them frees is no use to the rest."""
+def _spare_memory() -> None:
+    """Left alone, glibc gives each thread a heap, and keeps the arrays that a run has outgrown."""
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         mallopt(_M_ARENA_MAX, 1)
+        mallopt(_M_MMAP_THRESHOLD, _LARGE_BYTES)
 
 
 def _get_ready() -> None:
