@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 
 NAVIGATION_SCRIPT = Path(__file__).with_name("navigation.py")
 
-_TIDY_EVERY_S = 600
+_TIDY_EVERY_S, _TRIM_EVERY_S = 600, 10
 _QUIET_START_S = 4
 _M_MMAP_THRESHOLD, _M_ARENA_MAX = -3, -8  # from malloc.h
 _LARGE_BYTES = 1 << 19
@@ -78,15 +78,19 @@ def middleware() -> list[Middleware]:
 @asynccontextmanager
 async def lifespan(_app: object) -> AsyncIterator[None]:
     """Begin the opening run while the browser is still starting, and let old uploads go."""
-    _spare_memory()
+    chores = [asyncio.create_task(_tidy())]
+    if glibc := _glibc():
+        glibc.mallopt(_M_ARENA_MAX, 1)  # or each thread gets a heap that is no use to the rest
+        glibc.mallopt(_M_MMAP_THRESHOLD, _LARGE_BYTES)  # or a run's outgrown arrays are kept
+        chores.append(asyncio.create_task(_give_memory_back(glibc)))
     threading.Thread(target=_get_ready, name="first run", daemon=True).start()
     if not st.get_option("server.headless"):
         threading.Thread(target=webbrowser.open, args=(_own_address(),), daemon=True).start()
-    tidying = asyncio.create_task(_tidy())
     try:
         yield
     finally:
-        tidying.cancel()
+        for chore in chores:
+            chore.cancel()
 
 
 def imported(name: str) -> ModuleType:
@@ -100,11 +104,15 @@ def _answer(request: Request) -> Response:
     return imported("routing").answer(request)
 
 
-def _spare_memory() -> None:
-    """Left alone, glibc gives each thread a heap, and keeps the arrays that a run has outgrown."""
-    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-        mallopt(_M_ARENA_MAX, 1)
-        mallopt(_M_MMAP_THRESHOLD, _LARGE_BYTES)
+def _glibc() -> ctypes.CDLL | None:
+    library = ctypes.CDLL(None) if sys.platform == "linux" else None
+    return library if hasattr(library, "malloc_trim") else None
+
+
+async def _give_memory_back(glibc: ctypes.CDLL) -> None:
+    while True:
+        await asyncio.sleep(_TRIM_EVERY_S)
+        glibc.malloc_trim(0)
 
 
 def _get_ready() -> None:
