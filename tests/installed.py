@@ -32,6 +32,8 @@ def test_an_installed_package_runs_and_draws_its_map(source, tmp_path, visit):  
     summary = json.loads(subprocess.check_output(arguments, cwd=tmp_path, env=as_users_have_it))
     assert summary["requests"] == 500 and summary["served"] > 400
 
+    # On a busy machine, compiling for the app's own settings could outlast the browser's patience.
+    subprocess.run(arguments, cwd=tmp_path, env=os.environ | clean, check=True)
     with serve(command=[command, "app"], cwd=tmp_path, env=clean) as server:
         visitor = visit(server=server)
         visitor.await_colour(GREEN)
