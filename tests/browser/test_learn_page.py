@@ -191,10 +191,11 @@ def test_a_projector_gets_the_same_picture_half_as_large_again(visit):
     visitor = visit("/learn?step=4")
     at_rest(visitor)
     label = visitor.page.locator(".gp-labels").get_by_text("Its stop")
-    zoom, small = visitor.camera["zoom"], label.bounding_box()
+    zoom, small = visitor.camera["zoom"], visitor.until(label.bounding_box)
     visitor.page.set_viewport_size({"width": 1920, "height": 1080})
     visitor.until(lambda: 1.45 < 2 ** (visitor.camera["zoom"] - zoom) < 1.6)
-    visitor.until(lambda: label.bounding_box()["width"] > 1.4 * small["width"])
+    # A label has no box for the instant in which a drawing replaces it.
+    visitor.until(lambda: visitor.until(label.bounding_box)["width"] > 1.4 * small["width"])
     check_fits(visitor)
 
 
