@@ -1,5 +1,6 @@
 """The `geoprune` command."""
 
+import gc
 import importlib
 import sys
 from collections.abc import Iterable
@@ -32,10 +33,14 @@ def commands(names: Iterable[str] = COMMANDS) -> typer.Typer:
 def main() -> None:
     """Run a command. Bad input ends in one message and exit code 2."""
     write_any_text()
+    # Each command's imports take time, and the app opens its port before it loads the engine.
+    named = [name for name in sys.argv[1:2] if name in COMMANDS]
+    gc.disable()  # Modules live to the end: searching them for garbage is a fifth of a short run.
+    group = commands(named or COMMANDS)
+    gc.freeze()
+    gc.enable()
     try:
-        # Each command's imports take time, and the app opens its port before it loads the engine.
-        named = [name for name in sys.argv[1:2] if name in COMMANDS]
-        commands(named or COMMANDS)(prog_name="geoprune")
+        group(prog_name="geoprune")
     except InputError as error:
         print(f"Error: {plain(error)}", file=sys.stderr)
         sys.exit(2)

@@ -14,7 +14,6 @@ from dataclasses import dataclass, replace
 from importlib import metadata
 from typing import Any
 
-import requests
 import shapely
 from pyproj import Geod
 
@@ -234,6 +233,8 @@ class _Asking:
 
 
 def _fetch(method: str, url: str, unwanted: threading.Event, **arguments: Any) -> Any:
+    import requests  # Here, because every start would wait for it.
+
     headers = {"User-Agent": user_agent(), "Accept-Language": "en"}
     body = bytearray()
     try:
