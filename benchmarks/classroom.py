@@ -48,8 +48,8 @@ def classroom() -> Iterator[Figure]:
             f"20 visitors, a second between steps, against {RELEASE}",
             f"{_median_s(students) / _median_s(released):.2f} times",
             "at most 0.5",
-            "about 2,000 vehicles; ten have runs of their own, which are being simulated "
-            f"meanwhile: {_step_times(students)}, and {_step_times(released)}",
+            "about 2,000 vehicles; ten have runs of their own: "
+            f"{_step_times(students)}, and {_step_times(released)}",
         )
         yield Figure(
             f"Server memory after that, against {RELEASE}",

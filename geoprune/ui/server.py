@@ -37,7 +37,6 @@ if TYPE_CHECKING:
 NAVIGATION_SCRIPT = Path(__file__).with_name("navigation.py")
 
 _TIDY_EVERY_S, _TRIM_EVERY_S = 600, 10
-_QUIET_START_S = 4
 _M_MMAP_THRESHOLD, _M_ARENA_MAX = -3, -8  # from malloc.h
 _LARGE_BYTES = 1 << 19
 _importing = threading.Lock()
@@ -118,12 +117,6 @@ async def _give_memory_back(glibc: ctypes.CDLL) -> None:
 def _get_ready() -> None:
     try:
         imported("explore.routes")
-        # The first browser is often on this machine, and needs the cores to draw its first map.
-        go_ahead = imported("state.runs").RUNS.may_work_ahead
-        go_ahead.clear()
-        timer = threading.Timer(_QUIET_START_S, go_ahead.set)
-        timer.daemon = True
-        timer.start()
         visit = imported("state.visit").Visit.opening()
         visit.settle(visit.live_run())
     except InputError:

@@ -84,6 +84,24 @@ def test_a_moment_never_simulates_again(monkeypatch):
         assert whole.decisions["vehicle"][number] == (-1 if winner is None else winner)
 
 
+def test_a_quick_run_is_simulated_only_as_far_as_someone_needs(monkeypatch):
+    monkeypatch.setattr(runs, "CATCH_UP_S", 1e9)
+    store, visit = runs.RunStore(), Visit(settings=Settings(vehicles=50, objective="wait"))
+    live = store.simulated(visit.city, visit.settings, visit.index)
+    assert not live.is_growing and store._worker is None and live.share_done < 1
+    assert len(live.whole()) == live.total
+
+
+def test_a_slow_run_is_simulated_ahead_with_nobody_waiting(monkeypatch):
+    monkeypatch.setattr(runs, "CATCH_UP_S", 0)
+    monkeypatch.setattr(runs, "_PACE_SHOWS_AFTER_S", 1e-9)
+    store, visit = runs.RunStore(), Visit(settings=Settings(vehicles=50, requests=400))
+    live = store.simulated(visit.city, visit.settings, visit.index)
+    if worker := store._worker:
+        worker.join()
+    assert live.share_done == 1 and not live.is_growing
+
+
 def test_the_first_requests_are_ready_before_the_rest():
     scenario = random_scenario(1)
     live = runs.LiveRun(scenario, Simulation(scenario))

@@ -53,7 +53,7 @@ def results_page() -> None:
 
 
 def _fills_in(live: LiveRun) -> bool:
-    return live.share_done < 1 and _view() not in _OF_FINISHED_RUNS
+    return live.is_growing and _view() not in _OF_FINISHED_RUNS
 
 
 def _body() -> None:
@@ -66,15 +66,15 @@ def _body() -> None:
         with controls:
             _choose_view(view)
         with st.container(), progress_bar() as progress:
+            if view in _OF_FINISHED_RUNS or not (state["results_fills_in"] or live.fault):
+                live.whole(progress)
             whole = results_so_far(live)
             results = whole if view in _WITHOUT_SPAN else chosen_span(whole)
             headline.html(_headline(results))
-            if view in _OF_FINISHED_RUNS and len(whole.run) < live.total:
-                live.whole(progress)
-                st.rerun()
             if len(whole.run) < live.total:
                 decided = f"{len(whole.run):,} of {wording.count(live.total, 'request')}"
-                say(f"Simulating the rest: these are the first {decided}.", "info")
+                why = "The run ends early" if live.fault else "Simulating the rest"
+                say(f"{why}: these are the first {decided}.", "info")
             whole.causes(progress)
             pinned = pinned_visit() if view == "change" else None
         with controls:

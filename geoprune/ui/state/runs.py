@@ -1,4 +1,4 @@
-"""Runs that visitors share, each simulated just as far as someone needs and then to its end."""
+"""Runs that visitors share, each simulated as far as someone needs, and ahead if it is slow."""
 
 import threading
 import time
@@ -21,8 +21,13 @@ MAX_RUNS = 40
 MAX_ROWS = 1_500_000
 """Requests, vehicles and nodes, added up over the runs that are kept."""
 
+CATCH_UP_S = 1.5
+"""A run is simulated ahead until its rest would take no longer than this. That rest costs no
+memory until someone goes there."""
+
 _ABANDONED_AFTER_S = 20
 _GIVE_WAY_S = 0.2
+_PACE_SHOWS_AFTER_S = 0.02
 
 
 class LiveRun:
@@ -38,6 +43,7 @@ class LiveRun:
         self.fault: InputError | None = None
         """Why it cannot go on, as when the operator's own objective has failed."""
         self._lock = threading.Lock()
+        self._worked_s = 0.0
 
     @property
     def share_done(self) -> float:
@@ -46,7 +52,16 @@ class LiveRun:
 
     @property
     def is_growing(self) -> bool:
-        return self._simulation is not None and self.fault is None
+        """Whether it is being simulated ahead, since at its pace so far the end is a long wait."""
+        if (simulation := self._simulation) is None or self.fault is not None:
+            return False
+        return self._worked_s * (self.total - simulation.decided) > CATCH_UP_S * simulation.decided
+
+    def find_pace(self) -> None:
+        """Work long enough for `is_growing` to tell. The first few requests are no guide."""
+        with suppress(InputError):  # It is kept as the fault.
+            while self._worked_s < _PACE_SHOWS_AFTER_S and len(self._run) < self.total:
+                self.covering(len(self._run) + 1)
 
     def covering(self, count: int, progress: Progress = silent) -> Run:
         """The run with at least its first `count` requests decided."""
@@ -72,11 +87,13 @@ class LiveRun:
             if self.fault is not None:
                 raise self.fault.with_traceback(None)
             if simulation.decided < wanted:
+                began_s = time.thread_time()  # Other visitors' work does not make this run slow.
                 try:
                     simulation.advance()
                 except InputError as error:
                     self.fault = error
                     raise
+                self._worked_s += time.thread_time() - began_s
             if simulation.decided >= wanted or simulation.is_finished:
                 self._run = simulation.result()
             if simulation.is_finished:
@@ -93,16 +110,13 @@ class _Start:
 
 
 class RunStore:
-    """The most recently used runs. One thread finishes them all, so they cannot crowd out pages."""
+    """The most recently used runs. One thread works ahead on all, so they cannot crowd out pages."""
 
     def __init__(self) -> None:
         self._runs: OrderedDict[Hashable, LiveRun] = OrderedDict()
         self._lock = threading.Lock()
         self._starts: dict[Hashable, _Start] = {}
-        self._finisher: threading.Thread | None = None
-        self.may_work_ahead = threading.Event()
-        """While it is clear, runs are simulated only as far as someone waits for."""
-        self.may_work_ahead.set()
+        self._worker: threading.Thread | None = None
 
     def __len__(self) -> int:
         return len(self._runs)
@@ -150,7 +164,9 @@ class RunStore:
         while not start.lock.acquire(timeout=0.3):
             progress(*start.doing)
         try:
-            return self._keep(key, self._runs.get(key) or make(report))
+            live = self._runs.get(key) or make(report)
+            live.find_pace()
+            return self._keep(key, live)
         finally:
             self._starts.pop(key, None)
             start.lock.release()
@@ -162,17 +178,16 @@ class RunStore:
             self._runs.move_to_end(key)
             while len(self._runs) > MAX_RUNS or (len(self._runs) > 2 and self._rows() > MAX_ROWS):
                 self._runs.popitem(last=False)
-            if live.is_growing and not (self._finisher and self._finisher.is_alive()):
-                self._finisher = threading.Thread(target=self._finish, name="runs", daemon=True)
-                self._finisher.start()
+            if live.is_growing and not (self._worker and self._worker.is_alive()):
+                self._worker = threading.Thread(target=self._work_ahead, name="runs", daemon=True)
+                self._worker.start()
         return live
 
     def _rows(self) -> int:
         scenarios = [live.scenario for live in self._runs.values()]
         return sum(len(s.requests) + len(s.vehicles) + len(s.city.network) for s in scenarios)
 
-    def _finish(self) -> None:
-        self.may_work_ahead.wait()
+    def _work_ahead(self) -> None:
         while True:
             with self._lock:
                 since = time.monotonic() - _ABANDONED_AFTER_S
@@ -182,7 +197,7 @@ class RunStore:
                     if live.is_growing and live.wanted_at > since
                 ]
                 if not waiting:
-                    self._finisher = None
+                    self._worker = None
                     return
             for live in waiting:
                 # Python runs one thread at a time, so work ahead gives way to those who wait now.
