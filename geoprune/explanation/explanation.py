@@ -26,7 +26,7 @@ from geoprune.pruning.idle import idle_wanted
 from geoprune.pruning.indexes import DEFAULT_INDEX
 from geoprune.pruning.pruner import BruteForce, Pruner
 from geoprune.pruning.registry import PrunerChoice, make_pruner
-from geoprune.simulation.batches import Loss, Round, shortlist
+from geoprune.simulation.batches import Loss, Round
 from geoprune.simulation.scenario import Scenario
 
 LAST_CHECK_OF = {
@@ -109,7 +109,7 @@ class Explanation:
         requests = [*self.others[: self.position], self.request, *self.others[self.position :]]
         for request in requests:
             candidates: Any = pruner.candidates_in_round(request, size)
-            shortlists.append(shortlist(request, candidates, self.fleet, size))
+            shortlists.append(self.fleet.best_offers(request, candidates, size))
         return Round(requests, shortlists)
 
     @property

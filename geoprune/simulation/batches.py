@@ -8,7 +8,7 @@ import numpy as np
 
 from geoprune import limits
 from geoprune.compiled import Ints, Rows
-from geoprune.fleet.fleet import Fleet, Match
+from geoprune.fleet.fleet import Match
 from geoprune.fleet.insertion import OFFER
 from geoprune.fleet.requests import Request
 from geoprune.simulation.assignment import UNPLACED, assign
@@ -23,24 +23,19 @@ class Loss(NamedTuple):
     more_cost: float
 
 
-def shortlist(request: Request, candidates: Ints, fleet: Fleet, size: int) -> Rows:
-    """The request's best offers, best first: one for each of the `size` requests of its round.
-
-    It can need no others. Cutting every list so gives the solver the same pairs under every exact
-    pruner, and so the same choice among ties.
-    """
-    return fleet.best_offers(request, candidates, size)
-
-
 class Round:
     """A vehicle takes at most one request. Methods take a request's position in `requests`.
+
+    A request's shortlist is its best offers, best first: one for each request of the round. It can
+    need no others. Cutting every list so gives the solver the same pairs under every exact pruner,
+    and so the same choice among ties.
 
     The solver first gets each request's FIRST_OFFERS best. If it leaves one of those vehicles
     free, no later offer could do better, so only the other requests need their whole shortlists.
 
     Args:
         requests: In dispatch order.
-        shortlists: Each one's `shortlist`.
+        shortlists: Each one's, from `Fleet.best_offers`.
         whole_shortlist: Gives that by position, if `shortlists` stop at FIRST_OFFERS.
     """
 

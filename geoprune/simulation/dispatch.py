@@ -18,7 +18,7 @@ from geoprune.progress import Progress, silent
 from geoprune.pruning.indexes import DEFAULT_INDEX
 from geoprune.pruning.registry import PrunerChoice, check_choice, make_pruner
 from geoprune.settings import Settings
-from geoprune.simulation.batches import FIRST_OFFERS, Round, check_pairs, shortlist
+from geoprune.simulation.batches import FIRST_OFFERS, Round, check_pairs
 from geoprune.simulation.compiled_loop import CompiledLoop
 from geoprune.simulation.rebalancing import plan_moves
 from geoprune.simulation.run import DECISION, UNKNOWN, UNSERVED, Costs, Run
@@ -67,7 +67,7 @@ class Simulation:
         self._candidates = watch.timing("prune_s", self._pruner.candidates)
         self._candidates_in_round = watch.timing("prune_s", self._pruner.candidates_in_round)
         self._cheapest_insertion = watch.timing("select_s", cheapest_insertion)
-        self._shortlist = watch.timing("select_s", shortlist)
+        self._best_offers = watch.timing("select_s", self._fleet.best_offers)
         self._round = watch.timing("select_s", Round)
         self._on_match = watch.timing("match_update_s", self._pruner.on_match)
         self._on_move = watch.timing("move_update_s", self._pruner.on_move)
@@ -137,9 +137,8 @@ class Simulation:
         self._decide_each([self.scenario.request(began)])
         first, times_ms = self.decided, self.scenario.decided_ms
         if period_ms := self.scenario.settings.rebalance_ms:
-            end = min(
-                end, int(times_ms.searchsorted((times_ms[began] // period_ms + 1) * period_ms))
-            )
+            due_ms = _next_tick_ms(int(times_ms[began]) + 1, period_ms)
+            end = min(end, int(times_ms.searchsorted(due_ms)))
         began_s = perf_counter()
         self.decided = loop.decide(first, end)
         self._compiled_s += perf_counter() - began_s
@@ -176,7 +175,7 @@ class Simulation:
     def _play_round(self, requests: Sequence[Request]) -> tuple[Round, list[Counts]]:
         def whole_shortlist(at: int) -> Rows:
             candidates: Any = self._pruner.candidates_in_round(requests[at], len(requests))
-            return shortlist(requests[at], candidates, self._fleet, len(requests))
+            return self._fleet.best_offers(requests[at], candidates, len(requests))
 
         # An exact search for idle vehicles begins a long list as it does a short one.
         can_cut = self._choice == "geoprune" and self.scenario.is_safe
@@ -185,7 +184,7 @@ class Simulation:
         shortlists, counts, pairs = [], [], 0
         for request in requests:
             candidates: Any = self._candidates_in_round(request, size)
-            shortlists.append(self._shortlist(request, candidates, self._fleet, size))
+            shortlists.append(self._best_offers(request, candidates, size))
             counts.append(self._count(request, candidates))
             check_pairs(pairs := pairs + len(shortlists[-1]))
         return self._round(requests, shortlists, whole_shortlist if can_cut else None), counts
@@ -194,7 +193,7 @@ class Simulation:
         """The first rebalancing from `since_ms` on answers it."""
         if period_ms := self.scenario.settings.rebalance_ms:
             self._unserved.append(request)
-            self._rebalance_at_ms = -(-since_ms // period_ms) * period_ms
+            self._rebalance_at_ms = _next_tick_ms(since_ms, period_ms)
 
     def _rebalance(self) -> None:
         fleet = self._fleet
@@ -219,6 +218,10 @@ class Simulation:
         lost = feasible - fleet.count_feasible(request, candidates)
         self._audit_lookups += fleet.state.request.lookups - lookups
         return busy, kept, feasible, lost
+
+
+def _next_tick_ms(since_ms: int, period_ms: int) -> int:
+    return -(-since_ms // period_ms) * period_ms
 
 
 def _decision(
