@@ -14,6 +14,7 @@ from geoprune.geometry import Ellipse, bounding_box, metres_per_ms, overlaps
 from geoprune.network.reach import reach_ms
 from geoprune.pruning.rules import (
     BOX,
+    PASSED,
     Q1,
     Q2,
     Q3,
@@ -116,7 +117,7 @@ def _answer(fleet: FleetState, question: int, row: int, m_per_ms: float, answer:
     shape, node = shape_and_node(fleet, question, row, m_per_ms)
     box = node_box(fleet, node) if question <= Q2 else last_box(fleet, row, m_per_ms)
     in_box = overlaps(bounding_box(shape), box)
-    answer.outcome = first_failed(fleet, question, row, m_per_ms) if in_box else BOX
+    answer.outcome = first_failed(fleet, question, row, m_per_ms, PASSED) if in_box else BOX
     share = 0.5 if question == Q3 else 1.0
     answer.allowed_m = share * shape.major_m
     answer.need_m = answer.allowed_m + share * excess_m(fleet, shape, node)

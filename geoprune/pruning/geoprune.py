@@ -185,9 +185,9 @@ def _close_gaps(rows: Ints) -> int:
 def _has_place_for_dropoff(state: GeoPruneState, entry: Rows) -> bool:
     """Whether an insertion case is open to a vehicle that has passed Q1 and not Q3."""
     fleet, in_o2 = state.fleet, False
-    in_o4 = first_failed(fleet, Q4, entry.end - 1, state.m_per_ms) == PASSED
+    in_o4 = first_failed(fleet, Q4, entry.end - 1, state.m_per_ms, PASSED) == PASSED
     for leg in range(entry.next, entry.next if in_o4 else entry.end):
-        in_o2 = in_o2 or first_failed(fleet, Q2, leg, state.m_per_ms) == PASSED
+        in_o2 = in_o2 or first_failed(fleet, Q2, leg, state.m_per_ms, PASSED) == PASSED
     return insertion_cases(True, in_o2, False, in_o4) > 0
 
 

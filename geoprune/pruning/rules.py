@@ -178,10 +178,10 @@ def passes(fleet: FleetState, question: int, check: int, row: int, m_per_ms: flo
 
 
 @kernel
-def first_failed(fleet: FleetState, question: int, row: int, m_per_ms: float) -> int:
-    """The first check after the box that the row fails, or PASSED."""
+def first_failed(fleet: FleetState, question: int, row: int, m_per_ms: float, enough: int) -> int:
+    """The first check after the box that the row fails, or `enough` if it gets that far."""
     check = SHAPE
-    while check < PASSED and passes(fleet, question, check, row, m_per_ms):
+    while check < enough and passes(fleet, question, check, row, m_per_ms):
         check += 1
     return check
 

@@ -20,15 +20,11 @@ from geoprune.pruning.rules import (
     Q2,
     Q3,
     Q4,
-    ROAD_TIME,
-    SEATS,
-    SHAPE,
-    STRAIGHT_TIME,
+    first_failed,
     insertion_cases,
     last_box,
     leg_box,
     node_box,
-    passes,
     request_ellipse,
     waiting_circle,
 )
@@ -123,20 +119,6 @@ def _box(boxes: Floats, row: int, is_last: bool) -> Box:
     return Box(boxes[at], boxes[at + 1], boxes[at + 2], boxes[at + 3])
 
 
-@inlined
-def _outcome(fleet: FleetState, question: int, row: int, m_per_ms: float, enough: int) -> int:
-    """The first check after the box that the row fails, or `enough` if it gets that far."""
-    if enough == SHAPE or not passes(fleet, question, SHAPE, row, m_per_ms):
-        return SHAPE
-    if enough == SEATS or not passes(fleet, question, SEATS, row, m_per_ms):
-        return SEATS
-    if enough == STRAIGHT_TIME or not passes(fleet, question, STRAIGHT_TIME, row, m_per_ms):
-        return STRAIGHT_TIME
-    if enough == ROAD_TIME or not passes(fleet, question, ROAD_TIME, row, m_per_ms):
-        return ROAD_TIME
-    return PASSED
-
-
 @kernel
 def _count_outcomes(fleet: FleetState, m_per_ms: float, boxes: Floats, counts: Ints) -> None:
     """`boxes` stands in for the indexes. Each busy vehicle counts once."""
@@ -149,16 +131,16 @@ def _count_outcomes(fleet: FleetState, m_per_ms: float, boxes: Floats, counts: I
         q1 = q2 = q3 = q4 = BOX
         last = _box(boxes, state.end - 1, True)
         if overlaps(last, circle):
-            q3 = _outcome(fleet, Q3, state.end - 1, m_per_ms, PASSED)
+            q3 = first_failed(fleet, Q3, state.end - 1, m_per_ms, PASSED)
         for row in range(state.next, state.end):
             if max(q1, q3) < PASSED and overlaps(_box(boxes, row, False), pickup):
-                q1 = max(q1, _outcome(fleet, Q1, row, m_per_ms, PASSED))
+                q1 = max(q1, first_failed(fleet, Q1, row, m_per_ms, PASSED))
         if q1 > q3:  # A place for the drop-off can take a vehicle only as far as its pickup got.
             if overlaps(last, ellipse):
-                q4 = _outcome(fleet, Q4, state.end - 1, m_per_ms, q1)
+                q4 = first_failed(fleet, Q4, state.end - 1, m_per_ms, q1)
             for row in range(state.next, state.end):
                 if max(q2, q4) < q1 and overlaps(_box(boxes, row, False), dropoff):
-                    q2 = max(q2, _outcome(fleet, Q2, row, m_per_ms, q1))
+                    q2 = max(q2, first_failed(fleet, Q2, row, m_per_ms, q1))
         check = BOX
         while insertion_cases(q1 > check, q2 > check, q3 > check, q4 > check):
             check += 1
