@@ -11,6 +11,6 @@ from geoprune.ui.server import imported
 st.set_page_config(page_title="GeoPrune Explorer", page_icon="🚕", layout="wide")
 with st.container(key="unseen_early"):
     mount("map/js/deck.js", key="deck")  # The browser loads deck.gl while the engine is loaded.
-frame, session = imported("frame"), imported("state.session")
+shell, session = imported("shell"), imported("state.session")
 pages = [session.page_named(name) for name in session.PAGES]
-frame.show_page(st.navigation(pages, position="top"))
+shell.show_page(st.navigation(pages, position="top"))

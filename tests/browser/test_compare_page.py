@@ -110,7 +110,8 @@ def test_a_stopped_sweep_keeps_its_finished_cells(visit):
 
 
 def test_one_vehicle_and_nothing_served(visit):
-    visitor = visit("/compare?view=One+request&vehicles=1&max_wait=0&requests=100")
+    visitor = visit("/compare?view=Two+requests&vehicles=1&max_wait=0&requests=100")
+    visitor.sees('There is no view "Two requests". Showing "One request".')
     expect(visitor.page.get_by_text("No vehicle can serve.")).to_have_count(len(METHODS))
     expect(visitor.page.locator(PANE)).to_have_count(len(METHODS))
     visitor.choose("Whole run")

@@ -144,6 +144,7 @@ def test_a_mangled_link_falls_back_with_notes(visit):
     visitor = visit("/debug?vehicles=-4&detour=nan&request=<b>x&vehicle=9999&if_from=1&panel=zzz")
     for note in ('vehicles "-4"', 'detour "nan"', 'no request "<b>x"', 'no vehicle "9999"'):
         visitor.sees(note)
+    visitor.sees('There is no panel "zzz"')
     visitor.await_colour(GREEN)
     visitor.fill("Request id", "nope")
     visitor.sees('no request "nope"')

@@ -13,11 +13,11 @@ from geoprune.ui.debug.slots_panel import slots_panel
 from geoprune.ui.debug.vehicle_card import vehicle_card
 from geoprune.ui.debug.verdicts_panel import verdicts_panel
 from geoprune.ui.debug.what_if_panel import what_if_panel
-from geoprune.ui.frame import guarded
 from geoprune.ui.map.controls import PANES, STEP_BUTTONS, row, slot
 from geoprune.ui.map.view import current_subject, follow_visit
 from geoprune.ui.settings_bar import settings_bar
-from geoprune.ui.state.session import showing
+from geoprune.ui.shell import guarded
+from geoprune.ui.state.session import choice_in_address, showing
 from geoprune.ui.state.subject import Subject
 
 _REQUEST_BOX = (
@@ -68,7 +68,7 @@ def _debugger() -> None:
 
 
 def _panel_choice() -> str:
-    asked = st.session_state.get("panel") or st.query_params.get("panel")
+    asked = st.session_state.get("panel") or choice_in_address("panel", _PANELS, "verdicts")
     panel = st.segmented_control(
         "Panel",
         _PANELS,
@@ -76,7 +76,7 @@ def _panel_choice() -> str:
         required=True,
         label_visibility="collapsed",
         width="stretch",
-        key=showing("panel", asked if asked in _PANELS else "verdicts"),
+        key=showing("panel", asked),
     )
     panel = panel or "verdicts"
     if panel != st.query_params.get("panel", "verdicts"):

@@ -8,13 +8,13 @@ import streamlit as st
 
 from geoprune.lessons.steps import STEPS, Step, step_number
 from geoprune.ui.browser import mount
-from geoprune.ui.frame import guarded
 from geoprune.ui.learn.city_map import lesson_run
 from geoprune.ui.learn.diagram import NARROWEST, WIDTH
 from geoprune.ui.learn.inputs import Memory
 from geoprune.ui.learn.routes import MAPS
 from geoprune.ui.map.controls import PANES, slot
 from geoprune.ui.map.ground import ground_params
+from geoprune.ui.shell import guarded
 from geoprune.ui.state.session import showing
 from geoprune.ui.text import progress_bar, say
 

@@ -9,7 +9,6 @@ from geoprune import wording
 from geoprune.results import Results, summary
 from geoprune.results.figures import FIGURES, HEADLINES
 from geoprune.ui.browser import mount, static_text
-from geoprune.ui.frame import guarded
 from geoprune.ui.results.change import change_view
 from geoprune.ui.results.downloads import downloads
 from geoprune.ui.results.fleet_size import fleet_size_view
@@ -19,8 +18,9 @@ from geoprune.ui.results.vehicle import vehicle_view
 from geoprune.ui.results.when import when_view
 from geoprune.ui.results.where import where_view
 from geoprune.ui.settings_bar import settings_bar
+from geoprune.ui.shell import guarded
 from geoprune.ui.state.runs import LiveRun
-from geoprune.ui.state.session import current_visit, showing
+from geoprune.ui.state.session import choice_in_address, current_visit, showing
 from geoprune.ui.text import progress_bar, say
 
 VIEWS: dict[str, tuple[str, Callable[..., None]]] = {
@@ -97,8 +97,7 @@ def _span_button(results: Results) -> None:
 
 
 def _view() -> str:
-    asked = st.query_params.get("view")
-    return asked if asked in VIEWS else next(iter(VIEWS))
+    return choice_in_address("view", VIEWS, "when")
 
 
 def _choose_view(view: str) -> None:

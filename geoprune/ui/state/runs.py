@@ -110,7 +110,7 @@ class _Start:
 
 
 class RunStore:
-    """The most recently used runs. One thread works ahead on all, so they cannot crowd out pages."""
+    """The most recently used runs. One thread works ahead on all, so pages are not crowded out."""
 
     def __init__(self) -> None:
         self._runs: OrderedDict[Hashable, LiveRun] = OrderedDict()

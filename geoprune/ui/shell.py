@@ -22,7 +22,7 @@ def show_page(page: Any) -> None:
     with guarded():
         page.run()
     with unseen:
-        mount("js/frame.js", key="frame", data=address_to_complete())
+        mount("js/shell.js", key="shell", data=address_to_complete())
 
 
 @contextmanager
