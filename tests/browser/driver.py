@@ -22,6 +22,7 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 PATIENCE_MS = 60_000
 MAP = '[data-testid="geoprune-map"]'
 PANE = ".gp-map"
+_APP = sys.executable, "-m", "geoprune", "app"
 _FLAGS = [
     "--use-angle=swiftshader",
     "--enable-unsafe-swiftshader",
@@ -62,14 +63,17 @@ class Server:
 
 
 @contextlib.contextmanager
-def serve(*arguments, command=(sys.executable, "-m", "geoprune", "app"), env=None, cwd=None):
+def serve(*arguments, command=_APP, env=None, cwd=None, base_path=""):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    url = f"http://127.0.0.1:{port}"
+    url = f"http://127.0.0.1:{port}{base_path}"
+    flags = [f"--server.port={port}", "--server.headless=true"]
+    if base_path:
+        flags.append(f"--server.baseUrlPath={base_path}")
     with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as log:
         process = subprocess.Popen(
-            [*command, *map(str, arguments), f"--server.port={port}", "--server.headless=true"],
+            [*command, *map(str, arguments), *flags],
             stdout=log,
             stderr=subprocess.STDOUT,
             env=os.environ | (env or {}),

@@ -110,8 +110,7 @@ def test_a_stopped_sweep_keeps_its_finished_cells(visit):
 
 
 def test_one_vehicle_and_nothing_served(visit):
-    visitor = visit("/compare?view=Two+requests&vehicles=1&max_wait=0&requests=100")
-    visitor.sees('There is no view "Two requests". Showing "One request".')
+    visitor = visit("/compare?view=One+request&vehicles=1&max_wait=0&requests=100")
     expect(visitor.page.get_by_text("No vehicle can serve.")).to_have_count(len(METHODS))
     expect(visitor.page.locator(PANE)).to_have_count(len(METHODS))
     visitor.choose("Whole run")
@@ -121,7 +120,8 @@ def test_one_vehicle_and_nothing_served(visit):
 
 
 def test_a_saved_sweep_opens_and_a_damaged_one_is_named(visit, saved):
-    visitor = visit("/compare")
+    visitor = visit("/compare?view=Two+requests")
+    visitor.sees('There is no view "Two requests". Showing "Saved sweep".')
     visitor.sees("Town: a sweep of wait")
     sees_all_charts(visitor)
     pd.testing.assert_frame_equal(downloaded(visitor), open_sweep(saved).table)

@@ -28,7 +28,8 @@ def test_a_student_does_the_lesson_and_then_explores(visit):
     student = visit("/learn", theme="dark")
     for step in STEPS[1:]:
         student.press("ArrowRight")
-        student.sees(step.title)
+        student.page.get_by_role("heading", name=step.title, exact=True).wait_for()
+        student.settle()
     student.click("Pruned")
     look(student, "student-quiz")
     student.go_to("Open in Explore")

@@ -1,10 +1,13 @@
 """The live map when its surroundings are not the usual ones."""
 
+import sys
+from pathlib import Path
 from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
 from geoprune.ui.map.palette import GREEN, ORANGE, PURPLE
+from tests.browser.driver import serve
 from tests.browser.proxy import PREFIX, proxy_to
 from tests.browser.test_data_page import MARKUP, TOWN, upload
 from tests.browser.test_explore_page import SHOWN, SMALL, shows
@@ -33,6 +36,16 @@ def test_behind_a_proxy_with_a_prefix_and_while_the_server_is_away(visit, server
         proxy.is_down = False
         expect(visitor.map).not_to_have_attribute("data-request", str(SHOWN))
         expect(visitor.page.locator(".gp-notice")).to_be_hidden()
+
+
+def test_started_by_streamlit_itself_with_a_base_path(visit):
+    command = sys.executable, "-m", "streamlit", "run", "app.py"
+    with serve(command=command, cwd=Path(__file__).parents[2], base_path=PREFIX) as server:
+        visitor = visit(SMALL, server=server)
+        visitor.await_colour(GREEN)
+        assert visitor.page.locator(".gp-ground").evaluate(_STREET_PIXELS) > 2000
+        visitor.press("ArrowRight")
+        expect(visitor.map).not_to_have_attribute("data-request", str(SHOWN))
 
 
 def test_a_lost_webgl_context_is_replaced_and_a_browser_with_none_is_told(visit):
