@@ -20,22 +20,23 @@ MAX_ROWS = 10_000
 _MAX_LOST_ROWS = 1_000  # each needs a search for the speed that would have kept it
 
 _COLUMNS: dict[str, Any] = {
-    "Vehicle": st.column_config.Column(width=64),
+    "Vehicle": st.column_config.Column(width=60),
     "Status": st.column_config.MultiselectColumn(
         options=[role.value.title for role in ROLES],
         color=[css(role.value.colour) for role in ROLES],
-        width=104,
+        width=92,
     ),
-    "Verdict": st.column_config.Column(width=172),
+    "Verdict": st.column_config.Column(width=168),
     "At that one check": st.column_config.Column(
-        width=124, help="By how much it missed the check that gave its verdict. Others may remain."
+        width=116, help="By how much it missed the check that gave its verdict. Others may remain."
     ),
-    "To serve, it needs": st.column_config.NumberColumn(
-        format="%.1f s more waiting",
-        width=156,
+    "Wait to add": st.column_config.NumberColumn(
+        format="%.1f s",
+        width=82,
         help="The least extra waiting with which it would pass every check. "
         "Empty if it can serve already, or if no waiting helps.",
     ),
+    **dict.fromkeys(("Cost", "Cost (s)"), st.column_config.Column(width=62)),
     "Kept at": st.column_config.NumberColumn(
         format="%.1f km/h", help="The least bound speed that would have kept it."
     ),
@@ -58,7 +59,7 @@ def shown_table(explanation: Explanation, vehicles: np.ndarray) -> pd.DataFrame:
             "Status": [[ROLES[role].value.title] for role in roles],
             "Verdict": verdicts["reason"].map(REASON_NAMES),
             "At that one check": [margin_text(*margin) for margin in margins],
-            "To serve, it needs": verdicts["extra_wait_s"].mask(verdicts["feasible"]),
+            "Wait to add": verdicts["extra_wait_s"].mask(verdicts["feasible"]),
         }
     )
     if verdicts["feasible"].any():
