@@ -6,16 +6,15 @@ from collections.abc import Iterator
 from time import perf_counter
 from typing import Any
 
-import psutil
 from playwright.sync_api import sync_playwright
 
 from benchmarks.figures import Figure
+from benchmarks.play import play_memory
 from benchmarks.release import RELEASE, released_environment, released_tree
 from tests.browser.driver import Visitor, launch_chromium, serve
 
 STEPS, STARTS = 15, 3
 USUAL, LARGEST = "/?vehicles=2000&time=1500", "/?vehicles=131072&time=1500"
-_SETTLING_S = 30
 
 # Both versions are timed alike. A drawing counts once WebGL has been asked for a layer of dots,
 # and a pixel has been read back, which waits for all of it to be done.
@@ -69,7 +68,8 @@ def page(play_s: float = 300) -> Iterator[Figure]:
         with serve(**versions[0]) as now, serve(**versions[1]) as released:
             yield from _steps(browser, now.url, released.url)
             yield from _drags(_opened(browser, now.url, USUAL))
-            yield from _play(browser, _opened(browser, now.url, USUAL), play_s)
+            yield _play_rate(_opened(browser, now.url, USUAL))
+            yield from play_memory(now.url + USUAL, play_s)
 
 
 def _starts(browser: Any, versions: list[dict[str, Any]]) -> Iterator[Figure]:
@@ -130,29 +130,12 @@ def _drags(visitor: Visitor) -> Iterator[Figure]:
     yield Figure("A drag's backlog", f"{backlog_s:.3f} s", "at most two steps", method)
 
 
-def _play(browser: Any, visitor: Visitor, play_s: float) -> Iterator[Figure]:
-    tab = visitor.context.new_cdp_session(visitor.page)
-
-    def memory_mb() -> tuple[float, float]:
-        tab.send("HeapProfiler.collectGarbage")
-        processes = browser.new_browser_cdp_session().send("SystemInfo.getProcessInfo")
-        tabs = [each["id"] for each in processes["processInfo"] if each["type"] == "renderer"]
-        resident = max(psutil.Process(pid).memory_info().rss for pid in tabs)
-        return tab.send("Runtime.getHeapUsage")["usedSize"] / 1e6, resident / 1e6
-
+def _play_rate(visitor: Visitor) -> Figure:
     visitor.page.get_by_role("button", name="Play").click()
     visitor.page.wait_for_timeout(2000)
     rate = visitor.map.evaluate(_COUNT_CLOCKS)
-    yield Figure("Clock values drawn in Play", f"{rate:.1f} a second", "at least 8", "over 10 s")
-    visitor.page.wait_for_timeout(1000 * _SETTLING_S)
-    before = memory_mb()
-    visitor.page.wait_for_timeout(1000 * play_s)
-    after = memory_mb()
-    assert visitor.page.get_by_role("button", name="Pause").count(), "The Play ended early."
     visitor.context.close()
-    for name, began_mb, ended_mb in zip(("script heap", "process"), before, after, strict=True):
-        value = f"{began_mb:.0f} MB, then {ended_mb:.0f} MB"
-        yield Figure(f"The tab's {name} in Play", value, "no growth", f"{play_s:g} s apart")
+    return Figure("Clock values drawn in Play", f"{rate:.1f} a second", "at least 8", "over 10 s")
 
 
 def _probed(browser: Any, url: str) -> Visitor:

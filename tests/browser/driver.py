@@ -23,7 +23,7 @@ PATIENCE_MS = 60_000
 MAP = '[data-testid="geoprune-map"]'
 PANE = ".gp-map"
 _APP = sys.executable, "-m", "geoprune", "app"
-_FLAGS = [
+CHROMIUM_FLAGS = [
     "--use-angle=swiftshader",
     "--enable-unsafe-swiftshader",
     "--disable-quic",
@@ -47,7 +47,7 @@ def find_chromium():
 
 
 def launch_chromium(playwright):
-    return playwright.chromium.launch(executable_path=find_chromium(), args=_FLAGS)
+    return playwright.chromium.launch(executable_path=find_chromium(), args=CHROMIUM_FLAGS)
 
 
 def vehicle_of(row):
