@@ -24,8 +24,10 @@ def left_after(explanation: Explanation, check: int) -> np.ndarray:
     return left
 
 
-def near_misses(explanation: Explanation) -> dict[int, int]:
+def near_misses(explanation: Explanation, shunned: np.ndarray | None = None) -> dict[int, int]:
     """For each check, a vehicle inside the waiting circle that it stops by a little, if any.
+
+    A vehicle in the mask `shunned` is named only if the check stops no other.
 
     >>> import geoprune
     >>> run = geoprune.run(geoprune.load_city(), geoprune.Settings(vehicles=50, requests=1))
@@ -43,6 +45,8 @@ def near_misses(explanation: Explanation) -> dict[int, int]:
         if len(failed):
             least = np.full(len(left), np.inf)
             np.minimum.at(least, failed["vehicle"], _miss(explanation, failed, check))
+            if shunned is not None and np.isfinite(least[~shunned]).any():
+                least[shunned] = np.inf
             found[check] = int(abs(least - _VISIBLE_SHARE).argmin())
     return found
 

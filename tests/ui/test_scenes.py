@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pytest
 
 from geoprune.explanation.report import explain_at
@@ -36,6 +37,13 @@ def test_a_bare_address_opens_on_a_shared_ride_beside_near_misses_of_several_kin
     assert "sharing the ride" in opening["slots"]["story"]
     misses = layers_of(opening["panes"][0])["near-misses"]["data"]
     assert len({row["label"] for row in misses}) >= 3
+
+
+def test_no_near_miss_hides_a_candidate(opening):
+    layers = layers_of(opening["panes"][0])
+    misses = np.array([row["p"] for row in layers["near-misses"]["data"]])
+    kept = layers["vehicles-kept"]["data"]["p"]
+    assert np.linalg.norm(misses[:, None] - kept, axis=2).min() > 0.0008  # some 80 m
 
 
 def test_a_released_link_still_means_the_released_settings():

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pydeck as pdk
+from scipy.spatial import KDTree
 
 from geoprune.compiled import Floats, Ints
 from geoprune.explanation.audit import detour_ellipses
@@ -36,6 +37,8 @@ FADED = 0.06
 """As a layer's opacity, of which deck.gl takes the 2.2th root."""
 
 _DIMMED = 0.25
+_DOT_SHARE = 0.04
+"""About a dot's width, as a share of the waiting circle's."""
 _NEAR_MISS_MARK = Mark(ORANGE, 6.5, WHITE, False, "", "")
 _MOVED_ON = "The fleet has driven on. A verdict is drawn at the moment of its decision."
 
@@ -158,7 +161,8 @@ def stack(
 
 def _name_near_misses(drawing: Drawing, positions: Floats) -> None:
     """One vehicle of each kind that looks near enough and is not, to be pointed at."""
-    explanation, misses = drawing.explanation, near_misses(drawing.explanation)
+    explanation = drawing.explanation
+    misses = near_misses(explanation, _beside_candidates(explanation, positions))
     if rules.SHAPE in misses:
         misses.pop(rules.BOX, None)
     rows = [
@@ -168,6 +172,18 @@ def _name_near_misses(drawing: Drawing, positions: Floats) -> None:
     ]
     drawing.over.append(dots("near-misses", rows, _NEAR_MISS_MARK))
     drawing.over.insert(0, labels("near-miss-labels", rows, ORANGE, offset_px=(0, -18), size_px=11))
+
+
+def _beside_candidates(explanation: Explanation, positions: Floats) -> np.ndarray:
+    """A mask of the busy vehicles whose larger dot would hide a candidate's."""
+    network, beside = explanation.scenario.city.network, explanation.busy.copy()
+    busy, kept = (
+        np.column_stack(network.to_metres(*positions[mask].T))
+        for mask in (explanation.busy, explanation.is_candidate)
+    )
+    reach_m = _DOT_SHARE * explanation.waiting_circle.major_m
+    beside[explanation.busy] = KDTree(kept).query(busy)[0] < reach_m
+    return beside
 
 
 def _add_kept_ellipses(
