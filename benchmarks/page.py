@@ -13,7 +13,7 @@ from benchmarks.play import play_memory
 from benchmarks.release import RELEASE, released_environment, released_tree
 from tests.browser.driver import Visitor, launch_chromium, serve
 
-STEPS, STARTS = 15, 3
+STEPS, STARTS = 45, 7
 USUAL, LARGEST = "/?vehicles=2000&time=1500", "/?vehicles=131072&time=1500"
 
 # Both versions are timed alike. A drawing counts once WebGL has been asked for a layer of dots,
@@ -117,7 +117,7 @@ def _drags(visitor: Visitor) -> Iterator[Figure]:
     page.mouse.down()
     for move in range(STEPS):
         page.evaluate("timeNext('pointermove', '[data-slot=story]')")
-        page.mouse.move(x + (30 if move % 2 else -30), y + 2 * move)
+        page.mouse.move(x + (30 if move % 2 else -30), y + move)
         times_s.append(page.evaluate("timed"))
         page.wait_for_timeout(400)
     page.evaluate("addEventListener('pointermove', e => { window.movedAt = e.timeStamp }, true)")
