@@ -96,10 +96,12 @@ def test_steps_run_no_script_and_back_undoes_them(visit, run):
         assert geoprune.explain(run, seen["request"]).outcome in seen["story"]
         assert f"Request {seen['request']} at" in seen["story"]
 
+    visitor.settle()
     asked = frames_asked(visitor)
     visitor.map.evaluate("({map}) => { for (let i = 0; i < 20; i++) map.move({by: 1}) }")
     shows(visitor, ids[33])
-    assert frames_asked(visitor) == asked + 2  # No queue builds up, and no step is lost.
+    visitor.settle()
+    assert frames_asked(visitor) == asked + 2  # One was read ahead; 19 steps as one; the next.
 
     for expected in (14, 13, 1, 0):
         page.go_back()
@@ -124,6 +126,26 @@ def test_steps_run_no_script_and_back_undoes_them(visit, run):
     page.mouse.up()
     assert entries(visitor) == before + 1
     assert sum("/ground?" in url for url in visitor.requested) == 1
+
+
+def test_a_step_is_read_ahead_and_is_dropped_if_the_view_changes(visit, run):
+    visitor, first = visit(SMALL), run.scenario.request_number(SHOWN)
+    ids, page = run.scenario.request_ids[first:], visitor.page
+    with page.expect_request_finished(lambda asked: f"request={ids[1]}&" in asked.url):
+        page.keyboard.press("ArrowRight")
+    page.route("**/frame?*", lambda route: route.abort())
+    visitor.press("ArrowRight")
+    shows(visitor, ids[2])
+    assert visitor.map.get_attribute("data-winner") == str(geoprune.explain(run, ids[2]).winner)
+    page.unroute("**/frame?*")
+    visitor.press("ArrowRight")  # Reading this one ahead has failed.
+    shows(visitor, ids[3])
+    plain = set(visitor.layers())
+    visitor.choose("All kept ellipses")
+    added = set(visitor.layers()) - plain
+    visitor.press("ArrowRight")
+    shows(visitor, ids[4])
+    assert added and added <= set(visitor.layers())
 
 
 def test_a_vehicle_is_hovered_clicked_and_picked_by_keyboard(visit, run):

@@ -1,7 +1,7 @@
 // A map's conversation with its route: which view it is on, and the address that says so.
 
 import { onAddress, tellStreamlit, writeAddress } from "../../js/address.js";
-import { fetchPacked, merged, patiently, Refusal, withRows } from "./frames.js";
+import { merged, patiently, ReadAhead, Refusal, withRows } from "./frames.js";
 
 /** @import {Frame, Params, Setup} from "./types.js" */
 /**
@@ -26,6 +26,7 @@ export class Feed {
   /** It counts the jumps, so that the answer to a question from before one is dropped. */
   #jumps = 0;
   #restTimer = 0;
+  #ahead = new ReadAhead();
 
   /** @param {Setup} setup @param {Listener} listener @param {AbortSignal} signal */
   constructor(setup, listener, signal) {
@@ -93,7 +94,7 @@ export class Feed {
     [this.#waiting, this.#pushes] = [undefined, false];
     try {
       const frame = await patiently(
-        () => fetchPacked(route, question),
+        () => this.#ahead.fetch(route, question),
         this.listener.onGone,
         isWanted,
       );
@@ -104,6 +105,10 @@ export class Feed {
       this.#wasRefused = false;
       if (Object.keys(moves).length) this.#record(before, push);
       await this.listener.show(withRows(frame));
+      if (moves.by && !this.#waiting && isWanted()) {
+        const by = Math.sign(Number(moves.by)); // One step is mostly followed by another.
+        this.#ahead.expect(route, { ...this.params, ...this.options, by });
+      }
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       this.#wasRefused = !Object.keys(moves).length;

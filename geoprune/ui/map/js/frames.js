@@ -63,6 +63,25 @@ export async function fetchPacked(route, params) {
   throw new Refusal(answer.error ?? `The server failed (${response.status}). Its log says why.`);
 }
 
+/** Fetches the answer to a likely question before it is asked. Any other question drops it. */
+export class ReadAhead {
+  /** @type {{address: string, answer: Promise<Untyped>} | undefined} */
+  #held;
+
+  /** @param {string} route @param {Params} params */
+  expect(route, params) {
+    const answer = fetchPacked(route, params).catch(() => undefined);
+    this.#held = { address: routeUrl(route, params).href, answer };
+  }
+
+  /** As `fetchPacked`. @param {string} route @param {Params} params */
+  async fetch(route, params) {
+    const held = this.#held?.address === routeUrl(route, params).href ? this.#held : undefined;
+    this.#held = undefined;
+    return (await held?.answer) ?? fetchPacked(route, params);
+  }
+}
+
 /**
  * Try until the server is reached, or `isWanted` says to give up.
  * @template T
