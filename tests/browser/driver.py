@@ -37,6 +37,11 @@ _IS_DRAWN = f"""() => [...document.querySelectorAll('[class*="_map"][class*="st-
   .every(holder => !holder.matches('[data-testid="stElementContainer"]')
     || holder.querySelector('{MAP}[aria-busy="false"]'))"""
 
+# A step that was read ahead asks the server nothing.
+_TELL_OF_STEPS = """new MutationObserver(changes => changes.some(({target, oldValue}) =>
+    oldValue !== null && oldValue !== target.dataset.request) && noteStep())
+  .observe(document, {subtree: true, attributeFilter: ["data-request"], attributeOldValue: true})"""
+
 expect.set_options(timeout=PATIENCE_MS)
 
 
@@ -110,10 +115,19 @@ class Visitor:
         self.page = self.context.new_page()
         self.page.set_default_timeout(PATIENCE_MS)
         self.requested, self.errors = [], []
-        self.bytes_received = self.runs_finished = 0
-        self.page.on("request", lambda request: self.requested.append(request.url))
+        self.bytes_received = self.runs_finished = self.frames_asked = self._steps = 0
+        self.page.expose_function("noteStep", self._note_step)
+        self.page.add_init_script(_TELL_OF_STEPS)
+        self.page.on("request", self._note_request)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("websocket", self._listen)
+
+    def _note_step(self):
+        self._steps += 1
+
+    def _note_request(self, request):
+        self.requested.append(request.url)
+        self.frames_asked += "/frame?" in request.url and "purpose" not in request.headers
 
     def _listen(self, websocket):
         self.requested.append(websocket.url)
@@ -140,7 +154,7 @@ class Visitor:
         self.settle()
 
     def _answers(self):
-        return self.runs_finished + sum("/frame?" in url for url in self.requested)
+        return self.runs_finished + self.frames_asked + self._steps
 
     def settle(self):
         """The end of a simulation reruns the page, so wait for that as well."""

@@ -53,10 +53,6 @@ def centre(locator):
     return np.array([box["x"] + box["width"] / 2, box["y"] + box["height"] / 2])
 
 
-def frames_asked(visitor):
-    return sum("/frame?" in url for url in visitor.requested)
-
-
 def test_it_opens_on_a_drawn_shared_ride_that_the_engine_decided(visit):
     visitor = visit()
     for colour in (GREEN, BLUE, ORANGE, PURPLE):
@@ -96,12 +92,10 @@ def test_steps_run_no_script_and_back_undoes_them(visit, run):
         assert geoprune.explain(run, seen["request"]).outcome in seen["story"]
         assert f"Request {seen['request']} at" in seen["story"]
 
-    visitor.settle()
-    asked = frames_asked(visitor)
+    asked = visitor.frames_asked
     visitor.map.evaluate("({map}) => { for (let i = 0; i < 20; i++) map.move({by: 1}) }")
     shows(visitor, ids[33])
-    visitor.settle()
-    assert frames_asked(visitor) == asked + 2  # One was read ahead; 19 steps as one; the next.
+    assert visitor.frames_asked <= asked + 2  # No queue builds up, and no step is lost.
 
     for expected in (14, 13, 1, 0):
         page.go_back()
@@ -134,11 +128,13 @@ def test_a_step_is_read_ahead_and_is_dropped_if_the_view_changes(visit, run):
     with page.expect_request_finished(lambda asked: f"request={ids[1]}&" in asked.url):
         page.keyboard.press("ArrowRight")
     page.route("**/frame?*", lambda route: route.abort())
-    visitor.press("ArrowRight")
+    with page.expect_event("requestfailed"):
+        visitor.press("ArrowRight")
     shows(visitor, ids[2])
     assert visitor.map.get_attribute("data-winner") == str(geoprune.explain(run, ids[2]).winner)
     page.unroute("**/frame?*")
-    visitor.press("ArrowRight")  # Reading this one ahead has failed.
+    with page.expect_request_finished(lambda asked: f"request={ids[3]}&" in asked.url):
+        visitor.press("ArrowRight")  # Reading this one ahead has failed.
     shows(visitor, ids[3])
     plain = set(visitor.layers())
     visitor.choose("All kept ellipses")

@@ -7,6 +7,8 @@ import { routeUrl } from "../../js/address.js";
 const ARRAYS = { float32: Float32Array, int32: Int32Array, uint16: Uint16Array };
 const GATEWAY_FAULTS = [502, 503, 504];
 const RETRY_MS = 1000;
+/** Reading ahead waits, as the server may share its processors with the painting of this frame. */
+const PAINT_MS = 150;
 /** Moves that add up. Of any other, the newest is the one that counts. */
 const COUNTED = ["by", "by_ms", "pick"];
 const JUMPS = ["to_ms", "request", "time"];
@@ -53,10 +55,10 @@ export function withRows(frame) {
 
 /**
  * Throws a Refusal if the server says no, and another error if it cannot be reached.
- * @param {string} route @param {Params} params
+ * @param {string} route @param {Params} params @param {HeadersInit} [headers]
  */
-export async function fetchPacked(route, params) {
-  const response = await fetch(routeUrl(route, params));
+export async function fetchPacked(route, params, headers = {}) {
+  const response = await fetch(routeUrl(route, params), { headers });
   if (response.ok) return unpack(await response.arrayBuffer());
   if (GATEWAY_FAULTS.includes(response.status)) throw new TypeError(response.statusText);
   const answer = await response.json().catch(() => ({}));
@@ -67,17 +69,21 @@ export async function fetchPacked(route, params) {
 export class ReadAhead {
   /** @type {{address: string, answer: Promise<Untyped>} | undefined} */
   #held;
+  #timer = 0;
 
   /** @param {string} route @param {Params} params */
   expect(route, params) {
-    const answer = fetchPacked(route, params).catch(() => undefined);
-    this.#held = { address: routeUrl(route, params).href, answer };
+    this.#timer = window.setTimeout(() => {
+      const answer = fetchPacked(route, params, { Purpose: "prefetch" }).catch(() => undefined);
+      this.#held = { address: routeUrl(route, params).href, answer };
+    }, PAINT_MS);
   }
 
   /** As `fetchPacked`. @param {string} route @param {Params} params */
   async fetch(route, params) {
     const held = this.#held?.address === routeUrl(route, params).href ? this.#held : undefined;
     this.#held = undefined;
+    clearTimeout(this.#timer);
     return (await held?.answer) ?? fetchPacked(route, params);
   }
 }
