@@ -3,6 +3,7 @@
 import statistics
 import tempfile
 from collections.abc import Iterator
+from itertools import cycle, islice
 from time import perf_counter
 from typing import Any
 
@@ -95,19 +96,23 @@ def _steps(browser: Any, url: str, released_url: str) -> Iterator[Figure]:
     visitors = [_opened(browser, *where) for where in pages]
     sizes: list[int] = []
     visitors[0].page.on("requestfinished", lambda asked: sizes.append(_bytes_of(asked)))
-    rounds = [[_step_s(visitor) for visitor in visitors] for _ in range(STEPS + 2)][2:]
+    # Going to and fro defeats reading ahead, so that the server's time shows.
+    keys = {"": ["ArrowRight"], ", turning back each time": ["ArrowLeft", "ArrowRight"]}
+    for how, pattern in keys.items():
+        presses = islice(cycle(pattern), STEPS + 2)
+        rounds = [[_step_s(visitor, key) for visitor in visitors] for key in presses][2:]
+        usual_s, released_s, largest_s = _medians(rounds)
+        name, method = f"Key press to drawn map and text{how}", f"2,000 vehicles, median of {STEPS}"
+        yield _against(name, [usual_s, released_s], "at most 0.33", method)
+        yield Figure(
+            f"A step with 131,072 vehicles{how}, against the usual",
+            f"{largest_s / usual_s:.2f} times",
+            "at most 2",
+            f"{largest_s:.3f} s and {usual_s:.3f} s",
+        )
     for visitor in visitors:
         visitor.context.close()
-    usual_s, released_s, largest_s = _medians(rounds)
-    method = f"2,000 vehicles, median of {STEPS}"
-    yield _against("Key press to drawn map and text", [usual_s, released_s], "at most 0.33", method)
     yield Figure("A step's size", f"{max(sizes) / 1000:.0f} kB", "at most 40", "the largest")
-    yield Figure(
-        "A step with 131,072 vehicles, against the usual",
-        f"{largest_s / usual_s:.2f} times",
-        "at most 2",
-        f"{largest_s:.3f} s and {usual_s:.3f} s",
-    )
 
 
 def _drags(visitor: Visitor) -> Iterator[Figure]:
@@ -153,9 +158,9 @@ def _opened(browser: Any, url: str, path: str) -> Visitor:
     return visitor
 
 
-def _step_s(visitor: Visitor) -> float:
+def _step_s(visitor: Visitor, key: str) -> float:
     visitor.page.evaluate("timeNext('keydown', '.gp-heading')")
-    visitor.page.keyboard.press("ArrowRight")
+    visitor.page.keyboard.press(key)
     took_s = visitor.page.evaluate("timed")
     visitor.page.wait_for_timeout(600)
     return took_s

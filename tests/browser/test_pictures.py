@@ -1,6 +1,6 @@
 """Labels, Walk through and a batch's links, as the browser draws them."""
 
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import shapely
@@ -36,15 +36,18 @@ def assert_labels_are_legible(visitor):
 def test_near_misses_show_why_and_a_walk_plays_by_itself(visit):
     visitor = visit()
     visitor.sees("Point at a vehicle")
-    misses, camera = visitor.layer("near-misses"), visitor.camera
+    misses, cameras = visitor.layer("near-misses"), [visitor.camera]
     assert not visitor.pixels_of(FAULT).any()
     assert "Pruned" in visitor.hover(visitor.screen_point(misses[-1]["p"]))
     visitor.await_colour(FAULT)
     for miss in misses:
         visitor.fill("Vehicle id", miss["vehicle"])
         assert_labels_are_legible(visitor)
-        assert visitor.camera != camera
-        camera = visitor.camera
+        focus = visitor.screen_points(visitor.map.evaluate("({map}) => map.frame.focus"))
+        assert boxes(visitor, PANE)[0][1].contains(shapely.multipoints(focus))
+        cameras.append(visitor.camera)
+    # The camera stays only where a picture fills the view already.
+    assert sum(a != b for a, b in pairwise(cameras)) >= 3
 
     visitor.page.mouse.move(0, 0)
     visitor.click("Walk through")
