@@ -21,11 +21,6 @@ _MAX_LOST_ROWS = 1_000  # each needs a search for the speed that would have kept
 
 _COLUMNS: dict[str, Any] = {
     "Vehicle": st.column_config.Column(width=60),
-    "Status": st.column_config.MultiselectColumn(
-        options=[role.value.title for role in ROLES],
-        color=[css(role.value.colour) for role in ROLES],
-        width=92,
-    ),
     "Verdict": st.column_config.Column(width=168),
     "At that one check": st.column_config.Column(
         width=116, help="By how much it missed the check that gave its verdict. Others may remain."
@@ -41,6 +36,14 @@ _COLUMNS: dict[str, Any] = {
         format="%.1f km/h", help="The least bound speed that would have kept it."
     ),
 }
+
+
+def _status_column(explanation: Explanation) -> Any:
+    return st.column_config.MultiselectColumn(
+        options=[role.value.title for role in ROLES],
+        color=[css(role.value.colour) for role in ROLES],
+        width=128 if explanation.lost.any() else 92,
+    )
 
 
 def listed_vehicles(explanation: Explanation, chosen: int | None) -> np.ndarray:
@@ -94,7 +97,7 @@ def verdicts_panel(subject: Subject) -> None:
         row_height=28,
         placeholder="",
         lazy=False,
-        column_config=_COLUMNS,
+        column_config=_COLUMNS | {"Status": _status_column(explanation)},
         selection_mode=["single-row", "single-cell"],
         on_select=choose,
         key=key,

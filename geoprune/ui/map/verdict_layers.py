@@ -76,7 +76,8 @@ def draw_offer(drawing: Drawing, offer: Offer, positions: Floats, colour: Colour
         tag.append(f"✗ {describe_breach(explanation, worst_breach(insertion))}")
     is_best = best is not None and best[2:] == insertion[:2]
     added = f"{'would add' if insertion.breaches else 'adds'} {duration(insertion.added_ms)}"
-    tag.append(cost_clause(explanation, vehicle) if is_best else f"{added} of driving")
+    other = f"{'this way ' * (best is not None)}{added} of driving"
+    tag.append(cost_clause(explanation, vehicle) if is_best else other)
     now = explanation.fleet.schedule(vehicle)
     draw_route(drawing, positions[vehicle], now, offer.schedule, colour)
     _frame_offer(drawing, offer, positions)
