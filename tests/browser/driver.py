@@ -37,6 +37,8 @@ _IS_DRAWN = f"""() => [...document.querySelectorAll('[class*="_map"][class*="st-
   .every(holder => !holder.matches('[data-testid="stElementContainer"]')
     || holder.querySelector('{MAP}[aria-busy="false"]'))"""
 
+_NEXT_PAINT = "new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
+
 # A step that was read ahead asks the server nothing.
 _TELL_OF_STEPS = """new MutationObserver(changes => changes.some(({target, oldValue}) =>
     oldValue !== null && oldValue !== target.dataset.request) && noteStep())
@@ -162,6 +164,7 @@ class Visitor:
         at_rest.wait_for(state="attached")
         expect(self.page.get_by_test_id("stSkeleton")).to_have_count(0)
         expect(self.page.get_by_text("Simulating the rest")).to_have_count(0)
+        self.page.evaluate(_NEXT_PAINT)  # A component hears of a run a moment after its end.
         self.page.wait_for_function(_IS_DRAWN)
         at_rest.wait_for(state="attached")
 
@@ -195,7 +198,7 @@ class Visitor:
     def select(self, label, option):
         box = self.page.get_by_role("combobox", name=label)
         box.hover()  # A scroll that ended after the click would close the list again.
-        self.page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
+        self.page.evaluate(_NEXT_PAINT)
         box.click()
         self.click(option, role="option")
 
