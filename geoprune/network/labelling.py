@@ -13,6 +13,8 @@ from geoprune.compiled.heap import Heap, pop, push
 from geoprune.network.adjacency import ARC, Adjacency
 
 UNREACHED_MS = 1 << 40
+_SORTED_AT_ONCE = 1024
+"""Nodes. Keys for all at once would take several times the labels' own memory."""
 
 
 class Draft(Record):
@@ -37,13 +39,15 @@ class Draft(Record):
 
     def finish(self) -> Adjacency:
         """Each label in order of time, so that a look-up can stop early."""
-        filled = np.arange(self.width) < self.sizes[:, None]
-        arcs = self.arcs.reshape(-1, self.width)
-        keys = np.where(filled, arcs["ms"].astype(np.int64) << 32 | arcs["node"], 2**63 - 1)
-        keys.sort(axis=1)
-        keys, labels = keys[filled], np.empty(self.sizes.sum(), ARC)
-        labels["ms"], labels["node"] = keys >> 32, keys & 0xFFFFFFFF
-        return Adjacency(np.concatenate([[0], np.cumsum(self.sizes)]), labels)
+        first = np.concatenate([[0], np.cumsum(self.sizes)])
+        labels, slots = np.empty(first[-1], ARC), self.arcs.reshape(-1, self.width)
+        for start in range(0, len(slots), _SORTED_AT_ONCE):
+            end = min(start + _SORTED_AT_ONCE, len(slots))
+            arcs, filled = slots[start:end], np.arange(self.width) < self.sizes[start:end, None]
+            keys = np.where(filled, arcs["ms"].astype(np.int64) << 32 | arcs["node"], 2**63 - 1)
+            keys, part = np.sort(keys, axis=1)[filled], labels[first[start] : first[end]]
+            part["ms"], part["node"] = keys >> 32, keys & 0xFFFFFFFF
+        return Adjacency(first, labels)
 
 
 class Search(Record):
