@@ -1,6 +1,6 @@
 """A tab's memory in Play.
 
-Playwright has the tab keep every response that it receives, some 10 MB a minute. So this
+Playwright has the tab keep every response that it receives, 5 to 10 MB a minute. So this
 browser is started bare, and is asked for nothing but its memory.
 """
 
