@@ -162,7 +162,8 @@ def stack(
 def _name_near_misses(drawing: Drawing, positions: Floats) -> None:
     """One vehicle of each kind that looks near enough and is not, to be pointed at."""
     explanation = drawing.explanation
-    misses = near_misses(explanation, _beside_candidates(explanation, positions))
+    shunned = _beside_candidates(explanation, positions) if explanation.uses_geoprune else None
+    misses = near_misses(explanation, shunned)
     if rules.SHAPE in misses:
         misses.pop(rules.BOX, None)
     rows = [
