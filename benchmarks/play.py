@@ -9,7 +9,6 @@ import json
 import subprocess
 import tempfile
 import time
-import urllib.request
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -18,7 +17,7 @@ import psutil
 from websockets.sync.client import ClientConnection, connect
 
 from benchmarks.figures import Figure
-from tests.browser.driver import CHROMIUM_FLAGS, MAP, find_chromium
+from tests.browser.driver import CHROMIUM_FLAGS, DIRECT, MAP, find_chromium
 
 _OPENING_S, _SETTLING_S = 20, 30
 _THE_MAP = f"document.querySelector('{MAP}')"
@@ -47,8 +46,7 @@ def _bare_tab(url: str) -> Iterator[tuple[psutil.Popen, ClientConnection]]:
         try:
             time.sleep(_OPENING_S)
             port = Path(profile, "DevToolsActivePort").read_text().split()[0]
-            direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-            tabs = json.load(direct.open(f"http://127.0.0.1:{port}/json"))
+            tabs = json.load(DIRECT.open(f"http://127.0.0.1:{port}/json"))
             page = next(each for each in tabs if each["type"] == "page")
             with connect(page["webSocketDebuggerUrl"], proxy=None) as tab:
                 yield browser, tab

@@ -22,6 +22,7 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 PATIENCE_MS = 60_000
 MAP = '[data-testid="geoprune-map"]'
 PANE = ".gp-map"
+DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 _APP = sys.executable, "-m", "geoprune", "app"
 CHROMIUM_FLAGS = [
     "--use-angle=swiftshader",
@@ -96,11 +97,10 @@ def serve(*arguments, command=_APP, env=None, cwd=None, base_path=""):
 
 
 def _await_health(server):
-    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     deadline = time.monotonic() + PATIENCE_MS / 1000
     while server.process.poll() is None and time.monotonic() < deadline:
         with contextlib.suppress(OSError):
-            direct.open(f"{server.url}/_stcore/health", timeout=5).close()
+            DIRECT.open(f"{server.url}/_stcore/health", timeout=5).close()
             return
         time.sleep(0.05)
     raise RuntimeError(f"The server did not start:\n{server.log()}")

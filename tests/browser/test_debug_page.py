@@ -70,7 +70,9 @@ def test_one_vehicle_in_depth(visit):
     visitor.screenshot("debug-schedule")
     visitor.choose("Legs")
     visitor.click("Leg 2")
-    visitor.until(lambda: "ellipse of leg 2" in visitor.layer("detour-ellipses")[0]["t"])
+    visitor.until(
+        lambda: visitor.layer("detour-ellipses")[0]["t"].startswith("Detour ellipse of leg 2")
+    )
     assert len(visitor.layer("detour-boxes")) == 1 < len(visitor.layer("reachable-streets"))
     visitor.sees("GeoPrune keeps it, as")
     visitor.screenshot("debug-legs")

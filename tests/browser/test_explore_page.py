@@ -11,7 +11,7 @@ import geoprune
 from geoprune.ui.map.palette import BLUE, GREEN, ORANGE, PURPLE, TEAL
 from geoprune.ui.map.streets import streets_of
 from geoprune.ui.state.choices import OPENING
-from tests.browser.driver import PANE, vehicle_of
+from tests.browser.driver import DIRECT, PANE, vehicle_of
 
 ROLES = "idle", "pruned", "nearest_idle", "kept", "lost", "winner"
 SHOWN = 756
@@ -92,10 +92,12 @@ def test_steps_run_no_script_and_back_undoes_them(visit, run):
         assert geoprune.explain(run, seen["request"]).outcome in seen["story"]
         assert f"Request {seen['request']} at" in seen["story"]
 
+    with visitor.rerun():  # Another question drops the step that was read ahead.
+        visitor.map.evaluate("({map}) => map.setOption('hover', null)")
     asked = visitor.frames_asked
     visitor.map.evaluate("({map}) => { for (let i = 0; i < 20; i++) map.move({by: 1}) }")
     shows(visitor, ids[33])
-    assert visitor.frames_asked <= asked + 2  # No queue builds up, and no step is lost.
+    assert visitor.frames_asked == asked + 2  # No queue builds up, and no step is lost.
 
     for expected in (14, 13, 1, 0):
         page.go_back()
@@ -346,8 +348,7 @@ def test_the_largest_fleet_draws_some_idle_vehicles_and_says_so(visit):
 
 def test_a_step_with_2000_vehicles_sends_at_most_40_kb(server):
     address = f"{server.url}/api/explore/frame?vehicles=2000&requests=2000&time=900&by=1"
-    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    sent = direct.open(urllib.request.Request(address, headers={"Accept-Encoding": "gzip"})).read()
+    sent = DIRECT.open(urllib.request.Request(address, headers={"Accept-Encoding": "gzip"})).read()
     assert len(sent) <= 40_000 and len(gzip.decompress(sent)) > 2000 * 10
 
 

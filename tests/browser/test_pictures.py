@@ -1,6 +1,6 @@
 """Labels, Walk through and a batch's links, as the browser draws them."""
 
-from itertools import combinations, pairwise
+from itertools import combinations
 
 import numpy as np
 import shapely
@@ -36,18 +36,17 @@ def assert_labels_are_legible(visitor):
 def test_near_misses_show_why_and_a_walk_plays_by_itself(visit):
     visitor = visit()
     visitor.sees("Point at a vehicle")
-    misses, cameras = visitor.layer("near-misses"), [visitor.camera]
+    misses, camera = visitor.layer("near-misses"), visitor.camera
     assert not visitor.pixels_of(FAULT).any()
     assert "Pruned" in visitor.hover(visitor.screen_point(misses[-1]["p"]))
     visitor.await_colour(FAULT)
-    for miss in misses:
+    for miss in misses[1:] + misses[:1]:  # The first would fit the opening view as it is.
         visitor.fill("Vehicle id", miss["vehicle"])
         assert_labels_are_legible(visitor)
         focus = visitor.screen_points(visitor.map.evaluate("({map}) => map.frame.focus"))
         assert boxes(visitor, PANE)[0][1].contains(shapely.multipoints(focus))
-        cameras.append(visitor.camera)
-    # The camera stays only where a picture fills the view already.
-    assert sum(a != b for a, b in pairwise(cameras)) >= 3
+        assert visitor.camera != camera
+        camera = visitor.camera
 
     visitor.page.mouse.move(0, 0)
     visitor.click("Walk through")
