@@ -11,7 +11,7 @@ import zipfile
 from functools import cache
 from pathlib import Path
 
-RELEASE = "bee71ce"
+RELEASE = "884fc52"
 
 
 @cache

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from geoprune.ui.map.palette import GREEN
+from geoprune.picture.palette import GREEN
 from tests.browser.conftest import browser, visit  # noqa: F401
 from tests.browser.driver import serve
 

@@ -43,10 +43,7 @@ def test_links_lead_somewhere(page):
             assert heading in [re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles]
 
 
-@pytest.mark.parametrize(
-    ("page", "names"),
-    [("reference", geoprune.__all__), ("reference", list(Reason)), ("app", sorted(NAMES))],
-)
-def test_every_public_name_is_documented(page, names):
-    text = (TOP / f"docs/{page}.md").read_text()
+@pytest.mark.parametrize("names", [geoprune.__all__, list(Reason), sorted(NAMES)])
+def test_every_public_name_is_documented(names):
+    text = "".join(page.read_text() for page in PAGES)
     assert [name for name in names if f"`{name}`" not in text] == []

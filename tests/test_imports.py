@@ -11,11 +11,24 @@ import geoprune
 
 PACKAGE = Path(geoprune.__file__).parent
 ORDER = [
-    *("errors", "notes", "progress", "paths", "wording", "limits", "cache", "compiled", "geometry"),
-    "offline_charts",
-    *("network", "city", "settings", "fleet", "pruning", "simulation", "explanation", "data"),
-    *("results", "experiments", "lessons", "ui", "cli", "__init__", "__main__"),
+    *("errors", "notes", "progress", "paths", "wording", "limits", "storage", "cache"),
+    *("compiled", "geometry", "offline_charts"),
+    *("network", "city", "town", "settings", "fleet", "pruning", "simulation", "explanation"),
+    *("data", "snapshots", "results", "auditing", "checking", "experiments", "picture", "lessons"),
+    *("notebooks", "ui", "cli", "__init__", "__main__"),
 ]
+
+# Convenience methods and notebook views, which import inside the function.
+UPWARDS = {
+    "city.py": ("notebooks",),
+    "simulation/run.py": ("snapshots", "notebooks"),
+    "explanation/report.py": ("snapshots", "picture", "notebooks"),
+    "snapshots/snapshot.py": ("notebooks",),
+    "results/results.py": ("notebooks",),
+    "auditing/audit.py": ("notebooks",),
+    "experiments/results.py": ("notebooks",),
+    "experiments/comparison.py": ("notebooks",),
+}
 
 
 def imported_by(file):
@@ -32,9 +45,13 @@ def imported_by(file):
 )
 def test_a_part_imports_only_from_those_before_it(part):
     for file in [*PACKAGE.glob(f"{part}.py"), *PACKAGE.glob(f"{part}/**/*.py")]:
+        allowed = UPWARDS.get(file.relative_to(PACKAGE).as_posix(), ())
         for top, *rest in imported_by(file):
-            assert part == "ui" or top not in ("streamlit", "pydeck"), file
-            if top == "geoprune":
+            assert part == "ui" or top != "streamlit", file
+            assert ORDER.index(part) >= ORDER.index("picture") or top != "pydeck", file
+            if top == "geoprune" and rest[0] not in UPWARDS.get(
+                file.relative_to(PACKAGE).as_posix(), ()
+            ):
                 assert ORDER.index(rest[0]) <= ORDER.index(part), f"{file} imports {rest}"
 
 

@@ -14,7 +14,6 @@ import pandas as pd
 from geoprune.compiled import Rows
 from geoprune.data.city_file import open_city, save_city
 from geoprune.data.run_checks import check_run
-from geoprune.data.saved_folder import current_file, is_unused, replace_files
 from geoprune.errors import InputError, SavedFileError
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.requests import REQUEST
@@ -25,6 +24,7 @@ from geoprune.pruning.registry import PRUNERS, PrunerChoice, check_choice, prune
 from geoprune.settings import Objective, Settings
 from geoprune.simulation.run import DECISION, Costs, Run
 from geoprune.simulation.scenario import Scenario, travel_times
+from geoprune.storage import current_file, is_unused, replace_files
 
 FORMAT_VERSION = 2
 _KIND = "geoprune run"

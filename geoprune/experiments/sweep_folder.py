@@ -11,13 +11,13 @@ from typing import Any
 import locket
 
 from geoprune import cache
-from geoprune.data.saved_folder import current_file, is_unused, replace_files
 from geoprune.data.spreadsheet import to_csv
 from geoprune.errors import SavedFileError
 from geoprune.experiments.measures import Measures
 from geoprune.experiments.parameters import PARAMETERS
 from geoprune.experiments.results import Cell, Finished, Sweep
 from geoprune.settings import Settings
+from geoprune.storage import current_file, is_unused, replace_files
 
 FORMAT_VERSION = 2
 RECORD, TABLE, CHARTS = "sweep.json", "results.csv", "charts.html"

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from geoprune.explanation.audit import cases_after
 from geoprune.explanation.explanation import Explanation
+from geoprune.explanation.questions import cases_after
 from geoprune.pruning import rules
 
 _VISIBLE_SHARE = 0.12

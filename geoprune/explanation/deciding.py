@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from geoprune.compiled import Rows
-from geoprune.explanation.audit import cases_after
 from geoprune.explanation.explanation import Explanation
+from geoprune.explanation.questions import cases_after
 from geoprune.fleet.schedule import Breach, limit_behind
 from geoprune.pruning.rules import BOX, CHECKS, Q1, Q2, Q3, Q4, SEATS, SHAPE, STRAIGHT_TIME
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from geoprune.compiled import Ints, Rows
-from geoprune.explanation.audit import (
+from geoprune.explanation.questions import (
     audit_busy,
     audit_nodes,
     cases_after,

@@ -9,8 +9,8 @@ import numpy as np
 
 from geoprune import limits, wording
 from geoprune.compiled import Floats, Ints
-from geoprune.explanation.audit import audit_busy, audit_nodes, cases_after, furthest_outcomes
 from geoprune.explanation.explanation import Explanation
+from geoprune.explanation.questions import audit_busy, audit_nodes, cases_after, furthest_outcomes
 from geoprune.explanation.slots import describe_breach, insertions, severity
 from geoprune.explanation.waiting import STEP_MS, least_waits_s
 from geoprune.fleet.requests import Request

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geoprune.compiled import Rows
-from geoprune.explanation.audit import (
+from geoprune.explanation.questions import (
     audit_busy,
     cases_after,
     detour_ellipses,

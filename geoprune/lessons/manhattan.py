@@ -11,8 +11,8 @@ import numpy as np
 
 from geoprune.compiled import Ints
 from geoprune.errors import InputError
-from geoprune.explanation.audit import detour_ellipses, request_shapes
 from geoprune.explanation.explanation import Explanation
+from geoprune.explanation.questions import detour_ellipses, request_shapes
 from geoprune.explanation.reasons import Stage
 from geoprune.fleet.schedule import driving_allowed_ms
 from geoprune.geometry import Box, Ellipse, bounding_box, overlaps, point_box, via_m

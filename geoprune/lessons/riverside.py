@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoprune.explanation.audit import request_shapes
+from geoprune.explanation.questions import request_shapes
 from geoprune.fleet.fleet import cheapest_insertion
 from geoprune.geometry import Ellipse, ellipse_within, metres_per_ms
 from geoprune.lessons import scenes

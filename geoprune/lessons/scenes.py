@@ -6,9 +6,10 @@ Manhattan give a longitude and latitude. Its requests are found by what they sho
 
 from typing import NamedTuple
 
+from geoprune import town
 from geoprune.settings import Settings
+from geoprune.town import Corner
 
-Corner = tuple[int, int]
 LonLat = tuple[float, float]
 
 
@@ -28,10 +29,7 @@ class Ride(NamedTuple):
     slack_min: float
 
 
-# The town: a grid, on which a block takes half a minute, cut by a river.
-COLUMNS, ROWS = range(51), range(-6, 32)
-BLOCK_M, TOWN_SPEED_KPH, SEATS = 250, 30, 4
-SOUTH_BANK, BRIDGES = 21, (10, 30, 44)
+TOWN_SPEED_KPH, SEATS = town.SPEED_KPH, 4
 
 # The paper's worked example, laid out so that its legs take the times that the paper gives.
 EXAMPLE_HOUR = 9

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cache
-from itertools import pairwise, product
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,33 +12,16 @@ from geoprune.errors import InputError
 from geoprune.fleet.fleet import Fleet, Match
 from geoprune.fleet.requests import Request
 from geoprune.lessons import scenes
-from geoprune.lessons.scenes import BLOCK_M, COLUMNS, ROWS, Corner, Ride, Trip
-from geoprune.network.sketch import sketch_network
+from geoprune.lessons.scenes import Corner, Ride, Trip
 from geoprune.network.travel_times import TravelTimes
+from geoprune.town import node_at, town
 
 MINUTE_MS = 60_000
 
 
-def streets() -> list[list[Corner]]:
-    """The corners along each straight street. The river cuts all but those with a bridge."""
-    banks = range(ROWS.start, scenes.SOUTH_BANK + 1), range(scenes.SOUTH_BANK + 1, ROWS.stop)
-    return [[(column, row) for column in COLUMNS] for row in ROWS] + [
-        [(column, row) for row in stretch]
-        for column in COLUMNS
-        for stretch in ([ROWS] if column in scenes.BRIDGES else banks)
-    ]
-
-
-def node_at(corner: Corner) -> int:
-    return ROWS.index(corner[1]) * len(COLUMNS) + COLUMNS.index(corner[0])
-
-
 @cache
 def town_times() -> TravelTimes:
-    points_m = [(column * BLOCK_M, row * BLOCK_M) for row, column in product(ROWS, COLUMNS)]
-    blocks = [pair for street in streets() for pair in pairwise(map(node_at, street))]
-    edges = [(a, b, float(BLOCK_M)) for pair in blocks for a, b in (pair, pair[::-1])]
-    return TravelTimes(sketch_network(points_m, edges), scenes.TOWN_SPEED_KPH)
+    return TravelTimes(town().network, scenes.TOWN_SPEED_KPH)
 
 
 def points_m(nodes: ArrayLike) -> Floats:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from geoprune.compiled import Rows
-from geoprune.explanation.audit import detour_ellipses
+from geoprune.explanation.questions import detour_ellipses
 from geoprune.fleet.fleet import Fleet, Match
 from geoprune.fleet.schedule import Breach, breaches
 from geoprune.geometry import Ellipse, distance_m, via_m

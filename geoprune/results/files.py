@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from geoprune.data.saved_folder import PENDING, is_unused, replace_files
 from geoprune.data.spreadsheet import to_csv
 from geoprune.errors import SavedFileError
 from geoprune.progress import Progress, silent
 from geoprune.results.results import Results
+from geoprune.storage import PENDING, is_unused, replace_files
 
 TABLES: dict[str, Callable[[Results], pd.DataFrame]] = {
     "requests": Results.requests_table,

@@ -4,8 +4,8 @@ from geoprune import wording
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.summary import outcome_sentence
 from geoprune.explanation.verdicts import verdict
+from geoprune.picture.markup import Tone, paragraph
 from geoprune.ui.state.subject import Subject
-from geoprune.ui.text import Tone, paragraph
 
 
 def request_facts(explanation: Explanation) -> str:

@@ -7,6 +7,7 @@ import streamlit as st
 
 from geoprune import wording
 from geoprune.errors import InputError
+from geoprune.picture.markup import paragraph
 from geoprune.pruning.indexes import INDEXES
 from geoprune.pruning.registry import pruner_name
 from geoprune.settings import OBJECTIVES, Settings
@@ -16,7 +17,7 @@ from geoprune.ui.state.choices import CHOICES, PRESETS
 from geoprune.ui.state.runs import LiveRun
 from geoprune.ui.state.session import current_visit, showing, typed_in
 from geoprune.ui.state.visit import Visit
-from geoprune.ui.text import paragraph, progress_bar, say
+from geoprune.ui.text import progress_bar, say
 
 _INDEX_TITLES = {"grid": "Compiled grid (fast)", "rtree": "R-trees (the paper's)"}
 

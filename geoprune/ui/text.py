@@ -1,25 +1,13 @@
 """Put words on a page. Markdown would obey users' ids and names, so these go as escaped HTML."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from html import escape
-from typing import Literal
 
 import streamlit as st
 
+from geoprune.picture.markup import Tone, paragraph
 from geoprune.progress import Progress
-
-Tone = Literal["plain", "quiet", "small", "heading", "info", "good", "warning", "error"]
-
-_QUANTITY = re.compile(r"\d[\d,.]* (s|m|km/h|km)\b")
-
-
-def paragraph(text: object, tone: Tone = "plain") -> str:
-    """HTML that shows the text as it is."""
-    role = ' role="alert"' if tone == "error" else ""
-    words = _QUANTITY.sub(r"<nobr>\g<0></nobr>", escape(str(text)))
-    return f'<p class="gp-{tone}"{role}>{words}</p>'
 
 
 def say(text: object, tone: Tone = "plain") -> None:

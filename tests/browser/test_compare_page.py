@@ -10,8 +10,8 @@ import geoprune
 from geoprune.experiments import compare, open_sweep
 from geoprune.experiments.charts import FIGURES
 from geoprune.explanation.explanation import Explanation
+from geoprune.picture.palette import MAGENTA
 from geoprune.ui.compare.panes import METHODS
-from geoprune.ui.map.palette import MAGENTA
 from tests.browser.driver import PANE, serve, vehicle_of
 
 FIXTURE = Path(__file__).parents[1] / "fixtures/sweep-format-1"

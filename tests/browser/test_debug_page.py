@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from geoprune.ui.map.palette import GREEN, MAGENTA
+from geoprune.picture.palette import GREEN, MAGENTA
 from tests.browser.driver import vehicle_of
 
 SCARCE = "/debug?vehicles=100&requests=1000"

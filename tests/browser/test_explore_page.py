@@ -8,8 +8,8 @@ import pytest
 from playwright.sync_api import expect
 
 import geoprune
-from geoprune.ui.map.palette import BLUE, GREEN, ORANGE, PURPLE, TEAL
-from geoprune.ui.map.streets import streets_of
+from geoprune.picture.palette import BLUE, GREEN, ORANGE, PURPLE, TEAL
+from geoprune.picture.streets import streets_of
 from geoprune.ui.state.choices import OPENING
 from tests.browser.driver import DIRECT, PANE, vehicle_of
 

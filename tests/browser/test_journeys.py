@@ -4,7 +4,7 @@ import pytest
 
 import geoprune
 from geoprune.lessons.steps import STEPS
-from geoprune.ui.map.palette import GREEN, PURPLE
+from geoprune.picture.palette import GREEN, PURPLE
 from tests.browser.driver import serve
 from tests.browser.test_compare_page import downloaded, sees_all_charts
 from tests.browser.test_data_page import upload

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from geoprune.lessons import scenes
 from geoprune.lessons.steps import STEPS, step_number
-from geoprune.ui.map.palette import GREEN
+from geoprune.picture.palette import GREEN
 
 PANEL, DRAWING = ".gp-step-panel", ".gp-step-drawing"
 

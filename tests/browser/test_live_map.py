@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
-from geoprune.ui.map.palette import GREEN, ORANGE, PURPLE
+from geoprune.picture.palette import GREEN, ORANGE, PURPLE
 from tests.browser.driver import serve
 from tests.browser.proxy import PREFIX, proxy_to
 from tests.browser.test_data_page import MARKUP, TOWN, upload

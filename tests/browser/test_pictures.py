@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 import geoprune
 from geoprune.explanation.report import explain_at
 from geoprune.explanation.verdicts import reason_of
-from geoprune.ui.map.palette import FAULT
+from geoprune.picture.palette import FAULT
 from tests.browser.driver import PANE
 
 _BOXES = """parts => parts.map(part => {

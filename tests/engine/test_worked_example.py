@@ -2,7 +2,7 @@
 
 import pytest
 
-from geoprune.explanation.audit import detour_ellipses, request_shapes
+from geoprune.explanation.questions import detour_ellipses, request_shapes
 from geoprune.fleet.fleet import Fleet, Match
 from geoprune.fleet.requests import Request
 from geoprune.network.sketch import sketch_network

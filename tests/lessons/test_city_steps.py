@@ -12,10 +12,10 @@ from geoprune.errors import InputError
 from geoprune.explanation.report import explain_at
 from geoprune.lessons import scouting
 from geoprune.lessons.quiz import puzzles
+from geoprune.picture.palette import BLUE, ORANGE
 from geoprune.ui.learn.city_map import MapSize
 from geoprune.ui.learn.inputs import MapSpot, Memory, as_params, read_values
 from geoprune.ui.learn.routes import MAPS, frame
-from geoprune.ui.map.palette import BLUE, ORANGE
 from geoprune.ui.request_text import verdict_line
 from geoprune.ui.routing import Query
 from tests.lessons.test_steps import any_value, words

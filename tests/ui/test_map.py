@@ -9,11 +9,11 @@ import geoprune
 from geoprune.data.spreadsheet import to_csv
 from geoprune.explanation.explanation import Explanation
 from geoprune.fleet.state import Activity
-from geoprune.ui.map.camera import Camera
+from geoprune.picture.camera import Camera
+from geoprune.picture.scene import build_scene
+from geoprune.picture.streets import Streets, streets_of
 from geoprune.ui.map.export import to_html
 from geoprune.ui.map.frames import pack
-from geoprune.ui.map.scene import build_scene
-from geoprune.ui.map.streets import Streets, streets_of
 from geoprune.ui.map.tracks import LOOKS, track_keys, tracks_between
 from geoprune.ui.request_text import outcome_html
 from tests.towns import Avenue

@@ -11,9 +11,9 @@ from geoprune import wording
 from geoprune.explanation.evidence import evidence
 from geoprune.explanation.reasons import Reason
 from geoprune.explanation.verdicts import cost_clause, verdict
+from geoprune.picture.scene import build_scene
+from geoprune.picture.streets import streets_of
 from geoprune.ui.map.frames import pack
-from geoprune.ui.map.scene import build_scene
-from geoprune.ui.map.streets import streets_of
 from tests.explanation.test_evidence import INSIDE, OUTSIDE
 from tests.explanation.test_explanations import explanations
 from tests.explanation.test_reasons import CASES, eastbound

@@ -12,11 +12,11 @@ from starlette.requests import Request
 import geoprune
 from geoprune.city import NOT_REAL
 from geoprune.explanation.report import explain_at
+from geoprune.picture.request_layers import request_shape_layers
 from geoprune.ui import routing
 from geoprune.ui.cookie import COOKIE
 from geoprune.ui.map.export import to_geojson
 from geoprune.ui.map.ground import ground_params
-from geoprune.ui.map.request_layers import request_shape_layers
 from geoprune.ui.state import sources, uploads, url
 from geoprune.ui.state.visit import Visit
 from tests.towns import random_scenario

@@ -6,14 +6,15 @@ import pydeck as pdk
 from geoprune.compiled import Floats
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.verdicts import cost_clause, cost_text
-from geoprune.ui.map import vehicle_layers as vehicles
-from geoprune.ui.map.layers import labels, node_places
-from geoprune.ui.map.legend import REQUEST_KEYS, area_key, dot_key, legend, line_key
-from geoprune.ui.map.palette import BLUE, REQUEST, Role
-from geoprune.ui.map.request_layers import request_shape_layers
-from geoprune.ui.map.rival_layers import searched_layers, searched_sentence
-from geoprune.ui.map.schedule_layers import kept_ellipse_layer
-from geoprune.ui.text import figures, paragraph
+from geoprune.picture import vehicle_layers as vehicles
+from geoprune.picture.layers import labels, node_places
+from geoprune.picture.legend import REQUEST_KEYS, area_key, dot_key, legend, line_key
+from geoprune.picture.markup import paragraph
+from geoprune.picture.palette import BLUE, REQUEST, Role
+from geoprune.picture.request_layers import request_shape_layers
+from geoprune.picture.rival_layers import searched_layers, searched_sentence
+from geoprune.picture.schedule_layers import kept_ellipse_layer
+from geoprune.ui.text import figures
 
 METHODS = {
     "geoprune": ("GeoPrune", "Tests ellipses and a circle that bound where each vehicle can go."),

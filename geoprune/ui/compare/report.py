@@ -8,8 +8,9 @@ import streamlit as st
 
 from geoprune.data.spreadsheet import to_csv
 from geoprune.experiments.charts import FIGURES, Figure
-from geoprune.ui.map.palette import GREY, css
-from geoprune.ui.text import paragraph, say
+from geoprune.picture.markup import paragraph
+from geoprune.picture.palette import GREY, css
+from geoprune.ui.text import say
 
 _ACROSS = 3
 _UNITS = {"s": "s", "mb": "MB", "km": "km"}

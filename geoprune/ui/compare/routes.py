@@ -5,15 +5,15 @@ import numpy as np
 from geoprune import wording
 from geoprune.errors import InputError
 from geoprune.explanation.explanation import Explanation
+from geoprune.picture.markup import paragraph
+from geoprune.picture.streets import streets_of
+from geoprune.picture.vehicle_layers import drawn_vehicles, undrawn_note
 from geoprune.ui.compare import panes
 from geoprune.ui.map import hand
 from geoprune.ui.map.controls import UNSELECT_BUTTON, row
 from geoprune.ui.map.frames import Pane
-from geoprune.ui.map.streets import streets_of
-from geoprune.ui.map.vehicle_layers import drawn_vehicles, undrawn_note
 from geoprune.ui.request_text import request_title, verdict_html, verdict_line
 from geoprune.ui.routing import Query, route
-from geoprune.ui.text import paragraph
 
 _HINT = "Every pruner meets the same fleet. Click a vehicle for each one's verdict on it."
 

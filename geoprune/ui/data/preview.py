@@ -5,11 +5,11 @@ import pandas as pd
 import pydeck as pdk
 
 from geoprune.city import City
-from geoprune.ui.map.layers import Row, dots, node_places, places
-from geoprune.ui.map.legend import dot_key, legend, line_key
-from geoprune.ui.map.palette import GREY, INK, MAGENTA, REQUEST, WHITE, Mark
+from geoprune.picture.layers import Row, dots, node_places, places
+from geoprune.picture.legend import dot_key, legend, line_key
+from geoprune.picture.markup import paragraph
+from geoprune.picture.palette import GREY, INK, MAGENTA, REQUEST, WHITE, Mark
 from geoprune.ui.map.view import show_layers
-from geoprune.ui.text import paragraph
 
 MAX_DOTS = 800
 PICKUP = Mark(REQUEST, 2.5, None, False, "Pickups", f"Up to {MAX_DOTS} of them, taken evenly.")

@@ -4,8 +4,9 @@ from geoprune import wording
 from geoprune.city import City, show_time
 from geoprune.data.trips.rows import DROP_REASONS
 from geoprune.notes import Note
+from geoprune.picture.markup import Tone, paragraph
 from geoprune.ui.data.questions import note_in_page_words
-from geoprune.ui.text import Tone, figures, paragraph
+from geoprune.ui.text import figures
 
 _GROUPS: dict[str, tuple[Tone, set[str]]] = {
     "Dropped": (

@@ -10,13 +10,14 @@ import streamlit as st
 from geoprune.city import NOT_REAL
 from geoprune.data.spreadsheet import to_csv
 from geoprune.explanation.report import Report
+from geoprune.picture.camera import fit
+from geoprune.picture.markup import paragraph
 from geoprune.ui.debug.picture import Overlay, debug_scene
-from geoprune.ui.map.camera import fit
 from geoprune.ui.map.export import to_geojson, to_html
 from geoprune.ui.map.ground import ground_layers
 from geoprune.ui.request_text import outcome_html, request_title, verdict_html
 from geoprune.ui.state.subject import Subject
-from geoprune.ui.text import paragraph, say
+from geoprune.ui.text import say
 
 
 def downloads(subject: Subject, overlay: Overlay) -> None:

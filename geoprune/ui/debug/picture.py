@@ -5,11 +5,11 @@ from typing import NamedTuple
 from geoprune.explanation.evidence import offer_of
 from geoprune.fleet.schedule import driving_allowed_ms
 from geoprune.geometry import bounding_box
-from geoprune.ui.map.layers import lines, node_places, outline
-from geoprune.ui.map.legend import line_key
-from geoprune.ui.map.scene import Scene, build_scene
-from geoprune.ui.map.streets import streets_of
-from geoprune.ui.map.vehicle_layers import MAX_IDLE_DOTS, ROLES, roles_at
+from geoprune.picture.layers import lines, node_places, outline
+from geoprune.picture.legend import line_key
+from geoprune.picture.scene import Scene, build_scene
+from geoprune.picture.streets import streets_of
+from geoprune.picture.vehicle_layers import MAX_IDLE_DOTS, ROLES, roles_at
 from geoprune.ui.state.subject import Subject
 
 

@@ -2,12 +2,12 @@
 
 from geoprune.explanation.report import matches_record
 from geoprune.explanation.summary import brute_force_sentence
+from geoprune.picture.markup import paragraph
 from geoprune.ui.debug.picture import Overlay, debug_scene
 from geoprune.ui.map import hand
 from geoprune.ui.request_text import story_html
 from geoprune.ui.routing import Query, route
 from geoprune.ui.state.subject import Subject
-from geoprune.ui.text import paragraph
 
 
 @route(*hand.MOVES, *Overlay._fields)

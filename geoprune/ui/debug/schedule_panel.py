@@ -11,9 +11,9 @@ from geoprune.compiled import Rows
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.slots import best_insertion
 from geoprune.explanation.tables import stop_records
+from geoprune.picture.palette import FAULT, GREY, css
+from geoprune.picture.vehicle_layers import ROLES, roles_at
 from geoprune.ui.debug.picture import Overlay
-from geoprune.ui.map.palette import FAULT, GREY, css
-from geoprune.ui.map.vehicle_layers import ROLES, roles_at
 from geoprune.ui.state.subject import Subject
 from geoprune.ui.text import say
 

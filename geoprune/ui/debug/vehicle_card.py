@@ -5,10 +5,11 @@ from dataclasses import replace
 import streamlit as st
 
 from geoprune.explanation.remedies import nearest_miss_sentence, nearest_misses, remedy
+from geoprune.picture.markup import paragraph
 from geoprune.ui.request_text import verdict_html
 from geoprune.ui.state.session import current_visit
 from geoprune.ui.state.subject import Subject
-from geoprune.ui.text import paragraph, say
+from geoprune.ui.text import say
 
 
 def vehicle_card(subject: Subject) -> None:

@@ -10,8 +10,8 @@ from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import REASON_NAMES
 from geoprune.explanation.tables import by_interest, verdict_table
 from geoprune.explanation.verdicts import cost_scale, margin_text
-from geoprune.ui.map.palette import Role, css
-from geoprune.ui.map.vehicle_layers import ROLES, roles_at
+from geoprune.picture.palette import Role, css
+from geoprune.picture.vehicle_layers import ROLES, roles_at
 from geoprune.ui.state.session import current_visit
 from geoprune.ui.state.subject import Subject
 from geoprune.ui.text import say

@@ -4,8 +4,8 @@ import math
 
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import STAGE_NAMES, Stage
+from geoprune.picture.palette import BLUE, GREEN, css
 from geoprune.ui.map.controls import button
-from geoprune.ui.map.palette import BLUE, GREEN, css
 
 STAGES = {stage.name.lower(): stage for stage in Stage}
 

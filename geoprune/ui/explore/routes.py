@@ -6,15 +6,16 @@ import numpy as np
 
 from geoprune import wording
 from geoprune.explanation.explanation import Explanation
+from geoprune.picture.batch_layers import opening_move
+from geoprune.picture.markup import paragraph
+from geoprune.picture.scene import build_scene
 from geoprune.ui.explore.funnel import STAGES, funnel_html
 from geoprune.ui.explore.page import SPEEDS
 from geoprune.ui.explore.walk import MAX_STEP, walk_banner, walk_scene, walk_steps
 from geoprune.ui.map import hand
-from geoprune.ui.map.batch_layers import opening_move
 from geoprune.ui.map.controls import UNSELECT_BUTTON, button, row, switch
 from geoprune.ui.map.frames import Frame, pack
 from geoprune.ui.map.ground import BASEMAP_CREDIT, basemap_layer
-from geoprune.ui.map.scene import build_scene
 from geoprune.ui.map.tracks import track_keys, tracks_between
 from geoprune.ui.request_text import story_html, verdict_html
 from geoprune.ui.routing import Query, route
@@ -22,7 +23,7 @@ from geoprune.ui.state import url
 from geoprune.ui.state.moment import Moment
 from geoprune.ui.state.place import end_of_day_ms
 from geoprune.ui.state.subject import Subject
-from geoprune.ui.text import figures, paragraph
+from geoprune.ui.text import figures
 
 _LEISURELY_MS = 450
 """In a Play with this long between decisions, by the visitor's own time, each can be followed."""

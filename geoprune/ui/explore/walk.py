@@ -10,20 +10,20 @@ from geoprune.explanation.checkpoints import left_after, near_misses
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import Stage
 from geoprune.explanation.summary import outcome_sentence
+from geoprune.picture.drawing import Drawing
+from geoprune.picture.layers import dots
+from geoprune.picture.legend import REQUEST_KEYS, dot_key
+from geoprune.picture.markup import paragraph
+from geoprune.picture.palette import ORANGE, Role
+from geoprune.picture.request_layers import request_focus, request_shape_layers
+from geoprune.picture.scene import FADED, Scene, stack
+from geoprune.picture.schedule_layers import draw_ellipses
+from geoprune.picture.streets import streets_of
+from geoprune.picture.vehicle_layers import ROLES, drawn_vehicles, roles_at, undrawn_note
+from geoprune.picture.verdict_layers import draw_verdict
 from geoprune.pruning import rules
 from geoprune.pruning.registry import pruner_name
 from geoprune.ui.map.controls import button
-from geoprune.ui.map.drawing import Drawing
-from geoprune.ui.map.layers import dots
-from geoprune.ui.map.legend import REQUEST_KEYS, dot_key
-from geoprune.ui.map.palette import ORANGE, Role
-from geoprune.ui.map.request_layers import request_focus, request_shape_layers
-from geoprune.ui.map.scene import FADED, Scene, stack
-from geoprune.ui.map.schedule_layers import draw_ellipses
-from geoprune.ui.map.streets import streets_of
-from geoprune.ui.map.vehicle_layers import ROLES, drawn_vehicles, roles_at, undrawn_note
-from geoprune.ui.map.verdict_layers import draw_verdict
-from geoprune.ui.text import paragraph
 
 _CHECKS = {
     rules.BOX: ("Boxes", Stage.BOX_HIT, "the index finds no box of theirs that fits the request"),

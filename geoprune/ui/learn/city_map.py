@@ -12,17 +12,17 @@ from geoprune.compiled import Floats, Rows
 from geoprune.explanation.explanation import Explanation
 from geoprune.geometry import Box, Ellipse
 from geoprune.lessons import scenes
+from geoprune.picture import layers
+from geoprune.picture.camera import fit
+from geoprune.picture.layers import Handle
+from geoprune.picture.palette import REQUEST, Colour, Mark
+from geoprune.picture.request_layers import request_end_layers
+from geoprune.picture.streets import streets_of
 from geoprune.progress import Progress, silent
 from geoprune.pruning.indexes import DEFAULT_INDEX
 from geoprune.simulation.run import Run
 from geoprune.ui.learn.inputs import MapSpot
 from geoprune.ui.learn.labelling import Labels
-from geoprune.ui.map import layers
-from geoprune.ui.map.camera import fit
-from geoprune.ui.map.frames import Handle
-from geoprune.ui.map.palette import REQUEST, Colour, Mark
-from geoprune.ui.map.request_layers import request_end_layers
-from geoprune.ui.map.streets import streets_of
 from geoprune.ui.state.runs import RUNS
 from geoprune.ui.state.sources import public_city
 

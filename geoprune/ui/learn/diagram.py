@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geoprune import town
 from geoprune.compiled import Floats
 from geoprune.geometry import Box, Ellipse
-from geoprune.lessons import scenes, town
+from geoprune.lessons import scenes
+from geoprune.picture.palette import GREY, WHITE, Colour, Mark, css
 from geoprune.ui.learn.inputs import Bounds, Slider, Spot, Values
 from geoprune.ui.learn.labelling import FONT_PX, Label, Labels
-from geoprune.ui.map.palette import GREY, WHITE, Colour, Mark, css
 
 NARROWEST, WIDTH, HEIGHT = 280, 830, 550
 """A wider window gets the same drawing, enlarged."""
@@ -82,7 +83,7 @@ class Diagram:
 
     def __init__(self, width: int, view: Bounds, description: str, chart_px: int = 0) -> None:
         self.width, self.description, self.is_narrow = width, description, is_narrow(width)
-        corners = np.reshape(view, (2, 2)) * scenes.BLOCK_M
+        corners = np.reshape(view, (2, 2)) * town.BLOCK_M
         size_m, margin_px = corners[1] - corners[0], _HANDLE_PX * (1 if self.is_narrow else 2)
         self.chart_top = HEIGHT - chart_px
         if self.is_narrow:
@@ -150,7 +151,7 @@ class Diagram:
             self.labels.avoid_dots(point_m)
         if drag is not None:
             self.labels.avoid_ring(point_m, _HANDLE_PX - 6)
-            value, per_px = (np.array([point_m, 1 / self._px_a_metre]) / scenes.BLOCK_M).tolist()
+            value, per_px = (np.array([point_m, 1 / self._px_a_metre]) / town.BLOCK_M).tolist()
             axes = zip(value, per_px, drag.bounds[:2], drag.bounds[2:], strict=True)
             self._handle(drag, label, pixel.tolist(), mark.colour, list(axes))
 
@@ -205,14 +206,14 @@ class Diagram:
 
     def river(self) -> None:
         """For a step in which the river matters. Draw it first."""
-        banks = [(0, scenes.SOUTH_BANK), (0, scenes.SOUTH_BANK + 1)]
+        banks = [(0, town.SOUTH_BANK), (0, town.SOUTH_BANK + 1)]
         (_, south), (_, north) = self._pixels(banks)
         self._lines.append(bar(0, self.width, (south + north) / 2, south - north, css(_WATER, 0.4)))
-        for x, _ in self._pixels([(column, 0) for column in scenes.BRIDGES]):
+        for x, _ in self._pixels([(column, 0) for column in town.BRIDGES]):
             self._lines.append(stroke([(x, south), (x, north)], css(GREY), 9))
 
     def _pixels(self, corners: ArrayLike) -> Floats:
-        return self.to_px(np.multiply(corners, scenes.BLOCK_M))
+        return self.to_px(np.multiply(corners, town.BLOCK_M))
 
     def _ground(self) -> list[str]:
         ends = self._pixels(_street_ends()).reshape(-1, 4).tolist()

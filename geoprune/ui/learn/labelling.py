@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from geoprune.compiled import Floats
-from geoprune.ui.map.palette import Colour
+from geoprune.picture.palette import Colour
 
 FONT_PX = 15
 _SIDES = np.array([(0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1)])

@@ -9,12 +9,12 @@ from geoprune.explanation.explanation import Explanation
 from geoprune.fleet.requests import Request
 from geoprune.lessons.rtree_nodes import TreeNode
 from geoprune.lessons.town import points_m
+from geoprune.picture.layers import dots
+from geoprune.picture.palette import BLUE, GREEN, GREY, WHITE, Colour, Mark, css
+from geoprune.picture.request_layers import END_MARK
 from geoprune.ui.learn.city_map import CityMap
 from geoprune.ui.learn.diagram import Diagram, bar, element, stroke, text
 from geoprune.ui.learn.inputs import Spot
-from geoprune.ui.map.layers import dots
-from geoprune.ui.map.palette import BLUE, GREEN, GREY, WHITE, Colour, Mark, css
-from geoprune.ui.map.request_layers import END_MARK
 
 _MAX_AVOIDED = 100
 

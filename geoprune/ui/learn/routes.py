@@ -10,14 +10,14 @@ from typing import Any
 from geoprune.errors import InputError
 from geoprune.lessons import scenes
 from geoprune.lessons.steps import STEPS
+from geoprune.picture.legend import legend
+from geoprune.picture.markup import paragraph
 from geoprune.ui.learn.city_map import CityMap, MapSize, lesson_run
 from geoprune.ui.learn.diagram import NARROWEST, WIDTH
 from geoprune.ui.learn.inputs import Shortcuts, Values, as_params, controls_html, read_values
 from geoprune.ui.map.frames import Frame, Pane, corners
-from geoprune.ui.map.legend import legend
 from geoprune.ui.request_text import verdict_line
 from geoprune.ui.routing import Query, route
-from geoprune.ui.text import paragraph
 
 _MODULES = {step.name: import_module(f"geoprune.ui.learn.steps.{step.name}") for step in STEPS}
 DIAGRAMS = {name: module for name, module in _MODULES.items() if hasattr(module, "draw")}

@@ -11,8 +11,8 @@ import shapely
 from pydeck.bindings.json_tools import serialize
 
 from geoprune.city import NOT_REAL
-from geoprune.ui.map.camera import Camera
-from geoprune.ui.map.layers import Row, places
+from geoprune.picture.camera import Camera
+from geoprune.picture.layers import Row, places
 
 _TOOLTIP = {"text": "{t}", "style": {"fontSize": "13px", "maxWidth": "320px", "color": "white"}}
 _PAGE = """<!DOCTYPE html>

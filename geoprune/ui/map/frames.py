@@ -7,23 +7,16 @@ In the head, `{"$column": [type, offset, length, width]}` stands for one of them
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pydeck as pdk
 from numpy.typing import ArrayLike
 from pydeck.bindings.json_tools import default_serialize
 
+from geoprune.picture.layers import Handle
+
 _ALIGNMENT = 4
-
-
-class Handle(NamedTuple):
-    """Something to drag. Its route is asked with `name=lon,lat` as it moves."""
-
-    name: str
-    description: str
-    places: Sequence[Sequence[float]]
-    """It is put on the first of these that is in view."""
 
 
 @dataclass

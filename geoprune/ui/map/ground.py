@@ -10,10 +10,10 @@ import pydeck as pdk
 import shapely
 
 from geoprune.city import City
+from geoprune.picture.layers import Columns, Row, areas, hairlines, places
+from geoprune.picture.palette import GREY
+from geoprune.picture.streets import streets_of
 from geoprune.ui.map.frames import pack
-from geoprune.ui.map.layers import Columns, Row, areas, hairlines, places
-from geoprune.ui.map.palette import GREY
-from geoprune.ui.map.streets import streets_of
 from geoprune.ui.routing import Refusal
 from geoprune.ui.state import sources
 

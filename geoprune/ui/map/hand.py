@@ -17,11 +17,11 @@ from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.tables import by_interest
 from geoprune.geometry import metres_per_ms
 from geoprune.network.graph import Network
+from geoprune.picture.request_layers import request_focus, request_handles
+from geoprune.picture.scene import Scene
 from geoprune.simulation.scenario import Scenario
 from geoprune.ui.map.controls import button
 from geoprune.ui.map.frames import Frame, Pane
-from geoprune.ui.map.request_layers import request_focus, request_handles
-from geoprune.ui.map.scene import Scene
 from geoprune.ui.request_text import verdict_line
 from geoprune.ui.routing import Query, Refusal
 from geoprune.ui.state import url

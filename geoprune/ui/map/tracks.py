@@ -13,13 +13,13 @@ import pydeck as pdk
 from geoprune.compiled import Floats, Ints, Rows
 from geoprune.fleet.state import Activity
 from geoprune.network.graph import Network
+from geoprune.picture.layers import dots
+from geoprune.picture.legend import dot_key
+from geoprune.picture.palette import GREY, INK, ORANGE, REQUEST, TEAL, WHITE, Mark, Role
+from geoprune.picture.vehicle_layers import MAX_IDLE_DOTS
 from geoprune.results.tracks import Tracer
 from geoprune.simulation.run import Run
 from geoprune.simulation.scenario import Scenario
-from geoprune.ui.map.layers import dots
-from geoprune.ui.map.legend import dot_key
-from geoprune.ui.map.palette import GREY, INK, ORANGE, REQUEST, TEAL, WHITE, Mark, Role
-from geoprune.ui.map.vehicle_layers import MAX_IDLE_DOTS
 
 LOOKS = {
     "idle": Role.IDLE.value,

@@ -5,10 +5,11 @@ import streamlit as st
 
 from geoprune import wording
 from geoprune.explanation.unserved import CAUSE_MEANINGS, CAUSE_TITLES, Cause
+from geoprune.picture.markup import paragraph
 from geoprune.results import Results, charts, summary
 from geoprune.ui.results.parts import link, pickable_chart, request_list, table
 from geoprune.ui.state.session import current_visit
-from geoprune.ui.text import paragraph, progress_bar, say
+from geoprune.ui.text import progress_bar, say
 
 _HARDEST = 5
 

@@ -12,10 +12,10 @@ from geoprune import wording
 from geoprune.compiled import Ints
 from geoprune.explanation.remedies import extra_wait_text
 from geoprune.explanation.unserved import CAUSE_TITLES
+from geoprune.picture.palette import Colour
 from geoprune.results import Results
 from geoprune.results.charts import PICK
 from geoprune.ui.browser import mount
-from geoprune.ui.map.palette import Colour
 from geoprune.ui.state import url
 from geoprune.ui.state.session import current_visit
 from geoprune.ui.state.visit import Visit

@@ -5,16 +5,17 @@ import streamlit as st
 
 from geoprune import wording
 from geoprune.errors import InputError
+from geoprune.picture.layers import Row, dots, labels, lines, node_places
+from geoprune.picture.markup import paragraph
+from geoprune.picture.palette import INK, WHITE, Mark
+from geoprune.picture.streets import streets_of
 from geoprune.results import Results, charts
 from geoprune.results.activity import activity_titles
-from geoprune.ui.map.layers import Row, dots, labels, lines, node_places
-from geoprune.ui.map.palette import INK, WHITE, Mark
-from geoprune.ui.map.streets import streets_of
 from geoprune.ui.map.view import show_layers
 from geoprune.ui.results.parts import open_link, pickable_chart, request_list, rgb
 from geoprune.ui.state import url
 from geoprune.ui.state.session import current_visit, typed_in
-from geoprune.ui.text import paragraph, say
+from geoprune.ui.text import say
 
 _MAX_DRAWN = 1000
 _STOP = Mark(WHITE, 2.5, INK, False, "Stop", "")

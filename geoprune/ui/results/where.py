@@ -6,19 +6,19 @@ import pydeck as pdk
 import streamlit as st
 
 from geoprune import wording
+from geoprune.picture.layers import lines, places
+from geoprune.picture.markup import paragraph
+from geoprune.picture.palette import GREY, INK, WHITE
 from geoprune.results import Results
 from geoprune.results.hexagons import SHADINGS, Shading, shaded_range
 from geoprune.ui.map import controls
 from geoprune.ui.map.frames import Frame, Pane
-from geoprune.ui.map.layers import lines, places
-from geoprune.ui.map.palette import GREY, INK, WHITE
 from geoprune.ui.map.view import live_map
 from geoprune.ui.results.parts import PAGE_ROWS, requests_html, rgb, unserved_first
 from geoprune.ui.results.state import span_params
 from geoprune.ui.state import url
 from geoprune.ui.state.session import current_visit
 from geoprune.ui.state.visit import Visit
-from geoprune.ui.text import paragraph
 
 _OPACITIES = 0.35, 0.8, 0.9
 """By a shading's colours. Low values fade into the ground, whether it is light or dark."""

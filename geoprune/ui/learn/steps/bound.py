@@ -5,16 +5,16 @@ from geoprune.lessons import scenes
 from geoprune.lessons.manhattan import Price, at_every_speed, decide, price_of
 from geoprune.lessons.scenes import LonLat
 from geoprune.lessons.scouting import breakable_request
+from geoprune.picture.legend import area_key, legend
+from geoprune.picture.markup import paragraph
+from geoprune.picture.palette import BLUE, GREY, MAGENTA, REQUEST, Colour, Role, css
+from geoprune.picture.streets import streets_of
+from geoprune.picture.vehicle_layers import ROLES, role_keys, roles_at
 from geoprune.simulation.run import Run
 from geoprune.ui.learn.city_map import DROPOFF, PICKUP, CityMap, MapSize, outlines
 from geoprune.ui.learn.inputs import Slider
 from geoprune.ui.learn.marks import draw_fleet, draw_winner
 from geoprune.ui.learn.reading import Shown
-from geoprune.ui.map.legend import area_key, legend
-from geoprune.ui.map.palette import BLUE, GREY, MAGENTA, REQUEST, Colour, Role, css
-from geoprune.ui.map.streets import streets_of
-from geoprune.ui.map.vehicle_layers import ROLES, role_keys, roles_at
-from geoprune.ui.text import paragraph
 from geoprune.wording import count, duration
 
 _SPEEDS, _TRUE_KPH = scenes.BOUND_SPEEDS_KPH, scenes.SETTINGS.speed_kph

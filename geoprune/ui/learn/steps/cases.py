@@ -6,15 +6,15 @@ from geoprune.lessons import scenes
 from geoprune.lessons.fitting import Fitting, case_of
 from geoprune.lessons.scenes import Corner
 from geoprune.lessons.town import points_m, route_m
+from geoprune.picture.legend import line_key
+from geoprune.picture.markup import paragraph
+from geoprune.picture.palette import BLUE, GREY, ORANGE, Colour, css
+from geoprune.picture.request_layers import END_MARK
 from geoprune.pruning import rules
 from geoprune.ui.learn.diagram import Diagram, dot, stroke, text
 from geoprune.ui.learn.inputs import Shortcuts, Spot
 from geoprune.ui.learn.marks import draw_ends, stop_mark, vehicle_mark
 from geoprune.ui.learn.reading import Shown, minutes, table
-from geoprune.ui.map.legend import line_key
-from geoprune.ui.map.palette import BLUE, GREY, ORANGE, Colour, css
-from geoprune.ui.map.request_layers import END_MARK
-from geoprune.ui.text import paragraph
 
 _VIEW = 11, 3, 36, 17
 _PICKUP = Spot("pickup", _VIEW, scenes.THREE_WAYS[0].pickup)

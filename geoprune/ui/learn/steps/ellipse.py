@@ -2,16 +2,17 @@
 
 import numpy as np
 
+from geoprune import town
 from geoprune.lessons import scenes
 from geoprune.lessons.town import points_m, route_m
 from geoprune.lessons.worked_example import Detour, detour, example_leg
+from geoprune.picture.markup import paragraph
+from geoprune.picture.palette import BLUE, REQUEST, css
+from geoprune.picture.request_layers import END_MARK
 from geoprune.ui.learn.diagram import Diagram, bar, stroke, text
 from geoprune.ui.learn.inputs import Slider, Spot
 from geoprune.ui.learn.marks import stop_mark
 from geoprune.ui.learn.reading import Shown, minutes
-from geoprune.ui.map.palette import BLUE, REQUEST, css
-from geoprune.ui.map.request_layers import END_MARK
-from geoprune.ui.text import paragraph
 from geoprune.wording import distance
 
 _VIEW = 6, -2, 42, 24
@@ -22,7 +23,7 @@ _RULER_M, _RULER_PX = 10_000, 80
 
 
 def draw(width: int, slack: float, stop: tuple[float, float]) -> Shown:
-    leg, point = example_leg(slack), np.multiply(stop, scenes.BLOCK_M)
+    leg, point = example_leg(slack), np.multiply(stop, town.BLOCK_M)
     diagram = Diagram(width, _VIEW, "One leg, its detour ellipse, and a new stop", _RULER_PX)
     way, (start, end) = detour(leg.ellipse, *point.tolist()), points_m([leg.start, leg.stop])
     diagram.mark(point, END_MARK, "New stop: drag me", drag=_STOP)

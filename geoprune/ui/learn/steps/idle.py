@@ -1,16 +1,17 @@
 """The search for the nearest idle vehicle, one road look-up at a time."""
 
+from geoprune import town
 from geoprune.lessons import scenes
 from geoprune.lessons.riverside import IdleLookups, search
 from geoprune.lessons.scenes import Corner
 from geoprune.lessons.town import points_m, route_m
+from geoprune.picture.legend import line_key
+from geoprune.picture.markup import paragraph
+from geoprune.picture.palette import BLUE, GREEN, GREY, REQUEST, Role
+from geoprune.picture.request_layers import END_MARK
 from geoprune.ui.learn.diagram import Diagram
 from geoprune.ui.learn.inputs import Slider, Spot
 from geoprune.ui.learn.reading import Shown, minutes, table
-from geoprune.ui.map.legend import line_key
-from geoprune.ui.map.palette import BLUE, GREEN, GREY, REQUEST, Role
-from geoprune.ui.map.request_layers import END_MARK
-from geoprune.ui.text import paragraph
 
 _VIEW = 11, 9, 37, 29
 _PICKUP = Spot("pickup", _VIEW, scenes.RIVERSIDE_TRIP.pickup)
@@ -21,7 +22,7 @@ INPUTS = (
     *_VEHICLES.values(),
 )
 
-_BRIDGE = scenes.BRIDGES[1] * scenes.BLOCK_M, (scenes.SOUTH_BANK + 0.5) * scenes.BLOCK_M
+_BRIDGE = town.BRIDGES[1] * town.BLOCK_M, (town.SOUTH_BANK + 0.5) * town.BLOCK_M
 
 
 def draw(width: int, lookups: float, pickup: Corner, **corners: Corner) -> Shown:

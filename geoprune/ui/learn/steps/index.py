@@ -11,6 +11,11 @@ from geoprune.lessons.manhattan import Lookup, look_up, tree_before
 from geoprune.lessons.rtree_nodes import TreeNode
 from geoprune.lessons.scenes import LonLat
 from geoprune.lessons.scouting import branching_moment
+from geoprune.picture.layers import areas, lines, outline
+from geoprune.picture.legend import area_key, dot_key, line_key
+from geoprune.picture.markup import paragraph
+from geoprune.picture.palette import BLUE, GREY, REQUEST, Mark
+from geoprune.picture.request_layers import END_MARK
 from geoprune.pruning.indexes.interface import LAST_STOPS, LEGS
 from geoprune.simulation.run import Run
 from geoprune.ui.learn.city_map import PICKUP, CityMap, MapSize, outlines
@@ -18,11 +23,7 @@ from geoprune.ui.learn.diagram import element
 from geoprune.ui.learn.inputs import Picker
 from geoprune.ui.learn.marks import tree_chart
 from geoprune.ui.learn.reading import Shown
-from geoprune.ui.map.layers import areas, lines, outline
-from geoprune.ui.map.legend import area_key, dot_key, line_key
-from geoprune.ui.map.palette import BLUE, GREY, REQUEST, Mark
-from geoprune.ui.map.request_layers import END_MARK
-from geoprune.ui.text import figures, paragraph
+from geoprune.ui.text import figures
 
 _TREES = {"stops": LAST_STOPS, "legs": LEGS}
 INPUTS = (

@@ -6,14 +6,14 @@ from geoprune.lessons import scenes
 from geoprune.lessons.fitting import Fitting, TimeLeft
 from geoprune.lessons.scenes import Corner, Ride
 from geoprune.lessons.town import MINUTE_MS, points_m, route_m
+from geoprune.picture.markup import paragraph
+from geoprune.picture.palette import BLUE, GREY, ORANGE, REQUEST, Colour, css
+from geoprune.picture.request_layers import END_MARK
 from geoprune.pruning import rules
 from geoprune.ui.learn.diagram import Diagram, bar, stroke, text
 from geoprune.ui.learn.inputs import Slider, Spot
 from geoprune.ui.learn.marks import stop_mark, vehicle_mark
 from geoprune.ui.learn.reading import Shown, minutes
-from geoprune.ui.map.palette import BLUE, GREY, ORANGE, REQUEST, Colour, css
-from geoprune.ui.map.request_layers import END_MARK
-from geoprune.ui.text import paragraph
 
 _VIEW = 12, -1, 36, 21
 _VEHICLE = Spot("vehicle", _VIEW, scenes.LATE_RIDE.start)

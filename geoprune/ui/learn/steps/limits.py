@@ -6,14 +6,14 @@ from geoprune.lessons import scenes
 from geoprune.lessons.fitting import Fitting
 from geoprune.lessons.scenes import Corner, Ride, Trip
 from geoprune.lessons.town import node_at, points_m, route_m
+from geoprune.picture.legend import REQUEST_KEYS, dot_key
+from geoprune.picture.markup import paragraph
+from geoprune.picture.palette import BLUE, ORANGE, REQUEST
 from geoprune.pruning.rules import Q3, Q4, SHAPE
 from geoprune.ui.learn.diagram import Diagram
 from geoprune.ui.learn.inputs import Slider, Spot
 from geoprune.ui.learn.marks import draw_ends, stop_mark
 from geoprune.ui.learn.reading import Shown, minutes, table
-from geoprune.ui.map.legend import REQUEST_KEYS, dot_key
-from geoprune.ui.map.palette import BLUE, ORANGE, REQUEST
-from geoprune.ui.text import paragraph
 from geoprune.wording import distance
 
 _VIEW = 8, -2, 40, 21

@@ -10,15 +10,16 @@ from geoprune.explanation.summary import outcome_sentence
 from geoprune.lessons.manhattan import decide, moved
 from geoprune.lessons.scenes import LonLat
 from geoprune.lessons.scouting import shared_ride
+from geoprune.picture.legend import dot_key, legend, line_key
+from geoprune.picture.markup import paragraph
+from geoprune.picture.palette import GREEN, Role
+from geoprune.picture.streets import streets_of
 from geoprune.simulation.run import Run
 from geoprune.ui.learn.city_map import DROPOFF, PICKUP, CityMap, MapSize, outlines
 from geoprune.ui.learn.inputs import Picker
 from geoprune.ui.learn.marks import draw_fleet, draw_winner, stop_mark
 from geoprune.ui.learn.reading import Shown
-from geoprune.ui.map.legend import dot_key, legend, line_key
-from geoprune.ui.map.palette import GREEN, Role
-from geoprune.ui.map.streets import streets_of
-from geoprune.ui.text import figures, paragraph
+from geoprune.ui.text import figures
 
 INPUTS = (
     Picker("pruner", "Pruning", {"geoprune": "Pruning on", "brute-force": "Pruning off"}),

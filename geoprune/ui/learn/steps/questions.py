@@ -4,13 +4,13 @@ from geoprune.lessons import scenes
 from geoprune.lessons.fitting import Fitting
 from geoprune.lessons.scenes import Corner
 from geoprune.lessons.town import points_m, route_m
+from geoprune.picture.legend import dot_key, line_key
+from geoprune.picture.palette import BLUE, GREY, ORANGE, REQUEST
 from geoprune.pruning import rules
 from geoprune.ui.learn.diagram import Diagram
 from geoprune.ui.learn.inputs import Picker, Spot
 from geoprune.ui.learn.marks import draw_ends, stop_mark, vehicle_mark
 from geoprune.ui.learn.reading import Shown, table
-from geoprune.ui.map.legend import dot_key, line_key
-from geoprune.ui.map.palette import BLUE, GREY, ORANGE, REQUEST
 
 _QUESTIONS = {
     "Q1": "Pickup in a detour ellipse?",

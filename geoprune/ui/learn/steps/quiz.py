@@ -11,17 +11,18 @@ from geoprune.lessons.manhattan import decide, moved
 from geoprune.lessons.quiz import TOPICS, Puzzle, facts, puzzles, reason
 from geoprune.lessons.scenes import LonLat
 from geoprune.lessons.steps import STEPS, step_number
+from geoprune.picture.legend import REQUEST_KEYS, area_key, line_key
+from geoprune.picture.markup import paragraph
+from geoprune.picture.palette import BLUE, GREY, ORANGE, REQUEST, Colour
+from geoprune.picture.streets import streets_of
 from geoprune.simulation.run import Run
 from geoprune.ui.learn.city_map import DROPOFF, PICKUP, CityMap, MapSize, outlines
 from geoprune.ui.learn.inputs import Memory, Picker, button, button_row
 from geoprune.ui.learn.marks import stop_mark, vehicle_mark
 from geoprune.ui.learn.reading import Shown
-from geoprune.ui.map.legend import REQUEST_KEYS, area_key, line_key
-from geoprune.ui.map.palette import BLUE, GREY, ORANGE, REQUEST, Colour
-from geoprune.ui.map.streets import streets_of
 from geoprune.ui.state import url
 from geoprune.ui.state.visit import Visit
-from geoprune.ui.text import figures, paragraph
+from geoprune.ui.text import figures
 from geoprune.wording import distance, duration
 
 _RECAP, _GUESSES = "recap", ("kept", "pruned")

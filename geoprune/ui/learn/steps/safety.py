@@ -6,16 +6,17 @@ from geoprune.geometry import bounding_box
 from geoprune.lessons import scenes
 from geoprune.lessons.manhattan import leg_reach
 from geoprune.lessons.scenes import LonLat
+from geoprune.picture.layers import lines, node_places
+from geoprune.picture.legend import line_key
+from geoprune.picture.markup import paragraph
+from geoprune.picture.palette import BLUE, GREY
+from geoprune.picture.streets import streets_of
 from geoprune.simulation.run import Run
 from geoprune.ui.learn.city_map import CityMap, MapSize, outlines
 from geoprune.ui.learn.inputs import MapSpot, Slider
 from geoprune.ui.learn.marks import vehicle_mark
 from geoprune.ui.learn.reading import Shown
-from geoprune.ui.map.layers import lines, node_places
-from geoprune.ui.map.legend import line_key
-from geoprune.ui.map.palette import BLUE, GREY
-from geoprune.ui.map.streets import streets_of
-from geoprune.ui.text import figures, paragraph
+from geoprune.ui.text import figures
 from geoprune.wording import count
 
 _SLACK = Slider("slack", "Slack", 0, 120, 5, 45, "s")

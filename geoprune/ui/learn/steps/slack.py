@@ -6,13 +6,13 @@ from geoprune.explanation.slots import Breach
 from geoprune.lessons import scenes
 from geoprune.lessons.town import MINUTE_MS, points_m, route_m
 from geoprune.lessons.worked_example import Delay, delayed_at
+from geoprune.picture.legend import area_key, dot_key
+from geoprune.picture.markup import paragraph
+from geoprune.picture.palette import BLUE, GREY, MAGENTA, css
 from geoprune.ui.learn.diagram import Diagram, bar, stroke, text
 from geoprune.ui.learn.inputs import Picker, Slider
 from geoprune.ui.learn.marks import stop_mark, vehicle_mark
 from geoprune.ui.learn.reading import Shown, minutes
-from geoprune.ui.map.legend import area_key, dot_key
-from geoprune.ui.map.palette import BLUE, GREY, MAGENTA, css
-from geoprune.ui.text import paragraph
 
 _STOP = Picker("stop", "Stop to delay", {stop: f"Stop {stop}" for stop in "1234"})
 _DELAY = Slider("delay", "Delay", 0, 6, 0.5, 0, "min")

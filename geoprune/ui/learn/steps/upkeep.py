@@ -7,15 +7,15 @@ from geoprune.lessons import scenes
 from geoprune.lessons.scenes import Corner
 from geoprune.lessons.town import node_at, points_m, route_m
 from geoprune.lessons.upkeep import TICK_MIN, Snapshot, shift
+from geoprune.picture.legend import area_key
+from geoprune.picture.markup import paragraph
+from geoprune.picture.palette import BLUE, GREEN, GREY, MAGENTA, css
+from geoprune.picture.request_layers import END_MARK
 from geoprune.pruning.indexes.interface import IDLE, LAST_STOPS, LEGS
 from geoprune.ui.learn.diagram import Diagram, bar, stroke, text
 from geoprune.ui.learn.inputs import Shortcuts, Slider, Spot
 from geoprune.ui.learn.marks import stop_mark, tree_chart, vehicle_mark
 from geoprune.ui.learn.reading import Shown, table
-from geoprune.ui.map.legend import area_key
-from geoprune.ui.map.palette import BLUE, GREEN, GREY, MAGENTA, css
-from geoprune.ui.map.request_layers import END_MARK
-from geoprune.ui.text import paragraph
 from geoprune.wording import count
 
 _VIEW = 3, -1, 42, 20

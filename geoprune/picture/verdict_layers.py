@@ -7,22 +7,22 @@ from geoprune.explanation.evidence import Evidence, Offer, evidence, late_stop_o
 from geoprune.explanation.reasons import Reason
 from geoprune.explanation.slots import describe_breach, worst_breach
 from geoprune.explanation.verdicts import cost_clause, margin_text, tie_break, verdict
-from geoprune.pruning.registry import pruner_name
-from geoprune.ui.map.batch_layers import opening_move
-from geoprune.ui.map.drawing import Drawing
-from geoprune.ui.map.evidence_layers import (
+from geoprune.picture.batch_layers import opening_move
+from geoprune.picture.drawing import Drawing
+from geoprune.picture.evidence_layers import (
     FAULT_KEY,
     draw_late_stop,
     draw_passed,
     draw_seats,
     draw_test,
 )
-from geoprune.ui.map.layers import Path, dots, lines, places
-from geoprune.ui.map.legend import line_key
-from geoprune.ui.map.palette import BLUE, FAULT, GREEN, GREY, MAGENTA, REQUEST, TEAL, Colour
-from geoprune.ui.map.request_layers import END_MARK
-from geoprune.ui.map.rival_layers import searched_layers
-from geoprune.ui.map.schedule_layers import draw_ellipses, draw_route
+from geoprune.picture.layers import Path, dots, lines, places
+from geoprune.picture.legend import line_key
+from geoprune.picture.palette import BLUE, FAULT, GREEN, GREY, MAGENTA, REQUEST, TEAL, Colour
+from geoprune.picture.request_layers import END_MARK
+from geoprune.picture.rival_layers import searched_layers
+from geoprune.picture.schedule_layers import draw_ellipses, draw_route
+from geoprune.pruning.registry import pruner_name
 from geoprune.wording import duration
 
 _AMONG_IDLE = Reason.IDLE_NOT_NEAREST, Reason.IDLE_PASSED_OVER

@@ -11,7 +11,7 @@ A layer's data is rows, or columns of numbers, which travel as binary. Some fiel
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pydeck as pdk
@@ -20,7 +20,7 @@ from pydeck.types import String
 
 from geoprune.geometry import Box, Ellipse
 from geoprune.network.graph import Network
-from geoprune.ui.map.palette import WHITE, Colour, Mark
+from geoprune.picture.palette import WHITE, Colour, Mark
 
 Row = dict[str, Any]
 Columns = dict[str, np.ndarray]
@@ -28,6 +28,15 @@ Path = list[list[float]]
 
 PIXELS = String("pixels")
 _DECIMALS = 5  # about a metre
+
+
+class Handle(NamedTuple):
+    """Something to drag. Its route is asked with `name=lon,lat` as it moves."""
+
+    name: str
+    description: str
+    places: Sequence[Sequence[float]]
+    """It is put on the first of these that is in view."""
 
 
 def places(lon_lat: ArrayLike) -> list[Any]:

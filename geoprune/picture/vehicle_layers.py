@@ -8,9 +8,9 @@ import pydeck as pdk
 from geoprune.compiled import Floats, Ints
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import Stage
-from geoprune.ui.map.layers import Columns, Row, dots, labels, places
-from geoprune.ui.map.legend import dot_key
-from geoprune.ui.map.palette import Role
+from geoprune.picture.layers import Columns, Row, dots, labels, places
+from geoprune.picture.legend import dot_key
+from geoprune.picture.palette import Role
 
 MAX_IDLE_DOTS = 2000
 ROLES = list(Role)

@@ -16,11 +16,11 @@ from geoprune.explanation.evidence import (
     ShapeTest,
     straight_ms,
 )
-from geoprune.ui.map.drawing import Drawing
-from geoprune.ui.map.layers import areas, dots, hairlines, lines, outline, places
-from geoprune.ui.map.legend import line_key
-from geoprune.ui.map.palette import FAULT, GREY, ORANGE, REQUEST, TEAL, Colour, Mark
-from geoprune.ui.map.streets import streets_of
+from geoprune.picture.drawing import Drawing
+from geoprune.picture.layers import areas, dots, hairlines, lines, outline, places
+from geoprune.picture.legend import line_key
+from geoprune.picture.palette import FAULT, GREY, ORANGE, REQUEST, TEAL, Colour, Mark
+from geoprune.picture.streets import streets_of
 from geoprune.wording import clock, count, distance, duration
 
 FAULT_KEY = line_key(FAULT, "What fails", "The gap, the late drive or the full leg.", width_px=4)

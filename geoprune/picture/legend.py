@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from html import escape
 
-from geoprune.ui.map.palette import REQUEST, Colour, Mark, css
+from geoprune.picture.palette import REQUEST, Colour, Mark, css
 
 
 def dot_key(mark: Mark, title: str | None = None) -> str:

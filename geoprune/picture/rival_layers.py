@@ -6,11 +6,11 @@ import pydeck as pdk
 from geoprune import wording
 from geoprune.explanation.explanation import Explanation
 from geoprune.geometry import Ellipse
+from geoprune.picture.layers import areas, hairlines, lines, outline, places
+from geoprune.picture.palette import REQUEST
+from geoprune.picture.streets import streets_of
 from geoprune.pruning.rivals.nearby import Radius, RoadReach
 from geoprune.pruning.rivals.rival import Rival
-from geoprune.ui.map.layers import areas, hairlines, lines, outline, places
-from geoprune.ui.map.palette import REQUEST
-from geoprune.ui.map.streets import streets_of
 
 
 def searched_layers(explanation: Explanation) -> list[pdk.Layer]:

@@ -10,8 +10,8 @@ from geoprune.compiled import Floats, Ints
 from geoprune.fleet.fleet import Fleet
 from geoprune.network.graph import Network
 from geoprune.network.travel_times import TravelTimes
+from geoprune.picture.layers import Path, node_places, places
 from geoprune.results.tracks import street_shapes
-from geoprune.ui.map.layers import Path, node_places, places
 
 _UNSEEN_DEGREES = 2e-5  # about two metres
 _known: WeakKeyDictionary[Network, "Streets"] = WeakKeyDictionary()

@@ -8,10 +8,10 @@ from geoprune import wording
 from geoprune.compiled import Floats
 from geoprune.explanation.explanation import Explanation
 from geoprune.fleet.requests import Request
-from geoprune.ui.map.drawing import Drawing
-from geoprune.ui.map.layers import Row, dots, lines, places
-from geoprune.ui.map.legend import dot_key, line_key
-from geoprune.ui.map.palette import BLUE, GREEN, REQUEST, WHITE, Mark
+from geoprune.picture.drawing import Drawing
+from geoprune.picture.layers import Row, dots, lines, places
+from geoprune.picture.legend import dot_key, line_key
+from geoprune.picture.palette import BLUE, GREEN, REQUEST, WHITE, Mark
 
 MAX_OFFERS = 600
 _FRAMED_RADII = 2.5

@@ -6,9 +6,8 @@ from geoprune import wording
 from geoprune.explanation.explanation import Explanation
 from geoprune.geometry import Ellipse, bounding_box
 from geoprune.network.graph import Network
-from geoprune.ui.map.frames import Handle
-from geoprune.ui.map.layers import Path, dots, labels, lines, node_places, outline
-from geoprune.ui.map.palette import REQUEST, WHITE, Colour, Mark
+from geoprune.picture.layers import Handle, Path, dots, labels, lines, node_places, outline
+from geoprune.picture.palette import REQUEST, WHITE, Colour, Mark
 
 END_MARK = Mark(REQUEST, 6, WHITE, False, "Pickup and drop-off", "The two ends of the request.")
 PICKUP_SIGN, DROPOFF_SIGN = "▲", "▼"

@@ -7,30 +7,30 @@ import pydeck as pdk
 from scipy.spatial import KDTree
 
 from geoprune.compiled import Floats, Ints
-from geoprune.explanation.audit import detour_ellipses
 from geoprune.explanation.checkpoints import near_misses
 from geoprune.explanation.evidence import Offer, offer_of
 from geoprune.explanation.explanation import Explanation
+from geoprune.explanation.questions import detour_ellipses
 from geoprune.explanation.reasons import REASON_NAMES, Stage
 from geoprune.explanation.verdicts import reason_of
 from geoprune.fleet.fleet import Fleet
-from geoprune.pruning import rules
-from geoprune.ui.map import vehicle_layers as vehicles
-from geoprune.ui.map.batch_layers import draw_batch
-from geoprune.ui.map.drawing import Drawing
-from geoprune.ui.map.layers import Path, dots, labels, places
-from geoprune.ui.map.legend import REQUEST_KEYS, area_key, legend
-from geoprune.ui.map.palette import BLUE, GREY, ORANGE, WHITE, Mark, Role
-from geoprune.ui.map.request_layers import (
+from geoprune.picture import vehicle_layers as vehicles
+from geoprune.picture.batch_layers import draw_batch
+from geoprune.picture.drawing import Drawing
+from geoprune.picture.layers import Path, dots, labels, places
+from geoprune.picture.legend import REQUEST_KEYS, area_key, legend
+from geoprune.picture.markup import paragraph
+from geoprune.picture.palette import BLUE, GREY, ORANGE, WHITE, Mark, Role
+from geoprune.picture.request_layers import (
     box_layer,
     request_end_layers,
     request_focus,
     request_shape_layers,
 )
-from geoprune.ui.map.schedule_layers import draw_ellipses, draw_route, kept_ellipse_layer
-from geoprune.ui.map.streets import streets_of
-from geoprune.ui.map.verdict_layers import draw_offer, draw_verdict
-from geoprune.ui.text import paragraph
+from geoprune.picture.schedule_layers import draw_ellipses, draw_route, kept_ellipse_layer
+from geoprune.picture.streets import streets_of
+from geoprune.picture.verdict_layers import draw_offer, draw_verdict
+from geoprune.pruning import rules
 
 MAX_KEPT_ELLIPSES = 400
 FADED = 0.06

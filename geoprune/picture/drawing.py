@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from geoprune.explanation.explanation import Explanation
 from geoprune.geometry import Ellipse
-from geoprune.ui.map.layers import Path, Row, labels, node_places, outline, places
-from geoprune.ui.map.palette import Colour
-from geoprune.ui.map.streets import streets_of
+from geoprune.picture.layers import Path, Row, labels, node_places, outline, places
+from geoprune.picture.palette import Colour
+from geoprune.picture.streets import streets_of
 
 _FEW_BLOCKS_M = 500
 _BESIDE = (0, -30)

@@ -6,17 +6,17 @@ import pydeck as pdk
 
 from geoprune import wording
 from geoprune.compiled import Floats, Rows
-from geoprune.explanation.audit import detour_ellipses
 from geoprune.explanation.explanation import Explanation
+from geoprune.explanation.questions import detour_ellipses
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.schedule import PICKUP, TARGET
 from geoprune.geometry import Ellipse
-from geoprune.ui.map.drawing import Drawing
-from geoprune.ui.map.layers import Path, dots, labels, lines, node_places, outline, places
-from geoprune.ui.map.legend import area_key, line_key
-from geoprune.ui.map.palette import BLUE, GREY, WHITE, Colour, Mark
-from geoprune.ui.map.request_layers import DROPOFF_SIGN, PICKUP_SIGN, box_layer
-from geoprune.ui.map.vehicle_layers import vehicle_row
+from geoprune.picture.drawing import Drawing
+from geoprune.picture.layers import Path, dots, labels, lines, node_places, outline, places
+from geoprune.picture.legend import area_key, line_key
+from geoprune.picture.palette import BLUE, GREY, WHITE, Colour, Mark
+from geoprune.picture.request_layers import DROPOFF_SIGN, PICKUP_SIGN, box_layer
+from geoprune.picture.vehicle_layers import vehicle_row
 
 
 def draw_ellipses(
