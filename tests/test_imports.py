@@ -49,9 +49,7 @@ def test_a_part_imports_only_from_those_before_it(part):
         for top, *rest in imported_by(file):
             assert part == "ui" or top != "streamlit", file
             assert ORDER.index(part) >= ORDER.index("picture") or top != "pydeck", file
-            if top == "geoprune" and rest[0] not in UPWARDS.get(
-                file.relative_to(PACKAGE).as_posix(), ()
-            ):
+            if top == "geoprune" and rest[0] not in allowed:
                 assert ORDER.index(rest[0]) <= ORDER.index(part), f"{file} imports {rest}"
 
 
