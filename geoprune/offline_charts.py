@@ -4,6 +4,7 @@ import html
 import json
 from collections.abc import Iterable
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 _STYLE = "body { font-family: system-ui, sans-serif; margin: 2em; color: #222; background: #fff }"
@@ -45,8 +46,10 @@ def _chart(chart: Any) -> str:
 
 @cache
 def _vega() -> str:
-    import altair  # Both are slow to import.
-    import vl_convert
-
-    major, minor, *_ = altair.VEGALITE_VERSION.split(".")
-    return vl_convert.javascript_bundle(None, vl_version=f"{major}.{minor}")  # type: ignore[arg-type]
+    folder, names = Path(__file__).parent / "vendor", ("vega", "vega-lite", "vega-embed")
+    scripts = [(folder / f"{name}.min.js").read_text("utf-8") for name in names]
+    notices = [(folder / f"LICENSE-{name}.txt").read_text("utf-8") for name in names]
+    return "\n".join(
+        f"/* {notice} */\n{script.partition('//# sourceMappingURL')[0]}"
+        for notice, script in zip(notices, scripts, strict=True)
+    )
