@@ -6,14 +6,18 @@ The cache only ever saves time: a damaged entry reads as absent, and a failed wr
 import contextlib
 import hashlib
 import os
-import tempfile
+import shutil
+import time
 import zlib
 from collections.abc import Iterable
 from pathlib import Path
 
 from platformdirs import user_cache_path
 
+from geoprune.storage import DRAFT, drafting
+
 MAX_BYTES_A_SHELF = 2**30
+_LONGEST_WRITE_S = 600
 _CHECKSUM_BYTES = 4
 
 
@@ -46,21 +50,30 @@ def write(shelf: str, key: str, content: bytes) -> None:
     folder = cache_folder() / shelf
     with contextlib.suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder) as scratch:
-            draft = Path(scratch) / key
-            with draft.open("wb") as file:
-                file.write(content)
-                file.write(_checksum(key, content))
-            draft.replace(folder / key)
+        with drafting(folder / key) as file:
+            file.write(content)
+            file.write(_checksum(key, content))
         _trim(folder)
 
 
 def _trim(folder: Path) -> None:
-    """Drop the oldest entries of an overfull shelf, but never the newest."""
-    entries = [(path.stat(), path) for path in folder.iterdir() if path.is_file()]
+    """Drop the oldest entries of an overfull shelf, but never the newest.
+
+    A draft counts like an entry, and goes once it is so old that its writer must have died.
+    """
+    entries = []
+    for path in folder.iterdir():
+        with contextlib.suppress(FileNotFoundError):  # Another process may be trimming too.
+            entries.append((path.stat(), path))
     total = 0
     for stat, path in sorted(entries, key=lambda entry: -entry[0].st_mtime_ns):
-        if total and total + stat.st_size > MAX_BYTES_A_SHELF:
+        is_abandoned = time.time() - stat.st_mtime > _LONGEST_WRITE_S
+        if path.is_dir():  # Earlier versions kept their drafts in folders.
+            if is_abandoned:
+                shutil.rmtree(path, ignore_errors=True)
+        elif (is_abandoned and path.name.startswith(DRAFT)) or (
+            total and total + stat.st_size > MAX_BYTES_A_SHELF
+        ):
             path.unlink(missing_ok=True)
         total += stat.st_size
 

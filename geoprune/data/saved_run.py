@@ -24,7 +24,7 @@ from geoprune.pruning.registry import PRUNERS, PrunerChoice, check_choice, prune
 from geoprune.settings import Objective, Settings
 from geoprune.simulation.run import DECISION, Costs, Run
 from geoprune.simulation.scenario import Scenario, travel_times
-from geoprune.storage import current_file, is_unused, replace_files
+from geoprune.storage import is_unused, read_files, replace_files
 
 FORMAT_VERSION = 2
 _KIND = "geoprune run"
@@ -41,7 +41,7 @@ def check_destination(folder: Folder) -> None:
     path = Path(folder)
     try:
         if not is_unused(path):
-            _read_description(path)
+            _description_in(_read(path, [_DESCRIPTION]), path)
     except OSError as error:
         raise SavedFileError(f"Cannot save a run in {path}: {error.strerror}.") from error
     except SavedFileError as error:
@@ -124,13 +124,14 @@ def open_run(
     True
     """
     path = Path(folder)
-    description = _read_description(path)
+    names = [_CITY, _VEHICLES, _DISPATCH, _SCHEDULES, _REQUESTS]
+    saved = _read(path, [_DESCRIPTION, *names, _CAUSES])
+    description = _description_in(saved, path)
     try:
         if description["sha256"][_DESCRIPTION] != _meaning_digest(description):
             raise ValueError(f"{_DESCRIPTION} has changed since it was saved")
-        names = [_CITY, _VEHICLES, _DISPATCH, _SCHEDULES, _REQUESTS]
         names += [_CAUSES] if description["format_version"] > 1 else []
-        files = {name: _read_checked(path, name, description["sha256"][name]) for name in names}
+        files = {name: _checked(saved, name, description["sha256"][name]) for name in names}
         run = _assemble(description, files, pruner, objective, progress)
         check_run(run)
     except (OSError, ValueError, KeyError, TypeError, IndexError) as error:
@@ -138,14 +139,21 @@ def open_run(
     return run
 
 
-def _read_description(folder: Path) -> dict[str, Any]:
+def _read(folder: Path, names: list[str]) -> dict[str, bytes]:
     if not folder.is_dir():
         raise SavedFileError(f"{folder} is not a folder. A saved run is what `run --out` writes.")
     try:
-        description = json.loads(current_file(folder, _DESCRIPTION).read_bytes())
-    except FileNotFoundError:
-        raise SavedFileError(f"{folder} is not a saved run: it has no {_DESCRIPTION}.") from None
-    except (OSError, ValueError) as error:
+        return read_files(folder, names)
+    except OSError as error:
+        raise SavedFileError(f"Cannot read {error.filename}: {error.strerror}.") from error
+
+
+def _description_in(saved: dict[str, bytes], folder: Path) -> dict[str, Any]:
+    if _DESCRIPTION not in saved:
+        raise SavedFileError(f"{folder} is not a saved run: it has no {_DESCRIPTION}.")
+    try:
+        description = json.loads(saved[_DESCRIPTION])
+    except ValueError as error:
         raise SavedFileError(f"{folder / _DESCRIPTION} is damaged: {error}.") from error
     if not isinstance(description, dict) or description.get("kind") != _KIND:
         raise SavedFileError(f"{folder} is not a saved run: its {_DESCRIPTION} is not one of ours.")
@@ -170,10 +178,10 @@ def _meaning_digest(description: dict[str, Any]) -> str:
     return _digest(json.dumps(meaning, sort_keys=True).encode())
 
 
-def _read_checked(folder: Path, name: str, digest: str) -> io.BytesIO:
-    if not (file := current_file(folder, name)).is_file():
+def _checked(saved: dict[str, bytes], name: str, digest: str) -> io.BytesIO:
+    if name not in saved:
         raise ValueError(f"{name} is missing")
-    if _digest(content := file.read_bytes()) != digest:
+    if _digest(content := saved[name]) != digest:
         raise ValueError(f"{name} has changed since it was saved")
     stream = io.BytesIO(content)
     stream.name = name

@@ -7,6 +7,7 @@ import pytest
 
 from geoprune import cache
 from geoprune.network.travel_times import TravelTimes
+from geoprune.storage import DRAFT
 from tests.towns import random_network
 
 KERNEL = """
@@ -76,3 +77,19 @@ def test_a_full_shelf_drops_its_oldest_entries(folder, monkeypatch):
         cache.write("shelf", key, bytes(100))
         os.utime(folder / "shelf" / key, (age, age))
     assert [cache.read("shelf", key) is not None for key in "abc"] == [False, True, True]
+
+
+def test_what_a_killed_writer_left_is_counted_and_then_removed(folder, monkeypatch):
+    shelf = folder / "shelf"
+    (shelf / "tmp123").mkdir(parents=True)
+    dead, living = shelf / f"{DRAFT}1", shelf / f"{DRAFT}2"
+    for path in (shelf / "tmp123/key", dead, living):
+        path.write_bytes(bytes(100))
+    for path in (shelf / "tmp123", dead):
+        os.utime(path, (0, 0))
+    cache.write("shelf", "a", bytes(100))
+    assert {path.name for path in shelf.iterdir()} == {"a", living.name}
+    os.utime(shelf / "a", (0, 0))
+    monkeypatch.setattr(cache, "MAX_BYTES_A_SHELF", 250)
+    cache.write("shelf", "b", bytes(100))
+    assert {path.name for path in shelf.iterdir()} == {"b", living.name}
