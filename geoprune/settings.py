@@ -250,8 +250,8 @@ def _check_objective(objective: object) -> None:
 def _check_period(option: str, value: float, high: float) -> None:
     if not (isinstance(value, Real) and (value == 0 or _SHORTEST_PERIOD_S <= value <= high)):
         raise InputError(
-            f"{option} must be a number from {_SHORTEST_PERIOD_S} to {high:,}, or 0 for none, "
-            f"not {value!r}.",
+            f"{option} must be a number from {_SHORTEST_PERIOD_S} to {_plain(high)}, or 0 for "
+            f"none, not {value!r}.",
             option=option,
         )
 
@@ -260,5 +260,9 @@ def _check(option: str, value: float, low: float, high: float, *, whole: bool = 
     kind = Integral if whole else Real
     if not (isinstance(value, kind) and low <= value <= high):
         number = "a whole number" if whole else "a number"
-        problem = f"{option} must be {number} from {low:,} to {high:,}, not {value!r}."
+        problem = f"{option} must be {number} from {_plain(low)} to {_plain(high)}, not {value!r}."
         raise InputError(problem, option=option)
+
+
+def _plain(bound: float) -> str:
+    return f"{bound:,}".removesuffix(".0")

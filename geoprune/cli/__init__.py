@@ -1,22 +1,30 @@
 """The `geoprune` command."""
 
 import gc
-import importlib
+import importlib.util
 import sys
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
-import typer
+from geoprune.cli.endings import plain_endings
 
-from geoprune.cli.console import plain, write_any_text
-from geoprune.errors import InputError
+if TYPE_CHECKING:
+    import typer
 
 COMMANDS = "app", "run", "explain", "report", "size", "compare", "sweep"
+COMMANDS += tuple(  # type: ignore[assignment]
+    name
+    for name in ("snapshot", "figure", "worksheet", "audit", "check")
+    if importlib.util.find_spec(f"geoprune.cli.{name}")
+)
 """Each is a function in the module of its name."""
 
 _PASSES_FLAGS_ON = {"allow_extra_args": True, "ignore_unknown_options": True}
 
 
-def commands(names: Iterable[str] = COMMANDS) -> typer.Typer:
+def commands(names: Iterable[str] = COMMANDS) -> "typer.Typer":
+    import typer  # Here, so that Ctrl+C is heard while it loads.
+
     group = typer.Typer(
         help="See, teach and debug ride-sharing dispatch with the GeoPrune algorithm.",
         no_args_is_help=True,
@@ -32,15 +40,14 @@ def commands(names: Iterable[str] = COMMANDS) -> typer.Typer:
 
 def main() -> None:
     """Run a command. Bad input ends in one message and exit code 2."""
-    write_any_text()
-    # Each command's imports take time, and the app opens its port before it loads the engine.
-    named = [name for name in sys.argv[1:2] if name in COMMANDS]
-    gc.disable()  # Modules live to the end: searching them for garbage is a fifth of a short run.
-    group = commands(named or COMMANDS)
-    gc.freeze()
-    gc.enable()
-    try:
+    with plain_endings():
+        from geoprune.cli.console import write_any_text
+
+        write_any_text()
+        # Each command's imports take time, and the app opens its port before it loads the engine.
+        named = [name for name in sys.argv[1:2] if name in COMMANDS]
+        gc.disable()  # Modules live to the end: searching them is a fifth of a short run.
+        group = commands(named or COMMANDS)
+        gc.freeze()
+        gc.enable()
         group(prog_name="geoprune")
-    except InputError as error:
-        print(f"Error: {plain(error)}", file=sys.stderr)
-        sys.exit(2)
