@@ -3,9 +3,12 @@
 from functools import cache
 from itertools import pairwise, product
 
+import numpy as np
 import pandas as pd
+import shapely
 
 from geoprune.city import City
+from geoprune.network.graph import Network
 from geoprune.network.sketch import sketch_network
 
 Corner = tuple[int, int]
@@ -14,6 +17,8 @@ Corner = tuple[int, int]
 COLUMNS, ROWS = range(51), range(-6, 32)
 BLOCK_M, SPEED_KPH = 250, 30
 SOUTH_BANK, BRIDGES = 21, (10, 30, 44)
+_RIM, _QUAY = 60, 0.1
+"""In blocks: the land beyond the outermost streets, and between a street and the river."""
 
 
 def streets() -> list[list[Corner]]:
@@ -43,4 +48,16 @@ def town() -> City:
     blocks = [pair for street in streets() for pair in pairwise(map(node_at, street))]
     edges = [(a, b, float(BLOCK_M)) for pair in blocks for a, b in (pair, pair[::-1])]
     trips = pd.DataFrame(columns=["request_id", "time_ms", "origin", "destination"], dtype="int64")
-    return City("The made-up town", sketch_network(points_m, edges), trips)
+    network = sketch_network(points_m, edges)
+    return City("The made-up town", network, trips, land=_banks(network))
+
+
+def _banks(network: Network) -> shapely.MultiPolygon:
+    """The land on each side of the river, in degrees."""
+    west, east = COLUMNS[0] - _RIM, COLUMNS[-1] + _RIM
+    south = shapely.box(west, ROWS[0] - _RIM, east, SOUTH_BANK + _QUAY)
+    north = shapely.box(west, SOUTH_BANK + 1 - _QUAY, east, ROWS[-1] + _RIM)
+    return shapely.transform(
+        shapely.MultiPolygon([south, north]),
+        lambda blocks: np.column_stack(network.to_degrees(*blocks.T * BLOCK_M)),
+    )
