@@ -42,6 +42,8 @@ from geoprune.pruning.rules import (
     passes,
     waiting_circle,
 )
+from geoprune.pruning.shapes import detour_shapes, request_shapes
+from geoprune.pruning.terms import Shape
 
 # By vehicle: the legs that the index holds, the row that it has among the last stops (or 0), and
 # the last search in which it was settled.
@@ -65,6 +67,8 @@ class GeoPrune(Pruner):
 
     It keeps every busy vehicle that could serve the request, and the nearest idle one.
     """
+
+    asks_questions = True
 
     def __init__(
         self, fleet: Fleet, bound_speed_kph: float, index: str | type[Index] = DEFAULT_INDEX
@@ -105,6 +109,12 @@ class GeoPrune(Pruner):
         if len(vehicles):
             self._update_all(np.ascontiguousarray(vehicles, np.int64))
             self.index.apply(self._changes)
+
+    def shapes_searched(self, request: Request) -> list[Shape]:
+        return request_shapes(self.fleet, request, self.bound_speed_kph)
+
+    def shapes_of_vehicle(self, request: Request, vehicle: int) -> list[Shape]:
+        return detour_shapes(self.fleet, vehicle, self.bound_speed_kph)
 
     @property
     def index_writes(self) -> int:

@@ -8,6 +8,7 @@ import numpy as np
 from geoprune.compiled import Ints
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.requests import Request
+from geoprune.pruning.terms import Drop, Shape
 
 
 class Pruner(ABC):
@@ -16,6 +17,9 @@ class Pruner(ABC):
     A pruner must take the fleet as it stands, busy vehicles included: to explain a request, a
     new one is made for the fleet of that moment.
     """
+
+    asks_questions = False
+    """Whether a vehicle for which it gives no reason failed the four questions of `rules`."""
 
     def __init__(self, fleet: Fleet, bound_speed_kph: float) -> None:
         self.fleet = fleet
@@ -38,6 +42,18 @@ class Pruner(ABC):
 
     def on_move(self, vehicles: Ints) -> None:  # noqa: B027
         """The clock has moved on, and these vehicles have reached stops or fallen idle."""
+
+    def shapes_searched(self, request: Request) -> Iterable[Shape]:
+        """Where it looked. This and the next two are called only to explain, after a search."""
+        return ()
+
+    def shapes_of_vehicle(self, request: Request, vehicle: int) -> Iterable[Shape]:
+        """The shapes that it keeps for one vehicle."""
+        return ()
+
+    def why_dropped(self, request: Request, vehicle: int) -> Drop | None:
+        """The rule that left out this vehicle, which is not among the candidates."""
+        return None
 
     @property
     def index_writes(self) -> int:

@@ -1,15 +1,12 @@
-"""Pruners by name, and the guard around a user's own."""
+"""Pruners by name."""
 
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
-import numpy as np
-
-from geoprune.compiled import Ints
 from geoprune.errors import InputError
 from geoprune.fleet.fleet import Fleet
-from geoprune.fleet.requests import Request
 from geoprune.pruning.geoprune import GeoPrune
+from geoprune.pruning.guard import Guarded
 from geoprune.pruning.indexes import DEFAULT_INDEX, INDEXES
 from geoprune.pruning.pruner import BruteForce, Pruner
 from geoprune.pruning.rivals.nearby import GreedyGrids, Radius, RoadReach
@@ -28,6 +25,15 @@ PRUNERS: dict[str, type[Pruner]] = {
     "xhare": Xhare,
     "road-reach": RoadReach,
     "radius": Radius,
+}
+_WORDS = {
+    "geoprune": ("GeoPrune", "Tests ellipses and a circle that bound where each vehicle can go."),
+    "brute-force": ("Brute force", "Keeps everyone, and so shows the right answer."),
+    "greedy-grids": ("GreedyGrids", "Keeps whoever is now in a 1 km cell within waiting reach."),
+    "tshare": ("Tshare", "Keeps whoever enters a nearby cell early enough, by estimated times."),
+    "xhare": ("Xhare-style", "Keeps whoever can detour to both ends' clusters on their way."),
+    "road-reach": ("Road reach", "Keeps whoever can drive to the pickup in time, as FleetPy does."),
+    "radius": ("Radius", "Keeps whoever is within 1 km, or up to 5 km if nobody is."),
 }
 PAPER_PRUNERS = ("geoprune", "brute-force", "greedy-grids", "tshare", "xhare")
 """Those that a comparison runs unless others are named."""
@@ -56,6 +62,24 @@ def pruner_name(choice: PrunerChoice) -> str:
     return f"{choice.__module__}:{getattr(choice, '__qualname__', type(choice).__name__)}"
 
 
+def pruner_title(choice: PrunerChoice) -> str:
+    """Its name in a heading or a chart. The name of a user's own will do in place of the class."""
+    name = pruner_name(choice)
+    return _WORDS[name][0] if name in _WORDS else name.rpartition(":")[2].rpartition(".")[2]
+
+
+def pruner_summary(choice: PrunerChoice) -> str:
+    """What it keeps, in a sentence. A user's own says so in the first line of its docstring."""
+    if isinstance(choice, str):
+        return _WORDS[choice][1] if choice in _WORDS else ""
+    return (choice.__doc__ or "").strip().partition("\n")[0]
+
+
+def asks_questions(choice: PrunerChoice) -> bool:
+    """Whether it is built in, and prunes by GeoPrune's four questions."""
+    return isinstance(choice, str) and choice in PRUNERS and PRUNERS[choice].asks_questions
+
+
 def check_choice(choice: PrunerChoice, index: str = DEFAULT_INDEX) -> None:
     """Raise InputError if there is no such pruner or index."""
     if isinstance(choice, str) and choice not in PRUNERS:
@@ -70,54 +94,7 @@ def make_pruner(
     """A pruner whose candidates are an int64 array of distinct vehicles."""
     check_choice(choice, index)
     if not isinstance(choice, str):
-        return _Guarded(choice, fleet, bound_speed_kph)
+        return Guarded(choice, pruner_name(choice), fleet, bound_speed_kph)
     if choice == "geoprune":
         return GeoPrune(fleet, bound_speed_kph, index)
     return PRUNERS[choice](fleet, bound_speed_kph)
-
-
-class _Guarded(Pruner):
-    """Checks and tidies what a user's pruner returns, since kernels trust their input."""
-
-    def __init__(
-        self, kind: Callable[[Fleet, float], Pruner], fleet: Fleet, bound_speed_kph: float
-    ) -> None:
-        super().__init__(fleet, bound_speed_kph)
-        self._name = pruner_name(kind)
-        self._inner = kind(fleet, bound_speed_kph)
-
-    def candidates(self, request: Request) -> Ints:
-        return self._checked(self._inner.candidates(request))
-
-    def candidates_in_round(self, request: Request, size: int) -> Ints:
-        if not isinstance(self._inner, Pruner):
-            return self.candidates(request)
-        return self._checked(self._inner.candidates_in_round(request, size))
-
-    def _checked(self, answer: Iterable[int]) -> Ints:
-        try:
-            vehicles = np.unique(answer if isinstance(answer, np.ndarray) else list(answer))
-        except (TypeError, ValueError):
-            vehicles = np.array([-1])
-        if len(vehicles) and not (
-            vehicles.dtype.kind in "iu" and vehicles[0] >= 0 and vehicles[-1] < len(self.fleet)
-        ):
-            raise InputError(
-                f"{self._name}.candidates must return vehicle numbers from 0 to "
-                f"{len(self.fleet) - 1}, but returned {answer!r:.80}."
-            )
-        return vehicles.astype(np.int64)
-
-    def on_match(self, vehicle: int) -> None:
-        self._inner.on_match(vehicle)
-
-    def on_move(self, vehicles: Ints) -> None:
-        self._inner.on_move(vehicles.copy())
-
-    @property
-    def index_writes(self) -> int:
-        return self._inner.index_writes
-
-    @property
-    def index_bytes(self) -> int:
-        return self._inner.index_bytes

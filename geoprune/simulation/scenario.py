@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from geoprune import wording
 from geoprune.city import City, parse_start, show_time
 from geoprune.compiled import Floats, Ints, Rows
 from geoprune.errors import InputError
@@ -18,6 +19,7 @@ from geoprune.network.graph import Network
 from geoprune.network.travel_times import TravelTimes
 from geoprune.progress import Progress, silent
 from geoprune.settings import Settings
+from geoprune.simulation.clock import DAY_MS, DayClock, read_clock
 
 _LONGEST_RUN_MS = 100 * 366 * 86_400_000
 _in_use: WeakValueDictionary[tuple[Network, float | None], TravelTimes] = WeakValueDictionary()
@@ -51,6 +53,34 @@ class Scenario:
     def rate(self) -> float | None:
         """Requests a second, or None if the trips keep their own times."""
         return replay_rate(self.city, self.settings)
+
+    @property
+    def has_time_of_day(self) -> bool:
+        """Whether the trips are dated, or recorded in seconds of a day, and keep their times."""
+        city = self.city
+        # A simulated day may run on past midnight.
+        is_of_a_day = not city.generated and 0 <= self.start_ms < 2 * DAY_MS
+        return self.rate is None and (city.dated or is_of_a_day)
+
+    @property
+    def day_offset_ms(self) -> int | None:
+        """The time of day at the run's start, if it has one."""
+        return self._day_clock.wall_ms(0) % DAY_MS if self.has_time_of_day else None
+
+    def clock(self, time_ms: float) -> str:
+        """A moment of the run as a time of day, "08:14:05", or else from its start, "0:14:05"."""
+        return self._day_clock.show(time_ms) if self.has_time_of_day else wording.clock(time_ms)
+
+    def time_at(self, text: str) -> int:
+        """The moment at which `clock` reads so. Seconds may be left out. Raises InputError."""
+        if self.has_time_of_day:
+            return self._day_clock.time_at(text, int(self.requests["time_ms"].max(initial=0)))
+        time_ms, days = read_clock(text, example="0:14")
+        return time_ms + days * DAY_MS
+
+    @property
+    def _day_clock(self) -> DayClock:
+        return DayClock(self.start_ms, self.city.timezone if self.city.dated else None)
 
     @cached_property
     def vehicle_ids(self) -> pd.Index:

@@ -3,6 +3,7 @@
 Each files every vehicle under the node where it can next turn, and follows the busy ones.
 """
 
+import math
 from typing import Annotated
 
 import numpy as np
@@ -19,6 +20,7 @@ from geoprune.pruning.rivals.regions import CELL_M, Regions, grid_cells, single_
 from geoprune.pruning.rivals.rival import RegionSearch, Rival, begin, keep_all, read
 from geoprune.pruning.rivals.routes import RegionOfNode
 from geoprune.pruning.rules import decided_ms, waiting_circle
+from geoprune.pruning.terms import Drop, Shape
 
 FIRST_RADIUS_M, LAST_RADIUS_M = 1_000, 5_000
 
@@ -57,6 +59,10 @@ class _Tracker(Rival):
         self._track = bind(_track, positions)
         self._catch_up()
 
+    def _node_of(self, vehicle: int) -> int:
+        """Where it is filed."""
+        return int(self.fleet.state.vehicles["node"][vehicle])
+
     def on_move(self, vehicles: Ints) -> None:
         """Follows every busy vehicle. A match moves none, and so needs no update."""
         while not self._track(np.ascontiguousarray(vehicles, np.int64)):
@@ -70,6 +76,9 @@ class _InCells(_Tracker):
         self._cells = cells = _CellSearch()
         cells.positions, cells.corners = self._positions, grid.corners.ravel().view(_CORNER)
         cells.m_per_ms = metres_per_ms(bound_speed_kph)
+
+    def _place_of(self, node: int) -> tuple[float, float]:
+        return float(self.fleet.times.x[node]), float(self.fleet.times.y[node])
 
     @property
     def index_bytes(self) -> int:
@@ -87,6 +96,11 @@ class GreedyGrids(_InCells):
         """Valid until the next call."""
         self.fleet.state_for(request)
         return self._kept[: self._gather()]
+
+    def why_dropped(self, request: Request, vehicle: int) -> Drop:
+        cell = self.regions.of_node[self._node_of(vehicle)]
+        gap_m = _gap_to_cell_m(self._cells, int(cell), *self._place_of(request.origin))
+        return Drop("cell out of waiting reach", gap_m - self._cells.radius_m, "m")
 
 
 class Radius(_InCells):
@@ -106,6 +120,13 @@ class Radius(_InCells):
         """Where the last search ended."""
         return self._cells.radius_m
 
+    def shapes_searched(self, request: Request) -> list[Shape]:
+        return [Shape.circle("search circle", self._place_of(request.origin), self.radius_m)]
+
+    def why_dropped(self, request: Request, vehicle: int) -> Drop:
+        away_m = math.dist(self._place_of(self._node_of(vehicle)), self._place_of(request.origin))
+        return Drop("outside the search circle", away_m - self.radius_m, "m")
+
 
 class RoadReach(_Tracker):
     """Every vehicle that could drive from its next node to the pickup in time. It loses none."""
@@ -122,6 +143,15 @@ class RoadReach(_Tracker):
         """Valid until the next call."""
         self.fleet.state_for(request)
         return self._kept[: self._gather()]
+
+    def shapes_searched(self, request: Request) -> list[Shape]:
+        return [Shape.streets("streets within reach", self.searched)]
+
+    def why_dropped(self, request: Request, vehicle: int) -> Drop:
+        fleet = self.fleet
+        ready_ms = max(int(fleet.state.vehicles["ready_ms"][vehicle]), fleet.now_ms)
+        arrival_ms = ready_ms + fleet.times.between(self._node_of(vehicle), request.origin)
+        return Drop("too far by road", (arrival_ms - request.latest_pickup_ms) / 1000, "s")
 
     @property
     def index_bytes(self) -> int:
@@ -170,11 +200,16 @@ def _read_cells(cells: _CellSearch, radius_m: float) -> None:
     for cell in range(
         _first_from(cells, x - radius_m - CELL_M - 1), _first_from(cells, x + radius_m)
     ):
-        left, bottom = cells.corners[cell].left, cells.corners[cell].bottom
-        nearest_x = min(max(x, left), left + CELL_M)
-        nearest_y = min(max(y, bottom), bottom + CELL_M)
-        if distance_m(x, y, nearest_x, nearest_y) <= radius_m:
+        if _gap_to_cell_m(cells, cell, x, y) <= radius_m:
             read(search, cell)
+
+
+@inlined
+def _gap_to_cell_m(cells: _CellSearch, cell: int, x: float, y: float) -> float:
+    left, bottom = cells.corners[cell].left, cells.corners[cell].bottom
+    nearest_x = min(max(x, left), left + CELL_M)
+    nearest_y = min(max(y, bottom), bottom + CELL_M)
+    return distance_m(x, y, nearest_x, nearest_y)
 
 
 @inlined

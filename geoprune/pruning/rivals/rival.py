@@ -4,10 +4,12 @@ import numpy as np
 
 from geoprune.compiled import Ints, Record, inlined
 from geoprune.fleet.fleet import Fleet
+from geoprune.fleet.requests import Request
 from geoprune.pruning.pruner import Pruner
 from geoprune.pruning.rivals.lists import Lists, span
 from geoprune.pruning.rivals.regions import Regions
 from geoprune.pruning.rivals.routes import Route
+from geoprune.pruning.terms import Shape
 
 
 class RegionSearch(Record):
@@ -28,6 +30,8 @@ class RegionSearch(Record):
 class Rival(Pruner):
     """A pruner that files vehicles under regions of the network."""
 
+    region_name = "cell"
+
     def __init__(self, fleet: Fleet, bound_speed_kph: float, regions: Regions) -> None:
         super().__init__(fleet, bound_speed_kph)
         self.regions = regions
@@ -40,6 +44,9 @@ class Rival(Pruner):
     def searched(self) -> Ints:
         """The regions whose lists the last call of `candidates` read, in that order."""
         return self._search.regions[: self._search.region_count].copy()
+
+    def shapes_searched(self, request: Request) -> list[Shape]:
+        return [Shape(self.region_name, self.regions.outline(region)) for region in self.searched]
 
     @property
     def index_writes(self) -> int:

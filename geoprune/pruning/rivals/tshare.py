@@ -15,6 +15,7 @@ from geoprune.pruning.rivals.regions import grid_cells, once_a_network
 from geoprune.pruning.rivals.rival import RegionSearch, Rival, begin, keep_all, read
 from geoprune.pruning.rivals.routes import Route, trace
 from geoprune.pruning.rules import decided_ms
+from geoprune.pruning.terms import Drop
 
 
 class _Timetable(Record):
@@ -52,6 +53,9 @@ class Tshare(Rival):
     def on_move(self, vehicles: Ints) -> None:
         while not _pass_time(self._table, vehicles):
             self._make_room()
+
+    def why_dropped(self, request: Request, vehicle: int) -> Drop:
+        return Drop("not due in a nearby cell in time")
 
     @property
     def index_bytes(self) -> int:

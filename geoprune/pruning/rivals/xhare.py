@@ -24,6 +24,7 @@ from geoprune.pruning.rivals.lists import Lists, drop_lapsed, enrol, has_room, s
 from geoprune.pruning.rivals.regions import landmark_clusters, once_a_network
 from geoprune.pruning.rivals.rival import RegionSearch, Rival, begin, read
 from geoprune.pruning.rivals.routes import Route, trace
+from geoprune.pruning.terms import Drop
 
 _REACHED = rows_of(until_ms=np.int64, cluster=np.int32)
 
@@ -46,6 +47,8 @@ class _Register(Record):
 
 class Xhare(Rival):
     """Idle vehicles go through the same search as in GeoPrune."""
+
+    region_name = "cluster"
 
     def __init__(self, fleet: Fleet, bound_speed_kph: float) -> None:
         super().__init__(fleet, bound_speed_kph, landmark_clusters(fleet.times.network))
@@ -78,6 +81,13 @@ class Xhare(Rival):
     def on_move(self, vehicles: Ints) -> None:
         if _pass_time(self._register, vehicles):
             self._index.apply(self._changes)
+
+    def why_dropped(self, request: Request, vehicle: int) -> Drop | None:
+        if self.fleet.state.vehicles["event_ms"][vehicle] == NEVER_MS:
+            return None
+        # The join marks the vehicles that it found early enough in the pickup's cluster.
+        end = "drop-off" if self._search.seen[vehicle] == self._search.round else "pickup"
+        return Drop(f"not due in the {end}'s cluster in time")
 
     @property
     def index_writes(self) -> int:
