@@ -56,6 +56,8 @@ __all__ = [
 ]
 
 _HOMES = {
+    "auditing": ("Audit", "audit", "open_audit", "save_audit"),
+    "checking": ("Check", "check"),
     "city": ("City",),
     "data": ("Area", "ReadOptions", "load_city", "open_city", "read_city", "save_city"),
     "data.saved_run": ("open_run", "save_run"),
@@ -64,11 +66,14 @@ _HOMES = {
     "explanation.report": ("Report", "explain"),
     "fleet.fleet": ("Fleet",),
     "fleet.requests": ("Request",),
+    "picture.figure": ("Figure",),
+    "pruning.terms": ("Drop", "Shape"),
     "pruning.pruner": ("Pruner",),
     "results": ("FleetSizing", "Results", "RunDifference", "report", "save_results", "size"),
     "settings": ("Settings",),
     "simulation.dispatch": ("run",),
     "simulation.run": ("Run",),
+    "snapshots": ("Snapshot", "open_snapshot", "save_snapshot"),
 }
 
 if not TYPE_CHECKING:
