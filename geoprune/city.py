@@ -1,14 +1,20 @@
 """A city: streets, the trips asked of them, and an account of what reading them cost."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 from shapely.geometry.base import BaseGeometry
 
+from geoprune import wording
 from geoprune.errors import InputError
 from geoprune.network.graph import Network
 from geoprune.notes import Note
+
+if TYPE_CHECKING:
+    from networkx import MultiDiGraph
 
 NOT_REAL = "The network has no place on Earth: its longitudes and latitudes are only for drawing."
 """What every export of a local city says."""
@@ -20,7 +26,15 @@ def _nothing_dropped() -> pd.DataFrame:
     )
 
 
-@dataclass(frozen=True, eq=False)
+class District(NamedTuple):
+    """A name for the map, and where to write it."""
+
+    name: str
+    lon: float
+    lat: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class City:
     """Everything that a run needs besides its settings."""
 
@@ -52,11 +66,40 @@ class City:
     credit: str = ""
     """Sources and licences, short enough to print under a map."""
     notes: tuple[Note, ...] = ()
+    water: BaseGeometry | None = None
+    """Drawn over the land, as `parks` are."""
+    parks: BaseGeometry | None = None
+    districts: tuple[District, ...] = ()
+    links: pd.Series | None = None
+    """In a MATSim network, the id of each link's `to` node, by the link's id."""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """The fields of Settings that it was saved with. Flags and links outrank them."""
+
+    def __repr__(self) -> str:
+        parts = [
+            wording.count(len(self.network), "node"),
+            wording.count(len(self.network.source), "edge"),
+            wording.count(len(self.trips), "generated trip" if self.generated else "trip"),
+        ]
+        if self.fleet is not None:
+            parts.append(wording.count(len(self.fleet), "vehicle"))
+        return f"<City {self.name!r}: {', '.join(parts)}>"
 
     @property
     def is_local(self) -> bool:
         """Whether the city has no place on Earth: its longitudes and latitudes are not real."""
         return self.network.is_local
+
+    def to_graph(self) -> "MultiDiGraph":
+        """The streets as OSMnx has them: a NetworkX graph whose nodes are the city's own ids.
+
+        >>> from geoprune.data import load_city
+        >>> len(load_city("manhattan").to_graph())
+        4197
+        """
+        from geoprune.network.export import to_graph
+
+        return to_graph(self.network, self.name)
 
 
 def show_time(time_ms: float, *, dated: bool, timezone: str | None = None) -> str:

@@ -1,7 +1,6 @@
 """What the scripts that prepare the bundled cities share."""
 
 import io
-import re
 import subprocess
 import sys
 import tempfile
@@ -32,12 +31,9 @@ def simplify_land(outline: shapely.Geometry) -> shapely.Geometry:
 
 
 def write_sample(city: City, folder: Path) -> None:
-    """Save a bundled city. Its notes cite no files or rows, since users do not have those."""
-    notes = []
-    for note in city.notes:
-        message = re.sub(r" \(rows? [^()]*\)", "", re.sub(r"^\S+:", f"{city.name}:", note.message))
-        notes.append(replace(note, message=message, rows=()))
-        print(message)
+    """Save a bundled city. Its cleaning is printed for its README, and not shown to users."""
+    print(*(note.message for note in city.notes), sep="\n")
+    notes = [note for note in city.notes if note.code == "generated"]
     folder.mkdir(parents=True, exist_ok=True)
     save_city(replace(city, notes=tuple(notes)), folder / "city.zip")
     print(f"Saved {len(city.network):,} nodes and {len(city.trips):,} trips in {folder}.")

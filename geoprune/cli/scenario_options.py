@@ -2,8 +2,8 @@
 
 import functools
 import inspect
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,8 +12,10 @@ import typer
 from geoprune import wording
 from geoprune.city import City
 from geoprune.data import BUNDLED_CITIES, Area, ReadOptions, load_city, open_city, read_city
+from geoprune.data.city_file import is_saved_city, saved_settings
 from geoprune.data.matsim.plans import DEFAULT_MODES
 from geoprune.data.options import TIME_UNITS
+from geoprune.data.reader import for_other_trips
 from geoprune.errors import InputError
 from geoprune.notes import Note
 from geoprune.progress import Progress, silent
@@ -37,16 +39,21 @@ class ScenarioChoice:
     options: ReadOptions | None = None
     random_fleet: bool = False
     """Whether `--vehicles` was given, which outranks a saved city's own fleet."""
+    given: Mapping[str, Any] = field(default_factory=dict)
+    """The fields of `settings` that flags gave. The rest are a saved city's, or the defaults."""
 
     def load(self, progress: Progress = silent) -> City:
         """Read the city. Raises InputError if it cannot be used."""
+        streets = self.network or _named_city(self.city or "manhattan")
+        # A run takes its window from a whole city, so that the app can move that window later.
+        whole = isinstance(streets, City) and self.trips is None
         city = read_city(
-            self.network or _named_city(self.city or "manhattan"),
+            streets,
             self.trips,
             fleet=self.fleet,
             zones=self.zones,
-            start=self.settings.start,
-            requests=self.settings.requests,
+            start=None if whole else self.settings.start,
+            requests=None if whole else self.settings.requests,
             seed=self.settings.seed,
             capacity=self.settings.capacity,
             options=self.options,
@@ -61,7 +68,17 @@ class ScenarioChoice:
         if self.random_fleet:
             notes = tuple(note for note in city.notes if note.option != "--fleet")
             city = replace(city, fleet=None, notes=notes)
-        return city
+        return replace(city, notes=(*city.notes, *self._report_saved(city)))
+
+    def _report_saved(self, city: City) -> list[Note]:
+        """Name the settings that are neither the defaults nor the user's."""
+        taken = [
+            f"{name} {value}"
+            for name, value in city.settings.items()
+            if name not in self.given and value != getattr(_DEFAULT, name)
+        ]
+        message = f"{city.name} was saved with settings that flags outrank: {', '.join(taken)}."
+        return [Note("saved_settings", message)] if taken else []
 
 
 def with_scenario(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -88,9 +105,12 @@ def _report_parties(city: City) -> list[Note]:
     return [Note("parties", finding, int(count)).advising(advice, option="--party-sizes")]
 
 
+def _names_file(city: str) -> bool:
+    return city.lower() not in BUNDLED_CITIES and bool(Path(city).suffix or Path(city).exists())
+
+
 def _named_city(name: str) -> City:
-    is_file = name.lower() not in BUNDLED_CITIES and (Path(name).suffix or Path(name).exists())
-    return open_city(name) if is_file else load_city(name)
+    return open_city(name) if _names_file(name) else load_city(name)
 
 
 def _option(panel: str, metavar: str, text: str, default: object = None) -> Any:
@@ -99,7 +119,7 @@ def _option(panel: str, metavar: str, text: str, default: object = None) -> Any:
 
 
 def _switch(name: str, text: str, panel: str = _MODEL) -> Any:
-    return typer.Option(name, help=text, rich_help_panel=panel)
+    return typer.Option(name, help=text, rich_help_panel=panel, show_default=False)
 
 
 def _choose(
@@ -137,14 +157,15 @@ def _choose(
         ),
     ] = None,
     capacity: Annotated[
-        int, _option(_MODEL, "SEATS", "Seats in each vehicle.", _DEFAULT.capacity)
-    ] = _DEFAULT.capacity,
+        int | None, _option(_MODEL, "SEATS", "Seats in each vehicle.", _DEFAULT.capacity)
+    ] = None,
     max_wait: Annotated[
-        float, _option(_MODEL, "SECONDS", "The longest wait for a pickup.", _DEFAULT.max_wait_s)
-    ] = _DEFAULT.max_wait_s,
+        float | None,
+        _option(_MODEL, "SECONDS", "The longest wait for a pickup.", _DEFAULT.max_wait_s),
+    ] = None,
     detour: Annotated[
-        float, _option(_MODEL, "RATIO", "Extra time, over the direct trip.", _DEFAULT.detour)
-    ] = _DEFAULT.detour,
+        float | None, _option(_MODEL, "RATIO", "Extra time, over the direct trip.", _DEFAULT.detour)
+    ] = None,
     speed: Annotated[
         float | None, _option(_MODEL, "KMH", "One speed on every road.", _DEFAULT.speed_kph)
     ] = None,
@@ -162,23 +183,31 @@ def _choose(
     rate: Annotated[
         float | None, _option(_MODEL, "R", "Replay R trips a second; 0 keeps their own times.")
     ] = None,
-    party_sizes: Annotated[bool, _switch("--party-sizes", "Use the passenger counts.")] = False,
-    seed: Annotated[int, _option(_MODEL, "N", "For everything random.", 0)] = 0,
+    party_sizes: Annotated[
+        bool | None, _switch("--party-sizes/--no-party-sizes", "Use the passenger counts.")
+    ] = None,
+    seed: Annotated[int | None, _option(_MODEL, "N", "For everything random.", 0)] = None,
     stop_time: Annotated[
-        float, _option(_SERVICE, "SECONDS", "How long a vehicle stands at each halt.", 0)
-    ] = 0.0,
+        float | None, _option(_SERVICE, "SECONDS", "How long a vehicle stands at each halt.", 0)
+    ] = None,
     strict_detour: Annotated[
-        bool, _switch("--strict-detour", "Limit each ride from its pickup, too.", _SERVICE)
-    ] = False,
+        bool | None,
+        _switch(
+            "--strict-detour/--no-strict-detour", "Limit each ride from its pickup, too.", _SERVICE
+        ),
+    ] = None,
     rebalance: Annotated[
-        float, _option(_SERVICE, "SECONDS", "Send idle vehicles to unserved demand.", "never")
-    ] = 0.0,
+        float | None,
+        _option(_SERVICE, "SECONDS", "Send idle vehicles to unserved demand.", "never"),
+    ] = None,
     objective: Annotated[
-        str, _option(_SERVICE, "NAME", f"{', '.join(OBJECTIVES)}, or module:function.", "driving")
-    ] = "driving",
+        str | None,
+        _option(_SERVICE, "NAME", f"{', '.join(OBJECTIVES)}, or module:function.", "driving"),
+    ] = None,
     batch: Annotated[
-        float, _option(_SERVICE, "SECONDS", "Gather requests, and assign them together.", "none")
-    ] = 0.0,
+        float | None,
+        _option(_SERVICE, "SECONDS", "Gather requests, and assign them together.", "none"),
+    ] = None,
     column: Annotated[
         list[str] | None,
         _option(_READING, "ROLE=NAME", "Name a column, such as time=when. Repeat as needed."),
@@ -245,6 +274,8 @@ def _choose(
     _at_most_one(city=city, network=network, place=place, bbox=bbox)
     _at_most_one(vehicles=vehicles, fleet=fleet)
     _at_most_one(speed=speed, road_speeds=road_speeds or None)
+    if network is not None and is_saved_city(network.expanduser()):
+        city, network = str(network.expanduser().resolve()), None
     streets: Path | Area | None = network
     if place is not None:
         streets = Area(place=place)
@@ -252,25 +283,29 @@ def _choose(
         streets = Area.from_box(bbox)
     if trips is not None and (city, streets) == (None, None):
         raise InputError("--trips needs streets to drive on. Give --network or --city too.")
-    settings = Settings(
-        vehicles=_DEFAULT.vehicles if vehicles is None else vehicles,
-        capacity=capacity,
-        max_wait_s=max_wait,
-        detour=detour,
-        speed_kph=_DEFAULT.speed_kph if speed is None else speed,
-        road_speeds=road_speeds,
-        bound_speed_kph=bound_speed,
-        start=start,
-        requests=requests,
-        rate=rate,
-        party_sizes=party_sizes,
-        seed=seed,
-        stop_time_s=stop_time,
-        strict_detour=strict_detour,
-        rebalance_s=rebalance,
-        objective=load_objective(objective),
-        batch_s=batch,
-    )
+    flags = {
+        "vehicles": vehicles,
+        "capacity": capacity,
+        "max_wait_s": max_wait,
+        "detour": detour,
+        "speed_kph": speed,
+        "road_speeds": road_speeds if road_speeds or speed is not None else None,
+        "bound_speed_kph": bound_speed,
+        "start": start,
+        "requests": requests,
+        "rate": rate,
+        "party_sizes": party_sizes,
+        "seed": seed,
+        "stop_time_s": stop_time,
+        "strict_detour": strict_detour,
+        "rebalance_s": rebalance,
+        "objective": None if objective is None else load_objective(objective),
+        "batch_s": batch,
+    }
+    given = {name: value for name, value in flags.items() if value is not None}
+    saved = saved_settings(city) if city is not None and _names_file(city) else {}
+    if trips is not None:
+        saved = for_other_trips(saved)
     options = ReadOptions(
         columns=_columns(column or []),
         crs=crs,
@@ -290,7 +325,8 @@ def _choose(
         mode=mode,
     )
     return ScenarioChoice(
-        settings=settings,
+        settings=Settings(**saved | given),
+        given=given,
         city=city,
         network=streets,
         trips=trips,

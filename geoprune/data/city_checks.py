@@ -1,6 +1,7 @@
 """What must hold of a City that comes from outside, since compiled code checks no bounds."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,10 @@ import shapely
 
 from geoprune import limits
 from geoprune.city import City
+from geoprune.errors import InputError
 from geoprune.network.build import label_parts
 from geoprune.network.graph import Network
+from geoprune.settings import Settings
 
 LATEST_MS = 250_000_000_000_000
 TRIP_LIMITS = {
@@ -42,6 +45,24 @@ def check_city(city: City) -> None:
     _require(city.rate is None or 0 <= city.rate <= 1_000_000, "its replay settings")
     if city.timezone is not None:
         _require(is_timezone(city.timezone), "its time settings")
+    _check_scenery(city)
+    if (links := city.links) is not None:
+        _require(_are_ids(links.index) and pd.api.types.is_string_dtype(links), "its links")
+    check_settings(city.settings)
+
+
+def check_settings(settings: Mapping[str, Any]) -> None:
+    """Raise ValueError unless a city's `settings` are fields of Settings that need no code.
+
+    >>> check_settings({"vehicles": 400})
+    """
+    try:
+        start = Settings(**settings).start
+    except (InputError, TypeError) as error:
+        raise ValueError(f"its settings are not valid: {str(error).rstrip('.')}") from error
+    switches = [settings.get(name, False) for name in ("road_speeds", "party_sizes")]
+    _require(isinstance(start, str | int | float | None), "its settings")
+    _require(all(switch in (True, False) for switch in switches), "its settings")
 
 
 def is_timezone(name: str) -> bool:
@@ -72,13 +93,22 @@ def _check_network(network: Network) -> None:
     _require(_real(network.length_m, 0, 1e8), "its lengths")
     if network.speed_kph is not None:
         _require(_real(network.speed_kph, 0.1, limits.MAX_SPEED_KPH), "its speeds")
-    if network.names is not None:
-        _require(all(isinstance(name, str) for name in network.names), "its street names")
+    for words in (network.names, network.road_classes, network.edge_ids):
+        are_text = words is None or all(isinstance(word, str) for word in words)
+        _require(are_text, "its street names, classes or link ids")
     if network.shapes is not None:
         lines = shapely.get_num_points(network.shapes) >= 2
         _require((lines | shapely.is_missing(network.shapes)).all(), "its street shapes")
     if label_parts(len(ids), network.source, network.target).any():
         raise ValueError("its streets are not all connected")
+
+
+def _check_scenery(city: City) -> None:
+    for area in (city.water, city.parks):
+        is_area = area is None or area.geom_type in ("Polygon", "MultiPolygon")
+        _require(is_area and np.isfinite(shapely.get_coordinates(area)).all(), "its areas")
+    for name, lon, lat in city.districts:
+        _require(isinstance(name, str) and abs(lon) <= 180 and abs(lat) <= 90, "its districts")
 
 
 def _check_trips(trips: pd.DataFrame, last_node: int) -> None:
@@ -100,7 +130,7 @@ def _require(holds: object, what: str) -> None:
         raise ValueError(f"{what} are not valid")
 
 
-def _are_ids(ids: pd.Series) -> bool:
+def _are_ids(ids: pd.Series | pd.Index) -> bool:
     typed = ids.dtype == np.int64 or pd.api.types.is_string_dtype(ids)
     return bool(typed and ids.is_unique and not ids.hasnans)
 

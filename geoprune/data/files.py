@@ -14,6 +14,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple
 
+import pyarrow as pa
+
 from geoprune import limits
 from geoprune.errors import InputError
 
@@ -23,6 +25,8 @@ _SIGNATURES = {
     b"\x1f\x8b": "gzip",
     b"BZh9": "bzip2",
     b"\xfd7zXZ": "xz",
+    b"\x28\xb5\x2f\xfd": "Zstandard",
+    b"\x50\x2a\x4d\x18": "Zstandard",  # The frame that pzstd puts first.
     b"PAR1": "parquet",
     b"SQLite format 3": "geopackage",
     b"\xd0\xcf\x11\xe0": "old Excel",
@@ -31,7 +35,12 @@ _SIGNATURES = {
     b"\x89PNG": "image",
     b"\xff\xd8\xff": "image",
 }
-PACKED: dict[str, Any] = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}
+PACKED: dict[str, Any] = {
+    "gzip": gzip.open,
+    "bzip2": bz2.open,
+    "xz": lzma.open,
+    "Zstandard": lambda stream: pa.CompressedInputStream(stream, "zstd"),
+}
 _HEAD_BYTES = 1 << 16
 _XML_ROOTS = {
     b"network": "MATSim network",
@@ -39,6 +48,8 @@ _XML_ROOTS = {
     b"plans": "MATSim plans",
     b"vehicles": "DVRP vehicles",
     b"vehicleDefinitions": "MATSim vehicle types",
+    b"facilities": "MATSim facilities",
+    b"events": "MATSim events",
     b"config": "MATSim configuration",
     b"net": "SUMO network",
     b"routes": "SUMO routes",
@@ -49,6 +60,8 @@ _IN_WORDS = {
     "DVRP vehicles": "a MATSim fleet",
     "MATSim vehicle types": "MATSim's vehicle types, and not a DVRP fleet with start links",
     "MATSim configuration": "a configuration, such as MATSim's (give the files that it names)",
+    "MATSim facilities": "a MATSim scenario's facilities",
+    "MATSim events": "the events of a MATSim run, which geoprune audit reads",
     "SUMO network": "a SUMO network",
     "Overpass JSON": "an answer from Overpass",
     "shapefile": "a shapefile",

@@ -1,10 +1,12 @@
 """Make a City from a user's network, trips, zones and fleet."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from geoprune import wording
 from geoprune.city import City, parse_start
 from geoprune.data.city_file import is_saved_city, open_city
 from geoprune.data.files import File, files_by_kind, zip_members
@@ -17,7 +19,7 @@ from geoprune.data.networks.edge_columns import EDGES
 from geoprune.data.networks.node_edge_tables import NODES
 from geoprune.data.options import ReadOptions
 from geoprune.data.places import Places
-from geoprune.data.streets import OSM_CREDIT, StreetData
+from geoprune.data.streets import StreetData
 from geoprune.data.tables import Layout, Table, open_table
 from geoprune.data.trips.generate import DEFAULT_TRIPS, generate_trips
 from geoprune.data.trips.layout import TRIPS, TRIPS_WITH_ZONES
@@ -27,6 +29,7 @@ from geoprune.errors import InputError
 from geoprune.notes import Note
 from geoprune.progress import Progress, silent
 from geoprune.settings import Settings
+from geoprune.simulation.scenario import first_trip
 
 FilePath = str | os.PathLike[str]
 
@@ -87,9 +90,9 @@ def read_city(
         table = _open(trips_file, TRIPS if areas is None else TRIPS_WITH_ZONES, streets, options)
         city = read_trips(table, streets, places, areas, window, progress)
         if isinstance(network, City):
-            city = replace(city, land=network.land, fleet=network.fleet)
+            city = replace(city, fleet=network.fleet, settings=for_other_trips(network.settings))
     elif isinstance(network, City):
-        city = network
+        city = _in_window(network, window)
     else:
         city = _with_generated_trips(streets, window)
     if fleet_file is not None:
@@ -99,6 +102,36 @@ def read_city(
     if found or found_fleet:
         city = replace(city, notes=(*found, *found_fleet, *city.notes))
     return city if name is None else replace(city, name=name)
+
+
+def for_other_trips(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """A city's `settings`, less those that were about its own trips.
+
+    >>> for_other_trips({"vehicles": 400, "start": "08:00"})
+    {'vehicles': 400}
+    """
+    return {k: v for k, v in settings.items() if k not in ("start", "requests", "rate")}
+
+
+def _in_window(city: City, window: Settings) -> City:
+    """The city with those of its own trips that lie in the `window`."""
+    if window.start is None and window.requests is None:
+        return city
+    first, start_ms = first_trip(city, window)
+    trips = city.trips.iloc[first:].iloc[: window.requests].reset_index(drop=True)
+    dropped = city.dropped
+    if window.start is not None:
+        dropped = dropped[dropped["time_ms"] >= start_ms]
+    if len(trips) == window.requests:
+        dropped = dropped[dropped["time_ms"] <= trips["time_ms"].iloc[-1]]
+    kept = f"Kept the time window: {len(trips):,} of {wording.count(len(city.trips), 'trip')}."
+    return replace(
+        city,
+        trips=trips,
+        dropped=dropped.reset_index(drop=True),
+        settings={k: v for k, v in city.settings.items() if k not in ("start", "requests")},
+        notes=(*city.notes, Note("window", kept, len(trips))),
+    )
 
 
 def _check_choices(options: ReadOptions, trips: FilePath | None, zones: FilePath | None) -> None:
@@ -139,8 +172,7 @@ def _streets_of(network: Any, options: ReadOptions, progress: Progress) -> Stree
     if isinstance(network, StreetData):
         return network
     if isinstance(network, City):
-        credit = OSM_CREDIT if "OpenStreetMap" in network.credit else ""
-        return StreetData(network.network, name=network.name, credit=credit)
+        return StreetData.of_city(network)
     return read_streets(network, options, progress)
 
 

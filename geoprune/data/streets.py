@@ -1,6 +1,6 @@
 """A network as it was read: what the trips and the fleet are then placed on."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -35,6 +35,15 @@ class StreetData:
     """In a MATSim network, the id of each link's `to` node, by the link's id."""
     folder: Path | None = None
     """The folder or zip of a MATSim scenario, which may also hold plans and vehicles."""
+    scenery: Mapping[str, Any] = field(default_factory=dict)
+    """The fields of a City that are only drawn, such as `water`."""
+
+    @classmethod
+    def of_city(cls, city: City) -> "StreetData":
+        """A `city`'s streets, for other trips."""
+        credit = OSM_CREDIT if "OpenStreetMap" in city.credit else ""
+        scenery = {name: getattr(city, name) for name in ("land", "water", "parks", "districts")}
+        return cls(city.network, credit=credit, name=city.name, links=city.links, scenery=scenery)
 
     @classmethod
     def build(
@@ -78,4 +87,5 @@ class StreetData:
     def with_trips(self, trips: pd.DataFrame, notes: Iterable[Note], **details: Any) -> City:
         """The City of these streets and trips. `details` are more of its fields."""
         notes = (*self.notes, *notes)
-        return City(self.name, self.network, trips, credit=self.credit, notes=notes, **details)
+        details = {"credit": self.credit, "links": self.links, **self.scenery, **details}
+        return City(self.name, self.network, trips, notes=notes, **details)

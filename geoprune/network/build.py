@@ -57,9 +57,9 @@ def build_network(
 
     `nodes` has `id, lon, lat`. `edges` has `source, target` (ids), a row a direction, and
     optionally `length_m`, `speed_kph` (NaN where unknown), `road_class` (whose usual speed fills
-    a gap), `name` and `shape`. Either may have `row`, which messages cite with `nodes_file` or
-    `edges_file`. `plane` is the `local_plane` of a network with no place on Earth.
-    Raises InputError if no two nodes can reach each other.
+    a gap), `name`, `edge_id` and `shape`. Either may have `row`, which messages cite with
+    `nodes_file` or `edges_file`. `plane` is the `local_plane` of a network with no place on
+    Earth. Raises InputError if no two nodes can reach each other.
 
     >>> nodes = pd.DataFrame({"id": [1, 2, 3], "lon": [4.35, 4.36, 4.37], "lat": 52.0})
     >>> network, notes = build_network(nodes, pd.DataFrame({"source": [1, 2], "target": [2, 1]}))
@@ -89,7 +89,9 @@ def build_network(
         network,
         length_m=_lengths(edges, network, on_edges),
         speed_kph=_speeds(edges, on_edges),
-        names=as_text(edges["name"]).to_numpy(dtype=object) if "name" in edges else None,
+        names=_words(edges, "name"),
+        road_classes=_words(edges, "road_class"),
+        edge_ids=_words(edges, "edge_id"),
     )
     return network, (*on_nodes.notes, *on_edges.notes)
 
@@ -102,6 +104,10 @@ def label_parts(count: int, source: np.ndarray, target: np.ndarray) -> np.ndarra
     """
     links = coo_array((np.ones(len(source), bool), (source, target)), shape=(count, count))
     return connected_components(links, connection="strong")[1]
+
+
+def _words(edges: pd.DataFrame, column: str) -> np.ndarray | None:
+    return as_text(edges[column]).to_numpy(dtype=object) if column in edges else None
 
 
 def _sorted_nodes(nodes: pd.DataFrame, report: _TableNotes) -> pd.DataFrame:

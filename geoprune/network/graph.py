@@ -50,6 +50,10 @@ class Network:
     """Each edge's street name, "" where it has none."""
     shapes: NDArray[np.object_] | None = None
     """Each edge's lon/lat LineString from source to target, None where it is straight."""
+    road_classes: NDArray[np.object_] | None = None
+    """Each edge's class in the input's words, such as "primary"; "" where it has none."""
+    edge_ids: NDArray[np.object_] | None = None
+    """In a MATSim network, each edge's link id."""
 
     def __len__(self) -> int:
         return len(self.node_ids)

@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 
 from geoprune.data import load_city, open_city, read_city, save_city
-from geoprune.errors import SavedFileError
-from tests.data.town import FORMAT_1, ends, ms, roads, write
+from geoprune.errors import InputError, SavedFileError
+from geoprune.settings import Settings
+from tests.data.town import BY_NODE, FORMAT_1, FORMAT_2, ends, ms, roads, write
 
 
 def saved(city):
@@ -30,12 +31,68 @@ def test_a_city_of_format_1_still_opens():
     assert city.dropped["reason"].tolist() == ["same_node"]
     assert (city.name, city.timezone, city.rate) == ("Three corners", "Europe/Amsterdam", 0.5)
     assert city.land.bounds == (4.34, 52.0, 4.36, 52.02)
+    assert (city.settings, city.water, city.districts, city.links) == ({}, None, (), None)
+
+
+def test_a_city_of_format_2_still_opens():
+    city = open_city(FORMAT_2)
+    assert ends(city) == [("007", "B"), ("B", "A12")]
+    assert city.network.road_classes.tolist() == ["primary", "", "residential"]
+    assert city.network.edge_ids.tolist() == ["1", "2", "2r"]
+    assert city.links.to_dict() == {"1": "A12", "2": "B", "2r": "007"}
+    assert (city.water.bounds[2], city.parks.bounds[2]) == (4.345, 4.355)
+    assert city.districts == (("Oude Wijk", 4.352, 52.012),)
+    assert city.notes[0].option == "--timezone"
+    assert Settings.from_dict(city.settings) == Settings(
+        vehicles=7,
+        max_wait_s=600,
+        road_speeds=True,
+        strict_detour=True,
+        start="2020-06-01 08:01",
+        objective="wait",
+    )
+    assert repr(city) == "<City 'Three corners': 3 nodes, 3 edges, 2 trips, 1 vehicle>"
+
+
+def test_other_trips_keep_a_citys_look_and_all_settings_but_its_window(tmp_path):
+    city = read_city(FORMAT_2, write(tmp_path / "trips.csv", BY_NODE + "0,B,007\n"))
+    assert (city.settings["vehicles"], "start" in city.settings) == (7, False)
+    assert (city.districts[0].name, city.water.bounds[2], len(city.links)) == (
+        "Oude Wijk",
+        4.345,
+        3,
+    )
+
+
+def test_a_function_is_never_saved_among_the_settings():
+    settings = Settings(vehicles=np.int64(9), objective=lambda before, after: 0)
+    save_city(open_city(FORMAT_1), file := io.BytesIO(), settings=settings)
+    assert Settings.from_dict(open_city(file).settings) == Settings(vehicles=9)
+
+
+@pytest.mark.parametrize(
+    "settings", [{"vehicles": 0}, {"objective": "os:system"}, {"colour": 1}, {"road_speeds": "no"}]
+)
+def test_saved_settings_are_checked(settings):
+    with pytest.raises(SavedFileError, match="its settings are not valid"):
+        open_city(io.BytesIO(saved(dataclasses.replace(open_city(FORMAT_1), settings=settings))))
+
+
+def test_the_time_window_applies_to_a_citys_own_trips():
+    whole = load_city()
+    assert read_city(whole) is whole
+    city = read_city(whole, start="2014-12-21 18:00", requests=50)
+    later = whole.trips[whole.trips["time_ms"] >= ms("2014-12-21 18:00")]
+    assert city.trips.equals(later.head(50).reset_index(drop=True))
+    assert city.dropped["time_ms"].between(ms("2014-12-21 18:00"), ms("2014-12-21 18:10")).all()
+    with pytest.raises(InputError, match="misses the usable trips"):
+        read_city(whole, start="2015-01-01")
 
 
 @pytest.mark.parametrize("source", ["fixture", "plain", "manhattan"])
 def test_saving_loses_nothing(source, town):
     city = {
-        "fixture": lambda: open_city(FORMAT_1),
+        "fixture": lambda: open_city(FORMAT_2),
         "plain": lambda: read_city(town),
         "manhattan": load_city,
     }[source]()
@@ -45,6 +102,8 @@ def test_saving_loses_nothing(source, town):
             before, after = getattr(whole, field.name), getattr(copy, field.name)
             if isinstance(before, pd.DataFrame):
                 pd.testing.assert_frame_equal(before, after, check_exact=True)
+            elif isinstance(before, pd.Series):
+                assert before.to_dict() == after.to_dict()
             elif isinstance(before, np.ndarray):
                 assert (before.dtype, before.tolist()) == (after.dtype, after.tolist())
             elif field.name != "network":
@@ -68,9 +127,9 @@ def test_a_failed_save_leaves_the_earlier_file_whole(tmp_path, monkeypatch):
 
 def test_a_newer_format_is_refused_by_name(tmp_path):
     with zipfile.ZipFile(tmp_path / "new.zip", "w") as archive:
-        archive.writestr("city.json", json.dumps({"format_version": 2}))
+        archive.writestr("city.json", json.dumps({"format_version": 3}))
     with pytest.raises(
-        SavedFileError, match=r"new.zip is a saved city of format 2, which is newer"
+        SavedFileError, match=r"new.zip is a saved city of format 3, which is newer"
     ):
         open_city(tmp_path / "new.zip")
 

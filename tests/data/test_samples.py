@@ -3,10 +3,12 @@ import sys
 
 import numpy as np
 import pytest
+import shapely
 
 from geoprune.data import BUNDLED_CITIES, load_city, read_city
 from geoprune.data.trips.generate import generate_trips
 from geoprune.errors import InputError
+from geoprune.network.streets import corner_name, road_ranks
 from geoprune.paths import SAMPLE_DATA
 from tests.data.town import ms, note, roads
 
@@ -16,7 +18,16 @@ def test_manhattan_is_a_real_day_replayed_at_two_a_second():
     assert (len(city.network), len(city.trips) + len(city.dropped)) == (4197, 19_979)
     assert (city.rate, city.generated, city.trips["time_ms"][0]) == (2, False, ms("2014-12-21"))
     assert city.network.speed_kph.max() == 80.5
-    assert "251 km/h" in note(city, "implausible_speed").message
+    assert (city.notes, city.network.names) == ((), None)
+
+
+def test_manhattan_has_its_districts_its_park_and_water_around_it():
+    city = load_city()
+    places = {name: shapely.Point(lon, lat) for name, lon, lat in city.districts}
+    assert len(places) == 13 and all(map(city.land.contains, places.values()))
+    assert [name for name in places if city.parks.contains(places[name])] == ["Central Park"]
+    assert city.water.contains(shapely.Point(-74.016, 40.73))
+    assert not city.water.overlaps(city.land)
 
 
 def test_coquimbo_is_southern_with_one_way_streets_and_labelled_demand():
@@ -25,6 +36,23 @@ def test_coquimbo_is_southern_with_one_way_streets_and_labelled_demand():
     edges = roads(city.network)
     assert sum((b, a) not in edges for a, b in edges) > 5000
     assert "generated" in city.credit
+    assert [note.code for note in city.notes] == ["generated"]
+
+
+def test_roads_are_ranked_by_class_or_else_by_speed():
+    network = load_city("coquimbo").network
+    ranks = dict(zip(network.road_classes, road_ranks(network), strict=True))
+    assert (ranks["motorway"], ranks["primary"], ranks["residential"]) == (2, 1, 0)
+    network = load_city().network
+    ranks = dict(zip(network.speed_kph, road_ranks(network), strict=True))
+    assert (ranks[80.5], ranks[48.3], ranks[40.2]) == (2, 1, 0)
+
+
+def test_a_corner_is_named_by_its_streets(read_edges):
+    rows = "10,11,Mill Lane\n11,10,Mill Lane\n11,15,Bridge\n15,11,\n15,14,\n14,15,\n"
+    network = read_edges("source,target,name\n" + rows).network
+    names = [corner_name(network, node) for node in range(4)]
+    assert names == ["Mill Lane", "Bridge & Mill Lane", None, "Bridge"]
 
 
 def test_the_samples_are_small_and_keep_their_licences():

@@ -7,7 +7,7 @@ from geoprune.cli.scenario_options import ScenarioChoice, with_scenario
 from geoprune.data import Area, save_city
 from geoprune.errors import InputError
 from geoprune.settings import Settings
-from tests.data.town import FORMAT_1, ends, ms, write
+from tests.data.town import FORMAT_1, FORMAT_2, ends, ms, note, write
 
 
 def choose(line):
@@ -91,3 +91,18 @@ def test_passenger_counts_that_are_not_used_are_named(town, tmp_path):
         ("--party-sizes", 1)
     ]
     assert not choose(f"{line} --party-sizes").load().notes
+
+
+def test_a_saved_citys_settings_come_back_under_the_flags():
+    choice = choose(f"--city {FORMAT_2} --max-wait 240 --speed 30 --no-strict-detour")
+    assert choice.settings == Settings(
+        vehicles=7, speed_kph=30, start="2020-06-01 08:01", objective="wait"
+    )
+    assert set(choice.given) == {"max_wait_s", "speed_kph", "road_speeds", "strict_detour"}
+    city = choice.load()
+    assert note(city, "saved_settings").message.endswith(
+        "vehicles 7, start 2020-06-01 08:01, objective wait."
+    )
+    assert len(city.trips) == 2
+    assert choose(f"--network {FORMAT_2}").settings.max_wait_s == 600
+    assert choose(f"--city {FORMAT_2} --trips other.csv").settings.start is None

@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 FORMAT_1 = Path(__file__).parents[1] / "fixtures/city-format-1.zip"
+FORMAT_2 = FORMAT_1.with_stem("city-format-2")
 
 CORNERS = {
     10 + i: (round(4.35 + 0.004 * (i % 4), 4), round(52.01 + 0.003 * (i // 4), 4))

@@ -64,6 +64,7 @@ def read_matsim_network(file: File, options: ReadOptions, progress: Progress) ->
         length_m=check.metres(roads["length_m"].to_numpy(), "m", refuse=False),
         speed_kph=check.kph(_numbers(roads["freespeed"]), "m/s"),
     )
+    roads["edge_id"] = roads["id"]
     if (roads["type"] != "").any():
         roads["road_class"] = roads["type"]
     if document.names:

@@ -59,7 +59,10 @@ _PARTS = {
 }
 """What each file may be called, the better names first."""
 _NEEDED = ("nodes", "edges")
-_SUFFIXES = ("csv", "tsv", "txt", "gz", "zip", "bz2", "xz", "parquet", "xlsx", "xls", "info")
+_SUFFIXES = (
+    *("csv", "tsv", "txt", "parquet", "xlsx", "xls", "info"),
+    *("gz", "zip", "bz2", "xz", "zst"),
+)
 
 
 def find_network_files(path: Path) -> dict[str, File]:
