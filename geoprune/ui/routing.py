@@ -18,11 +18,14 @@ from starlette.responses import JSONResponse, Response
 from geoprune.errors import InputError
 from geoprune.ui.cookie import COOKIE, browser_secret
 from geoprune.ui.state import sources, url
+from geoprune.ui.state.kept import KEPT
+from geoprune.ui.state.parameters import Parameter
 from geoprune.ui.state.runs import LiveRun
 from geoprune.ui.state.uploads import UPLOADS, Upload
 from geoprune.ui.state.visit import Visit
 
 _Handler = TypeVar("_Handler", bound=Callable[["Query"], Any])
+_Value = TypeVar("_Value")
 _PACKAGES = {file.parent.name for file in Path(__file__).parent.glob("*/routes.py")}
 _REQUIRED: Any = object()
 _WORTH_COMPRESSING = 500
@@ -58,6 +61,13 @@ class Query:
     @cached_property
     def live(self) -> LiveRun:
         return self.visit.live_run()
+
+    def get(self, parameter: Parameter[_Value]) -> _Value:
+        return parameter.read(self.params)
+
+    def kept(self, name: str, make: Callable[[], _Value]) -> _Value:
+        """What `address.kept` gives this browser's pages. With no cookie, a new one each time."""
+        return make() if self.browser is None else KEPT.get(self.browser, name, make)
 
     def text(self, name: str, *, default: Any = _REQUIRED) -> str:
         return self._parsed(name, str, "text", default)
@@ -110,7 +120,7 @@ class Query:
         return UPLOADS.renew(upload)
 
 
-def route(*arguments: str) -> Callable[[_Handler], _Handler]:
+def route(*arguments: str | Parameter[Any]) -> Callable[[_Handler], _Handler]:
     """Serve a function of a Query, which takes these arguments beside the link's parameters.
 
     It runs on a worker thread, and returns bytes, a dict or list (sent as JSON), or a Response.
@@ -118,7 +128,8 @@ def route(*arguments: str) -> Callable[[_Handler], _Handler]:
 
     def register(handler: _Handler) -> _Handler:
         package, name = handler.__module__.split(".")[-2], handler.__name__.replace("_", "-")
-        _handlers[package, name] = handler, frozenset({*arguments, *url.NAMES, "token"})
+        names = (one if isinstance(one, str) else one.name for one in arguments)
+        _handlers[package, name] = handler, frozenset({*names, *url.NAMES, "token"})
         return handler
 
     return register

@@ -130,6 +130,7 @@ async def _tidy() -> None:
     while True:
         await asyncio.sleep(_TIDY_EVERY_S)
         imported("state.uploads").UPLOADS.tidy()
+        imported("state.kept").KEPT.tidy()
 
 
 def _base_path() -> str:

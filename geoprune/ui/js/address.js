@@ -10,6 +10,8 @@ let waiting = {};
 let timer = 0;
 let isAhead = false;
 let isTelling = false;
+/** @type {(aside?: URLSearchParams) => void} */
+let beforeLeaving = () => {};
 
 /**
  * Relative to the page, so it is right behind a proxy and under a base path.
@@ -44,11 +46,22 @@ export function tellStreamlit() {
   isTelling = false;
 }
 
-/** Go to another page or view of the app, with no reload. @param {string | URL} link */
-export function openLink(link) {
+/**
+ * Go to another page or view of the app, with no reload.
+ * @param {string | URL} link
+ * @param {{aside?: URLSearchParams, replace?: boolean}} [how] `aside` is its parameters, if it is
+ *   only a look at another run. With `replace`, Back does not return to the present view
+ */
+export function openLink(link, { aside, replace = false } = {}) {
   flush();
-  history.pushState({}, "", link);
+  beforeLeaving(aside);
+  history[replace ? "replaceState" : "pushState"]({}, "", link);
   dispatchEvent(new PopStateEvent("popstate"));
+}
+
+/** @param {typeof beforeLeaving} listener called while the address is still the page's own */
+export function onLeaving(listener) {
+  beforeLeaving = listener;
 }
 
 /** The address's parameters, with those that wait to be written. */
@@ -115,7 +128,10 @@ function leaveMap(/** @type {Event} */ { target }) {
 
 addEventListener("pointerdown", leaveMap, true);
 addEventListener("focusin", leaveMap, true);
-addEventListener("pagehide", () => flush());
+addEventListener("pagehide", () => {
+  flush();
+  beforeLeaving();
+});
 addEventListener("popstate", () => {
   forget();
   isAhead = false;

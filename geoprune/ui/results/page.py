@@ -8,7 +8,7 @@ import streamlit as st
 from geoprune import wording
 from geoprune.results import Results, summary
 from geoprune.results.figures import FIGURES, HEADLINES
-from geoprune.ui.browser import mount, static_text
+from geoprune.ui.browser import static_text
 from geoprune.ui.results.change import change_view
 from geoprune.ui.results.downloads import downloads
 from geoprune.ui.results.fleet_size import fleet_size_view
@@ -19,8 +19,10 @@ from geoprune.ui.results.when import when_view
 from geoprune.ui.results.where import where_view
 from geoprune.ui.settings_bar import settings_bar
 from geoprune.ui.shell import guarded
+from geoprune.ui.state.address import bound, chosen
+from geoprune.ui.state.parameters import choice
 from geoprune.ui.state.runs import LiveRun
-from geoprune.ui.state.session import choice_in_address, current_visit, showing
+from geoprune.ui.state.session import current_visit
 from geoprune.ui.text import progress_bar, say
 
 VIEWS: dict[str, tuple[str, Callable[..., None]]] = {
@@ -33,6 +35,7 @@ VIEWS: dict[str, tuple[str, Callable[..., None]]] = {
     "change": ("Before and after", change_view),
     "size": ("Fleet size", fleet_size_view),
 }
+_VIEW = choice("view", VIEWS)
 _WITHOUT_SPAN = "change", "size"
 _OF_FINISHED_RUNS = "pruning", *_WITHOUT_SPAN
 """These show progress of their own, which a timer would interrupt."""
@@ -41,8 +44,6 @@ _REFRESH_S = 2
 
 def results_page() -> None:
     st.html(f"<style>{static_text('results/results.css')}</style>")
-    with st.container(key="unseen_results"):
-        mount("results/links.js", key="results_links")
     live = settings_bar(show_progress=False)
     st.session_state["results_fills_in"] = fills_in = _fills_in(live)
     st.session_state["results_is_laid_out"] = False
@@ -64,7 +65,7 @@ def _body() -> None:
         headline = st.container()
         controls = st.container(horizontal=True, vertical_alignment="center")
         with controls:
-            _choose_view(view)
+            _choose_view()
         with st.container(), progress_bar() as progress:
             if view in _OF_FINISHED_RUNS or not (state["results_fills_in"] or live.fault):
                 live.whole(progress)
@@ -97,18 +98,17 @@ def _span_button(results: Results) -> None:
 
 
 def _view() -> str:
-    return choice_in_address("view", VIEWS, "when")
+    return chosen(_VIEW)
 
 
-def _choose_view(view: str) -> None:
+def _choose_view() -> None:
     st.segmented_control(
         "Question",
         VIEWS,
         format_func=lambda name: VIEWS[name][0],
         required=True,
         label_visibility="collapsed",
-        key=showing("results_view", view),
-        on_change=lambda: st.query_params.update(view=st.session_state["results_view"]),
+        **bound(_VIEW),
     )
 
 

@@ -15,7 +15,6 @@ from geoprune.explanation.unserved import CAUSE_TITLES
 from geoprune.picture.palette import Colour
 from geoprune.results import Results
 from geoprune.results.charts import PICK
-from geoprune.ui.browser import mount
 from geoprune.ui.state import url
 from geoprune.ui.state.session import current_visit
 from geoprune.ui.state.visit import Visit
@@ -32,12 +31,6 @@ def link(text: object, page: str, visit: Visit, **others: str) -> Markup:
     """It opens with no reload, or in a new tab like any other."""
     address = escape(url.link(page, visit, **others))
     return Markup(f'<a href="{address}" data-in-app>{escape(str(text))}</a>')
-
-
-def open_link(page: str, visit: Visit) -> None:
-    """Have the browser follow a link. Unlike after `st.switch_page`, Back returns to this view."""
-    with st.container(key="unseen_link"):
-        mount("results/links.js", key="results_link", data=url.link(page, visit))
 
 
 def rgb(colour: str) -> Colour:

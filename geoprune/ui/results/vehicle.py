@@ -12,9 +12,9 @@ from geoprune.picture.streets import streets_of
 from geoprune.results import Results, charts
 from geoprune.results.activity import activity_titles
 from geoprune.ui.map.view import show_layers
-from geoprune.ui.results.parts import open_link, pickable_chart, request_list, rgb
+from geoprune.ui.results.parts import pickable_chart, request_list, rgb
 from geoprune.ui.state import url
-from geoprune.ui.state.session import current_visit, typed_in
+from geoprune.ui.state.session import current_visit, open_link, typed_in
 from geoprune.ui.text import say
 
 _MAX_DRAWN = 1000
@@ -37,9 +37,10 @@ def vehicle_view(results: Results) -> None:
         _track(results, vehicle)
     if mark is not None and mark["request"] >= 0:
         request_id = scenario.request_id(int(mark["request"]))
-        open_link("debug", visit.at(request=request_id, vehicle=vehicle_id))
+        open_link(url.link("debug", visit.at(request=request_id, vehicle=vehicle_id)))
     elif mark is not None:
-        open_link("explore", visit.at(time_ms=round(1000 * mark["start_s"]), vehicle=vehicle_id))
+        time_ms = round(1000 * mark["start_s"])
+        open_link(url.link("explore", visit.at(time_ms=time_ms, vehicle=vehicle_id)))
 
 
 def _track(results: Results, vehicle: int) -> None:

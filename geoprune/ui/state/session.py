@@ -16,13 +16,14 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from geoprune.paths import PAGE_SCRIPTS
 from geoprune.ui.cookie import COOKIE, browser_secret
 from geoprune.ui.state import url
+from geoprune.ui.state.parameters import APART, TIES
 from geoprune.ui.state.uploads import UPLOADS
 from geoprune.ui.state.visit import Visit
 from geoprune.ui.text import say
 
 PAGES = tuple(
     name
-    for name in ("explore", "debug", "results", "learn", "compare", "data")
+    for name in ("explore", "debug", "sandbox", "results", "learn", "compare", "data")
     if (PAGE_SCRIPTS / f"{name}.py").exists()
 )
 
@@ -31,6 +32,8 @@ PAGES = tuple(
 class _Address:
     """What a session knows of its tab's address."""
 
+    first_names: frozenset[str]
+    """Those of the address that the session began on."""
     page: str | None = None
     shown: dict[str, str] = field(default_factory=dict)
     """The visit's parameters when the page was last drawn."""
@@ -41,6 +44,7 @@ class _Address:
     revision: str | None = None
     notes: list[str] = field(default_factory=list)
     """What was wrong with the link. They stay through reruns, until the visit changes."""
+    to_open: dict[str, Any] | None = None
 
 
 def page_named(name: str) -> Any:
@@ -63,10 +67,31 @@ def current_visit() -> Visit:
     return st.session_state["visit"]
 
 
+def current_page() -> str:
+    """Its path, which for Explore is empty."""
+    return st.session_state["address"].page
+
+
+def is_first_sight() -> bool:
+    """Whether the visitor came by a bare address, and not by a link to a view."""
+    names = st.session_state["address"].first_names
+    return url.is_bare(dict.fromkeys(names)) and names.isdisjoint(TIES)
+
+
+def open_link(link: str, *, replace: bool = False) -> None:
+    """Have the browser go to a `url.link` when the whole script's run ends.
+
+    Unlike after `st.switch_page`, Back returns to this view, unless the link is to `replace` it.
+    """
+    order = {"link": link, "replace": replace, "id": secrets.token_hex(4)}
+    st.session_state["address"].to_open = order
+
+
 def read_url(page: str) -> list[str]:
     """Follow the address if it is news, and return notes on what was wrong with it."""
     visit, seen = current_visit(), _our_params()
-    address = st.session_state.setdefault("address", _Address(shown=url.to_params(visit)))
+    new = _Address(frozenset(st.query_params), shown=url.to_params(visit))
+    address = st.session_state.setdefault("address", new)
     if visit.upload is not None:
         UPLOADS.renew(visit.upload)
     if address.revision != revision():
@@ -92,6 +117,10 @@ def add_note(note: str) -> bool:
     is_new = note not in notes
     notes += [note] * is_new
     return is_new
+
+
+def clear_notes() -> None:
+    st.session_state["address"].notes.clear()
 
 
 def choice_in_address(name: str, options: Collection[str], usual: str) -> str:
@@ -121,21 +150,30 @@ def _with_own_changes(seen: dict[str, str], shown: dict[str, str]) -> dict[str, 
     now = url.to_params(current_visit())
     if now.get("city") != shown.get("city"):
         return now
-    changed = {name for name in now | shown if now.get(name) != shown.get(name)}
+    changed = _differing(now, shown)
     if changed & url.PLACE_NAMES:
         changed |= url.PLACE_NAMES
     kept = {name: text for name, text in seen.items() if name not in changed}
     return kept | {name: text for name, text in now.items() if name in changed}
 
 
+def _differing(one: dict[str, str], other: dict[str, str]) -> set[str]:
+    return {name for name in one | other if one.get(name) != other.get(name)}
+
+
 def write_url() -> None:
     """Make an entry in the history if the script has changed the visit.
 
-    Parameters that belong to one page are left alone.
+    A page's own parameters are left alone, unless they are tied to what has changed.
     """
     address, params = st.session_state["address"], url.to_params(current_visit())
     if params != address.shown and not address.is_following:
-        others = {k: v for k, v in st.query_params.to_dict().items() if k not in url.NAMES}
+        changed = _differing(params, address.shown)
+        others = {
+            name: text
+            for name, text in st.query_params.to_dict().items()
+            if name not in url.NAMES and changed.isdisjoint(TIES.get(name, ()))
+        }
         st.query_params.from_dict(params | others)
     if params not in address.known:
         address.known.append(params)
@@ -147,7 +185,18 @@ def address_to_complete() -> dict[str, Any]:
     address, seen = st.session_state["address"], _our_params()
     address.is_following = False
     address.runs += 1  # A component is only called when its data differs.
-    return {"seen": seen, "meant": address.shown, "names": sorted(url.NAMES), "run": address.runs}
+    order, address.to_open = address.to_open, None
+    return {
+        "page": address.page,
+        "seen": seen,
+        "meant": address.shown,
+        "open": order,
+        "run": address.runs,
+        "names": sorted(url.NAMES),
+        "viewNames": sorted(url.VIEW_NAMES),
+        "apart": sorted(APART),
+        "ties": {name: names for name, names in TIES.copy().items() if names},
+    }
 
 
 def showing(key: str, value: Any) -> str:

@@ -117,10 +117,10 @@ def to_params(visit: Visit) -> dict[str, str]:
     values["time"] = None if visit.place.time_ms is None else visit.place.time_ms / 1000
     values |= {name: getattr(visit.what_if, field) for name, (field, _) in _WHAT_IFS.items()}
     values["if_from"], values["if_to"] = visit.what_if.places or (None, None)
-    return {name: _text(value) for name, value in values.items() if value is not None}
+    return {name: as_text(value) for name, value in values.items() if value is not None}
 
 
-def _text(value: Any) -> str:
+def as_text(value: Any) -> str:
     if isinstance(value, bool) or (isinstance(value, float) and value.is_integer()):
         value = int(value)
     return str(value)
