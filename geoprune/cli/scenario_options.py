@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -42,9 +42,13 @@ class ScenarioChoice:
     given: Mapping[str, Any] = field(default_factory=dict)
     """The fields of `settings` that flags gave. The rest are a saved city's, or the defaults."""
 
+    def streets(self) -> Path | Area | City | None:
+        """What `read_city` takes as a network, or None if no option names any."""
+        return self.network if self.city is None else _named_city(self.city)
+
     def load(self, progress: Progress = silent) -> City:
         """Read the city. Raises InputError if it cannot be used."""
-        streets = self.network or _named_city(self.city or "manhattan")
+        streets = self.streets() or load_city()
         # A run takes its window from a whole city, so that the app can move that window later.
         whole = isinstance(streets, City) and self.trips is None
         city = read_city(
@@ -81,9 +85,12 @@ class ScenarioChoice:
         return [Note("saved_settings", message)] if taken else []
 
 
-def with_scenario(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Give a command the SCENARIO options in place of its first parameter, a ScenarioChoice."""
-    shared = inspect.signature(_choose).parameters
+def with_scenario(command: Callable[..., Any], without: Collection[str] = ()) -> Callable[..., Any]:
+    """Give a command the SCENARIO options in place of its first parameter, a ScenarioChoice.
+
+    Those that `without` names, such as "max_wait", are left out.
+    """
+    shared = {k: v for k, v in inspect.signature(_choose).parameters.items() if k not in without}
     own = list(inspect.signature(command, eval_str=True).parameters.values())[1:]
 
     @functools.wraps(command)

@@ -214,8 +214,9 @@ def files_by_kind(path: Path) -> dict[str, list[File]]:
     """The XML files of the folder or zip at `path`, in order of name. Damage raises InputError."""
     found: dict[str, list[File]] = {}
     for name in sorted(files_in(path)):
-        if ".xml" in name.lower():
-            file = File.within(path, name)
+        file = File.within(path, name)
+        # A run that was stopped leaves empty files.
+        if ".xml" in name.lower() and file.path.stat().st_size:
             found.setdefault(file.kind("XML"), []).append(file)
     return found
 

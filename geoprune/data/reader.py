@@ -9,8 +9,9 @@ from typing import Any
 from geoprune import wording
 from geoprune.city import City, parse_start
 from geoprune.data.city_file import is_saved_city, open_city
-from geoprune.data.files import File, files_by_kind, zip_members
+from geoprune.data.files import File, zip_members
 from geoprune.data.fleet import FLEET, read_fleet
+from geoprune.data.matsim.folder import scenario_files
 from geoprune.data.matsim.plans import PlansTable
 from geoprune.data.matsim.vehicles import VehiclesTable
 from geoprune.data.networks import read_streets
@@ -21,6 +22,7 @@ from geoprune.data.options import ReadOptions
 from geoprune.data.places import Places
 from geoprune.data.streets import StreetData
 from geoprune.data.tables import Layout, Table, open_table
+from geoprune.data.trips import log
 from geoprune.data.trips.generate import DEFAULT_TRIPS, generate_trips
 from geoprune.data.trips.layout import TRIPS, TRIPS_WITH_ZONES
 from geoprune.data.trips.read import read_trips
@@ -33,7 +35,7 @@ from geoprune.simulation.scenario import first_trip
 
 FilePath = str | os.PathLike[str]
 
-_LAYOUTS = TRIPS, NODES, EDGES, LINES, FLEET, ZONES
+_LAYOUTS = log.LOG, NODES, EDGES, LINES, FLEET, ZONES
 ROLES = tuple(dict.fromkeys(one.prefix + role for one in _LAYOUTS for role in one.names))
 """Everything that `--column` can name."""
 
@@ -51,6 +53,7 @@ def read_city(
     name: str | None = None,
     options: ReadOptions | None = None,
     progress: Progress = silent,
+    as_log: bool = False,
 ) -> City:
     """Read a city. What was dropped, repaired or assumed is in its `notes` and `dropped`.
 
@@ -69,6 +72,8 @@ def read_city(
         name: The city's name. By default, the network's.
         options: What the files do not say themselves.
         progress: Told of each step, and of the share of it that is done.
+        as_log: Whether `trips` is another dispatcher's log. The trips then keep their `row`,
+            `vehicle_id`, `status`, `pickup_ms`, `dropoff_ms` and `earliest_pickup_ms`.
 
     >>> from geoprune.data import load_city
     >>> city = read_city(load_city("manhattan"), name="New York")
@@ -87,7 +92,8 @@ def read_city(
     fleet_file, found_fleet = _given_or_found(fleet, streets, "DVRP vehicles", "--fleet")
     if trips_file is not None:
         areas = None if zones is None else read_zones(Path(zones).expanduser(), streets, options)
-        table = _open(trips_file, TRIPS if areas is None else TRIPS_WITH_ZONES, streets, options)
+        layout = TRIPS if areas is None else TRIPS_WITH_ZONES
+        table = _open(trips_file, log.as_log(layout) if as_log else layout, streets, options)
         city = read_trips(table, streets, places, areas, window, progress)
         if isinstance(network, City):
             city = replace(city, fleet=network.fleet, settings=for_other_trips(network.settings))
@@ -148,7 +154,7 @@ def _given_or_found(
     """The user's file, or else the first of its `kind` in a MATSim scenario's folder."""
     if given is not None:
         return File(Path(given).expanduser()), []
-    if streets.folder is None or not (files := files_by_kind(streets.folder).get(kind)):
+    if streets.folder is None or not (files := scenario_files(streets.folder).get(kind)):
         return None, []
     others = "".join(f", not {file.name}" for file in files[1:6])
     note = Note("chosen_file", f"The scenario's {kind.split()[-1]} are {files[0].name}{others}.")

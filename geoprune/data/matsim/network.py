@@ -17,7 +17,7 @@ from geoprune.data.xml_stream import XmlReader
 from geoprune.errors import InputError
 from geoprune.network.graph import Floats
 from geoprune.notes import Note
-from geoprune.progress import Progress
+from geoprune.progress import Progress, silent
 
 CRS_ATTRIBUTE = "coordinateReferenceSystem"
 _OWN_NAMES = {
@@ -71,6 +71,19 @@ def read_matsim_network(file: File, options: ReadOptions, progress: Progress) ->
         roads["name"] = roads["id"].map(document.names)
     links_to = ends[ends.isin(nodes["id"])]
     return StreetData.build(nodes, roads, name, notes=notes, crs=crs, links=links_to)
+
+
+def read_links(file: File, options: ReadOptions, progress: Progress = silent) -> pd.DataFrame:
+    """Every link of a network `file` as it is written, by its id, telling `progress`.
+
+    The columns are `source`, `target`, `length_m` and `speed_mps`. `options` may name an encoding.
+    """
+    document = _NetworkXml(*file)
+    document.read(options, progress)
+    links = pd.DataFrame(document.links, columns=[*_LINK_FIELDS, "row"]).set_index("id")
+    ends = {"source": links["from"], "target": links["to"]}
+    numbers = {"length_m": _numbers(links["length"]), "speed_mps": _numbers(links["freespeed"])}
+    return pd.DataFrame(ends | numbers)
 
 
 def standard_crs(name: str) -> str | None:

@@ -20,6 +20,7 @@ from geoprune.data.files import (
     marked_encoding,
     open_unpacked,
 )
+from geoprune.data.matsim.folder import network_in
 from geoprune.data.matsim.network import read_matsim_network
 from geoprune.data.networks.centrelines import read_centrelines
 from geoprune.data.networks.download import Area, download_streets
@@ -112,15 +113,10 @@ def _read_folder(
 ) -> StreetData:
     """A folder or a zip."""
     if not has_node_and_edge_tables(names):
-        found = files_by_kind(path)
-        if len(networks := found.get("MATSim network", [])) > 1:
-            raise InputError(
-                f"{path.name} holds both {networks[0].name} and {networks[1].name}. Give only one."
-            )
-        if networks:
-            return replace(read_matsim_network(networks[0], options, progress), folder=path)
-        if "SUMO network" in found:
-            raise _convert_sumo(found["SUMO network"][0].name)
+        if network := network_in(path):
+            return replace(read_matsim_network(network, options, progress), folder=path)
+        if sumo := files_by_kind(path).get("SUMO network"):
+            raise _convert_sumo(sumo[0].name)
     return read_node_edge_tables(find_network_files(path), options, progress)
 
 

@@ -36,7 +36,8 @@ _MOMENTS = ("datetime", "time", "timestamp", "at")
 _NODES = ("node", "node id", "id")
 _ZONES = ("location id", "zone", "zone id", "taz", "community area")
 
-_PICKUP_TIMES = (*_tlc("pickup"), *_joined(_STARTS, _MOMENTS))
+PICKUP_TIMES = (*_tlc("pickup"), *_joined(_STARTS, _MOMENTS))
+DATES = ("pickup date", "start date", "date")
 _REQUEST_TIMES = (
     *("time s", "rq time", "request time", "requested at", "treq", "request datetime"),
     *("request timestamp", "requested time", "requested datetime", "time of request", "req time"),
@@ -118,10 +119,10 @@ TRIPS = Layout(
     names={
         "time": [
             *_REQUEST_TIMES,
-            *_PICKUP_TIMES,
+            *PICKUP_TIMES,
             *("trip start timestamp", "started at", "datetime", "timestamp"),
             *_BOOKING_TIMES,
-            *("pickup date", "start date", "date"),
+            *DATES,
         ],
         "date": ["pickup date", "request date", "start date", "trip date"],
         "pickup_lon": _joined(_STARTS, LONGITUDES),

@@ -12,6 +12,7 @@ from geoprune.data.streets import StreetData
 from geoprune.data.tables import Table
 from geoprune.data.tables.numbers import is_gap
 from geoprune.data.trips.clock import Clock, CountingClock
+from geoprune.data.trips.log import is_log, report_log
 from geoprune.data.trips.midnight import MidnightWatch
 from geoprune.data.trips.rows import DROP_REASONS, RowJudge
 from geoprune.data.trips.written_clock import WrittenClock
@@ -80,6 +81,8 @@ def read_trips(
     """
     start = settings.start
     _check_zones(table, zones)
+    if not is_log(table):
+        table.notes += report_log(table)
     sample = _first_timed_rows(table)
     clock = _find_clock(table, sample)
     start_ms = (
@@ -143,14 +146,15 @@ def _check_zones(table: Table, zones: Zones | None) -> None:
 def _chunks(table: Table, progress: Progress = silent) -> Iterator[pd.DataFrame]:
     """The table's pieces. A trip whose request was not recorded is issued at its pickup."""
     for chunk in table.chunks(progress):
-        if "pickup_time" in chunk:
+        if "pickup_time" in chunk and table.roles["pickup_time"] != table.roles["time"]:
             request, pickup = table.column_name("time"), table.column_name("pickup_time")
             finding = (
                 f'{table.name}: trips are requested at "{request}", or if blank at "{pickup}".'
             )
             advice = "Name another column with --column time=NAME."
-            table.note_once(Note("request_time", finding).advising(advice, column="time"))
-            if (gaps := is_gap(chunk["time"])).all():
+            if (gaps := is_gap(chunk["time"])).any() or "vehicle_id" not in chunk:
+                table.note_once(Note("request_time", finding).advising(advice, column="time"))
+            if gaps.all():
                 chunk["time"] = chunk["pickup_time"]
             elif chunk["time"].dtype.kind == chunk["pickup_time"].dtype.kind:
                 chunk["time"] = chunk["time"].mask(gaps, chunk["pickup_time"])

@@ -13,6 +13,7 @@ from geoprune.data.tables import Table
 from geoprune.data.tables.columns import plain_name
 from geoprune.data.tables.numbers import is_gap
 from geoprune.data.trips.clock import Clock
+from geoprune.data.trips.log import LOGGED_TEXT, LOGGED_TIMES
 from geoprune.data.zones import Zones
 from geoprune.network.graph import Floats
 from geoprune.network.ids import as_text
@@ -69,13 +70,16 @@ class RowJudge:
         faults["same_node"] = origin.at == destination.at
         if self._zones is not None:
             faults["same_node"] &= self._zones.sizes[origin.at] < 2
-        faults["bad_duration"] = self._is_impossible_ride(chunk, times_ms)
+        if "vehicle_id" not in chunk:
+            faults["bad_duration"] = self._is_impossible_ride(chunk, times_ms)
 
         ends = {"origin": origin.at, "destination": destination.at}
         trips = pd.DataFrame({"time_ms": times_ms.astype(np.int64), **ends}, index=chunk.index)
         faults["bad_limit"] = self._add_limits(trips, chunk, times_ms)
         if "request_id" in chunk:
             trips["request_id"] = as_text(chunk["request_id"])
+        if "vehicle_id" in chunk:
+            self._add_log(trips, chunk, times_ms)
         if "passengers" in chunk:
             party = self._table.numbers(chunk["passengers"])
             usable = (party >= 1) & (party <= limits.MAX_SEATS) & (party % 1 == 0)
@@ -169,6 +173,17 @@ class RowJudge:
             trips[column] = values
             faulty |= wrong
         return faulty
+
+    def _add_log(self, trips: pd.DataFrame, chunk: pd.DataFrame, times_ms: Floats) -> None:
+        """Add what a log says was done, however impossible: an audit judges that."""
+        trips["row"] = chunk.index
+        for role in LOGGED_TEXT:
+            values = chunk.get(role, pd.Series("", chunk.index))
+            text = as_text(values).str.replace(r"^(-?\d+)\.0+$", r"\1", regex=True)
+            trips[role] = text.mask(is_gap(values), "")
+        for role, column in LOGGED_TIMES.items():
+            known = role in chunk and not is_gap(chunk[role]).all()
+            trips[column] = self._clock.later_ms(chunk, role, times_ms) if known else np.nan
 
     def _amounts(self, values: pd.Series, role: str) -> Floats:
         """Waits in seconds or detours as ratios, whatever unit their header gives."""
