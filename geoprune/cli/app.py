@@ -1,19 +1,34 @@
 """`geoprune app`."""
 
+import os
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from geoprune.cli.console import OwnPruner, progress_display
-from geoprune.settings import load_objective
+from geoprune.cli.console import progress_display
+from geoprune.errors import InputError
+from geoprune.settings import Objective, load_objective
+
+if TYPE_CHECKING:
+    from geoprune.auditing import Audit
+    from geoprune.pruning.registry import PrunerChoice
+    from geoprune.simulation.run import Run
 
 
 def app(
     context: typer.Context,
-    run: Annotated[Path | None, typer.Option(metavar="DIR", help="Open a saved run.")] = None,
+    run: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Open a saved run or an audit.")
+    ] = None,
     sweep: Annotated[Path | None, typer.Option(metavar="DIR", help="Open a saved sweep.")] = None,
-    pruner: OwnPruner = None,
+    pruner: Annotated[
+        str | None,
+        typer.Option(
+            metavar="MODULE:CLASS",
+            help="Your own pruner. Every page then uses it, and so does a saved run that it made.",
+        ),
+    ] = None,
     objective: Annotated[
         str | None,
         typer.Option(
@@ -21,20 +36,50 @@ def app(
             help="Your own objective. The app opens with it, and offers it in Settings.",
         ),
     ] = None,
+    port: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, max=65535, help="The port to serve on, in place of 8501."),
+    ] = None,
+    tiles: Annotated[
+        str | None,
+        typer.Option(metavar="URL", help="The online basemap's tiles, with {z}, {x} and {y}."),
+    ] = None,
+    tiles_credit: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="Whom the map credits for those tiles.")
+    ] = None,
 ) -> None:
-    """Open the explorer in a browser. Streamlit's own flags work too, such as --server.port."""
+    """Open the explorer in a browser. Streamlit's own flags work too, such as --server.address."""
     from geoprune.ui.server import serve  # Only this command should pay for loading Streamlit.
 
-    saved, own = None, load_objective(objective) if objective else None
-    if run is not None:
-        from geoprune.data.saved_run import open_run
-        from geoprune.pruning.registry import load_pruner
+    if tiles is not None or tiles_credit is not None:
+        _use_tiles(tiles, tiles_credit)
+    own_objective = load_objective(objective) if objective else None
+    own_pruner = _load_pruner(pruner) if pruner else None
+    serve(
+        context.args if port is None else [*context.args, f"--server.port={port}"],
+        run=None if run is None else _open(run, own_pruner, own_objective),
+        sweep=sweep,
+        objective=own_objective,
+        pruner=own_pruner,
+    )
 
-        with progress_display() as progress:
-            saved = open_run(
-                run,
-                pruner=load_pruner(pruner) if pruner else None,
-                objective=own,
-                progress=progress,
-            )
-    serve(context.args, run=saved, sweep=sweep, objective=own)
+
+def _use_tiles(address: str | None, credit: str | None) -> None:
+    if address is None:
+        raise InputError("--tiles-credit needs --tiles, the address of the tiles that it credits.")
+    os.environ["GEOPRUNE_TILES"], os.environ["GEOPRUNE_TILES_CREDIT"] = address, credit or ""
+
+
+def _load_pruner(text: str) -> "PrunerChoice":
+    from geoprune.pruning.registry import load_pruner
+
+    return load_pruner(text)
+
+
+def _open(
+    folder: Path, pruner: "PrunerChoice | None", objective: Objective | None
+) -> "Run | Audit":
+    from geoprune.data.saved_run import open_run
+
+    with progress_display() as progress:
+        return open_run(folder, pruner=pruner, objective=objective, progress=progress)

@@ -31,6 +31,8 @@ from geoprune.ui.browser import static_file
 from geoprune.ui.cookie import BrowserCookie
 
 if TYPE_CHECKING:
+    from geoprune.auditing import Audit
+    from geoprune.pruning.registry import PrunerChoice
     from geoprune.settings import Objective
     from geoprune.simulation.run import Run
 
@@ -45,9 +47,10 @@ _importing = threading.Lock()
 def serve(
     flags: list[str],
     *,
-    run: "Run | None" = None,
+    run: "Run | Audit | None" = None,
     sweep: Path | None = None,
     objective: "Objective | None" = None,
+    pruner: "PrunerChoice | None" = None,
 ) -> None:
     """Serve until stopped. The defaults for Streamlit's flags are in .streamlit/config.toml."""
     if sweep is not None:
@@ -58,6 +61,8 @@ def serve(
         imported("state.sources").offer_run(run)
     if objective is not None:
         imported("state.sources").offer_objective(objective)
+    if pruner is not None:
+        imported("state.sources").offer_pruner(pruner)
     gc.disable()  # Until `_get_ready` ends: it would spend a quarter of the start finding nothing.
     streamlit_cli.main(["run", str(APP_SCRIPT), *flags], prog_name="streamlit")
 

@@ -85,6 +85,7 @@ CHOICES = (
         "One speed on every road, unless road speeds are switched on.",
         (10, 15, 18, 20, 25, 30, 40, 48, 60, 80, 100),
         " km/h",
+        is_whole=False,
     ),
     Choice(
         "bound_speed_kph",

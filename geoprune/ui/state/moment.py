@@ -4,9 +4,10 @@ import copy
 import threading
 import weakref
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING, cast
 
 from geoprune.errors import InputError
 from geoprune.explanation.explanation import Explanation
@@ -19,6 +20,9 @@ from geoprune.ui.state.opening import opening_place
 from geoprune.ui.state.place import Place
 from geoprune.ui.state.runs import LiveRun
 from geoprune.ui.state.visit import Visit
+
+if TYPE_CHECKING:
+    from geoprune.auditing import Audit
 
 _MAX_KEPT, _MAX_KEPT_VEHICLES = 8, 140_000
 _kept: dict[tuple[weakref.ref[LiveRun], int], Explanation] = {}
@@ -35,8 +39,15 @@ class Moment:
     notes: tuple[str, ...] = ()
 
     @property
+    def audit(self) -> "Audit | None":
+        """The run, if it is another dispatcher's log."""
+        return None if isinstance(self.run, Run) else cast("Audit", self.run)
+
+    @property
     def scenario(self) -> Scenario:
-        return self.run.scenario
+        """An audit's leaves out the vehicles that are off shift, so their positions differ."""
+        audit = self.audit
+        return self.run.scenario if audit is None else audit.scenario_at(self.number)
 
     @property
     def place(self) -> Place:
@@ -62,7 +73,10 @@ class Moment:
 
     @cached_property
     def explanation(self) -> Explanation:
-        return explain_at(self.run, self.number)
+        audit = self.audit
+        return (
+            explain_at(self.run, self.number) if audit is None else audit.explanation(self.number)
+        )
 
     @property
     def fleet(self) -> Fleet:
@@ -84,12 +98,16 @@ def moment_of(visit: Visit, live: LiveRun, progress: Progress = silent) -> Momen
         except InputError as error:
             notes.append(f"{error} Showing another.")
     number, time_ms = found or opening_place(live, progress).find(scenario)
+    moment = Moment(live.covering(number + 1, progress), number, time_ms, None)
     if visit.vehicle_id is not None:
         try:
-            vehicle = scenario.vehicle_number(visit.vehicle_id)
+            scenario.vehicle_number(visit.vehicle_id)
         except InputError as error:
             notes.append(str(error))
-    return Moment(live.covering(number + 1, progress), number, time_ms, vehicle, tuple(notes))
+        else:
+            with suppress(InputError):  # In an audit it may be off shift.
+                vehicle = moment.scenario.vehicle_number(visit.vehicle_id)
+    return replace(moment, vehicle=vehicle, notes=tuple(notes))
 
 
 @contextmanager

@@ -15,6 +15,8 @@ class Place:
     request_id: str | None = None
     time_ms: int | None = None
     """It outranks the request, which then only tells apart those decided in the same instant."""
+    clock: str | None = None
+    """The time as the run's clock reads, such as "08:14". It outranks both."""
 
     @classmethod
     def of(cls, scenario: Scenario, number: int, time_ms: int | None = None) -> "Place":
@@ -23,8 +25,10 @@ class Place:
         return cls(str(scenario.request_ids[number]), None if is_own_time else time_ms)
 
     def find(self, scenario: Scenario) -> tuple[int, int]:
-        """The number of the request, and the clock. With no clock, an unknown id is InputError."""
+        """The number of the request, and the clock. Raises InputError for an id or a clock."""
         times_ms = scenario.decided_ms
+        if self.clock is not None:
+            return Place(time_ms=scenario.time_at(self.clock)).find(scenario)
         if self.time_ms is None:
             number = scenario.request_number(self.request_id)
             return number, int(times_ms[number])

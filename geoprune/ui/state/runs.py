@@ -6,6 +6,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, cast
 
 from geoprune.city import City
 from geoprune.errors import InputError
@@ -16,6 +17,9 @@ from geoprune.settings import Settings
 from geoprune.simulation.dispatch import Simulation, warm_up, warm_up_scenario
 from geoprune.simulation.run import Run
 from geoprune.simulation.scenario import Scenario, prepare
+
+if TYPE_CHECKING:
+    from geoprune.auditing import Audit
 
 MAX_RUNS = 40
 MAX_ROWS = 1_500_000
@@ -33,13 +37,16 @@ _PACE_SHOWS_AFTER_S = 0.02
 class LiveRun:
     """A run that may still be growing. Any thread may ask for a part of it."""
 
-    def __init__(self, scenario: Scenario, source: Simulation | Run) -> None:
+    def __init__(self, scenario: Scenario, source: "Simulation | Run | Audit") -> None:
         self.scenario = scenario
         self.total = len(scenario.requests)
         self.wanted_at = time.monotonic()
         self._simulation = source if isinstance(source, Simulation) else None
-        self._run = source if isinstance(source, Run) else source.result()
-        self.pruner = self._run.pruner
+        run = source.result() if isinstance(source, Simulation) else source
+        self.audit = None if isinstance(run, Run) else run
+        """Another dispatcher's log. It is finished, and reads as a Run does."""
+        self._run = cast(Run, run)
+        self.pruner = run.pruner
         self.fault: InputError | None = None
         """Why it cannot go on, as when the operator's own objective has failed."""
         self._lock = threading.Lock()
@@ -122,21 +129,27 @@ class RunStore:
         return len(self._runs)
 
     def simulated(
-        self, city: City, settings: Settings, index: str, progress: Progress = silent
+        self,
+        city: City,
+        settings: Settings,
+        index: str,
+        progress: Progress = silent,
+        *,
+        pruner: PrunerChoice = "geoprune",
     ) -> LiveRun:
         """Only someone who holds the same City object can be given the same run."""
 
         def start(progress: Progress) -> LiveRun:
             scenario = prepare(city, settings, progress=progress)
-            warm_up(index=index, progress=progress)
+            warm_up(pruner, index, progress=progress)
             _warm_up_explanations(progress)
-            return LiveRun(scenario, Simulation(scenario, index=index))
+            return LiveRun(scenario, Simulation(scenario, pruner=pruner, index=index))
 
-        return self._get((city, settings, index), start, progress)
+        return self._get((city, settings, index, pruner), start, progress)
 
-    def saved(self, run: Run, progress: Progress = silent) -> LiveRun:
+    def saved(self, run: "Run | Audit", progress: Progress = silent) -> LiveRun:
         _warm_up_explanations(progress)
-        return self._get(run, lambda _: LiveRun(run.scenario, run))
+        return self._get(id(run), lambda _: LiveRun(run.scenario, run))
 
     def counted(self, scenario: Scenario, pruner: PrunerChoice) -> LiveRun:
         """The same run with every busy vehicle tried, to count the feasible and the lost."""

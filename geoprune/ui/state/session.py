@@ -32,8 +32,10 @@ PAGES = tuple(
 class _Address:
     """What a session knows of its tab's address."""
 
-    first_names: frozenset[str]
-    """Those of the address that the session began on."""
+    first: dict[str, str]
+    """The address that the session began on."""
+    changed: set[str] = field(default_factory=set)
+    """The names of the parameters that the script has changed since."""
     page: str | None = None
     shown: dict[str, str] = field(default_factory=dict)
     """The visit's parameters when the page was last drawn."""
@@ -74,8 +76,19 @@ def current_page() -> str:
 
 def is_first_sight() -> bool:
     """Whether the visitor came by a bare address, and not by a link to a view."""
-    names = st.session_state["address"].first_names
-    return url.is_bare(dict.fromkeys(names)) and names.isdisjoint(TIES)
+    first = st.session_state["address"].first
+    return url.is_bare(first) and first.keys().isdisjoint(TIES)
+
+
+def settings_of_link() -> dict[str, str]:
+    """Those that the visitor's link gave and they have left alone, as parameters.
+
+    The opening scene's are not among them: a bare address is completed with those, and reloaded.
+    """
+    address = st.session_state["address"]
+    given = {(k, v) for k, v in address.first.items() if k in url.SETTING_NAMES - address.changed}
+    opening = {(k, v) for k, v in url.to_params(Visit.opening()).items() if k != "city"}
+    return dict(sorted(given - opening if opening <= address.first.items() else given))
 
 
 def open_link(link: str, *, replace: bool = False) -> None:
@@ -90,7 +103,7 @@ def open_link(link: str, *, replace: bool = False) -> None:
 def read_url(page: str) -> list[str]:
     """Follow the address if it is news, and return notes on what was wrong with it."""
     visit, seen = current_visit(), _our_params()
-    new = _Address(frozenset(st.query_params), shown=url.to_params(visit))
+    new = _Address(st.query_params.to_dict(), shown=url.to_params(visit))
     address = st.session_state.setdefault("address", new)
     if visit.upload is not None:
         UPLOADS.renew(visit.upload)
@@ -169,6 +182,7 @@ def write_url() -> None:
     address, params = st.session_state["address"], url.to_params(current_visit())
     if params != address.shown and not address.is_following:
         changed = _differing(params, address.shown)
+        address.changed |= changed
         others = {
             name: text
             for name, text in st.query_params.to_dict().items()

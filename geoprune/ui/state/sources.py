@@ -1,26 +1,34 @@
 """What the server offers every visitor: cities, and what the operator gave on the command line."""
 
 import threading
+from typing import TYPE_CHECKING
 
 from geoprune.city import City
 from geoprune.data import BUNDLED_CITIES, load_city
+from geoprune.pruning.registry import PRUNERS, PrunerChoice, pruner_name
 from geoprune.settings import OBJECTIVES, Objective, Settings
 from geoprune.simulation.run import Run
 
-SAVED_RUN, OWN_CITY = "run", "own"
+if TYPE_CHECKING:
+    from geoprune.auditing import Audit
 
-_offered: list[Run] = []
+SAVED_RUN, OWN_CITY = "run", "own"
+USUAL_PRUNER = "geoprune"
+
+
+_offered: "list[Run | Audit]" = []
 _objective: list[Objective] = []
+_pruner: list[PrunerChoice] = []
 _loading = threading.Lock()
 _loaded: dict[str, City] = {}
 
 
-def offer_run(run: Run | None) -> None:
-    """Make a run from the command line the one that visitors start on."""
+def offer_run(run: "Run | Audit | None") -> None:
+    """Make a run or an audit from the command line the one that visitors start on."""
     _offered[:] = [] if run is None else [run]
 
 
-def offered_run() -> Run | None:
+def offered_run() -> "Run | Audit | None":
     return _offered[0] if _offered else None
 
 
@@ -33,19 +41,39 @@ def offered_objective() -> Objective:
     return _objective[0] if _objective else Settings.objective
 
 
+def offer_pruner(pruner: PrunerChoice | None) -> None:
+    """Make a pruner from the command line the one that a link means unless it names another."""
+    _pruner[:] = [] if pruner is None else [pruner]
+
+
+def offered_pruner() -> PrunerChoice | None:
+    return _pruner[0] if _pruner else None
+
+
+def usual_pruner(source: str) -> PrunerChoice:
+    """What a link to this city means if it names none. A saved run keeps to what made it."""
+    is_of_another = source == SAVED_RUN and _offered[0].pruner not in _pruner
+    return _pruner[0] if _pruner and not is_of_another else USUAL_PRUNER
+
+
 def objectives() -> dict[str, Objective]:
     """By their names in the URL. A visitor's text is only looked up here, and never imported."""
     saved = [run.scenario.settings.objective for run in _offered]
-    return {
-        Settings(objective=one).objective_name: one for one in (*OBJECTIVES, *saved, *_objective)
-    }
+    known = *OBJECTIVES, *saved, *_objective
+    return {Settings(objective=one).objective_name: one for one in known}
+
+
+def pruners() -> dict[str, PrunerChoice]:
+    """By their names in the URL, and like the objectives never imported."""
+    return {pruner_name(one): one for one in (*PRUNERS, *_pruner)}
 
 
 def titles() -> dict[str, str]:
     """The public cities by their names in the URL; the first is the default."""
-    run = offered_run()
-    saved = {} if run is None else {SAVED_RUN: f"Saved run: {run.scenario.city.name}"}
-    return saved | BUNDLED_CITIES
+    if (run := offered_run()) is None:
+        return dict(BUNDLED_CITIES)
+    kind = "Saved run" if isinstance(run, Run) else "Audit"
+    return {SAVED_RUN: f"{kind}: {run.scenario.city.name}"} | BUNDLED_CITIES
 
 
 def public_city(source: str) -> City:

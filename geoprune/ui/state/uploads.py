@@ -5,6 +5,7 @@ import threading
 import time
 from collections import OrderedDict
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -12,10 +13,15 @@ import shapely
 from geoprune.city import City
 from geoprune.ui.state.runs import RUNS
 
+if TYPE_CHECKING:
+    from geoprune.auditing import Audit
+
 KEPT_FOR_S = 24 * 3600
 """Counted from an upload's last use."""
 MAX_BYTES = 500_000_000
 MAX_FOR_A_BROWSER = 3
+
+_BYTES_FOR_A_LOGGED_RIDE = 1_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +30,8 @@ class Upload:
     browser: str | None
     """None if the browser takes no cookies: then only its session and the token reach this."""
     size_bytes: int
+    audit: "Audit | None" = None
+    """If they sent a dispatcher's log, whose city this then is."""
     name: str = field(default_factory=lambda: secrets.token_hex(3))
     """It tells one browser's uploads apart, and opens none. Links carry this, never the token."""
     token: str = field(default_factory=lambda: secrets.token_urlsafe(24), repr=False)
@@ -36,10 +44,13 @@ class UploadStore:
         self._used_at: OrderedDict[Upload, float] = OrderedDict()
         self._lock = threading.RLock()
 
-    def keep(self, city: City, browser: str | None) -> Upload:
+    def keep(self, city: City, browser: str | None, audit: "Audit | None" = None) -> Upload:
         with self._lock:
-            same = [upload for upload in self.of_browser(browser) if upload.city is city]
-            return self.renew(same[0] if same else Upload(city, browser, _size_of(city)))
+            for upload in self.of_browser(browser):
+                if upload.city is city and upload.audit is audit:
+                    return self.renew(upload)
+            log_bytes = 0 if audit is None else _BYTES_FOR_A_LOGGED_RIDE * len(audit)
+            return self.renew(Upload(city, browser, size_of(city) + log_bytes, audit))
 
     def renew(self, upload: Upload) -> Upload:
         with self._lock:
@@ -72,7 +83,7 @@ class UploadStore:
         RUNS.forget(upload.city)
 
 
-def _size_of(city: City) -> int:
+def size_of(city: City) -> int:
     """Its trips, and its streets' columns and points."""
     columns = [value for value in vars(city.network).values() if isinstance(value, np.ndarray)]
     shapes = city.network.shapes

@@ -10,11 +10,13 @@ from urllib.parse import urlencode
 from geoprune import limits
 from geoprune.errors import InputError
 from geoprune.pruning.indexes import DEFAULT_INDEX, INDEXES
+from geoprune.pruning.registry import pruner_name
+from geoprune.simulation.clock import read_clock
 from geoprune.ui.state import sources
 from geoprune.ui.state.choices import CHOICES
 from geoprune.ui.state.place import Place
 from geoprune.ui.state.uploads import UPLOADS, Upload
-from geoprune.ui.state.visit import Visit, WhatIf, usual_settings
+from geoprune.ui.state.visit import Visit, WhatIf
 
 _UNSET = "auto"
 
@@ -69,10 +71,11 @@ _WHAT_IFS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "if_detour": ("detour", partial(number, low=0, high=limits.MAX_DETOUR)),
     "if_party": ("passengers", partial(number, low=1, high=limits.MAX_SEATS, whole=True)),
 }
-PLACE_NAMES = {"request", "time"}
+PLACE_NAMES = {"request", "time", "clock"}
 VIEW_NAMES = {*PLACE_NAMES, "vehicle", "if_from", "if_to", *_WHAT_IFS}
 """Those that say where one is looking in a run. The others say which run it is."""
-NAMES = {"city", "upload", "index", *_SETTINGS, *VIEW_NAMES}
+SETTING_NAMES = {"index", "pruner", *_SETTINGS}
+NAMES = {"city", "upload", *SETTING_NAMES, *VIEW_NAMES}
 _PAGES_OWN_NAMES = {"panel", "step", "view", "span", "pinned"}
 
 
@@ -106,15 +109,18 @@ def to_params(visit: Visit) -> dict[str, str]:
     values: dict[str, Any] = {"city": visit.source}
     if visit.source == sources.OWN_CITY and visit.upload is not None:
         values["upload"] = visit.upload.name
-    usual = usual_settings(visit.source)
+    usual = visit.usual_settings
     for name, (field, _) in _SETTINGS.items():
         if (value := getattr(visit.settings, field)) != getattr(usual, field):
             values[name] = _UNSET if value is None else value
     if "objective" in values:
         values["objective"] = visit.settings.objective_name
     values["index"] = None if visit.index == DEFAULT_INDEX else visit.index
+    if visit.pruner != sources.usual_pruner(visit.source):
+        values["pruner"] = pruner_name(visit.pruner)
     values["request"], values["vehicle"] = visit.place.request_id, visit.vehicle_id
     values["time"] = None if visit.place.time_ms is None else visit.place.time_ms / 1000
+    values["clock"] = visit.place.clock
     values |= {name: getattr(visit.what_if, field) for name, (field, _) in _WHAT_IFS.items()}
     values["if_from"], values["if_to"] = visit.what_if.places or (None, None)
     return {name: as_text(value) for name, value in values.items() if value is not None}
@@ -132,9 +138,15 @@ def from_params(params: Mapping[str, str], before: Visit) -> tuple[Visit, list[s
     for upload in UPLOADS.of_browser(before.browser):
         if params.get("upload") == upload.name:
             visit.upload = upload
+    notes = []
     if fault := _city_fault(params, visit):
-        return visit, [f"{fault} Showing {visit.city.name} instead."]
-    return visit, [f"{fault} It is left as usual." for fault in _read(params, visit)]
+        # Its ids and its clock were that city's. Its settings suit any.
+        params = {name: text for name, text in params.items() if name in SETTING_NAMES}
+        if visit.audit is not None:
+            params = {}
+        kept = ", with the link's settings" if params else ""
+        notes.append(f"{fault} Showing {visit.city.name} instead{kept}.")
+    return visit, notes + [f"{fault} It is left as usual." for fault in _read(params, visit)]
 
 
 def read_strictly(params: Mapping[str, str], upload: Upload | None = None) -> Visit:
@@ -173,14 +185,19 @@ def _read(params: Mapping[str, str], visit: Visit) -> list[str]:
                 faults.append(f'The link\'s {name} "{params[name]:.40}" cannot be used here.')
 
     visit.source = params.get("city", visit.source)
-    visit.settings = usual_settings(visit.source)
+    visit.settings, visit.pruner = visit.usual_settings, sources.usual_pruner(visit.source)
+    if visit.audit is not None and (settings := sorted(SETTING_NAMES & set(params))):
+        faults.append(f"An audit is not simulated, so the link's {settings[0]} cannot be used.")
+        params = {name: text for name, text in params.items() if name not in settings}
     visit.place, visit.vehicle_id = Place(params.get("request")), params.get("vehicle")
     for name, (field, parse) in _SETTINGS.items():
         attempt(name, partial(_set_setting, visit, field, parse))
     for name, (field, parse) in _WHAT_IFS.items():
         attempt(name, partial(_set_what_if, visit, field, parse))
     attempt("index", lambda text: setattr(visit, "index", one_of(text, INDEXES)))
+    attempt("pruner", partial(_set_pruner, visit))
     attempt("time", partial(_set_time, visit))
+    attempt("clock", partial(_set_clock, visit))
     if "if_from" in params or "if_to" in params:
         places = params.get("if_from", ""), params.get("if_to", "")
         visit.what_if = replace(visit.what_if, places=places)
@@ -203,3 +220,12 @@ def _set_what_if(visit: Visit, field: str, parse: Callable[[str], Any], text: st
 
 def _set_time(visit: Visit, text: str) -> None:
     visit.place = replace(visit.place, time_ms=round(1000 * number(text, 0, 1e12)))
+
+
+def _set_clock(visit: Visit, text: str) -> None:
+    read_clock(text, example="08:14")
+    visit.place = Place(clock=text)
+
+
+def _set_pruner(visit: Visit, text: str) -> None:
+    visit.pruner = sources.pruners()[one_of(text, sources.pruners())]

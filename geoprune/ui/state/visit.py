@@ -1,12 +1,16 @@
 """One visitor's choices, which every page reads: city, settings, moment and vehicle."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from geoprune.city import City
+from geoprune.errors import InputError
 from geoprune.progress import Progress, silent
 from geoprune.pruning.indexes import DEFAULT_INDEX
+from geoprune.pruning.registry import PrunerChoice
 from geoprune.settings import Settings
+from geoprune.simulation.run import Run
 from geoprune.simulation.scenario import Scenario, first_trip
 from geoprune.ui.state import sources
 from geoprune.ui.state.choices import OPENING, USUAL, within_app_limits
@@ -14,6 +18,9 @@ from geoprune.ui.state.opening import opening_place
 from geoprune.ui.state.place import Place
 from geoprune.ui.state.runs import RUNS, LiveRun
 from geoprune.ui.state.uploads import UPLOADS, Upload
+
+if TYPE_CHECKING:
+    from geoprune.auditing import Audit
 
 
 @dataclass(frozen=True)
@@ -26,19 +33,23 @@ class WhatIf:
     places: tuple[str, str] | None = None
 
 
-def usual_settings(source: str) -> Settings:
-    """What a link to this city means by the settings that it leaves out."""
+def _first_city() -> str:
+    return next(iter(sources.titles()))
+
+
+def _first_settings() -> Settings:
     run = sources.offered_run()
-    return run.scenario.settings if run is not None and source == sources.SAVED_RUN else USUAL
+    return USUAL if run is None else run.scenario.settings
 
 
 @dataclass
 class Visit:
     """Requests and vehicles go by the input's own ids, which mean the same after any change."""
 
-    source: str = field(default_factory=lambda: next(iter(sources.titles())))
-    settings: Settings = field(default_factory=lambda: usual_settings(next(iter(sources.titles()))))
+    source: str = field(default_factory=_first_city)
+    settings: Settings = field(default_factory=_first_settings)
     index: str = DEFAULT_INDEX
+    pruner: PrunerChoice = field(default_factory=lambda: sources.usual_pruner(_first_city()))
     place: Place = field(default_factory=Place)
     vehicle_id: str | None = None
     what_if: WhatIf = field(default_factory=WhatIf)
@@ -64,6 +75,32 @@ class Visit:
             return self.own_city
         return sources.public_city(self.source)
 
+    @property
+    def finished_run(self) -> "Run | Audit | None":
+        """The saved run or the audit that its city came with."""
+        if self.source == sources.OWN_CITY and self.upload is not None:
+            return self.upload.audit
+        return sources.offered_run() if self.source == sources.SAVED_RUN else None
+
+    @property
+    def audit(self) -> "Audit | None":
+        """With one, nothing is simulated, and so no setting can be changed."""
+        run = self.finished_run
+        return None if isinstance(run, Run) else run
+
+    @property
+    def own_settings(self) -> Settings | None:
+        """Those that its city was saved or run with."""
+        if (run := self.finished_run) is not None:
+            return run.scenario.settings
+        is_saved = self.source == sources.OWN_CITY and self.city.settings
+        return Settings.from_dict(self.city.settings) if is_saved else None
+
+    @property
+    def usual_settings(self) -> Settings:
+        """What a link to this city means by the settings that it leaves out."""
+        return self.own_settings or USUAL
+
     def copy(self) -> "Visit":
         return replace(self)
 
@@ -76,22 +113,32 @@ class Visit:
         return replace(self, place=place, vehicle_id=vehicle_id, what_if=WhatIf())
 
     def city_titles(self) -> dict[str, str]:
-        own = {} if self.own_city is None else {sources.OWN_CITY: f"Yours: {self.own_city.name}"}
-        return sources.titles() | own
+        if self.upload is None:
+            return sources.titles()
+        whose = "Yours" if self.upload.audit is None else "Your log"
+        return sources.titles() | {sources.OWN_CITY: f"{whose}: {self.upload.city.name}"}
 
     def choose_city(self, source: str) -> None:
-        """Keep the settings that make sense in any city, and open on a good moment."""
+        """Take the city's own settings, or else keep those that make sense in any city."""
+        if self.audit is not None:
+            self.settings = OPENING  # A log's were never the visitor's choice.
+        if self.pruner == sources.usual_pruner(self.source):
+            self.pruner = sources.usual_pruner(source)
         self.source = source
         self.place, self.vehicle_id, self.what_if = Place(), None, WhatIf()
-        if source == sources.SAVED_RUN:
-            self.settings, self.index = usual_settings(source), DEFAULT_INDEX
+        if self.finished_run is not None:
+            self.index, self.pruner = DEFAULT_INDEX, sources.usual_pruner(self.source)
+        if (settings := self.own_settings) is not None:
+            self.settings = settings
         else:
             road_speeds = self.settings.road_speeds and self.city.network.speed_kph is not None
             self.change(start=None, rate=None, road_speeds=road_speeds)
 
-    def use_own_city(self, city: City) -> None:
+    def use_own_city(self, city: City, audit: "Audit | None" = None) -> None:
         """Make a city this visitor's own, private to them, and the one that every page shows."""
-        self.upload = UPLOADS.keep(city, self.browser)
+        if self.audit is not None:
+            self.settings = OPENING
+        self.upload = UPLOADS.keep(city, self.browser, audit)
         self.choose_city(sources.OWN_CITY)
 
     def change(self, **settings: Any) -> None:
@@ -104,23 +151,33 @@ class Visit:
         self.settings = settings
 
     def reset(self) -> None:
-        self.settings, self.index = usual_settings(self.source), DEFAULT_INDEX
+        self.settings, self.index, self.pruner = (
+            self.usual_settings,
+            DEFAULT_INDEX,
+            sources.usual_pruner(self.source),
+        )
         self.choose_city(self.source)
 
+    @property
+    def is_as_saved(self) -> bool:
+        """Whether it shows its `finished_run`, and not a new one in that city."""
+        as_usual = self.usual_settings, DEFAULT_INDEX, sources.usual_pruner(self.source)
+        is_as_usual = (self.settings, self.index, self.pruner) == as_usual
+        return self.audit is not None or (self.finished_run is not None and is_as_usual)
+
     def live_run(self, progress: Progress = silent) -> LiveRun:
-        run = sources.offered_run()
-        as_saved = sources.SAVED_RUN, usual_settings(self.source), DEFAULT_INDEX
-        if run is not None and (self.source, self.settings, self.index) == as_saved:
+        if (run := self.finished_run) is not None and self.is_as_saved:
             return RUNS.saved(run, progress)
         settings = within_app_limits(self.settings, self.city)
-        return RUNS.simulated(self.city, settings, self.index, progress)
+        return RUNS.simulated(self.city, settings, self.index, progress, pruner=self.pruner)
 
     def settle(self, live: LiveRun, progress: Progress = silent) -> None:
         """Name the request that is shown, so that it stays put when a setting changes."""
         if self.place == Place():
             self.place = opening_place(live, progress)
-        elif self.place.time_ms is not None:
-            self.place = Place.of(live.scenario, *self.place.find(live.scenario))
+        elif self.place != Place(self.place.request_id):
+            with suppress(InputError):  # A clock that cannot be read gets its note from the moment.
+                self.place = Place.of(live.scenario, *self.place.find(live.scenario))
 
     def go_to_request(self, scenario: Scenario, number: int) -> None:
         place = Place.of(scenario, number)
