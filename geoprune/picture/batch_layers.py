@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from geoprune import wording
-from geoprune.compiled import Floats
 from geoprune.explanation.explanation import Explanation
 from geoprune.fleet.requests import Request
 from geoprune.picture.drawing import Drawing
-from geoprune.picture.layers import Row, dots, lines, places
+from geoprune.picture.layers import places
 from geoprune.picture.legend import dot_key, line_key
-from geoprune.picture.palette import BLUE, GREEN, REQUEST, WHITE, Mark
+from geoprune.picture.marks import Dots, Lines, Row
+from geoprune.picture.palette import KEPT, REQUEST, WHITE, WINNER, Mark
 
 MAX_OFFERS = 600
 _FRAMED_RADII = 2.5
@@ -26,9 +26,9 @@ def opening_move(explanation: Explanation, request: Request) -> dict[str, Any]:
     return {"request": str(explanation.request_id(request.number)), "time": None, "real": 1}
 
 
-def draw_batch(drawing: Drawing, positions: Floats) -> str:
+def draw_batch(drawing: Drawing) -> str:
     """Returns a sentence on the round. Where there are too many offers, the best are drawn."""
-    explanation = drawing.explanation
+    explanation, positions = drawing.explanation, drawing.poses.positions
     played = explanation.round
     assert played is not None
     most = max(MAX_OFFERS // len(played.requests), 1)
@@ -56,17 +56,17 @@ def draw_batch(drawing: Drawing, positions: Floats) -> str:
     placed, unplaced = ([row for row in others if row["is_placed"] == it] for it in (True, False))
     chosen = [{"p": pair["path"][1], "vehicle": pair.pop("vehicle")} for pair in pairs]
     drawing.over += [
-        lines("batch-offers", offers, BLUE, 1.3, opacity=0.85, pickable=False),
-        lines("batch-pairs", pairs, GREEN, 5),
-        dots("batch-vehicles", chosen, Mark(GREEN, 4.5, WHITE, False, "", "")),
-        dots("batch-requests", placed, _REQUEST_MARK),
-        dots("batch-unplaced", unplaced, _UNPLACED_MARK),
+        Lines("batch-offers", offers, KEPT, 1.3, opacity=0.85, pickable=False),
+        Lines("batch-pairs", pairs, WINNER, 5),
+        Dots("batch-vehicles", chosen, Mark(WINNER, 4.5, WHITE, False, "", "")),
+        Dots("batch-requests", placed, _REQUEST_MARK),
+        Dots("batch-unplaced", unplaced, _UNPLACED_MARK),
     ]
     drawing.keys += [
         dot_key(_REQUEST_MARK),
         *[dot_key(_UNPLACED_MARK)] * bool(unplaced),
-        line_key(BLUE, "Could serve it", "One of that request's best candidates.", width_px=1),
-        line_key(GREEN, "Chosen pair", "The round's best assignment.", width_px=4),
+        line_key(KEPT, "Could serve it", "One of that request's best candidates.", width_px=1),
+        line_key(WINNER, "Chosen pair", "The round's best assignment.", width_px=4),
     ]
     is_cut = any(len(shortlist) > most for shortlist in played.shortlists)
     return (

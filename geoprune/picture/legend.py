@@ -1,40 +1,63 @@
-"""The key under a map. Each entry explains itself on hover."""
+"""A map's key, as data and as HTML in which each entry explains itself on hover."""
 
 from collections.abc import Iterable
 from html import escape
+from typing import Literal, NamedTuple
 
 from geoprune.picture.palette import REQUEST, Colour, Mark, css
 
 
-def dot_key(mark: Mark, title: str | None = None) -> str:
-    size, fill = 2 * mark.radius_px + 2, "none" if mark.is_hollow else css(mark.colour)
-    edge = css(mark.outline or mark.colour)
-    style = f"width:{size}px;height:{size}px;border-radius:50%;background:{fill}"
-    return _entry(f"{style};border:1.5px solid {edge}", title or mark.title, mark.meaning)
+class Key(NamedTuple):
+    shape: Literal["dot", "line", "area", "box"]
+    title: str
+    meaning: str
+    colour: Colour
+    mark: Mark | None = None
+    """A dot's."""
+    width_px: float = 2
+    dashed: bool = False
+    opacity: float = 1
+    """Of a dot, or of what fills an area or a box."""
+
+
+def dot_key(mark: Mark, title: str | None = None, *, opacity: float = 1) -> Key:
+    return Key("dot", title or mark.title, mark.meaning, mark.colour, mark, opacity=opacity)
 
 
 def line_key(
     colour: Colour, title: str, meaning: str, *, width_px: float = 2, dashed: bool = False
-) -> str:
-    border = f"{width_px}px {'dashed' if dashed else 'solid'} {css(colour)}"
-    return _entry(f"width:20px;border-top:{border}", title, meaning)
+) -> Key:
+    return Key("line", title, meaning, colour, width_px=width_px, dashed=dashed)
 
 
 def area_key(
     colour: Colour, title: str, meaning: str, *, is_round: bool = True, opacity: float = 0.15
-) -> str:
-    fill = css(colour, opacity)
-    style = f"width:20px;height:12px;border:1px solid {css(colour)};background:{fill}"
-    return _entry(style + (";border-radius:50%" if is_round else ""), title, meaning)
+) -> Key:
+    return Key("area" if is_round else "box", title, meaning, colour, opacity=opacity)
 
 
-def legend(keys: Iterable[str]) -> str:
-    """HTML for the entries made above."""
-    return f'<div class="gp-legend">{"".join(keys)}</div>'
+def legend(keys: Iterable[Key | str]) -> str:
+    """HTML for the keys. One that is text is HTML already."""
+    entries = (key if isinstance(key, str) else _entry(key) for key in keys)
+    return f'<div class="gp-legend">{"".join(entries)}</div>'
 
 
-def _entry(style: str, title: str, meaning: str) -> str:
-    return f'<span title="{escape(meaning)}"><i style="{style}"></i>{escape(title)}</span>'
+def _entry(key: Key) -> str:
+    swatch = f'<i style="{_style(key)}"></i>'
+    return f'<span title="{escape(key.meaning)}">{swatch}{escape(key.title)}</span>'
+
+
+def _style(key: Key) -> str:
+    colour = css(key.colour)
+    if key.mark is not None:
+        size, fill = 2 * key.mark.radius_px + 2, "none" if key.mark.is_hollow else colour
+        edge = f"border:1.5px solid {css(key.mark.outline or key.colour)};opacity:{key.opacity:g}"
+        return f"width:{size:g}px;height:{size:g}px;border-radius:50%;background:{fill};{edge}"
+    if key.shape == "line":
+        stroke = "dashed" if key.dashed else "solid"
+        return f"width:20px;border-top:{key.width_px}px {stroke} {colour}"
+    fill, corners = css(key.colour, key.opacity), ";border-radius:50%" * (key.shape == "area")
+    return f"width:20px;height:12px;border:1px solid {colour};background:{fill}{corners}"
 
 
 REQUEST_KEYS = (

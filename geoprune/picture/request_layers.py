@@ -1,57 +1,104 @@
 """The request on the map: its two ends and its two shapes."""
 
+from collections.abc import Collection
+
 import pydeck as pdk
 
 from geoprune import wording
 from geoprune.explanation.explanation import Explanation
 from geoprune.geometry import Ellipse, bounding_box
 from geoprune.network.graph import Network
-from geoprune.picture.layers import Handle, Path, dots, labels, lines, node_places, outline
+from geoprune.picture.deck import deck_layer
+from geoprune.picture.layers import Handle, node_places, outline
+from geoprune.picture.marks import Areas, Dots, Labels, Layer, Lines, Names, Path, stop_key
 from geoprune.picture.palette import REQUEST, WHITE, Colour, Mark
 
 END_MARK = Mark(REQUEST, 6, WHITE, False, "Pickup and drop-off", "The two ends of the request.")
 PICKUP_SIGN, DROPOFF_SIGN = "▲", "▼"
-_END_NAMES = f"{PICKUP_SIGN} Pickup", f"{DROPOFF_SIGN} Drop-off"
+_HOLE = Mark(WHITE, 2.5, None, False, "", "")
+_FAINT = 0.45
 
 
-def request_shape_layers(explanation: Explanation, *, boxes: bool = False) -> list[pdk.Layer]:
-    network = explanation.scenario.city.network
+def request_shape_layers(
+    explanation: Explanation,
+    *,
+    boxes: bool = False,
+    is_faint: bool = False,
+    besides: Collection[Ellipse] = (),
+) -> list[Layer]:
+    """Each is named along its outline, unless it is among those that are drawn `besides`."""
+    network, request = explanation.scenario.city.network, explanation.request
     circle, ellipse = explanation.waiting_circle, explanation.request_ellipse
-    circle_tip = f"Waiting circle: radius {wording.distance(circle.major_m / 2)}"
-    ellipse_tip = f"Request ellipse: {wording.distance(ellipse.major_m)} long"
-    request = explanation.request
     pickup, dropoff = node_places(network, [request.origin, request.destination])
-    middle = [(pickup[0] + dropoff[0]) / 2, (pickup[1] + dropoff[1]) / 2]
-    circle_row = {"path": outline(network, circle), "t": circle_tip, "opens_from": pickup}
-    ellipse_row = {"path": outline(network, ellipse), "t": ellipse_tip, "opens_from": middle}
+    wait = wording.duration(max(request.latest_pickup_ms - explanation.fleet.now_ms, 0))
+    pickup_key, dropoff_key = _end_keys(explanation)
+    rim = {
+        "path": outline(network, circle),
+        "t": f"Waiting circle: radius {wording.distance(circle.major_m / 2)}",
+        "opens_from": pickup,
+        "stops": [pickup_key],
+        "handle": "rim",
+    }
+    edge = {
+        "path": outline(network, ellipse),
+        "t": f"Request ellipse: {wording.distance(ellipse.major_m)} long",
+        "opens_from": [(pickup[0] + dropoff[0]) / 2, (pickup[1] + dropoff[1]) / 2],
+        "stops": [dropoff_key],
+    }
+    names = [
+        {"path": row["path"], "label": name if is_faint else f"{name}: {meaning}", "short": name}
+        for shape, row, name, meaning in (
+            (circle, rim, "Waiting circle", f"within {wait} of the pickup"),
+            (ellipse, edge, "Request ellipse", "as far as this ride may stray"),
+        )
+        if shape not in besides
+    ]
+    fill = [] if is_faint else [{"ring": rim["path"], "opens_from": pickup}]
+    opacity, width_px = (_FAINT, 1.2) if is_faint else (1, 2)
     return [
-        lines("waiting-circle", [circle_row | {"handle": "rim"}], REQUEST),
-        lines("request-ellipse", [ellipse_row], REQUEST, dashed=True),
-        *([box_layer("request-boxes", network, [circle, ellipse], REQUEST)] if boxes else []),
+        Areas("waiting-area", fill, REQUEST, 0.05),
+        Lines("waiting-circle", [rim], REQUEST, width_px, opacity=opacity),
+        Lines("request-ellipse", [edge], REQUEST, width_px, opacity=opacity, dashed=True),
+        *(box_layers("request-boxes", network, [circle, ellipse], REQUEST) if boxes else []),
+        Names("request-names", names, REQUEST, size_px=11 if is_faint else 13),
     ]
 
 
-def box_layer(name: str, network: Network, shapes: list[Ellipse], colour: Colour) -> pdk.Layer:
+def box_layers(name: str, network: Network, shapes: list[Ellipse], colour: Colour) -> list[Layer]:
+    """The first is named for them all."""
     tip = "Box: what the index knows of a shape"
     rows = [{"path": outline(network, bounding_box(shape)), "t": tip} for shape in shapes]
-    return lines(name, rows, colour, 1, opacity=0.8)
+    names = [{"path": row["path"], "label": tip, "short": "Box"} for row in rows[:1]]
+    return [
+        Lines(name, rows, colour, 1, opacity=0.8),
+        Names(f"{name}-name", names, colour, size_px=11),
+    ]
 
 
 def request_end_layers(explanation: Explanation) -> list[pdk.Layer]:
-    request = explanation.request
-    ends = node_places(explanation.scenario.city.network, [request.origin, request.destination])
+    return [deck_layer(layer) for layer in end_layers(explanation)]
+
+
+def end_layers(explanation: Explanation) -> list[Layer]:
+    request, scenario = explanation.request, explanation.scenario
+    ends = node_places(scenario.city.network, [request.origin, request.destination])
     deadlines_ms = request.latest_pickup_ms, request.latest_dropoff_ms
+    names = f"{PICKUP_SIGN} Pickup", f"{DROPOFF_SIGN} Drop-off"
     rows = [
-        {"p": place, "label": name, "t": f"{name[2:]}, due by {wording.clock(deadline_ms)}"}
-        for place, name, deadline_ms in zip(ends, _END_NAMES, deadlines_ms, strict=True)
+        {"p": place, "t": f"{name[2:]}, due by {scenario.clock(deadline_ms)}", "stops": [key]}
+        for place, name, deadline_ms, key in zip(
+            ends, names, deadlines_ms, _end_keys(explanation), strict=True
+        )
     ]
+    pickup, dropoff = (
+        [row | {"label": name, "handle": handle}]
+        for row, name, handle in zip(rows, names, ("pickup", "dropoff"), strict=True)
+    )
     return [
-        dots("request-ends", rows, END_MARK),
-        dots(
-            "dropoff-hole", [{"p": ends[1]}], Mark(WHITE, 2.5, None, False, "", ""), pickable=False
-        ),
-        labels("pickup-label", rows[:1], REQUEST, offset_px=(-38, 0)),
-        labels("dropoff-label", rows[1:], REQUEST, offset_px=(-43, 0)),
+        Dots("request-ends", rows, END_MARK),
+        Dots("dropoff-hole", [{"p": ends[1]}], _HOLE, pickable=False),
+        Labels("dropoff-label", dropoff, REQUEST, is_chip=True),
+        Labels("pickup-label", pickup, REQUEST, is_chip=True),
     ]
 
 
@@ -78,3 +125,8 @@ def request_focus(explanation: Explanation, vehicle: int | None = None) -> Path:
     if (vehicle := explanation.winner if vehicle is None else vehicle) is not None:
         nodes.append(explanation.nodes[vehicle])
     return clipped + node_places(network, nodes)
+
+
+def _end_keys(explanation: Explanation) -> tuple[str, str]:
+    request_id = explanation.request_id(explanation.request.number)
+    return stop_key(request_id, is_pickup=True), stop_key(request_id, is_pickup=False)

@@ -1,50 +1,59 @@
-"""Where one of GeoPrune's rivals looked for vehicles."""
+"""Where a pruner says that it looked for vehicles."""
+
+from collections import defaultdict
+from collections.abc import Iterable
 
 import numpy as np
-import pydeck as pdk
 
-from geoprune import wording
 from geoprune.explanation.explanation import Explanation
-from geoprune.geometry import Ellipse
-from geoprune.picture.layers import areas, hairlines, lines, outline, places
-from geoprune.picture.palette import REQUEST
+from geoprune.network.graph import Network
+from geoprune.picture.layers import ring_places
+from geoprune.picture.marks import Areas, Hairlines, Layer, Lines, Names, Path
+from geoprune.picture.palette import REQUEST, Colour
 from geoprune.picture.streets import streets_of
-from geoprune.pruning.rivals.nearby import Radius, RoadReach
-from geoprune.pruning.rivals.rival import Rival
+from geoprune.pruning.declarations import Declarations, Shape
+from geoprune.pruning.registry import pruner_title
 
 
-def searched_layers(explanation: Explanation) -> list[pdk.Layer]:
-    """Its cells, clusters, streets or circle. Other pruners keep no record, and get no layers."""
-    pruner, network = explanation.pruner, explanation.scenario.city.network
-    if not isinstance(pruner, Rival):
-        return []
-    if isinstance(pruner, RoadReach):
-        is_read = np.isin([network.source, network.target], pruner.searched).all(axis=0)
-        starts, ends = streets_of(network).pieces_of(np.flatnonzero(is_read))
-        pieces = {"a": starts, "b": ends}
-        return [hairlines("searched-streets", pieces, REQUEST, pickable=False, bold=True)]
-    if isinstance(pruner, Radius):
-        centre = network.x[explanation.request.origin], network.y[explanation.request.origin]
-        rings = [outline(network, Ellipse(*centre, *centre, 2 * pruner.radius_m))]
-    else:
-        rings = [
-            places(np.column_stack(network.to_degrees(*pruner.regions.outline(region).T)))
-            for region in pruner.searched
-        ]
-    is_few, tip = len(rings) <= 2, searched_sentence(explanation)
-    return [
-        areas(
-            "searched-areas", [{"ring": ring} for ring in rings], REQUEST, 0.3 if is_few else 0.13
-        ),
-        lines("searched", [{"path": ring, "t": tip} for ring in rings], REQUEST, 1 + is_few),
-    ]
+def searched_layers(explanation: Explanation) -> list[Layer]:
+    """Its own shapes. The request's circle and ellipse are on every picture already."""
+    usual = explanation.waiting_circle, explanation.request_ellipse
+    shapes = [shape for shape in _declared(explanation).shapes if shape.ellipse not in usual]
+    whose = f"{pruner_title(explanation.pruner_choice)}'s"
+    return shape_layers("searched", explanation.scenario.city.network, shapes, whose, REQUEST)
 
 
 def searched_sentence(explanation: Explanation) -> str:
-    pruner = explanation.pruner
-    if isinstance(pruner, Radius):
-        return f"It looked within {wording.distance(pruner.radius_m)}."
-    if not isinstance(pruner, Rival):
-        return ""
-    noun = {"xhare": "cluster", "road-reach": "corner"}.get(str(explanation.pruner_choice), "cell")
-    return f"It read {wording.count(len(pruner.searched), noun)}."
+    return _declared(explanation).sentence
+
+
+def shape_layers(
+    name: str, network: Network, shapes: Iterable[Shape], whose: str, colour: Colour
+) -> list[Layer]:
+    """Of shapes that share a name, one is named for all."""
+    rings: dict[str, list[Path]] = defaultdict(list)
+    is_read = np.zeros(len(network), bool)
+    for shape in shapes:
+        if shape.nodes is not None:
+            is_read[shape.nodes] = True
+        elif ring := ring_places(network, shape.outline):
+            rings[f"{whose} {shape.name}"].append(ring)
+    layers: list[Layer] = []
+    if is_read.any():
+        edges = np.flatnonzero(is_read[network.source] & is_read[network.target])
+        starts, ends = streets_of(network).pieces_of(edges)
+        layers.append(Hairlines(f"{name}-streets", {"a": starts, "b": ends}, colour, 1.8))
+    if rows := [{"path": ring, "t": title} for title in rings for ring in rings[title]]:
+        is_few = len(rows) <= 2
+        names = [{"path": paths[0], "label": title} for title, paths in rings.items()]
+        layers += [
+            Areas(f"{name}-areas", [{"ring": row["path"]} for row in rows], colour, 0.12),
+            Lines(name, rows, colour, 2.5 if is_few else 1),
+            Names(f"{name}-names", names, colour),
+        ]
+    return layers
+
+
+def _declared(explanation: Explanation) -> Declarations:
+    size = None if explanation.round is None else explanation.round_size
+    return Declarations(explanation.pruner, explanation.request, round_size=size)

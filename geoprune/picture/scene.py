@@ -1,185 +1,219 @@
-"""A request, the fleet and one vehicle's verdict or plans, stacked into a map with its legend."""
+"""A request, the fleet and one vehicle's verdict or plans, stacked into a picture."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
-import pydeck as pdk
 from scipy.spatial import KDTree
 
-from geoprune.compiled import Floats, Ints
 from geoprune.explanation.checkpoints import near_misses
-from geoprune.explanation.evidence import Offer, offer_of
+from geoprune.explanation.evidence import offer_of
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.questions import detour_ellipses
-from geoprune.explanation.reasons import REASON_NAMES, Stage
-from geoprune.explanation.verdicts import reason_of
+from geoprune.explanation.reasons import Stage
 from geoprune.fleet.fleet import Fleet
 from geoprune.picture import vehicle_layers as vehicles
 from geoprune.picture.batch_layers import draw_batch
+from geoprune.picture.deck import deck_layers
 from geoprune.picture.drawing import Drawing
-from geoprune.picture.layers import Path, dots, labels, places
-from geoprune.picture.legend import REQUEST_KEYS, area_key, legend
+from geoprune.picture.legend import Key, area_key, dot_key, legend
+from geoprune.picture.marks import Dots, Labels, Layer, Lines, Path
 from geoprune.picture.markup import paragraph
-from geoprune.picture.palette import BLUE, GREY, ORANGE, WHITE, Mark, Role
+from geoprune.picture.palette import PRUNED, SLACK, WHITE, Mark, Role
+from geoprune.picture.picture import Picture, Show
 from geoprune.picture.request_layers import (
-    box_layer,
-    request_end_layers,
+    box_layers,
+    end_layers,
     request_focus,
     request_shape_layers,
 )
-from geoprune.picture.schedule_layers import draw_ellipses, draw_route, kept_ellipse_layer
-from geoprune.picture.streets import streets_of
+from geoprune.picture.rival_layers import searched_layers
+from geoprune.picture.schedule_layers import (
+    draw_ellipses,
+    draw_leg,
+    draw_route,
+    kept_ellipse_layer,
+    stop_layers,
+)
 from geoprune.picture.verdict_layers import draw_offer, draw_verdict
 from geoprune.pruning import rules
 
-MAX_KEPT_ELLIPSES = 400
-FADED = 0.06
-"""As a layer's opacity, of which deck.gl takes the 2.2th root."""
+__all__ = ["Picture", "Show", "later_picture", "picture_of", "stacked"]
 
-_DIMMED = 0.25
+MAX_KEPT_ELLIPSES = 400
+MAX_VERDICTS = 40
+FADED = 0.35
+
 _DOT_SHARE = 0.04
 """About a dot's width, as a share of the waiting circle's."""
-_NEAR_MISS_MARK = Mark(ORANGE, 6.5, WHITE, False, "", "")
+_NEAR_MISS_MARK = Mark(PRUNED, 5, WHITE, False, "", "")
+_NAMED_MISSES = rules.ROAD_TIME, rules.SHAPE, rules.SEATS, rules.STRAIGHT_TIME, rules.BOX
 _MOVED_ON = "The fleet has driven on. A verdict is drawn at the moment of its decision."
+_OVERVIEW = Show()
 
 
-@dataclass
-class Scene:
-    """Layers from the bottom up, without the ground."""
+def picture_of(explanation: Explanation, show: Show = _OVERVIEW) -> Picture:
+    """The decision, on the fleet that the request met."""
+    if show.pointed not in (None, show.vehicle):
+        show = show._replace(offer=None, leg=None)
+    drawing = Drawing(explanation, stage=show.stage, hides_verdict=show.verdicts == "none")
+    notes = _draw_overview(drawing, show) if show.asked is None else _draw_asked(drawing, show)
+    subject = next(iter(drawing.tags), None)
+    is_framed = show.vehicle is not None and show.vehicle == show.asked
+    focus = drawing.focus + ([] if is_framed else request_focus(explanation, show.vehicle))
+    if show.verdicts == "all":
+        notes += _draw_everyone(drawing)
+        focus += drawing.focus
+    drawn = vehicles.drawn_vehicles(explanation, [show.vehicle, show.pointed], show.max_idle)
+    crowd, keys = _crowd(drawing, drawn, show.stage)
+    is_busy_map = show.asked is not None or explanation.round_size > 1
+    if is_busy_map and show.verdicts != "all":
+        crowd = [replace(layer, opacity=layer.opacity * FADED) for layer in crowd]
+    picture = stacked(drawing, show, crowd, keys)
+    picture.notes[:0] = filter(None, [*notes, vehicles.undrawn_note(explanation, drawn)])
+    picture.vehicles = [] if subject is None else [subject, *drawing.compared]
+    picture.focus, picture.offer = focus, show.offer
+    return picture
 
-    layers: list[pdk.Layer] = field(default_factory=list)
-    keys: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    focus: Path = field(default_factory=list)
 
-    def caption(self, credit: str) -> str:
-        """HTML for under the map: the legend, the notes and whom the data is from."""
-        return legend(self.keys) + paragraph(" ".join([*self.notes, credit]), "small")
+def later_picture(
+    explanation: Explanation, fleet: Fleet, show: Show, *, is_playing: bool = False
+) -> Picture:
+    """A fleet that has driven on, marked by the last decision. A vehicle shows only its plans.
 
-
-def build_scene(
-    explanation: Explanation,
-    *,
-    fleet: Fleet | None = None,
-    stage: Stage = Stage.CANDIDATE,
-    vehicle: int | None = None,
-    offer: Offer | None = None,
-    leg: int | None = None,
-    boxes: bool = False,
-    kept_ellipses: bool = False,
-    hovered: int | None = None,
-    is_playing: bool = False,
-    tooltips: bool = False,
-    max_idle: int = vehicles.MAX_IDLE_DOTS,
-) -> Scene:
-    """Draw `fleet` (by default the one that the request met), marked by the explanation.
-
-    A chosen `vehicle` gets the picture of its verdict, or of one `offer`, or the ellipse of one
-    `leg`, and the rest fades. While another is `hovered`, that one's verdict is drawn instead.
-    With neither, the map shows the winner, the near misses and the request's batch.
-    If it `is_playing`, the vehicles that the request has no use for are left to the tracks.
-    `tooltips` names every vehicle, for a map with no server behind it.
+    If it `is_playing`, the vehicles that the request had no use for are left to the tracks.
     """
-    fleet = explanation.fleet if fleet is None else fleet
-    network, drawing = explanation.scenario.city.network, Drawing(explanation)
-    positions, roles = streets_of(network).positions(fleet), vehicles.roles_at(explanation, stage)
-    drawn = vehicles.drawn_vehicles(explanation, [vehicle, hovered], max_idle)
-    scene = Scene(
-        request_shape_layers(explanation, boxes=boxes),
-        [*vehicles.role_keys(roles, stage), *REQUEST_KEYS],
-        list(filter(None, [vehicles.undrawn_note(explanation, drawn)])),
-    )
-    if kept_ellipses:
-        _add_kept_ellipses(scene, explanation, fleet, stage, boxes=boxes)
+    drawing = Drawing(explanation, fleet, stage=show.stage)
+    drawn = vehicles.drawn_vehicles(explanation, [show.vehicle, show.pointed], show.max_idle)
+    notes = [_MOVED_ON * (show.asked is not None), vehicles.undrawn_note(explanation, drawn)]
+    if (subject := explanation.winner if show.asked is None else show.asked) is not None:
+        drawing.tags[subject] = []
+        draw_route(drawing, subject)
+        draw_ellipses(drawing, subject, boxes=show.boxes)
     if is_playing:
-        drawn &= roles > vehicles.ROLES.index(Role.PRUNED)
-        scene.keys, scene.notes = scene.keys[2:], []
-    is_decision = fleet is explanation.fleet and not is_playing
-    if hovered not in (None, vehicle):
-        offer = leg = None
-    asked = vehicle if hovered is None else hovered
-    if (shown := explanation.winner if asked is None else asked) is not None:
-        colour = vehicles.ROLES[roles[shown]].value.colour
-        drawing.tags[shown] = []
-        if leg is not None or not is_decision:
-            draw_route(drawing, positions[shown], fleet.schedule(shown), None, colour)
-        elif offer is not None or asked is None:
-            draw_offer(drawing, offer or offer_of(explanation, shown), positions, colour)
-        else:
-            draw_verdict(drawing, shown, positions, colour)
-        if boxes or leg or asked is None or not is_decision:
-            draw_ellipses(drawing, fleet, shown, colour, leg=leg, boxes=boxes or bool(leg))
-    if asked is not None and not is_decision and not is_playing:
-        scene.notes.append(_MOVED_ON)
-    is_framed = is_decision and vehicle is not None and vehicle == asked and leg is None
-    scene.focus = drawing.focus if is_framed else request_focus(explanation, vehicle)
-    is_overview = is_decision and asked is None and stage == Stage.CANDIDATE
-    is_batch = is_overview and explanation.round_size > 1
-    if is_batch:
-        if not boxes:  # The winner's route would pass for one of the pairs.
-            drawing = Drawing(explanation, tags=drawing.tags)
-        scene.notes.insert(0, draw_batch(drawing, positions))
-        scene.focus += drawing.focus
-    elif is_overview:
-        _name_near_misses(drawing, positions)
-    if boxes or leg:
-        scene.keys.append(area_key(GREY, "Box", "What the index knows of a shape.", is_round=False))
-    crowd = vehicles.vehicle_layers(explanation, positions, roles, drawn, tooltips=tooltips)
-    is_chosen = is_decision and vehicle is not None
-    for layer in scene.layers + crowd if is_chosen else crowd * is_batch:
-        layer.opacity = FADED
-    if is_decision and vehicle is None and hovered is not None:
-        for layer in scene.layers + crowd:
-            layer.opacity = _DIMMED
-    stack(scene, drawing, crowd, positions, roles, chosen=vehicle, hovered=hovered)
-    return scene
+        drawn &= drawing.roles > vehicles.ROLES.index(Role.PRUNED)
+    crowd, keys = _crowd(drawing, drawn, show.stage)
+    picture = stacked(drawing, show, crowd, keys[:-2] if is_playing else keys)
+    picture.notes += [] if is_playing else filter(None, notes)
+    picture.vehicles = [] if subject is None else [subject]
+    picture.focus = request_focus(explanation, show.vehicle)
+    if show.vehicle is not None and not is_playing:
+        picture.focus += drawing.focus
+    return picture
 
 
-def stack(
-    scene: Scene,
-    drawing: Drawing,
-    crowd: list[pdk.Layer],
-    positions: Floats,
-    roles: Ints,
-    *,
-    chosen: int | None = None,
-    hovered: int | None = None,
-) -> None:
-    """Add a drawing to the scene, round the `crowd` of vehicles, and name those that it tags."""
-    explanation, tags = drawing.explanation, []
-    if chosen is not None:
-        drawing.tags.setdefault(chosen, [])
-    first = next(iter(drawing.tags), None) if chosen is None and hovered is None else chosen
-    for named, facts in reversed(drawing.tags.items()):
-        name = "chosen" if named == first else "hovered" if named == hovered else "rival"
-        role = vehicles.ROLES[roles[named]]
-        tags += vehicles.name_tag_layers(explanation, positions, named, role, name, facts)
-    scene.keys += drawing.keys
-    scene.layers += [*drawing.under, *crowd, *drawing.over, *reversed(drawing.notes)]
-    scene.layers += tags + request_end_layers(explanation)
-
-
-def _name_near_misses(drawing: Drawing, positions: Floats) -> None:
-    """One vehicle of each kind that looks near enough and is not, to be pointed at."""
+def stacked(drawing: Drawing, show: Show, crowd: Sequence[Layer], keys: list[Key]) -> Picture:
+    """The drawing round the `crowd` of vehicles, between the request's shapes and its ends."""
     explanation = drawing.explanation
-    shunned = _beside_candidates(explanation, positions) if explanation.uses_geoprune else None
-    misses = near_misses(explanation, shunned)
-    if rules.SHAPE in misses:
-        misses.pop(rules.BOX, None)
+    shapes = request_shape_layers(
+        explanation, boxes=show.boxes, is_faint=show.asked is not None, besides=drawing.shapes
+    )
+    picture = Picture(explanation, inset=drawing.inset, hides_verdict=drawing.hides_verdict)
+    picture.keys = [*keys, *drawing.keys]
+    if show.kept_ellipses:
+        _add_kept_ellipses(picture, drawing, show)
+    if show.vehicle is not None:
+        drawing.tags.setdefault(show.vehicle, [])
+    *outlines, names = shapes
+    words = [*reversed(drawing.names), names] if show.asked is None else [names, *drawing.names]
+    picture.layers += [*outlines, *drawing.under, *crowd, *words, *drawing.over]
+    picture.layers += [*reversed(drawing.notes), *_tags(drawing), *end_layers(explanation)]
+    picture.layers = [layer for layer in picture.layers if len(layer.data)]
+    return picture
+
+
+def _draw_overview(drawing: Drawing, show: Show) -> list[str]:
+    """The winner, and the near misses or the request's batch. Returns notes."""
+    explanation, winner = drawing.explanation, drawing.explanation.winner
+    is_settled = show.stage == Stage.CANDIDATE and not drawing.hides_verdict
+    is_batch = is_settled and explanation.round_size > 1
+    drawing.under += searched_layers(explanation)
+    if winner is not None and is_batch and not show.boxes:
+        drawing.tags[winner] = []  # Its route would pass for one of the pairs.
+    elif winner is not None:
+        draw_offer(drawing, offer_of(explanation, winner))
+        draw_ellipses(drawing, winner, boxes=show.boxes)
+    drawing.focus = []  # A long route would shrink the request.
+    if is_batch:
+        return [draw_batch(drawing)]
+    if is_settled and show.verdicts == "chosen":
+        _name_near_misses(drawing)
+    return []
+
+
+def _draw_asked(drawing: Drawing, show: Show) -> list[str]:
+    vehicle = show.asked
+    assert vehicle is not None
+    drawing.tags[vehicle] = []
+    if show.leg is not None:
+        draw_leg(drawing, vehicle, show.leg)
+        return []
+    if show.offer is None:
+        draw_verdict(drawing, vehicle)
+    else:
+        draw_offer(drawing, show.offer)
+    draw_ellipses(drawing, vehicle, boxes=show.boxes)
+    return []
+
+
+def _draw_everyone(drawing: Drawing) -> list[str]:
+    """Each vehicle's short verdict, and quietly the plans of those that are not drawn in full."""
+    explanation = drawing.explanation
+    for vehicle in range(min(len(drawing.fleet), MAX_VERDICTS)):
+        if vehicle not in drawing.tags:
+            schedule = drawing.fleet.schedule(vehicle)
+            path, colour = drawing.route(vehicle, schedule), drawing.colour(vehicle)
+            rows = [{"path": path, "vehicle": vehicle}]
+            drawing.under.append(Lines(f"route-{vehicle}", rows, colour, 2, opacity=0.7))
+            drawing.over += stop_layers(drawing, vehicle, schedule, f"vehicle-{vehicle}-stop")
+            drawing.frame([drawing.position(vehicle), *path])
+        tag = drawing.tags.setdefault(vehicle, [])
+        if vehicle != explanation.winner and not any("✗" in line for line in tag):
+            tag.insert(0, vehicles.short_verdict(explanation, vehicle))
+    is_cut = len(drawing.fleet) > MAX_VERDICTS
+    return [f"The first {MAX_VERDICTS} vehicles are named. Point at any other." * is_cut]
+
+
+def _crowd(drawing: Drawing, drawn: np.ndarray, stage: Stage) -> tuple[list[Dots], list[Key]]:
+    if drawing.hides_verdict:
+        layers = vehicles.unjudged_layers(drawing.poses, drawing.explanation.busy, drawn)
+        return layers, [dot_key(layer.mark) for layer in reversed(layers)]
+    layers = vehicles.crowd_layers(drawing.poses, drawing.roles, drawn)
+    return layers, vehicles.role_keys(drawing.roles, stage)
+
+
+def _tags(drawing: Drawing) -> list[Layer]:
+    """The first vehicle that the drawing tags is its subject, and lies on top."""
+    layers: list[Layer] = []
+    for at, (vehicle, facts) in enumerate(drawing.tags.items()):
+        name = "chosen" if at == 0 else "rival" if vehicle in drawing.compared else f"other-{at}"
+        title = f"Vehicle {drawing.explanation.vehicle_id(vehicle)}"
+        title += drawing.judged(" wins" * (drawing.role(vehicle) == Role.WINNER))
+        words = "\n".join(filter(None, [title, *facts]))
+        row = drawing.poses.row(vehicle)
+        layers[:0] = vehicles.tag_layers(name, row, drawing.colour(vehicle), words)
+    return layers
+
+
+def _name_near_misses(drawing: Drawing) -> None:
+    """Two vehicles that look near enough and are not, each for its own reason."""
+    explanation = drawing.explanation
+    misses = near_misses(explanation, _beside_candidates(drawing))
+    named = [misses[check] for check in _NAMED_MISSES if check in misses][:2]
     rows = [
-        {"p": places(positions[miss]), "vehicle": miss, "label": REASON_NAMES[reason]}
-        for miss in misses.values()
-        for reason in [reason_of(explanation, miss)]
+        drawing.poses.row(miss) | {"label": vehicles.short_verdict(explanation, miss)}
+        for miss in named
     ]
-    drawing.over.append(dots("near-misses", rows, _NEAR_MISS_MARK))
-    drawing.over.insert(0, labels("near-miss-labels", rows, ORANGE, offset_px=(0, -18), size_px=11))
+    drawing.over.append(Dots("near-misses", rows, _NEAR_MISS_MARK))
+    drawing.names.append(Labels("near-miss-labels", rows, PRUNED, size_px=12))
 
 
-def _beside_candidates(explanation: Explanation, positions: Floats) -> np.ndarray:
+def _beside_candidates(drawing: Drawing) -> np.ndarray:
     """A mask of the busy vehicles whose larger dot would hide a candidate's."""
-    network, beside = explanation.scenario.city.network, explanation.busy.copy()
+    explanation, beside = drawing.explanation, drawing.explanation.busy.copy()
     busy, kept = (
-        np.column_stack(network.to_metres(*positions[mask].T))
+        np.column_stack(drawing.network.to_metres(*drawing.poses.positions[mask].T))
         for mask in (explanation.busy, explanation.is_candidate)
     )
     reach_m = _DOT_SHARE * explanation.waiting_circle.major_m
@@ -187,19 +221,40 @@ def _beside_candidates(explanation: Explanation, positions: Floats) -> np.ndarra
     return beside
 
 
-def _add_kept_ellipses(
-    scene: Scene, explanation: Explanation, fleet: Fleet, stage: Stage, *, boxes: bool
-) -> None:
-    network = explanation.scenario.city.network
+def _add_kept_ellipses(picture: Picture, drawing: Drawing, show: Show) -> None:
+    explanation = drawing.explanation
     owned = [
         (vehicle, ellipse)
-        for vehicle in np.flatnonzero(explanation.in_stage(stage) & explanation.busy).tolist()
-        for ellipse in detour_ellipses(fleet, vehicle, explanation.bound_speed_kph)
+        for vehicle in np.flatnonzero(explanation.in_stage(show.stage) & explanation.busy).tolist()
+        for ellipse in detour_ellipses(drawing.fleet, vehicle, explanation.bound_speed_kph)
     ]
     if len(owned) > MAX_KEPT_ELLIPSES:
-        scene.notes.append(f"Drawing {MAX_KEPT_ELLIPSES} of {len(owned):,} ellipses.")
+        picture.notes.append(f"Drawing {MAX_KEPT_ELLIPSES} of {len(owned):,} ellipses.")
         owned = owned[:MAX_KEPT_ELLIPSES]
-    scene.layers.append(kept_ellipse_layer(explanation, owned, 0.6))
-    if boxes:
-        scene.layers.append(box_layer("kept-boxes", network, [shape for _, shape in owned], BLUE))
-    scene.keys.append(area_key(BLUE, "Kept vehicles' ellipses", "One for each of their legs."))
+    picture.layers.append(kept_ellipse_layer(explanation, owned, 0.7))
+    if show.boxes:
+        picture.layers += box_layers("kept-boxes", drawing.network, [it for _, it in owned], SLACK)
+    meaning = "One for each of their legs."
+    picture.keys.append(area_key(SLACK, "Kept vehicles' ellipses", meaning, opacity=0))
+
+
+@dataclass
+class Scene:
+    layers: list[Any] = field(default_factory=list)
+    keys: list[Key] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    focus: Path = field(default_factory=list)
+
+    def caption(self, credit: str) -> str:
+        return legend(self.keys) + paragraph(" ".join([*self.notes, credit]), "small")
+
+
+def build_scene(
+    explanation: Explanation, *, hovered: int | None = None, tooltips: bool = False, **show: Any
+) -> Scene:
+    picture = picture_of(explanation, Show(pointed=hovered, **show))
+    layers = deck_layers(picture.layers)
+    for layer in layers if tooltips else []:
+        for row in layer.data if layer.id.startswith("vehicles-") else []:
+            row["t"] = vehicles.vehicle_tip(explanation, row["vehicle"])
+    return Scene(layers, picture.keys, picture.notes, picture.focus)

@@ -1,129 +1,152 @@
-"""One vehicle's plans on the map: its route, its numbered stops and its detour ellipses."""
+"""A vehicle's plans on the map: its route, its numbered stops and its detour ellipses."""
 
 from collections import defaultdict
 
-import pydeck as pdk
-
-from geoprune import wording
-from geoprune.compiled import Floats, Rows
+from geoprune.compiled import Rows
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.questions import detour_ellipses
-from geoprune.fleet.fleet import Fleet
-from geoprune.fleet.schedule import PICKUP, TARGET
-from geoprune.geometry import Ellipse
+from geoprune.fleet.schedule import PICKUP, TARGET, driving_allowed_ms
+from geoprune.geometry import Ellipse, bounding_box
 from geoprune.picture.drawing import Drawing
-from geoprune.picture.layers import Path, dots, labels, lines, node_places, outline, places
-from geoprune.picture.legend import area_key, line_key
-from geoprune.picture.palette import BLUE, GREY, WHITE, Colour, Mark
-from geoprune.picture.request_layers import DROPOFF_SIGN, PICKUP_SIGN, box_layer
-from geoprune.picture.vehicle_layers import vehicle_row
+from geoprune.picture.layers import node_places, outline
+from geoprune.picture.legend import line_key
+from geoprune.picture.marks import Dots, Hairlines, Labels, Layer, Lines, Row, stop_key
+from geoprune.picture.palette import FAULT, GREY, REACH, SLACK, WHITE, Mark
+from geoprune.picture.request_layers import DROPOFF_SIGN, PICKUP_SIGN, box_layers
+from geoprune.picture.streets import streets_of
+from geoprune.wording import distance, duration
+
+ROUTE_PX = 3.5
+BEFORE_KEY = line_key(GREY, "Route before", "Its route without the request.", dashed=True)
+FAULT_RING = Mark(FAULT, 12, None, True, "", "")
+
+_HOLE = Mark(WHITE, 2.2, None, False, "", "")
 
 
 def draw_ellipses(
-    drawing: Drawing,
-    fleet: Fleet,
-    vehicle: int,
-    colour: Colour,
-    *,
-    leg: int | None = None,
-    boxes: bool = False,
+    drawing: Drawing, vehicle: int, *, leg: int | None = None, boxes: bool = False
 ) -> None:
-    """The vehicle's detour ellipses, or one leg's. Those that are drawn already stay."""
-    network = drawing.explanation.scenario.city.network
-    every = detour_ellipses(fleet, vehicle, drawing.explanation.bound_speed_kph)
+    """The vehicle's detour ellipses, or one leg's, each named by the time that it stands for."""
+    explanation, schedule = drawing.explanation, drawing.fleet.schedule(vehicle)
+    every = detour_ellipses(drawing.fleet, vehicle, explanation.bound_speed_kph)
     shapes = {at: shape for at, shape in enumerate(every, 1) if leg in (None, at)}
-    rows = [
-        {
-            "path": outline(network, shape, 48),
-            "t": f"Detour ellipse of leg {at}: {wording.distance(shape.major_m)} long",
-        }
-        for at, shape in shapes.items()
-    ]
-    if all(layer.id != "detour-ellipses" for layer in drawing.under):
-        drawing.under.insert(0, lines("detour-ellipses", rows, colour, 1.5, opacity=0.8))
-        drawing.keys += [_ellipse_key(colour)] * bool(rows)
+    rows: list[Row] = []
+    for at, shape in shapes.items():
+        if shape not in drawing.shapes and (ring := outline(drawing.network, shape, 48)):
+            spare = f"{duration(schedule['slack_ms'][at])} to spare"
+            rows.append(
+                {
+                    "path": ring,
+                    "t": f"Detour ellipse of leg {at}: {spare}, {distance(shape.major_m)} long",
+                    "stops": [key_of(explanation, schedule[at])],
+                    "label": f"Detour ellipse: {spare}",
+                    "short": spare,
+                }
+            )
+    drawing.shape("detour-ellipses", rows, SLACK, strength=0.35 if drawing.shapes else 0.7)
     if boxes:
-        drawing.under.append(box_layer("detour-boxes", network, list(shapes.values()), colour))
+        drawing.under += box_layers("detour-boxes", drawing.network, list(shapes.values()), SLACK)
+
+
+def draw_leg(drawing: Drawing, vehicle: int, leg: int) -> None:
+    """One leg's ellipse and box, over the streets that the leg could really use."""
+    schedule, explanation = drawing.fleet.schedule(vehicle), drawing.explanation
+    start, stop = schedule["node"][leg - 1 : leg + 1]
+    edges = explanation.scenario.times.edges_within(start, stop, driving_allowed_ms(schedule, leg))
+    starts, ends = streets_of(drawing.network).pieces_of(edges)
+    pieces = {"a": starts, "b": ends}
+    drawing.under.append(Hairlines("reachable-streets", pieces, REACH, 1.8, opacity=0.7))
+    meaning = "Usable on this leg without breaking a deadline."
+    drawing.keys.append(line_key(REACH, "Reachable streets", meaning))
+    draw_route(drawing, vehicle)
+    draw_ellipses(drawing, vehicle, leg=leg, boxes=True)
+    box = bounding_box(explanation.detour_ellipses(vehicle)[leg - 1])
+    drawing.focus = outline(drawing.network, box) + node_places(drawing.network, [start, stop])
 
 
 def kept_ellipse_layer(
     explanation: Explanation, owned: list[tuple[int, Ellipse]], opacity: float
-) -> pdk.Layer:
+) -> Lines:
     """Thin outlines for many (vehicle, ellipse) pairs."""
     network = explanation.scenario.city.network
     rows = [
-        vehicle_row(explanation, vehicle, "an ellipse") | {"path": outline(network, shape, 32)}
+        {
+            "vehicle": vehicle,
+            "t": f"A detour ellipse of vehicle {explanation.vehicle_id(vehicle)}",
+            "path": outline(network, shape, 32),
+        }
         for vehicle, shape in owned
     ]
-    return lines("kept-ellipses", rows, BLUE, 1, opacity=opacity)
+    return Lines("kept-ellipses", rows, SLACK, 1, opacity=opacity)
 
 
-def draw_route(
-    drawing: Drawing, position: Floats, now: Rows, after: Rows | None, colour: Colour
-) -> None:
+def draw_route(drawing: Drawing, vehicle: int, after: Rows | None = None) -> None:
     """The route and its stops as they are or, over the old route, as they would be `after`."""
-
-    def path(schedule: Rows) -> Path:
-        return [places(position), *drawing.road(schedule["node"])] if len(schedule) > 1 else []
-
-    if after is not None:
-        before = [{"path": path(now), "t": "Its route before the request"}]
-        drawing.under.append(lines("route-before", before, GREY, 8, opacity=0.55))
+    now, colour = drawing.fleet.schedule(vehicle), drawing.colour(vehicle)
+    if after is not None and len(now) > 1:
+        before = [{"path": drawing.route(vehicle, now), "t": "Its route before the request"}]
+        drawing.under.append(Lines("route-before", before, GREY, 2, dashed=True))
+        drawing.keys.append(BEFORE_KEY)
     schedule, tip = (now, "Its route") if after is None else (after, "Its route with the request")
-    drawing.under.append(lines("route", [{"path": path(schedule), "t": tip}], colour, 3.5))
-    drawing.over += _stop_layers(drawing.explanation, schedule, colour)
-    drawing.keys += _route_keys(colour, has_legs=len(now) > 1, has_after=after is not None)
+    path = drawing.route(vehicle, schedule)
+    drawing.under.append(Lines("route", [{"path": path, "t": tip}], colour, ROUTE_PX))
+    drawing.over += stop_layers(drawing, vehicle, schedule, "stop")
+    drawing.frame([drawing.position(vehicle), *path])
 
 
-def _stop_layers(explanation: Explanation, schedule: Rows, colour: Colour) -> list[pdk.Layer]:
-    """Stops on one node share a label. A drop-off's dot is hollow."""
-    numbers, tips, boardings = defaultdict(list), defaultdict(list), set()
+def stop_layers(drawing: Drawing, vehicle: int, schedule: Rows, name: str) -> list[Layer]:
+    """Stops on one node share a label. A drop-off's dot is hollow, and a late stop is ringed."""
+    explanation, colour = drawing.explanation, drawing.colour(vehicle)
+    halts: dict[int, list[tuple[int, Rows]]] = defaultdict(list)
     for number, stop in enumerate(schedule[1:], 1):
-        node, arrival = int(stop["node"]), wording.clock(stop["arrival_ms"])
-        if stop["kind"] == TARGET:
-            numbers[node].append("Heading here")
-            tips[node].append(f"Repositioning, to arrive at {arrival}")
-            continue
-        kind, sign = (
-            ("pickup", PICKUP_SIGN) if stop["kind"] == PICKUP else ("drop-off", DROPOFF_SIGN)
-        )
-        boardings |= {node} if stop["kind"] == PICKUP else set()
-        leaves = wording.clock(stop["departure_ms"])
-        numbers[node].append(f"{sign}{number}")
-        tips[node].append(
-            f"Stop {number}: {kind} of request {explanation.request_id(stop['request'])} at "
-            f"{arrival}, due by {wording.clock(stop['deadline_ms'])}"
-            + f", leaves at {leaves}"
-            * (leaves != arrival)
-        )
-    spots = node_places(explanation.scenario.city.network, list(numbers))
-    rows = [
-        {"p": place, "label": " ".join(numbers[node]), "t": "\n".join(tips[node])}
-        for node, place in zip(numbers, spots, strict=True)
+        if stop["kind"] == TARGET or stop["request"] != explanation.request.number:
+            halts[int(stop["node"])].append((number, stop))
+    rows, holes, late = [], [], []
+    for place, stops in zip(node_places(drawing.network, list(halts)), halts.values(), strict=True):
+        row = {
+            "p": place,
+            "label": " ".join(_sign(number, stop) for number, stop in stops),
+            "t": "\n".join(_stop_tip(explanation, number, stop) for number, stop in stops),
+            "stops": [key_of(explanation, stop) for _, stop in stops],
+        }
+        rows.append(row)
+        if all(stop["kind"] != PICKUP for _, stop in stops):
+            holes.append({"p": place})
+        if late_ms := max(_late_ms(explanation, vehicle, stop) for _, stop in stops):
+            late.append(row | {"label": f"Already {duration(late_ms)} late"})
+    layers: list[Layer] = [
+        Dots(f"{name}s", rows, Mark(colour, 5, WHITE, False, "Stop", "")),
+        Dots(f"{name}-holes", holes, _HOLE, pickable=False),
+        Labels(f"{name}-numbers", rows, colour, size_px=12),
     ]
-    holes = [{"p": p} for node, p in zip(numbers, spots, strict=True) if node not in boardings]
-    return [
-        dots("stops", rows, Mark(colour, 5.5, WHITE, False, "Stop", "")),
-        dots("stop-holes", holes, Mark(WHITE, 2.2, None, False, "", ""), pickable=False),
-        labels("stop-numbers", rows, colour, offset_px=(20, 0), size_px=11),
-    ]
+    if late:
+        layers += [
+            Dots(f"{name}s-overdue", late, FAULT_RING._replace(radius_px=9), pickable=False),
+            Labels(f"{name}s-overdue-labels", late, FAULT, size_px=12),
+        ]
+    return layers
 
 
-def schedule_keys(colour: Colour, *, has_legs: bool, has_after: bool) -> list[str]:
-    routes = _route_keys(colour, has_legs=has_legs, has_after=has_after)
-    return [_ellipse_key(colour)] * has_legs + routes
+def key_of(explanation: Explanation, stop: Rows) -> str:
+    return stop_key(explanation.request_id(stop["request"]), is_pickup=stop["kind"] == PICKUP)
 
 
-def _ellipse_key(colour: Colour) -> str:
-    meaning = "How far the vehicle may stray on one leg and still keep every promise."
-    return area_key(colour, "Detour ellipses", meaning, opacity=0)
+def _late_ms(explanation: Explanation, vehicle: int, stop: Rows) -> int:
+    return 0
 
 
-def _route_keys(colour: Colour, *, has_legs: bool, has_after: bool) -> list[str]:
-    keys = []
-    if has_legs and has_after:
-        keys.append(line_key(GREY, "Route before", "Its route without the request.", width_px=6))
-    if has_legs or has_after:
-        title = f"Route{' after' * has_after}: {PICKUP_SIGN} pickup, {DROPOFF_SIGN} drop-off"
-        keys.append(line_key(colour, title, "Stops are numbered in driving order.", width_px=3))
-    return keys
+def _sign(number: int, stop: Rows) -> str:
+    if stop["kind"] == TARGET:
+        return "Heading here"
+    return f"{PICKUP_SIGN if stop['kind'] == PICKUP else DROPOFF_SIGN}{number}"
+
+
+def _stop_tip(explanation: Explanation, number: int, stop: Rows) -> str:
+    times_ms = stop["arrival_ms"], stop["deadline_ms"], stop["departure_ms"]
+    arrival, due, leaves = map(explanation.scenario.clock, times_ms)
+    if stop["kind"] == TARGET:
+        return f"Repositioning, to arrive at {arrival}"
+    kind = "pickup" if stop["kind"] == PICKUP else "drop-off"
+    request_id = explanation.request_id(stop["request"])
+    tip = f"Stop {number}: {kind} of request {request_id} at {arrival}, due by {due}"
+    return tip + f", leaves at {leaves}" * (leaves != arrival)

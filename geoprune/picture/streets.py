@@ -10,8 +10,11 @@ from geoprune.compiled import Floats, Ints
 from geoprune.fleet.fleet import Fleet
 from geoprune.network.graph import Network
 from geoprune.network.travel_times import TravelTimes
-from geoprune.picture.layers import Path, node_places, places
+from geoprune.picture.layers import node_places, places
+from geoprune.picture.marks import Path
 from geoprune.results.tracks import street_shapes
+
+NO_HEADING = -1
 
 _UNSEEN_DEGREES = 2e-5  # about two metres
 _known: WeakKeyDictionary[Network, "Streets"] = WeakKeyDictionary()
@@ -32,7 +35,8 @@ class Streets:
         self._shapes = shapes = street_shapes(network)
         self._points, edges = shapely.get_coordinates(shapes, return_index=True)
         self._first = np.searchsorted(edges, np.arange(len(shapes) + 1))
-        steps = np.diff(self._points, axis=0) * [np.cos(np.radians(network.lat.mean())), 1]
+        self._stretch = np.cos(np.radians(network.lat.mean())), 1
+        steps = np.diff(self._points, axis=0) * self._stretch
         self._along = np.concatenate([[0], np.cumsum(np.hypot(*steps.T) + 1e-12)])
 
     def paths(self, edges: ArrayLike) -> list[Path]:
@@ -52,6 +56,10 @@ class Streets:
 
     def positions(self, fleet: Fleet) -> Floats:
         """Each vehicle's longitude and latitude: between two nodes, if it is driving."""
+        return self.poses(fleet)[0]
+
+    def poses(self, fleet: Fleet) -> tuple[Floats, Ints]:
+        """The positions, and degrees clockwise from north: NO_HEADING unless it is driving."""
         nodes, ready_ms = fleet.whereabouts()
         positions = np.column_stack([self._network.lon[nodes], self._network.lat[nodes]])
         came_from = fleet.state.vehicles["came_from"]
@@ -65,7 +73,19 @@ class Streets:
         share = (along - self._along[after - 1]) / (self._along[after] - self._along[after - 1])
         step = self._points[after] - self._points[after - 1]
         positions[driving] = self._points[after - 1] + share[:, None] * step
-        return positions
+        headings = np.full(len(fleet), NO_HEADING)
+        headings[driving] = self._bearings(step)
+        return positions, headings
+
+    def heading_along(self, path: Path) -> int:
+        """The way in which a path sets out."""
+        steps = np.diff(np.reshape(path, (-1, 2)), axis=0)
+        steps = steps[steps.any(axis=1)]
+        return int(self._bearings(steps[:1])[0]) if len(steps) else NO_HEADING
+
+    def _bearings(self, steps: Floats) -> Ints:
+        east, north = (steps * self._stretch).T
+        return np.rint(np.degrees(np.arctan2(east, north))).astype(np.int64) % 360
 
     def pieces_of(self, edges: Ints) -> tuple[Floats, Floats]:
         """Where each straight piece of these edges starts and ends."""

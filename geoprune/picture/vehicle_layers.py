@@ -1,30 +1,60 @@
 """The fleet on the map, marked by what each vehicle is to the request."""
 
 from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
-import pydeck as pdk
 
 from geoprune.compiled import Floats, Ints
 from geoprune.explanation.explanation import Explanation
-from geoprune.explanation.reasons import Stage
-from geoprune.picture.layers import Columns, Row, dots, labels, places
-from geoprune.picture.legend import dot_key
-from geoprune.picture.palette import Role
+from geoprune.explanation.reasons import REASON_NAMES, Stage
+from geoprune.explanation.verdicts import reason_of
+from geoprune.fleet.fleet import Fleet
+from geoprune.network.graph import Network
+from geoprune.picture.layers import places
+from geoprune.picture.legend import Key, dot_key
+from geoprune.picture.marks import Columns, Dots, Labels, Layer, Row
+from geoprune.picture.palette import WHITE, Colour, Mark, Role
+from geoprune.picture.picture import MAX_IDLE_DOTS
+from geoprune.picture.streets import NO_HEADING, streets_of
 
-MAX_IDLE_DOTS = 2000
 ROLES = list(Role)
+RECEDED = {Role.IDLE: 0.45, Role.PRUNED: 0.5}
+"""The opacity of those that the request has no use for."""
+BUSY_MARK = Role.PRUNED.value._replace(radius_px=3.2, title="Busy", meaning="Has stops to make.")
 
-_FATES = {
-    Stage.FLEET: "idle",
-    Stage.BUSY: "pruned by box",
-    Stage.BOX_HIT: "pruned by shape",
-    Stage.INSIDE_SHAPE: "no seat or time",
-    Stage.SEATS_AND_TIME: "late by road",
-    Stage.CANDIDATE: "kept, cannot serve",
-    Stage.FEASIBLE: "kept, could serve",
-    Stage.WINNER: "winner",
-}
+_LEAST_NAMED_PX = 7.5
+
+
+class Poses(NamedTuple):
+    """How each vehicle of a fleet stands, as `Dots` takes it."""
+
+    positions: Floats
+    headings: Ints
+    loads: Floats
+
+    def columns(self, mask: np.ndarray) -> Columns:
+        vehicles = np.flatnonzero(mask)
+        columns = {"p": self.positions[vehicles], "vehicle": vehicles}
+        if (self.headings[vehicles] == NO_HEADING).all() and not self.loads[vehicles].any():
+            return columns
+        return columns | {"heading": self.headings[vehicles], "load": self.loads[vehicles]}
+
+    def row(self, vehicle: int) -> Row:
+        return {
+            "p": places(self.positions[vehicle]),
+            "vehicle": vehicle,
+            "heading": int(self.headings[vehicle]),
+            "load": float(self.loads[vehicle]),
+        }
+
+
+def poses_of(network: Network, fleet: Fleet) -> Poses:
+    positions, headings = streets_of(network).poses(fleet)
+    loads, busy, state = np.zeros(len(fleet)), fleet.busy_vehicles(), fleet.state
+    last_left = state.vehicles["next"][busy] - 1
+    loads[busy] = state.stops["onboard"][last_left] / np.maximum(fleet.capacities[busy], 1)
+    return Poses(positions, headings, loads)
 
 
 def roles_at(explanation: Explanation, stage: Stage = Stage.CANDIDATE) -> Ints:
@@ -61,67 +91,72 @@ def undrawn_note(explanation: Explanation, drawn: np.ndarray) -> str:
     return f"Drawing {int((drawn & idle).sum()):,} of {int(idle.sum()):,} idle vehicles."
 
 
-def vehicle_row(explanation: Explanation, vehicle: int, about: str) -> Row:
-    """The start of a row for anything that stands for the vehicle."""
-    return {"vehicle": vehicle, "t": f"Vehicle {explanation.vehicle_id(vehicle)}: {about}"}
+def short_verdict(explanation: Explanation, vehicle: int) -> str:
+    name = REASON_NAMES[reason_of(explanation, vehicle)]
+    return f"{name}, wrongly" if explanation.lost[vehicle] else name
 
 
-def _fates(explanation: Explanation, vehicles: Ints) -> list[str]:
-    fates = _FATES if explanation.uses_geoprune else _FATES | {Stage.BUSY: "pruned"}
-    named = np.array(list(fates.values()), object)[explanation.stages[vehicles]]
-    return np.where(explanation.lost[vehicles], "wrongly pruned", named).tolist()
+def vehicle_tip(explanation: Explanation, vehicle: int) -> str:
+    return f"Vehicle {explanation.vehicle_id(vehicle)}: {short_verdict(explanation, vehicle)}"
 
 
-def vehicle_layers(
-    explanation: Explanation,
-    positions: Floats,
-    roles: Ints,
-    drawn: np.ndarray,
-    *,
-    tooltips: bool = True,
-) -> list[pdk.Layer]:
-    """A layer for each role. A map that can ask the server about a vehicle needs no `tooltips`."""
+def crowd_layers(poses: Poses, roles: Ints, drawn: np.ndarray, *, scale: float = 1) -> list[Dots]:
+    """A layer for each role. Where many are kept, they are drawn smaller, so as not to merge."""
     layers = []
     for number, role in enumerate(ROLES):
-        vehicles = np.flatnonzero(drawn & (roles == number))
-        rows: list[Row] | Columns = {"p": positions[vehicles], "vehicle": vehicles}
-        if tooltips:
-            fates, spots = _fates(explanation, vehicles), places(positions[vehicles])
-            rows = [
-                vehicle_row(explanation, vehicle, fate) | {"p": place}
-                for vehicle, fate, place in zip(vehicles.tolist(), fates, spots, strict=True)
-            ]
-        layers.append(dots(f"vehicles-{role.name.lower()}", rows, role.value))
+        mask, mark = drawn & (roles == number), role.value
+        size = scale * (0.62 if mark.radius_px > 4 and mask.sum() > 40 else 1)
+        mark = mark if role == Role.WINNER else mark._replace(radius_px=size * mark.radius_px)
+        name, opacity = f"vehicles-{role.name.lower()}", RECEDED.get(role, 1)
+        layers.append(Dots(name, poses.columns(mask), mark, opacity=opacity))
     return layers
 
 
-def name_tag_layers(
-    explanation: Explanation,
-    positions: Floats,
-    vehicle: int,
-    role: Role,
-    name: str = "chosen",
-    facts: Iterable[str] = (),
-) -> list[pdk.Layer]:
-    """A ring around one vehicle, and its name with a line for each of the `facts`."""
-    title = f"Vehicle {explanation.vehicle_id(vehicle)}{' wins' * (role == Role.WINNER)}"
-    row = {"p": places(positions[vehicle]), "vehicle": vehicle}
-    dot = role.value._replace(radius_px=max(role.value.radius_px, 5))
-    ring = dot._replace(radius_px=dot.radius_px + 4, is_hollow=True)
-    tag = row | {"label": "\n".join([title, *facts]), "stays": True}
+def unjudged_layers(poses: Poses, busy: np.ndarray, drawn: np.ndarray) -> list[Dots]:
+    """The fleet as it is before any check."""
+    idle_look = Role.IDLE.value, RECEDED[Role.IDLE]
     return [
-        dots(f"{name}-ring", [row], ring, pickable=False),
-        dots(f"{name}-dot", [row], dot, pickable=False),
-        labels(f"{name}-label", [tag], role.value.colour, offset_px=(0, -34)),
+        Dots("vehicles-idle", poses.columns(drawn & ~busy), idle_look[0], opacity=idle_look[1]),
+        Dots("vehicles-busy", poses.columns(drawn & busy), BUSY_MARK),
     ]
 
 
-def role_keys(roles: Ints, stage: Stage = Stage.CANDIDATE) -> list[str]:
-    """Legend entries with counts. The rarer roles appear only when some vehicle has them."""
+def tag_layers(name: str, row: Row, colour: Colour, words: str) -> list[Layer]:
+    """One vehicle, large, with words beside it. `row` is from its `Poses`."""
+    radius_px = Role.WINNER.value.radius_px if name == "chosen" else _LEAST_NAMED_PX
+    mark = Mark(colour, radius_px, WHITE, False, "", "")
+    label = {"p": row["p"], "vehicle": row["vehicle"], "label": words, "stays": True}
+    return [
+        Dots(f"{name}-dot", [row], mark),
+        Labels(f"{name}-label", [label], colour, size_px=14 if name == "chosen" else 13),
+    ]
+
+
+def role_keys(roles: Ints, stage: Stage = Stage.CANDIDATE) -> list[Key]:
+    """Legend entries with counts, the few first. The rarer roles appear only when they occur."""
     counts = np.bincount(roles, minlength=len(ROLES))
     titles = {} if stage == Stage.CANDIDATE else {Role.KEPT: "Still in", Role.PRUNED: "Out by now"}
     return [
-        dot_key(role.value, f"{titles.get(role, role.value.title)} {count:,}")
-        for role, count in zip(ROLES, counts, strict=True)
-        if count or role in (Role.IDLE, Role.PRUNED, Role.KEPT)
+        dot_key(
+            role.value,
+            f"{titles.get(role, role.value.title)} {count:,}",
+            opacity=RECEDED.get(role, 1),
+        )
+        for role, count in reversed(list(zip(ROLES, counts, strict=True)))
+        if role != Role.WINNER and (count or role in (Role.IDLE, Role.PRUNED, Role.KEPT))
     ]
+
+
+def vehicle_layers(
+    explanation: Explanation, positions: Floats, roles: Ints, drawn: np.ndarray, **_: Any
+) -> list[Dots]:
+    poses = poses_of(explanation.scenario.city.network, explanation.fleet)
+    return crowd_layers(poses, roles, drawn, scale=0.65)
+
+
+def name_tag_layers(
+    explanation: Explanation, positions: Floats, vehicle: int, role: Role, name: str = "chosen"
+) -> list[Layer]:
+    row = {"p": places(positions[vehicle]), "vehicle": vehicle}
+    title = f"Vehicle {explanation.vehicle_id(vehicle)}{' wins' * (role == Role.WINNER)}"
+    return tag_layers(name, row, role.value.colour, title)

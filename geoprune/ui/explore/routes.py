@@ -8,13 +8,13 @@ from geoprune import wording
 from geoprune.explanation.explanation import Explanation
 from geoprune.picture.batch_layers import opening_move
 from geoprune.picture.markup import paragraph
-from geoprune.picture.scene import build_scene
+from geoprune.picture.scene import Show, later_picture, picture_of
 from geoprune.ui.explore.funnel import STAGES, funnel_html
 from geoprune.ui.explore.page import SPEEDS
 from geoprune.ui.explore.walk import MAX_STEP, walk_banner, walk_scene, walk_steps
 from geoprune.ui.map import hand
 from geoprune.ui.map.controls import UNSELECT_BUTTON, button, row, switch
-from geoprune.ui.map.frames import Frame, pack
+from geoprune.ui.map.frames import Frame, caption_html, pack
 from geoprune.ui.map.ground import BASEMAP_CREDIT, basemap_layer
 from geoprune.ui.map.tracks import track_keys, tracks_between
 from geoprune.ui.request_text import story_html, verdict_html
@@ -42,16 +42,14 @@ def frame(query: Query) -> bytes:
         walk = query.whole("walk", 0, MAX_STEP, default=None)
         if walk is not None and speed is None:
             return _walk_frame(query, subject, walk).packed()
-        scene = build_scene(
-            explanation,
-            fleet=subject.fleet if speed is None else moment.fleet_afterwards,
-            stage=stage,
-            vehicle=moment.vehicle,
-            boxes=query.switch("boxes"),
-            kept_ellipses=query.switch("kept_ellipses"),
-            hovered=hover,
-            is_playing=speed is not None,
-        )
+        boxes, kept_ellipses = query.switch("boxes"), query.switch("kept_ellipses")
+        show = Show(moment.vehicle, hover, stage=stage, boxes=boxes, kept_ellipses=kept_ellipses)
+        if speed is not None:
+            scene = later_picture(explanation, moment.fleet_afterwards, show, is_playing=True)
+        elif subject.fleet is not explanation.fleet:
+            scene = later_picture(explanation, subject.fleet, show)
+        else:
+            scene = picture_of(explanation, show)
         if speed is not None:
             scene.keys[:0] = track_keys(moment.run)
         city, has_basemap = moment.scenario.city, query.switch("basemap")
@@ -64,7 +62,7 @@ def frame(query: Query) -> bytes:
             "funnel": funnel_html(explanation, stage),
             "verdict": _verdict(query, subject),
             "totals": _run_so_far(moment),
-            "caption": scene.caption(city.credit),
+            "caption": caption_html(scene),
             "basemap": ""
             if city.is_local
             else switch("Online basemap", "basemap", is_on=has_basemap),
@@ -87,7 +85,7 @@ def _walk_frame(query: Query, subject: Subject, number: int) -> Frame:
         "funnel": funnel_html(explanation, step.stage, int(step.left.sum())),
         "verdict": _verdict(query, subject),
         "totals": _run_so_far(subject.moment),
-        "caption": scene.caption(explanation.scenario.city.credit),
+        "caption": caption_html(scene),
     }
     shown = hand.frame_of(query, subject, [pane], slots)
     shown.topic += " walk"

@@ -5,7 +5,7 @@ In the head, `{"$column": [type, offset, length, width]}` stands for one of them
 """
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,7 +14,12 @@ import pydeck as pdk
 from numpy.typing import ArrayLike
 from pydeck.bindings.json_tools import default_serialize
 
+from geoprune.picture.deck import deck_layer
 from geoprune.picture.layers import Handle
+from geoprune.picture.legend import legend
+from geoprune.picture.marks import Inset, Layer
+from geoprune.picture.markup import paragraph
+from geoprune.picture.picture import Picture
 
 _ALIGNMENT = 4
 
@@ -23,7 +28,7 @@ _ALIGNMENT = 4
 class Pane:
     """One map. Those of one frame share a camera."""
 
-    layers: Sequence[pdk.Layer]
+    layers: Sequence[Layer | pdk.Layer]
     """From the bottom up, without the ground."""
     description: str = "Map"
     handles: Sequence[Handle] = ()
@@ -34,6 +39,13 @@ class Pane:
     """HTML above the map. `banner` lies on it and `footer` is below it."""
     banner: str = ""
     footer: str = ""
+    inset: Inset | None = None
+
+    @classmethod
+    def of(cls, picture: Picture, description: str, **rest: Any) -> "Pane":
+        explanation = picture.explanation
+        winner = "" if explanation.winner is None else explanation.vehicle_id(explanation.winner)
+        return cls(picture.layers, description, winner=str(winner), inset=picture.inset, **rest)
 
 
 @dataclass
@@ -56,6 +68,11 @@ class Frame:
         return pack(vars(self) | {"focus": corners(self.focus)})
 
 
+def caption_html(picture: Picture) -> str:
+    """For under a map: the legend, the notes and whom the data is from."""
+    return legend(picture.keys) + paragraph(" ".join([*picture.notes, picture.credit]), "small")
+
+
 def corners(places: ArrayLike) -> list[list[float]]:
     """The south-west and north-east corners of some (lon, lat) places."""
     points = np.asarray(places, float)
@@ -63,14 +80,18 @@ def corners(places: ArrayLike) -> list[list[float]]:
 
 
 def pack(head: dict[str, Any]) -> bytes:
-    """`head` may hold arrays, pydeck layers and panes. Floats in arrays travel in 32 bits."""
+    """`head` may hold arrays, layers and panes. Floats in arrays travel in 32 bits."""
     body = bytearray()
 
     def encode(value: Any) -> Any:
         if isinstance(value, np.generic):
             return value.item()
+        if isinstance(value, Pane):
+            return vars(value) | {"handles": [handle._asdict() for handle in value.handles]}
+        if isinstance(value, Mapping):
+            return dict(value)
         if not isinstance(value, np.ndarray):
-            return vars(value) if isinstance(value, Pane) else default_serialize(value)
+            return default_serialize(deck_layer(value) if isinstance(value, Layer) else value)
         column, offset = value.astype(_travel_type(value)), len(body)
         body.extend(column.tobytes() + bytes(-column.nbytes % _ALIGNMENT))
         width = value.shape[1] if value.ndim == 2 else 1

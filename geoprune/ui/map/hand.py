@@ -18,7 +18,7 @@ from geoprune.explanation.tables import by_interest
 from geoprune.geometry import metres_per_ms
 from geoprune.network.graph import Network
 from geoprune.picture.request_layers import request_focus, request_handles
-from geoprune.picture.scene import Scene
+from geoprune.picture.scene import Picture, Scene
 from geoprune.simulation.scenario import Scenario
 from geoprune.ui.map.controls import button
 from geoprune.ui.map.frames import Frame, Pane
@@ -66,7 +66,7 @@ def hovered(query: Query) -> int | None:
     return query.whole("hover", 0, len(query.live.scenario.vehicles) - 1, default=None)
 
 
-def request_pane(subject: Subject, scene: Scene, hover: int | None) -> Pane:
+def request_pane(subject: Subject, scene: Picture | Scene, hover: int | None) -> Pane:
     """A map of the scene on which the request can be dragged."""
     explanation = subject.explanation
     return Pane(
@@ -76,6 +76,7 @@ def request_pane(subject: Subject, scene: Scene, hover: int | None) -> Pane:
         winner=winner_id(explanation),
         tip="" if hover is None else verdict_line(explanation, hover),
         banner=what_if_banner(subject),
+        inset=getattr(scene, "inset", None),
     )
 
 

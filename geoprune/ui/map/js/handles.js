@@ -37,9 +37,9 @@ export class Handles {
   place(handles) {
     const { viewport } = this.pane;
     for (const [name, { element }] of this.#known) {
-      if (!handles.some((handle) => handle[0] === name)) element.hidden = true;
+      if (!handles.some((handle) => handle.name === name)) element.hidden = true;
     }
-    for (const [name, description, places] of handles) {
+    for (const { name, description, places } of handles) {
       if (name === this.#dragged) continue;
       if (!this.#known.has(name)) this.#add(name, description);
       const wanted = this.#keyed.name === name ? viewport.project(this.#keyed.place) : undefined;

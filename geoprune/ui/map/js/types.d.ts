@@ -39,7 +39,7 @@ export interface Layer<Data = Row[]> {
   [property: string]: Untyped;
 }
 
-export type Handle = [name: string, description: string, places: Place[]];
+export type Handle = { name: string; description: string; places: Place[] };
 
 export interface PaneFrame {
   layers: Layer[];
