@@ -1,13 +1,11 @@
 """`geoprune app`."""
 
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from geoprune.cli.console import progress_display
-from geoprune.errors import InputError
 from geoprune.settings import Objective, load_objective
 
 if TYPE_CHECKING:
@@ -49,10 +47,11 @@ def app(
     ] = None,
 ) -> None:
     """Open the explorer in a browser. Streamlit's own flags work too, such as --server.address."""
-    from geoprune.ui.server import serve  # Only this command should pay for loading Streamlit.
+    # Only this command should pay for loading Streamlit.
+    from geoprune.ui.server import imported, serve
 
     if tiles is not None or tiles_credit is not None:
-        _use_tiles(tiles, tiles_credit)
+        imported("state.sources").offer_tiles(tiles, tiles_credit)
     own_objective = load_objective(objective) if objective else None
     own_pruner = _load_pruner(pruner) if pruner else None
     serve(
@@ -62,12 +61,6 @@ def app(
         objective=own_objective,
         pruner=own_pruner,
     )
-
-
-def _use_tiles(address: str | None, credit: str | None) -> None:
-    if address is None:
-        raise InputError("--tiles-credit needs --tiles, the address of the tiles that it credits.")
-    os.environ["GEOPRUNE_TILES"], os.environ["GEOPRUNE_TILES_CREDIT"] = address, credit or ""
 
 
 def _load_pruner(text: str) -> "PrunerChoice":

@@ -1,10 +1,12 @@
 """What the server offers every visitor: cities, and what the operator gave on the command line."""
 
 import threading
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
+from urllib.parse import urlsplit
 
 from geoprune.city import City
 from geoprune.data import BUNDLED_CITIES, load_city
+from geoprune.errors import InputError
 from geoprune.pruning.registry import PRUNERS, PrunerChoice, pruner_name
 from geoprune.settings import OBJECTIVES, Objective, Settings
 from geoprune.simulation.run import Run
@@ -16,6 +18,14 @@ SAVED_RUN, OWN_CITY = "run", "own"
 USUAL_PRUNER = "geoprune"
 
 
+class Tiles(NamedTuple):
+    """The online basemap: an address with {z}, {x} and {y}, and whom to credit."""
+
+    url: str
+    credit: str
+
+
+_tiles: list[Tiles] = []
 _offered: "list[Run | Audit]" = []
 _objective: list[Objective] = []
 _pruner: list[PrunerChoice] = []
@@ -54,6 +64,28 @@ def usual_pruner(source: str) -> PrunerChoice:
     """What a link to this city means if it names none. A saved run keeps to what made it."""
     is_of_another = source == SAVED_RUN and _offered[0].pruner not in _pruner
     return _pruner[0] if _pruner and not is_of_another else USUAL_PRUNER
+
+
+def offer_tiles(url: str | None, credit: str | None) -> None:
+    """Name the basemap's server. Raises InputError."""
+    if url is None or not credit:
+        raise InputError(
+            "Give both --tiles and --tiles-credit: a map must say whose tiles it shows."
+        )
+    try:
+        is_web = urlsplit(url).scheme in ("http", "https") and bool(urlsplit(url).hostname)
+    except ValueError:
+        is_web = False
+    if not (is_web and all(part in url for part in ("{z}", "{x}", "{y}"))):
+        raise InputError(
+            f'--tiles must be a web address with {{z}}, {{x}} and {{y}} in it, not "{url}".',
+            option="--tiles",
+        )
+    _tiles[:] = [Tiles(url, credit)]
+
+
+def tiles() -> Tiles | None:
+    return _tiles[0] if _tiles else None
 
 
 def objectives() -> dict[str, Objective]:
