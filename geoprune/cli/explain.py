@@ -1,6 +1,5 @@
 """`geoprune explain`."""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -8,26 +7,24 @@ import typer
 from geoprune import wording
 from geoprune.cli.console import (
     JsonFlag,
-    OwnPruner,
     print_json,
     print_table,
     progress_display,
     say,
     warn,
 )
-from geoprune.data.saved_run import open_run
+from geoprune.cli.sources import (
+    ObjectiveOption,
+    PrunerOption,
+    RequestArgument,
+    SourceArgument,
+    open_source,
+)
 from geoprune.explanation import report as reports
 from geoprune.explanation.reasons import CASE_MEANINGS, CHECK_NAMES, REASON_NAMES, Reason
 from geoprune.explanation.remedies import nearest_miss_sentence, nearest_misses
 from geoprune.explanation.tables import by_interest
-from geoprune.pruning.registry import load_pruner
 from geoprune.pruning.rules import CHECKS
-from geoprune.settings import load_objective
-
-OwnObjectiveOption = Annotated[
-    str | None,
-    typer.Option("--objective", metavar="MODULE:FUNCTION", help="Your own, if the run had one."),
-]
 
 _LISTED = 15
 _STOPS = {
@@ -39,6 +36,7 @@ _STOPS = {
     "departure_s": "Departure (s)",
     "deadline_s": "Deadline (s)",
     "slack_s": "Slack (s)",
+    "late_s": "Already late (s)",
     "onboard_after": "On board after",
 }
 _CHECKS = ("leg", "question", *(CHECK_NAMES[check] for check in CHECKS))
@@ -52,8 +50,8 @@ _SECTIONS = (
 
 
 def explain(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A run saved with run --out.")],
-    request_id: Annotated[str, typer.Argument(metavar="REQUEST_ID")],
+    path: SourceArgument,
+    request_id: RequestArgument = None,
     vehicle: Annotated[
         str | None, typer.Option(metavar="ID", help="Show this vehicle in depth.")
     ] = None,
@@ -66,8 +64,8 @@ def explain(
     passengers: Annotated[
         int | None, typer.Option(metavar="N", help="What if the party were this size?")
     ] = None,
-    pruner: OwnPruner = None,
-    objective: OwnObjectiveOption = None,
+    pruner: PrunerOption = None,
+    objective: ObjectiveOption = None,
     batch_round: Annotated[
         int | None, typer.Option("--round", metavar="N", help="An earlier round of its batch.")
     ] = None,
@@ -75,30 +73,28 @@ def explain(
 ) -> None:
     """Say why each vehicle was kept or pruned for one request."""
     with progress_display() as progress:
-        run = open_run(
-            folder,
-            pruner=load_pruner(pruner) if pruner else None,
-            objective=load_objective(objective) if objective else None,
-            progress=progress,
-        )
+        source = open_source(path, pruner=pruner, objective=objective, progress=progress)
         what_if: dict[str, Any] = {"max_wait_s": max_wait, "detour": detour}
         report = reports.explain(
-            run, request_id, **what_if, passengers=passengers, batch_round=batch_round
+            source, request_id, **what_if, passengers=passengers, batch_round=batch_round
         )
     depth = None if vehicle is None else report.vehicle(vehicle)
-    warn(run.scenario.warnings())
+    warn(source.scenario.warnings())
     if as_json:
         print_json(report.to_dict() | ({} if depth is None else {"vehicle": depth}))
         return
-    request = report.explanation.request
+    explanation = report.explanation
+    request, clock = explanation.request, explanation.scenario.clock
+    if explanation.title:
+        say(explanation.title)
     say(
-        f"Request {request_id} at {wording.clock(request.time_ms)}: "
+        f"Request {explanation.request_id(request.number)} at {clock(request.time_ms)}: "
         f"{wording.count(request.passengers, 'rider')}, {wording.duration(request.direct_ms)} "
         f"direct, wait limit {request.max_wait_s:g} s, detour ratio {request.detour:.3g}."
     )
-    if (explanation := report.explanation).round is not None:
+    if explanation.round is not None:
         say(
-            f"Decided at {wording.clock(explanation.fleet.now_ms)}, in round "
+            f"Decided at {clock(explanation.fleet.now_ms)}, in round "
             f"{explanation.round_number + 1} of its batch, which had "
             f"{wording.count(explanation.round_size, 'request')} to place."
         )
@@ -144,6 +140,8 @@ def _print_vehicle(depth: dict[str, Any]) -> None:
     for title, key, columns in _SECTIONS:
         if records := depth[key]:
             say(f"\n{title}")
+            if not any(record.get("late_s") for record in records):
+                columns = {name: header for name, header in columns.items() if name != "late_s"}
             rows = ([_cell(name, record[name]) for name in columns] for record in records)
             print_table(list(columns.values()), rows)
 

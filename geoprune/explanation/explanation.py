@@ -3,11 +3,12 @@
 import copy
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from geoprune.compiled import Ints, Rows
+from geoprune.explanation.overdue import OverdueStops, as_given, lateness_ms
 from geoprune.explanation.questions import (
     audit_busy,
     audit_nodes,
@@ -22,6 +23,7 @@ from geoprune.fleet.requests import Request
 from geoprune.fleet.schedule import NEVER_MS
 from geoprune.geometry import Ellipse
 from geoprune.pruning import rules
+from geoprune.pruning.declarations import Declarations
 from geoprune.pruning.idle import idle_wanted
 from geoprune.pruning.indexes import DEFAULT_INDEX
 from geoprune.pruning.pruner import BruteForce, Pruner
@@ -36,11 +38,21 @@ LAST_CHECK_OF = {
 }
 
 
+class Logged(NamedTuple):
+    """What another dispatcher did with the request, and what an audit made of that."""
+
+    vehicle_id: Any
+    """None if it refused the request."""
+    finding: str
+    sentence: str = ""
+
+
 class Explanation:
     """The real pruner and selection decide the request again, on a fleet that is left as it is.
 
     Arrays have an entry for each vehicle, and methods take a vehicle's position in the fleet.
     With batches, `others` are the rest of the request's round, which is played again too.
+    `overdue` has the given limits of stops that are already late.
     """
 
     def __init__(
@@ -53,11 +65,15 @@ class Explanation:
         index: str = DEFAULT_INDEX,
         others: Sequence[Request] = (),
         round_number: int = 0,
+        overdue: OverdueStops | None = None,
+        logged: Logged | None = None,
+        title: str = "",
     ) -> None:
+        self.overdue, self.logged, self.title = overdue or {}, logged, title
         self.others, self.round_number = others, round_number
         self.scenario, self.fleet = scenario, fleet
         self.bound_speed_kph = scenario.bound_speed_kph
-        self.pruner_choice = pruner
+        self.pruner_choice, self.index = pruner, index
         self.pruner = make_pruner(pruner, fleet, self.bound_speed_kph, index)
         self.nodes, self.ready_ms = fleet.whereabouts()
         self.capacities = fleet.capacities
@@ -73,6 +89,9 @@ class Explanation:
                 delattr(other, name)
         other._decide(request)
         return other
+
+    def what_if(self, request: Request) -> "Explanation":
+        return self.with_request(request)
 
     def _decide(self, request: Request) -> None:
         fleet, speed_kph, self.request = self.fleet, self.bound_speed_kph, request
@@ -142,7 +161,13 @@ class Explanation:
 
     @property
     def uses_geoprune(self) -> bool:
-        return self.pruner_choice == "geoprune"
+        """Whether the pruner asks GeoPrune's four questions."""
+        return self.pruner.asks_questions
+
+    @cached_property
+    def declared(self) -> Declarations:
+        """Where the pruner says that it looked, and why it dropped each vehicle."""
+        return Declarations(self.pruner, self.request, self.round_size if self.round else None)
 
     @property
     def winner(self) -> int | None:
@@ -220,6 +245,14 @@ class Explanation:
 
     def schedule_after(self, match: Match) -> Rows:
         return self.fleet.schedule_with(self.request, *match[1:])
+
+    def deadlines_ms(self, schedule: Rows) -> Ints:
+        """Each row's deadline as it was given. The row itself has no earlier one than it meets."""
+        return as_given(schedule, self.overdue)["deadline_ms"]
+
+    def late_ms(self, schedule: Rows) -> Ints:
+        """By how much each row misses the limits that were given; 0 where it keeps them."""
+        return lateness_ms(as_given(schedule, self.overdue))
 
     def vehicle_id(self, vehicle: int) -> Any:
         id_ = self.scenario.vehicle_ids[vehicle]

@@ -12,53 +12,44 @@ from geoprune.explanation.evidence import evidence_records
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import STAGE_NAMES
 from geoprune.explanation.remedies import nearest_misses, remedy
-from geoprune.explanation.summary import brute_force_sentence, funnel_sentence, outcome_sentence
+from geoprune.explanation.sources import Source, explain_at, explanation_of, matches_record
+from geoprune.explanation.summary import (
+    brute_force_sentence,
+    funnel_sentence,
+    logged_sentence,
+    outcome_sentence,
+)
 from geoprune.explanation.tables import check_records, slot_records, stop_records, verdict_table
 from geoprune.explanation.unserved import diagnose
 from geoprune.explanation.verdicts import cost_scale
-from geoprune.fleet.requests import Request
+from geoprune.explanation.what_if import changes, what_if_sentence
 from geoprune.fleet.state import Activity
 from geoprune.settings import Settings
-from geoprune.simulation.run import UNSERVED, Run
+from geoprune.simulation.run import Run
 
-
-def explain_at(
-    run: Run, number: int, request: Request | None = None, batch_round: int | None = None
-) -> Explanation:
-    """The request at a place in dispatch order, or another request in its stead.
-
-    With batches, that is in one round: by default, the last in which the request had an offer.
-    """
-    scenario = run.scenario
-    others = [scenario.request(n) for n in run.round_of(number, batch_round) if n != number]
-    return Explanation(
-        scenario,
-        run.fleet_before(number, batch_round),
-        request or scenario.request(number),
-        pruner=run.pruner,
-        index=run.index,
-        others=others,
-        round_number=int(run.decisions["round"][number]) if batch_round is None else batch_round,
-    )
-
-
-def matches_record(run: Run, explanation: Explanation) -> bool:
-    """Whether deciding the request again gave the winner, cost and counts that the run has."""
-    recorded = run.decisions[explanation.request.number]
-    added_ms, vehicle = explanation.match[:2] if explanation.match else (0, UNSERVED)
-    kept = int((explanation.busy & explanation.is_candidate).sum())
-    return (added_ms, vehicle, int(explanation.busy.sum()), kept) == recorded.tolist()[:4]
+__all__ = ["Report", "explain", "explain_at", "matches_record"]
 
 
 class Report:
     """Why a request went the way it did. Printing it gives the short answer."""
 
-    def __init__(self, run: Run, explanation: Explanation) -> None:
-        self._run, self._explanation = run, explanation
+    def __init__(self, source: Source | None, explanation: Explanation) -> None:
+        self._source, self._explanation = source, explanation
 
     def __str__(self) -> str:
-        sentences = outcome_sentence, funnel_sentence, brute_force_sentence
-        return "\n".join(sentence(self._explanation) for sentence in sentences)
+        sentences = what_if_sentence, logged_sentence, outcome_sentence, funnel_sentence
+        lines = (sentence(self._explanation) for sentence in (*sentences, brute_force_sentence))
+        return "\n".join(filter(None, lines))
+
+    def __repr__(self) -> str:
+        request_id = self._explanation.request_id(self._explanation.request.number)
+        mark = ", a what-if" if self.what_if else ""
+        return f"<Report on request {request_id!r}{mark}. {self.outcome}>"
+
+    @property
+    def what_if(self) -> dict[str, Any]:
+        """The values that were changed. It is empty for a real decision."""
+        return changes(self._explanation)
 
     @property
     def explanation(self) -> Explanation:
@@ -133,7 +124,18 @@ class Report:
             "brute_force_agrees": explanation.brute_force == explanation.match,
             "nearest_misses": [] if explanation.match else self.nearest_misses(),
             "vehicles": self._vehicles(None),
-        } | ({"note": NOT_REAL} if explanation.scenario.city.is_local else {})
+        } | self._remarks()
+
+    def _remarks(self) -> dict[str, Any]:
+        """The keys that are there only where they apply."""
+        explanation, logged = self._explanation, self._explanation.logged
+        remarks = {
+            "what_if": self.what_if,
+            "title": explanation.title,
+            "logged": logged and {"vehicle_id": logged.vehicle_id, "finding": logged.finding},
+            "note": explanation.scenario.city.is_local and NOT_REAL,
+        }
+        return {key: value for key, value in remarks.items() if value}
 
     def _batch(self) -> dict[str, Any] | None:
         explanation = self._explanation
@@ -151,10 +153,10 @@ class Report:
 
     def _request_row(self) -> dict[str, Any]:
         """The run's own row; for a request that is not in the run, the row as it would begin."""
-        explanation, scenario = self._explanation, self._run.scenario
+        explanation, scenario, run = self._explanation, self._explanation.scenario, self._source
         request, match = explanation.request, explanation.match
-        if request.number < len(self._run) and request == scenario.request(request.number):
-            return _records(self._run.requests_table([request.number]))[0]
+        if isinstance(run, Run) and request.number < len(run) and not self.what_if:
+            return _records(run.requests_table([request.number]))[0]
         pickup_s = dropoff_s = None
         if match is not None:
             arrivals_s = (explanation.schedule_after(match)["arrival_ms"] / 1000).tolist()
@@ -211,8 +213,8 @@ def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 def explain(
-    run: Run,
-    request_id: Any,
+    run: Source,
+    request_id: Any = None,
     *,
     max_wait_s: float | None = None,
     detour: float | None = None,
@@ -224,8 +226,8 @@ def explain(
     The run is not changed. Raises InputError if it has no such request, or a limit is not valid.
 
     Args:
-        run: A run, as made or as opened.
-        request_id: The request's id in the input.
+        run: A run, as made or as opened, an audit or a snapshot.
+        request_id: The request's id in the input. A snapshot needs none.
         max_wait_s: Another wait limit for this request alone. It moves both of its deadlines.
         detour: Another detour ratio for it.
         passengers: Another size for its party.
@@ -237,22 +239,13 @@ def explain(
     >>> geoprune.explain(run, request_id, passengers=9).cause
     'party_too_large'
     """
-    number = run.scenario.request_number(request_id)
     Settings(max_wait_s=max_wait_s or 0, detour=detour or 0)
     if passengers is not None and passengers not in range(1, limits.MAX_SEATS + 1):
         raise InputError(f"A party is from 1 to {limits.MAX_SEATS} riders, not {passengers!r}.")
-    recorded = run.scenario.request(number)
-    request = recorded.changed(max_wait_s=max_wait_s, detour=detour, passengers=passengers)
-    settled = int(run.decisions["round"][number]) + 1
-    if batch_round is not None and batch_round not in range(1, settled + 1):
-        problem = f'Request "{request_id}" was settled in round {settled}'
-        raise InputError(f"{problem}, so --round cannot be {batch_round!r}.", option="--round")
-    explanation = explain_at(run, number, request, int(batch_round or settled) - 1)
-    is_as_run = request == recorded and batch_round in (None, settled)
-    if is_as_run and not matches_record(run, explanation):
-        part = "pruner and objective" if run.scenario.settings.has_own_objective else "pruner"
-        raise InputError(
-            f'Deciding request "{request_id}" again does not give what the run recorded. Its '
-            f"{part} must depend only on the fleet as it stands, and be what made the run."
-        )
+    explanation = explanation_of(run, request_id, batch_round)
+    real = explanation.request
+    request = real.changed(max_wait_s=max_wait_s, detour=detour, passengers=passengers)
+    if request != real:
+        is_one_round = batch_round is not None
+        explanation = (explanation.with_request if is_one_round else explanation.what_if)(request)
     return Report(run, explanation)

@@ -55,6 +55,14 @@ def _cause(explanation: Explanation) -> str:
     )
 
 
+def logged_sentence(explanation: Explanation) -> str:
+    """What another dispatcher did with the request; "" if the decision is our own."""
+    if (logged := explanation.logged) is None:
+        return ""
+    did = "refused it" if logged.vehicle_id is None else f"sent vehicle {logged.vehicle_id}"
+    return f"{logged.sentence or f'The log {did}.'} Finding: {logged.finding}. By our model:"
+
+
 def funnel_sentence(explanation: Explanation) -> str:
     funnel = explanation.funnel().items()
     return " → ".join(f"{STAGE_NAMES[stage].lower()} {left:,}" for stage, left in funnel)

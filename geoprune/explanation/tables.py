@@ -9,6 +9,7 @@ import pandas as pd
 from geoprune import wording
 from geoprune.compiled import Rows
 from geoprune.explanation.explanation import Explanation
+from geoprune.explanation.overdue import as_given, lateness_ms
 from geoprune.explanation.reasons import CHECK_NAMES, QUESTION_NAMES
 from geoprune.explanation.remedies import extra_waits_s
 from geoprune.explanation.slots import describe_breach, insertions
@@ -55,7 +56,8 @@ def verdict_table(explanation: Explanation, vehicles: Iterable[int] | None = Non
 
 def stop_records(explanation: Explanation, schedule: Rows) -> list[dict[str, Any]]:
     """The stops of a schedule, without its START."""
-    stops = [dict(zip(schedule.dtype.names, row, strict=True)) for row in schedule[1:].tolist()]
+    given = as_given(schedule, explanation.overdue)[1:]
+    stops = [dict(zip(schedule.dtype.names, row, strict=True)) for row in given.tolist()]
     node_ids = explanation.scenario.city.network.node_ids[schedule["node"][1:]].tolist()
     return [
         {
@@ -69,8 +71,9 @@ def stop_records(explanation: Explanation, schedule: Rows) -> list[dict[str, Any
             "ride_deadline_s": ms / 1000 if (ms := stop["ride_deadline_ms"]) < NEVER_MS else None,
             "slack_s": stop["slack_ms"] / 1000,
             "onboard_after": stop["onboard"],
+            "late_s": late_ms / 1000,
         }
-        for node_id, stop in zip(node_ids, stops, strict=True)
+        for node_id, stop, late_ms in zip(node_ids, stops, lateness_ms(given).tolist(), strict=True)
     ]
 
 
@@ -98,11 +101,11 @@ def check_records(explanation: Explanation, vehicle: int) -> list[dict[str, Any]
 def _timing(answer: Rows, way: str) -> str:
     late_ms, overrun_ms = answer[f"{way}_late_ms"], answer[f"{way}_overrun_ms"]
     if late_ms > 0:
-        return f"{wording.duration(late_ms)} late"
+        return f"{wording.seconds(late_ms)} late"
     if overrun_ms > 0:
-        return f"{wording.duration(overrun_ms)} over slack"
+        return f"{wording.seconds(overrun_ms)} over slack"
     spare_ms = -max(late_ms, overrun_ms) if answer["question"] <= rules.Q2 else -late_ms
-    return f"{wording.duration(spare_ms)} spare"
+    return f"{wording.seconds(spare_ms)} spare"
 
 
 def slot_records(explanation: Explanation, vehicle: int) -> list[dict[str, Any]]:

@@ -28,6 +28,9 @@ class Cause(StrEnum):
     DEADLINE_TOO_EARLY = "deadline_too_early"
     NONE_IN_REACH = "none_in_reach"
     NO_ROOM = "no_room"
+    COULD_BE_SERVED = "could_be_served"
+    """This and the next are for the results of an audit alone."""
+    NOT_JUDGED = "not_judged"
 
 
 CAUSE_TITLES = {
@@ -37,6 +40,8 @@ CAUSE_TITLES = {
     Cause.DEADLINE_TOO_EARLY: "Deadline too early",
     Cause.NONE_IN_REACH: "No vehicle in reach",
     Cause.NO_ROOM: "No room in a schedule",
+    Cause.COULD_BE_SERVED: "Refused, though a vehicle could serve",
+    Cause.NOT_JUDGED: "Not judged",
 }
 
 CAUSE_MEANINGS = {
@@ -46,6 +51,8 @@ CAUSE_MEANINGS = {
     Cause.DEADLINE_TOO_EARLY: "Its latest drop-off comes before even a direct trip could end.",
     Cause.NONE_IN_REACH: "No vehicle could reach the pickup in time, even by dropping all else.",
     Cause.NO_ROOM: "Vehicles were near enough, but each would break a limit or run out of seats.",
+    Cause.COULD_BE_SERVED: "The log refused it, though by our model a vehicle could serve it.",
+    Cause.NOT_JUDGED: "The log does not say enough to judge it.",
 }
 
 

@@ -1,0 +1,72 @@
+"""What a snapshot is made of. Nodes are positions in the network, and times whole milliseconds."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from geoprune.explanation.sources import Logged
+
+if TYPE_CHECKING:
+    from geoprune.snapshots.snapshot import Snapshot
+
+__all__ = ["Batch", "Id", "Logged", "Stop", "Trip", "Vehicle"]
+
+Id = int | str
+
+
+class Stop(NamedTuple):
+    """A stop that is still to come. A drop-off with no pickup before it is a party on board."""
+
+    request_id: Id
+    kind: str
+    """"pickup" or "dropoff"."""
+    node: int
+    deadline_ms: int
+    passengers: int = 1
+    ride_deadline_ms: int | None = None
+    """A drop-off's limit under the strict detour, as the schedule stands.
+
+    With None, it follows from the two deadlines if the pickup is listed, and else there is none.
+    """
+
+
+class Vehicle(NamedTuple):
+    """`leg_from` and `came_from` count only while they are true, so an edit need not clear them."""
+
+    vehicle_id: Id
+    node: int
+    """Where it can next turn."""
+    stops: tuple[Stop, ...] = ()
+    capacity: int | None = None
+    """None is the settings'."""
+    ready_ms: int | None = None
+    """When it can leave `node`. None is as the request is decided."""
+    heading_to: int | None = None
+    """Where it is repositioning to, if it has no stops."""
+    leg_from: int | None = None
+    """Where the present leg began, which is a focus of that leg's ellipse."""
+    came_from: int | None = None
+    """The other end of the street that it is driving along towards `node`."""
+
+
+class Trip(NamedTuple):
+    """A request. A deadline that is None follows from the settings."""
+
+    origin: int
+    destination: int
+    request_id: Id = "new"
+    time_ms: int = 0
+    passengers: int = 1
+    latest_pickup_ms: int | None = None
+    latest_dropoff_ms: int | None = None
+
+
+class Batch(NamedTuple):
+    """The rest of the request's round: those that come before it in dispatch order, and after."""
+
+    earlier: tuple[Trip, ...] = ()
+    later: tuple[Trip, ...] = ()
+    round: int = 1
+    first_round: "Snapshot | None" = None
+    """For a later round, the batch as it began, which a what-if plays again.
+
+    It counts only while playing it does lead to this round.
+    """
