@@ -1,0 +1,284 @@
+"""A timeline as SVG: a band for each plan, with a bar from each stop to its deadline below it."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+from geoprune.picture.palette import FAULT, GREY, INK, REQUEST, SLACK, Colour
+from geoprune.picture.svg.elements import bar, circle, element, halo, line, rect, text, tooltip
+from geoprune.picture.svg.fonts import shortened, text_width
+from geoprune.picture.svg.theme import Theme
+from geoprune.picture.timeline.plans import Plan, TimedStop, Timeline
+from geoprune.wording import count, duration
+
+_ROWS = "before", "after"
+_TITLE_PX, _WORDS_PX = 12, 11
+_MARK_PX = 6.5
+_MARGIN_PX = 9
+_LANE_PX, _BARE_LANE_PX = 13, 5
+_LEAST_OVERRUN_PX = 3
+_ALL_NAMED_UP_TO = 3
+_TICKS_S = 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200
+_TICK_GAP_PX = 58
+
+
+class _Words(NamedTuple):
+    text: str
+    x: float
+    anchor: str | None
+    left: float
+    right: float
+
+
+def draw_timeline(timeline: Timeline, width_px: float, theme: Theme) -> tuple[str, int]:
+    """Its markup, and how high that is."""
+    sheet = _Sheet(timeline, width_px, theme)
+    rows = [sheet.row(plan, name) for plan, name in zip(timeline.plans, _ROWS, strict=False)]
+    axis = sheet.axis()
+    costs = sheet.cost_bars()
+    return axis + "".join(rows) + costs, round(sheet.y)
+
+
+class _Sheet:
+    """Draws from the top down. `y` is how far it has come."""
+
+    def __init__(self, timeline: Timeline, width_px: float, theme: Theme) -> None:
+        self.timeline, self.width, self.theme, self.y = timeline, width_px, theme, 1.0
+        stops = [stop for plan in timeline.plans for stop in plan.stops]
+        last_ms = max([timeline.now_ms, *(stop.departure_ms for stop in stops)])
+        # A deadline that is far off would squeeze all that happens into a corner.
+        furthest_ms = last_ms + max(last_ms - timeline.now_ms, 120_000)
+        due_ms = max([timeline.now_ms + 10_000, *(stop.due_ms for stop in stops)])
+        self.end_ms = max(last_ms, min(due_ms, furthest_ms))
+        self._px_a_ms = (width_px - 2 * _MARGIN_PX) / (self.end_ms - timeline.now_ms)
+        riders = max([1, *(one.onboard for one in (*timeline.plans, *stops))])
+        self._px_a_rider = min(4.0, 14 / riders)
+        self._grid_spans: list[tuple[float, float]] = []
+
+    def x(self, time_ms: float) -> float:
+        now_ms = self.timeline.now_ms
+        return _MARGIN_PX + (min(max(time_ms, now_ms), self.end_ms) - now_ms) * self._px_a_ms
+
+    def row(self, plan: Plan, name: str) -> str:
+        heading = self._heading(plan)
+        top, band_y = self.y, self.y + 9
+        self.y += 19
+        if plan.stops:
+            body = self._band(plan, band_y) + self._stops(plan, band_y)
+        else:
+            body = self._say(_MARGIN_PX + 6, band_y, plan.without_stops, GREY, font_style="italic")
+        self._grid_spans.append((top, self.y))
+        self.y += 4
+        return element("g", heading + body, data_row=name)
+
+    def axis(self) -> str:
+        timeline, grey, y = self.timeline, self.theme.paint(GREY), self.y - 2
+        least_ms = _TICK_GAP_PX / self._px_a_ms
+        step_ms = next((s * 1000 for s in _TICKS_S if s * 1000 >= least_ms), round(least_ms))
+        first_ms = timeline.now_ms - (timeline.now_ms + timeline.day_offset_ms) % step_ms + step_ms
+        parts = [line(_MARGIN_PX, y, self.width - _MARGIN_PX, y, grey, opacity=0.6)]
+        free_from = text_width("now", _WORDS_PX) + 6
+        parts.append(self._say(1, y + 10, "now", GREY))
+        for time_ms in [timeline.now_ms, *range(first_ms, self.end_ms + 1, step_ms)]:
+            x, words = self.x(time_ms), timeline.clock(time_ms).split()[0]
+            words = words if step_ms % 60_000 else words.removesuffix(":00")
+            parts += [line(x, a, x, b, grey, opacity=0.22) for a, b in self._grid_spans]
+            parts.append(line(x, y, x, y + 3, grey))
+            half = text_width(words, _WORDS_PX) / 2
+            if free_from < x - half and x + half < self.width:
+                parts.append(self._say(x, y + 10, words, GREY, "middle"))
+        self.y = y + 18
+        return element("g", "".join(parts), data_part="clock")
+
+    def cost_bars(self) -> str:
+        """On one scale, from zero. What the dearer one costs more is drawn darker."""
+        timeline, theme = self.timeline, self.theme
+        if not timeline.costs:
+            return ""
+        parts = [self._title(timeline.cost_title, self.y + 9)]
+        self.y += 16
+        room = 0.33 * self.width
+        names = [shortened(f"Vehicle {c.vehicle_id}", room, _WORDS_PX) for c in timeline.costs]
+        left = max(text_width(name, _WORDS_PX) for name in names) + 5
+        right = self.width - max(text_width(c.text, _WORDS_PX) for c in timeline.costs) - 6
+        amounts = [cost.amount for cost in timeline.costs]
+        low, high = min(0, *amounts), max(0, *amounts)
+        px_a_unit = max(right - left, 20) / (high - low or 1)
+        zero, least = left - low * px_a_unit, left + (min(amounts) - low) * px_a_unit
+        for name, cost in zip(names, timeline.costs, strict=True):
+            y, fill = self.y + 7, theme.paint(cost.colour)
+            end = left + (cost.amount - low) * px_a_unit
+            shapes = [
+                self._say(0, y, name, cost.colour),
+                bar(zero, end, y, 9, fill, opacity=0.55, data_part="cost"),
+                bar(least, end, y, 9, fill) if end > least else "",
+                line(zero, y - 7, zero, y + 7, theme.ink, opacity=0.6),
+                self._say(max(end, zero) + 5, y, cost.text, INK),
+            ]
+            parts.append(element("g", "".join(shapes), data_cost_of=cost.vehicle_id))
+            self.y += 14
+        self.y += 1
+        return element("g", "".join(parts), data_part="costs")
+
+    def _heading(self, plan: Plan) -> str:
+        most, capacity = max(one.onboard for one in (plan, *plan.stops)), self.timeline.capacity
+        is_over = most > capacity
+        seats = f"up to {most} of {count(capacity, 'seat')}" if most else count(capacity, "seat")
+        if is_over:
+            seats = f"{count(most, 'rider')}, {count(capacity, 'seat')}"
+        room = self.width - text_width(seats, _WORDS_PX) - 6
+        y, self.y = self.y + 7, self.y + 15
+        title = self._title(shortened(plan.title, room, _TITLE_PX, bold=True), y)
+        return title + self._say(self.width, y, seats, FAULT if is_over else GREY, "end")
+
+    def _band(self, plan: Plan, y: float) -> str:
+        """As thick as the riders on board. It is paler while the vehicle stands at a stop."""
+        timeline, parts = self.timeline, []
+        times = [timeline.now_ms, *(stop.arrival_ms for stop in plan.stops)]
+        for (from_ms, to_ms), start in zip(pairwise(times), (plan, *plan.stops), strict=False):
+            fill = self.theme.paint(FAULT if start.onboard > timeline.capacity else timeline.colour)
+            height = 1.5 + start.onboard * self._px_a_rider
+            leaves_ms = min(start.departure_ms, to_ms) if isinstance(start, TimedStop) else from_ms
+            left, middle, right = self.x(from_ms), self.x(leaves_ms), self.x(to_ms)
+            shapes = bar(left, middle, y, height, fill, opacity=0.4) if middle > left else ""
+            shapes += bar(middle, right, y, height, fill, opacity=0.85)
+            tip = tooltip(f"{count(start.onboard, 'rider')} on board")
+            parts.append(element("g", tip + shapes, data_onboard=start.onboard))
+        return "".join(parts)
+
+    def _stops(self, plan: Plan, band_y: float) -> str:
+        """Each bar takes the first lane in which it and its words have room."""
+        named = _worth_naming(plan)
+        words = [self._words(stop) if stop in named else None for stop in plan.stops]
+        lanes: list[list[int]] = []
+        spans = [self._span(*both) for both in zip(plan.stops, words, strict=True)]
+        for at, (left, right) in enumerate(spans):
+            free = (
+                lane
+                for lane in lanes
+                if all(right + 6 < spans[o][0] or spans[o][1] + 6 < left for o in lane)
+            )
+            if (lane := next(free, None)) is None:
+                lanes.append(lane := [])
+            lane.append(at)
+        lane_ys = {}
+        for lane in lanes:
+            height = _LANE_PX if any(words[at] for at in lane) else _BARE_LANE_PX
+            lane_ys |= dict.fromkeys(lane, self.y + height / 2)
+            self.y += height
+        marks = _spread([self.x(stop.arrival_ms) for stop in plan.stops], self.width - _MARK_PX - 1)
+        # The last is drawn first, so that no stem crosses the words of a stop above it.
+        return "".join(
+            self._stop(plan.stops[at], (marks[at], band_y), lane_ys[at], words[at])
+            for at in sorted(lane_ys, key=lambda at: -lane_ys[at])
+        )
+
+    def _span(self, stop: TimedStop, words: _Words | None) -> tuple[float, float]:
+        ends = [self.x(stop.was_ms), self.x(stop.arrival_ms), self.x(stop.due_ms)]
+        ends += [words.left, words.right] if words else []
+        return min(ends), max(ends)
+
+    def _words(self, stop: TimedStop) -> _Words:
+        """Beside its bar if they fit there, and else as few as will."""
+        margin = f"{duration(abs(stop.spare_ms))} {'late' if stop.spare_ms < 0 else 'to spare'}"
+        if self.timeline.hides_verdict:
+            margin = f"due {self.timeline.clock(stop.due_ms)}"
+        left, right = self._span(stop, None)
+        brief = margin.replace("to spare", "spare")
+        for said in f"{stop.name}: {margin}", f"{stop.name}: {brief}", margin, brief:
+            width = text_width(said, _WORDS_PX, bold=stop.spare_ms < 0)
+            if right + 5 + width <= self.width:
+                return _Words(said, right + 5, None, right, right + 5 + width)
+            if left - 5 - width >= 0:
+                return _Words(said, left - 5, "end", left - 5 - width, left)
+        return _Words(said, (left + right) / 2, "middle", left, right)
+
+    def _stop(
+        self, stop: TimedStop, mark: tuple[float, float], y: float, words: _Words | None
+    ) -> str:
+        theme, (mark_x, mark_y), x = self.theme, mark, self.x(stop.arrival_ms)
+        colour = REQUEST if stop.is_new else self.timeline.colour
+        left, right = self._span(stop, words)
+        paint, height = theme.paint(colour), _LANE_PX if words else _BARE_LANE_PX
+        stem = f"M{mark_x:.1f} {mark_y:.1f}L{x:.1f} {mark_y + 9:.1f}V{y:.1f}"
+        parts = [
+            tooltip(f"Stop {stop.number}: {self.timeline.stop_words(stop)}"),
+            rect(left - 2, y - height / 2, right - left + 4, height, fill_opacity=0),
+            element("path", d=stem, fill="none", stroke=paint, opacity=0.6),
+            self._slack_bar(stop, y),
+            circle(
+                mark_x,
+                mark_y,
+                _MARK_PX,
+                fill=paint if stop.is_pickup else theme.paper,
+                stroke=theme.paper if stop.is_pickup else paint,
+                stroke_width=1 if stop.is_pickup else 1.6,
+            ),
+            text(
+                mark_x,
+                mark_y,
+                str(stop.number),
+                9.5 if stop.number < 10 else 8,
+                "middle",
+                fill="#fff" if stop.is_pickup else theme.words(colour),
+                font_weight=700,
+            ),
+        ]
+        if words:
+            is_late = stop.spare_ms < 0
+            ink = FAULT if is_late else REQUEST if stop.is_new else INK
+            style = halo(theme.paper) | {"font_weight": 700 if is_late else None}
+            parts.append(self._say(words.x, y, words.text, ink, words.anchor, **style))
+        return element("g", "".join(parts), data_stop=stop.key)
+
+    def _slack_bar(self, stop: TimedStop, y: float) -> str:
+        """To the tick of its deadline. The slack that the request has used up is left dotted."""
+        theme, x, due = self.theme, self.x(stop.arrival_ms), self.x(stop.due_ms)
+        parts = []
+        if stop.was_ms < min(stop.arrival_ms, stop.due_ms):
+            used = {"stroke_width": 2, "stroke_dasharray": "2 2", "data_part": "used"}
+            parts.append(line(self.x(stop.was_ms), y, min(x, due), y, theme.paint(REQUEST), **used))
+        if stop.spare_ms < 0:
+            due = min(due, x - _LEAST_OVERRUN_PX)
+            parts.append(bar(due, x, y, 6, theme.paint(FAULT), data_part="overrun"))
+        else:
+            parts.append(bar(x, due, y, 3, theme.paint(SLACK), data_part="slack"))
+        if stop.due_ms > self.end_ms:
+            arrow = f"M{due - 3:.1f} {y - 3.5:.1f}l5 3.5l-5 3.5z"
+            parts.append(element("path", d=arrow, fill=theme.paint(SLACK)))
+        elif stop.due_ms >= self.timeline.now_ms:
+            parts.append(line(due, y - 4, due, y + 4, theme.ink, stroke_width=1.3))
+        return "".join(parts)
+
+    def _title(self, words: str, y: float) -> str:
+        return text(0, y, words, _TITLE_PX, fill=self.theme.ink, font_weight=700)
+
+    def _say(
+        self,
+        x: float,
+        y: float,
+        words: str,
+        colour: Colour,
+        anchor: str | None = None,
+        **style: object,
+    ) -> str:
+        return text(x, y, words, _WORDS_PX, anchor, fill=self.theme.words(colour), **style)
+
+
+def _worth_naming(plan: Plan) -> list[TimedStop]:
+    """In a long plan: the new stops, and the old one that has least to spare."""
+    old = [stop for stop in plan.stops if not stop.is_new]
+    if len(plan.stops) <= _ALL_NAMED_UP_TO or not old:
+        return plan.stops
+    return [*(stop for stop in plan.stops if stop.is_new), min(old, key=lambda stop: stop.spare_ms)]
+
+
+def _spread(xs: list[float], limit: float) -> list[float]:
+    """Marks that would cover each other stand side by side, and their stems keep the true time."""
+    gap = min(2 * _MARK_PX + 0.5, (limit - _MARK_PX) / len(xs))
+    xs = list(xs)
+    for at in range(1, len(xs)):
+        xs[at] = max(xs[at], xs[at - 1] + gap)
+    for at in reversed(range(len(xs))):
+        xs[at] = limit = min(xs[at], limit)
+        limit -= gap
+    return xs
