@@ -35,5 +35,5 @@ def timeline_markup(timeline: Timeline, width_px: int = 340, theme: Theme = INLI
         style="display:block;width:100%;height:auto",
         font_family=theme.font_family,
         data_testid="timeline",
-        data_vehicle=timeline.vehicle_id,
+        data_timeline_of=timeline.vehicle_id,
     )
