@@ -14,6 +14,7 @@ class Theme:
     """For print. Every colour is a plain one, which any program can read."""
 
     is_grey: bool = False
+    is_inline: bool = False
     font_family: str | None = FAMILIES
 
     @property
@@ -43,6 +44,7 @@ class Theme:
 class PageTheme(Theme):
     """Takes the font, the text colour and the background of the page that it is in."""
 
+    is_inline: bool = True
     font_family: str | None = None
 
     def paint(self, colour: Colour) -> str:
