@@ -7,13 +7,12 @@ import shapely
 
 from geoprune.compiled import Floats
 from geoprune.picture.ground import Ground
-from geoprune.picture.marks import Dots, Labels, Layer, Lines, Names
-from geoprune.picture.palette import GROUND_TEXT, INK, Colour
+from geoprune.picture.marks import Dots, Labels, Layer, Lines, Names, Row
+from geoprune.picture.palette import GROUND_TEXT, Colour
 from geoprune.picture.svg.elements import element, halo, line, rect, text
 from geoprune.picture.svg.fonts import shortened, text_width, wrap
 from geoprune.picture.svg.labels import Placer, Spot
 from geoprune.picture.svg.shapes import Brush, column
-from geoprune.picture.svg.theme import mixed
 
 _LINE_EM = 1.2
 _WIDEST_SHARE = 0.62
@@ -60,8 +59,7 @@ class Letterer:
         return self._group(layer, "labels", written)
 
     def names(self, layer: Names) -> str:
-        written = [self._name(row["label"], row["path"], layer) for row in layer.data]
-        return self._group(layer, "names", written)
+        return self._group(layer, "names", [self._name(row, layer) for row in layer.data])
 
     def ground_names(self, ground: Ground) -> str:
         """Districts and streets, where they cover nothing that matters."""
@@ -89,13 +87,21 @@ class Letterer:
                 written[name] = self._along(name, middles[at], angle[0], size_px, GROUND_TEXT)
         return list(written.values())
 
-    def _name(self, words: str, path: list[list[float]], layer: Names) -> str:
-        """On a stretch of the line that is nearly straight, the more level the better."""
-        if len(path) < 2:
+    def _name(self, row: Row, layer: Names) -> str:
+        way = shapely.linestrings(self._view.to_px(row["path"]))
+        for words in filter(None, [row["label"], row.get("short")]):
+            if written := self._on_line(words, way, layer):
+                return written
+        seen = shapely.clip_by_rect(way, 0, 0, self._view.width, self._view.height)
+        if seen.is_empty:
             return ""
-        size_px, view = layer.size_px * self._font_scale, self._view
+        anchors = shapely.get_coordinates(seen.interpolate(np.linspace(0, 1, 12), normalized=True))
+        return self._label(words, anchors, Labels(layer.id, [], layer.colour, size_px=layer.size_px))
+
+    def _on_line(self, words: str, way: shapely.LineString, layer: Names) -> str:
+        """On a stretch of the line that is nearly straight, the more level the better."""
+        size_px = layer.size_px * self._font_scale
         width = text_width(words, size_px, bold=True)
-        way = shapely.linestrings(view.to_px(path))
         middles = np.linspace(0, way.length, int(np.clip(way.length / 12, 12, 400)))
         reach = (middles + np.array([[-width / 2], [0], [width / 2]])).ravel()
         reach = reach % (way.length or 1) if way.is_closed else reach.clip(0, way.length)
@@ -107,12 +113,9 @@ class Letterer:
         costs = 40 * abs(angles) + 3 * np.hypot(*bulges.T) + 6 * (sides < 0)
         costs[np.hypot(*(after - before).T) < 0.8 * width] = np.inf
         sizes = _turned(width, _LINE_EM * size_px, angles)
-        if (best := self._placer.cheapest(centres, sizes, costs, most=260)) is not None:
-            style = {"font_weight": 700}
-            return self._along(words, centres[best], angles[best], size_px, layer.colour, **style)
-        anchors = at[view.holds(at)]
-        beside = Labels(layer.id, [], layer.colour, layer.size_px)
-        return self._label(words, anchors[:: len(anchors) // 12 + 1], beside)
+        if (best := self._placer.cheapest(centres, sizes, costs, most=260)) is None:
+            return ""
+        return self._along(words, centres[best], angles[best], size_px, layer.colour, font_weight=700)
 
     def _along(
         self, words: str, centre: Floats, angle: float, size_px: float, colour: Colour, **style: object
@@ -150,7 +153,7 @@ class Letterer:
         side = np.sign(spot.nearest[0] - spot.anchor[0])
         if layer.is_chip:
             fill, style, side = "#fff", {}, 0
-            parts = [rect(left, top, width, height, rx=4, fill=theme.paint(mixed(layer.colour, INK, 0.8)))]
+            parts = [rect(left, top, width, height, rx=4, fill=theme.chip(layer.colour))]
         if any(part[0] in _SIGNS for part, _ in lines):
             side = 1
         margin = 4 if layer.is_chip else 1

@@ -10,9 +10,8 @@ import numpy as np
 from geoprune.city import City
 from geoprune.picture.camera import Viewport
 from geoprune.picture.ground import STREET_WIDTHS_PX, Ground, ground_of
-from geoprune.picture.marks import Areas, Dots, Hairlines, Labels, Layer, Lines, Names
+from geoprune.picture.marks import INSET_BELOW_PX, Areas, Dots, Hairlines, Inset, Labels, Layer, Lines, Names
 from geoprune.picture.palette import GREY, LAND, PARK, STREET, WATER
-from geoprune.picture.picture import INSET_BELOW_PX, Inset
 from geoprune.picture.svg.elements import element, halo, rect, text
 from geoprune.picture.svg.fonts import text_width, wrap
 from geoprune.picture.svg.labels import Box, Placer
@@ -142,7 +141,7 @@ def _marks(layers: Sequence[Layer], brush: Brush) -> str:
     painted = []
     for layer in layers:
         match layer:
-            case Dots():
+            case Dots(fade_ms=0):
                 painted.append(brush.dots(layer))
             case Lines():
                 painted.append(brush.lines(layer))

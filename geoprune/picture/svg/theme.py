@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from geoprune.picture.palette import INK, WHITE, Colour
+from geoprune.picture.palette import FAULT, INK, KEPT, LOST, REACH, REQUEST, SLACK, WHITE, WINNER, Colour, text_colour
 from geoprune.picture.svg.fonts import FAMILIES
 
-_WORDS_SHARE = 0.7
-"""How much of a colour is left in words, which take the rest from the ink for contrast."""
+_GREYS = {FAULT: 0, LOST: 25, WINNER: 40, REQUEST: 70, KEPT: 105, REACH: 140, SLACK: 160}
+"""The palette's hues are about equally light, so in grey the more telling is made the darker."""
 
 
 @dataclass(frozen=True)
@@ -26,18 +26,26 @@ class Theme:
         return self.paint(INK)
 
     def paint(self, colour: Colour) -> str:
-        if self.is_grey:
-            red, green, blue = colour
-            colour = (round(0.299 * red + 0.587 * green + 0.114 * blue),) * 3
-        return "#{:02x}{:02x}{:02x}".format(*colour)
+        return "#{:02x}{:02x}{:02x}".format(*self._shade(colour))
 
     def words(self, colour: Colour) -> str:
         """The colour as text on the paper."""
-        return self.paint(mixed(colour, INK, _WORDS_SHARE))
+        return self.chip(colour)
 
     def ground(self, colour: Colour) -> str:
         """A pale colour of the land or the water."""
         return self.paint(colour)
+
+    def chip(self, colour: Colour) -> str:
+        """The colour under white words."""
+        return self.paint(text_colour(self._shade(colour)))
+
+    def _shade(self, colour: Colour) -> Colour:
+        if not self.is_grey:
+            return colour
+        red, green, blue = colour
+        grey = _GREYS.get(colour, round(0.299 * red + 0.587 * green + 0.114 * blue))
+        return grey, grey, grey
 
 
 @dataclass(frozen=True)
@@ -53,7 +61,7 @@ class PageTheme(Theme):
         return "currentColor" if colour == INK else super().paint(colour)
 
     def words(self, colour: Colour) -> str:
-        return f"color-mix(in srgb, {self.paint(colour)} {_WORDS_SHARE:.0%}, currentColor)"
+        return f"color-mix(in srgb, {self.paint(colour)} 68%, currentColor)"
 
     def ground(self, colour: Colour) -> str:
         """A strong tint laid thinly on the paper. On white it comes to the same colour."""
@@ -62,14 +70,6 @@ class PageTheme(Theme):
             return self.paint(colour)
         red, green, blue = (round(255 - (255 - part) / share) for part in colour)
         return f"color-mix(in srgb, rgb({red} {green} {blue}) {share:.0%}, {self.paper})"
-
-
-def mixed(colour: Colour, other: Colour, share: float) -> Colour:
-    """`share` of the first, and the rest of the other."""
-    red, green, blue = (
-        round(share * a + (1 - share) * b) for a, b in zip(colour, other, strict=True)
-    )
-    return red, green, blue
 
 
 PAPER, GREYSCALE, INLINE = Theme(), Theme(is_grey=True), PageTheme()

@@ -5,7 +5,6 @@ from geoprune.picture.svg.elements import document
 from geoprune.picture.svg.theme import INLINE, Theme
 from geoprune.picture.timeline.drawing import draw_timeline
 from geoprune.picture.timeline.plans import Timeline, timeline_of
-from geoprune.picture.vehicle_layers import colour_of
 
 __all__ = ["Timeline", "picture_timeline", "timeline_markup", "timeline_of", "timeline_svg"]
 
@@ -14,8 +13,7 @@ def picture_timeline(picture: Picture) -> Timeline | None:
     """That of the picture's vehicle, if it has one."""
     if not picture.vehicles:
         return None
-    colours = [colour_of(picture, vehicle) for vehicle in picture.vehicles]
-    return timeline_of(picture.explanation, picture.offers, colours, picture.hides_verdict)
+    return timeline_of(picture.explanation, picture.offers, picture.hides_verdict)
 
 
 def timeline_svg(picture: Picture, width_px: int = 340) -> str:

@@ -228,7 +228,9 @@ class _Sheet:
             ink = FAULT if is_late else REQUEST if stop.is_new else INK
             style = halo(theme.paper) | {"font_weight": 700 if is_late else None}
             parts.append(self._say(words.x, y, words.text, ink, words.anchor, **style))
-        return element("g", "".join(parts), data_stop=stop.key)
+        kind = "pickup" if stop.is_pickup else "dropoff"
+        names = {"data_stop": stop.key, "data_kind": kind, "data_request_id": stop.request_id}
+        return element("g", "".join(parts), class_="gp-stop", **names)
 
     def _slack_bar(self, stop: TimedStop, y: float) -> str:
         """To the tick of its deadline. The slack that the request has used up is left dotted."""

@@ -9,7 +9,8 @@ from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.verdicts import cost_text
 from geoprune.fleet.schedule import PICKUP, TARGET
 from geoprune.picture.marks import stop_key
-from geoprune.picture.palette import Colour
+from geoprune.picture.palette import PRUNED, Colour
+from geoprune.picture.vehicle_layers import ROLES, roles_at
 from geoprune.wording import duration
 
 _COST_TITLES = {
@@ -20,8 +21,6 @@ _COST_TITLES = {
 
 
 class TimedStop(NamedTuple):
-    key: str
-    """The same in both rows, and on the map."""
     number: int
     """Its place in the schedule with the request, from 1."""
     is_pickup: bool
@@ -35,6 +34,11 @@ class TimedStop(NamedTuple):
     """Its arrival without the request."""
     onboard: int
     """On leaving."""
+
+    @property
+    def key(self) -> str:
+        """The same in both rows, and on the map."""
+        return stop_key(self.request_id, is_pickup=self.is_pickup)
 
     @property
     def spare_ms(self) -> int:
@@ -95,14 +99,12 @@ class Timeline(NamedTuple):
 
 
 def timeline_of(
-    explanation: Explanation,
-    offers: Sequence[Offer],
-    colours: Sequence[Colour],
-    hides_verdict: bool = False,
+    explanation: Explanation, offers: Sequence[Offer], hides_verdict: bool = False
 ) -> Timeline:
     """The first offer's vehicle. If there is a second, and both keep every limit, their costs."""
     offer, scenario = offers[0], explanation.scenario
-    vehicle_id = explanation.vehicle_id(offer.vehicle)
+    vehicle_id, roles = explanation.vehicle_id(offer.vehicle), roles_at(explanation)
+    colours = [PRUNED if hides_verdict else ROLES[roles[o.vehicle]].value.colour for o in offers]
     before = explanation.fleet.schedule(offer.vehicle)
     is_forced = bool(offer.insertion.breaches) and not hides_verdict
     titles = f"Vehicle {vehicle_id} now", f"{'If it took' if is_forced else 'With'} the new rider"
@@ -126,11 +128,10 @@ def _plan(explanation: Explanation, title: str, schedule: Rows, before: Rows, af
     onboard = int(schedule["onboard"][0])
     if schedule["kind"][-1] == TARGET:
         return Plan(title, onboard, [], "no stops: it is moving to a busier place")
-    numbers = {stop_key(row): number for number, row in enumerate(after[1:], 1)}
-    was_ms = {stop_key(row): int(row["arrival_ms"]) for row in before[1:] if row["kind"] != TARGET}
+    numbers = {_identity(row): number for number, row in enumerate(after[1:], 1)}
+    was_ms = {_identity(row): int(row["arrival_ms"]) for row in before[1:] if row["kind"] != TARGET}
     stops = [
         TimedStop(
-            key,
             numbers[key],
             bool(row["kind"] == PICKUP),
             key not in was_ms,
@@ -142,9 +143,13 @@ def _plan(explanation: Explanation, title: str, schedule: Rows, before: Rows, af
             int(row["onboard"]),
         )
         for row, deadline_ms in zip(schedule[1:], explanation.deadlines_ms(schedule)[1:], strict=True)
-        for key in [stop_key(row)]
+        for key in [_identity(row)]
     ]
     return Plan(title, onboard, stops)
+
+
+def _identity(row: Rows) -> tuple[int, int]:
+    return int(row["request"]), int(row["kind"])
 
 
 def _costs(

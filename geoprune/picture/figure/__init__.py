@@ -1,0 +1,104 @@
+"""A picture to take away: as SVG, PNG, PDF or an offline page. It needs no server or browser."""
+
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from geoprune.errors import InputError
+from geoprune.explanation.explanation import Explanation
+from geoprune.picture.figure.contents import Contents, contents_of
+from geoprune.picture.figure.layout import Framing, figure_svg
+from geoprune.picture.figure.sizes import SIZES, Size, size_from
+from geoprune.picture.picture import Show
+from geoprune.picture.scene import picture_of
+from geoprune.picture.svg.convert import to_pdf, to_png
+from geoprune.picture.svg.theme import GREYSCALE, PAPER
+from geoprune.storage import write_file
+
+__all__ = ["Contents", "Figure", "Framing", "contents_of", "figure_of", "format_of"]
+
+FORMATS = "svg", "png", "pdf", "html"
+
+
+@dataclass(frozen=True, repr=False)
+class Figure:
+    """A map with its labels, timeline, legend, scale bar and credit. It shows itself in a notebook.
+
+    Get one from `explain(...).figure()`. Equal figures give equal bytes.
+
+    >>> import geoprune
+    >>> run = geoprune.run(geoprune.load_city(), geoprune.Settings(vehicles=50, requests=5))
+    >>> figure = geoprune.explain(run, run.scenario.request_ids[-1]).figure(size="column")
+    >>> figure.svg()[:4], figure.pdf()[:4]
+    ('<svg', b'%PDF')
+    """
+
+    contents: Contents
+    size: Size = SIZES["page"]
+    greyscale: bool = False
+    framing: Framing | None = None
+
+    def __repr__(self) -> str:
+        return f"<Figure: {self.contents.title}>"
+
+    def _repr_svg_(self) -> str:
+        return self.svg()
+
+    def svg(self) -> str:
+        """With real text, and a named group for each layer."""
+        theme = GREYSCALE if self.greyscale else PAPER
+        return figure_svg(self.contents, self.size, theme, self.framing)
+
+    def png(self) -> bytes:
+        """Warns if no font on this machine has some of its letters."""
+        return to_png(self.svg(), self.size.png_scale)
+
+    def pdf(self) -> bytes:
+        """One page of the figure's size. Warns if no font on this machine has some of its letters."""
+        return to_pdf([self.svg()])
+
+    def html(self) -> str:
+        """One page under 1 MB, which needs no network, and gives any drawn vehicle's verdict."""
+        from geoprune.picture.offline import offline_page  # It builds on this package's parts.
+
+        return offline_page(self.contents, self.framing, greyscale=self.greyscale)
+
+    def to_bytes(self, kind: str) -> bytes:
+        """The content of a file of this kind: "svg", "png", "pdf" or "html"."""
+        content = {"svg": self.svg, "png": self.png, "pdf": self.pdf, "html": self.html}[kind]()
+        return content.encode(errors="replace") if isinstance(content, str) else content
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the whole file or nothing.
+
+        Raises InputError for an unknown suffix, and SavedFileError if it cannot be written.
+
+        Args:
+            path: Its suffix chooses the format: .svg, .png, .pdf or .html.
+        """
+        write_file(path, self.to_bytes(format_of(path)))
+
+
+def figure_of(
+    explanation: Explanation,
+    *,
+    vehicle: int | None = None,
+    verdict: bool = True,
+    size: str | tuple[float, float] | Size = "page",
+    greyscale: bool = False,
+    title: str | None = None,
+) -> Figure:
+    """The decision, or the verdict on the `vehicle` at that position in the fleet."""
+    chosen_size = size_from(size)
+    show = Show(vehicle=vehicle, verdicts="chosen" if verdict else "none")
+    contents = contents_of(picture_of(explanation, show), vehicle)
+    return Figure(contents if title is None else replace(contents, title=title), chosen_size, greyscale)
+
+
+def format_of(path: str | os.PathLike[str]) -> str:
+    """One of FORMATS, by the suffix. Raises InputError if it is none of them."""
+    kind = Path(path).suffix.lower().removeprefix(".")
+    if kind not in FORMATS:
+        problem = f'"{Path(path).name}" must end in .svg, .png, .pdf or .html, to choose the format.'
+        raise InputError(problem, option="--out")
+    return kind
