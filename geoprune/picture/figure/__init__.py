@@ -54,7 +54,7 @@ class Figure:
         return to_png(self.svg(), self.size.png_scale)
 
     def pdf(self) -> bytes:
-        """One page of the figure's size. Warns if no font on this machine has some of its letters."""
+        """One page. Warns if no font on this machine has some of its letters."""
         return to_pdf([self.svg()])
 
     def html(self) -> str:
@@ -92,13 +92,17 @@ def figure_of(
     chosen_size = size_from(size)
     show = Show(vehicle=vehicle, verdicts="chosen" if verdict else "none")
     contents = contents_of(picture_of(explanation, show), vehicle)
-    return Figure(contents if title is None else replace(contents, title=title), chosen_size, greyscale)
+    return Figure(
+        contents if title is None else replace(contents, title=title), chosen_size, greyscale
+    )
 
 
 def format_of(path: str | os.PathLike[str]) -> str:
     """One of FORMATS, by the suffix. Raises InputError if it is none of them."""
     kind = Path(path).suffix.lower().removeprefix(".")
     if kind not in FORMATS:
-        problem = f'"{Path(path).name}" must end in .svg, .png, .pdf or .html, to choose the format.'
+        problem = (
+            f'"{Path(path).name}" must end in .svg, .png, .pdf or .html, to choose the format.'
+        )
         raise InputError(problem, option="--out")
     return kind

@@ -1,4 +1,4 @@
-"""SVG as PNG or PDF. These calls of vl-convert start no JavaScript engine, and so reserve little."""
+"""SVG as PNG or PDF. Unlike its charts, these calls of vl-convert start no JavaScript engine."""
 
 import io
 import re
@@ -93,4 +93,6 @@ def _font_for(letter: str) -> str:
         return "Noto Sans CJK"
     if unicodedata.category(letter)[0] not in "LM":
         return "Noto Emoji" if ord(letter) > 0x1F000 else "Noto Sans Symbols"
-    return "Noto Sans" if script in ("LATIN", "CYRILLIC", "GREEK") else f"Noto Sans {script.title()}"
+    return (
+        "Noto Sans" if script in ("LATIN", "CYRILLIC", "GREEK") else f"Noto Sans {script.title()}"
+    )

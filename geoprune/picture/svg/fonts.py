@@ -13,7 +13,7 @@ _WIDTHS = {
     "()[]-ftr": 0.37,
     "Jcksvxyz?": 0.53,
     "+<=>×−~#^&w": 0.76,
-    "mMOQGДЖМФШЩЫЮжмфшщыю": 0.88,
+    "mMOQGДЖФШЩЫЮжмфшщыю": 0.88,
     "W%@→…—▲▼": 1.0,
 }
 _WIDTH_OF = {letter: width for letters, width in _WIDTHS.items() for letter in letters}

@@ -60,9 +60,7 @@ class Placer:
         centre = (left + right) / 2, (top + bottom) / 2
         self._taken = np.vstack([self._taken, [*centre, right - left, bottom - top]])
 
-    def beside(
-        self, anchors: Floats, size: Floats, offset: ArrayLike | None = None
-    ) -> Spot | None:
+    def beside(self, anchors: Floats, size: Floats, offset: ArrayLike | None = None) -> Spot | None:
         """Next to one of the anchors, the first by choice, or at `offset` from it if that is free.
 
         None if the frame has no room left.

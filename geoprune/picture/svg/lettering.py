@@ -22,7 +22,7 @@ _CLEAR_OF_MARK_PX = 7
 _MOST_SIGNS, _SIGNS_TRIED = 14, 80
 # Few fonts have these two, so they are drawn, in a square of one em about their middle.
 _SIGNS = {"✗": "M-.3-.3L.3.3M.3-.3L-.3.3", "✓": "M-.35 0L-.1.28L.35-.32"}
-_SIGN_EM = 1.0
+_SIGN_EM = 1.1
 
 
 class Letterer:
@@ -65,10 +65,15 @@ class Letterer:
         """Districts and streets, where they cover nothing that matters."""
         written, size_px = [], 11 * self._font_scale
         for name, place in ground.districts:
-            words, centres = name.upper(), self._view.to_px(place) + np.array([(0, 0), (0, -14), (0, 14)])
+            words, centres = (
+                name.upper(),
+                self._view.to_px(place) + np.array([(0, 0), (0, -14), (0, 14)]),
+            )
             size = np.array([text_width(words, size_px) + len(words), _LINE_EM * size_px])
-            if (best := self._placer.cheapest(centres, size, most=30)) is not None:
-                written.append(self._along(words, centres[best], 0, size_px, GROUND_TEXT, letter_spacing=1))
+            if (best := self._placer.cheapest(centres, size, most=10)) is not None:
+                written.append(
+                    self._along(words, centres[best], 0, size_px, GROUND_TEXT, letter_spacing=1)
+                )
         written += self._street_names(ground)
         return self._brush.group("ground-names", "names", "".join(written))
 
@@ -77,7 +82,9 @@ class Letterer:
         ends = self._view.to_px(np.reshape([(s.a, s.b) for s in ground.signs], (-1, 2, 2)))
         steps, middles = ends[:, 1] - ends[:, 0], ends.mean(axis=1)
         lengths = np.hypot(*steps.T)
-        for at in np.flatnonzero(self._view.holds(middles) & (lengths > 5 * size_px))[:_SIGNS_TRIED]:
+        for at in np.flatnonzero(self._view.holds(middles) & (lengths > 5 * size_px))[
+            :_SIGNS_TRIED
+        ]:
             name = ground.signs[at].name
             width, angle = text_width(name, size_px), _upright(steps[at : at + 1])
             if name in written or width > lengths[at] or len(written) == _MOST_SIGNS:
@@ -96,12 +103,14 @@ class Letterer:
         if seen.is_empty:
             return ""
         anchors = shapely.get_coordinates(seen.interpolate(np.linspace(0, 1, 12), normalized=True))
-        return self._label(words, anchors, Labels(layer.id, [], layer.colour, size_px=layer.size_px))
+        return self._label(
+            words, anchors, Labels(layer.id, [], layer.colour, size_px=layer.size_px)
+        )
 
     def _on_line(self, words: str, way: shapely.LineString, layer: Names) -> str:
         """On a stretch of the line that is nearly straight, the more level the better."""
         size_px = layer.size_px * self._font_scale
-        width = text_width(words, size_px, bold=True)
+        width = _width(words, size_px, is_bold=True)
         middles = np.linspace(0, way.length, int(np.clip(way.length / 12, 12, 400)))
         reach = (middles + np.array([[-width / 2], [0], [width / 2]])).ravel()
         reach = reach % (way.length or 1) if way.is_closed else reach.clip(0, way.length)
@@ -115,19 +124,29 @@ class Letterer:
         sizes = _turned(width, _LINE_EM * size_px, angles)
         if (best := self._placer.cheapest(centres, sizes, costs, most=260)) is None:
             return ""
-        return self._along(words, centres[best], angles[best], size_px, layer.colour, font_weight=700)
+        return self._along(
+            words, centres[best], angles[best], size_px, layer.colour, font_weight=700
+        )
 
     def _along(
-        self, words: str, centre: Floats, angle: float, size_px: float, colour: Colour, **style: object
+        self,
+        words: str,
+        centre: Floats,
+        angle: float,
+        size_px: float,
+        colour: Colour,
+        **style: object,
     ) -> str:
         x, y = centre.tolist()
         turn = f"rotate({math.degrees(angle):.1f} {x:.1f} {y:.1f})" if angle else None
         fill = self._theme.paint(colour) if colour == GROUND_TEXT else self._theme.words(colour)
         style |= halo(self._theme.paper, 2.5) | {"fill": fill, "stroke_opacity": 0.75}
-        written = text(x, y, words, size_px, "middle", transform=turn, **style)
+        written = element("g", _written(x, y, words, size_px, "middle", **style), transform=turn)
         return element("g", written, data_label=words, data_at=f"{x:.0f} {y:.0f}")
 
-    def _label(self, words: str, anchors: Floats, layer: Labels, offset: Floats | None = None) -> str:
+    def _label(
+        self, words: str, anchors: Floats, layer: Labels, offset: Floats | None = None
+    ) -> str:
         if not len(anchors) or not words.strip():
             return ""
         size_px, room = layer.size_px * self._font_scale, _WIDEST_SHARE * self._view.width
@@ -146,7 +165,9 @@ class Letterer:
         content = self._leader(spot, layer.colour) + self._lines(lines, spot, layer, size_px)
         return element("g", content, data_label=words, data_at=f"{x:.0f} {y:.0f}")
 
-    def _lines(self, lines: list[tuple[str, bool]], spot: Spot, layer: Labels, size_px: float) -> str:
+    def _lines(
+        self, lines: list[tuple[str, bool]], spot: Spot, layer: Labels, size_px: float
+    ) -> str:
         """Lined up on the side of what they name, since they may be narrower than their box."""
         theme, (left, top), (width, height) = self._theme, spot.centre - spot.size / 2, spot.size
         fill, style, parts = theme.words(layer.colour), halo(theme.paper, 3.5), []
@@ -160,14 +181,11 @@ class Letterer:
         x = {1: left + margin, 0: spot.centre[0], -1: left + width - margin}[int(side)]
         anchor = {1: None, 0: "middle", -1: "end"}[int(side)]
         for number, (part, is_bold) in enumerate(lines):
-            y, start = spot.centre[1] + (number - (len(lines) - 1) / 2) * _LINE_EM * size_px, x
-            if part[0] in _SIGNS:
-                place = f"translate({x + 0.4 * size_px:.1f} {y:.1f}) scale({size_px:g})"
-                pen = {"fill": "none", "stroke": fill, "stroke_width": 0.17, "stroke_linecap": "round"}
-                parts.append(element("path", d=_SIGNS[part[0]], transform=place, **pen))
-                part, start = part[1:].lstrip(), x + _SIGN_EM * size_px
+            y = spot.centre[1] + (number - (len(lines) - 1) / 2) * _LINE_EM * size_px
             weight = 700 if is_bold else None
-            parts.append(text(start, y, part, size_px, anchor, fill=fill, font_weight=weight, **style))
+            parts.append(
+                _written(x, y, part, size_px, anchor, fill=fill, font_weight=weight, **style)
+            )
         return "".join(parts)
 
     def _leader(self, spot: Spot, colour: Colour) -> str:
@@ -181,6 +199,20 @@ class Letterer:
     def _group(self, layer: Labels | Names, kind: str, written: list[str]) -> str:
         opacity = None if layer.opacity == 1 else layer.opacity
         return self._brush.group(layer.id, kind, "".join(written), opacity=opacity)
+
+
+def _written(
+    x: float, y: float, words: str, size_px: float, anchor: str | None, **style: object
+) -> str:
+    """One line. If it starts with a sign, it is lined up on that, by its start or its middle."""
+    if words[0] not in _SIGNS:
+        return text(x, y, words, size_px, anchor, **style)
+    if anchor == "middle":
+        x -= _width(words, size_px, is_bold=True) / 2
+    pen = {"fill": "none", "stroke": style["fill"], "stroke_width": 0.17, "stroke_linecap": "round"}
+    place = f"translate({x + 0.4 * size_px:.1f} {y:.1f}) scale({size_px:g})"
+    sign = element("path", d=_SIGNS[words[0]], transform=place, **pen)
+    return sign + text(x + _SIGN_EM * size_px, y, words[1:].lstrip(), size_px, **style)
 
 
 def _width(words: str, size_px: float, is_bold: bool) -> float:

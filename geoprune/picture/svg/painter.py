@@ -10,7 +10,17 @@ import numpy as np
 from geoprune.city import City
 from geoprune.picture.camera import Viewport
 from geoprune.picture.ground import STREET_WIDTHS_PX, Ground, ground_of
-from geoprune.picture.marks import INSET_BELOW_PX, Areas, Dots, Hairlines, Inset, Labels, Layer, Lines, Names
+from geoprune.picture.marks import (
+    INSET_BELOW_PX,
+    Areas,
+    Dots,
+    Hairlines,
+    Inset,
+    Labels,
+    Layer,
+    Lines,
+    Names,
+)
 from geoprune.picture.palette import GREY, LAND, PARK, STREET, WATER
 from geoprune.picture.svg.elements import element, halo, rect, text
 from geoprune.picture.svg.fonts import text_width, wrap
@@ -73,7 +83,7 @@ def paint_ground(ground: Ground, brush: Brush) -> str:
     view, tint, beyond = brush.viewport, brush.theme.ground, brush.beyond_px
     size = view.width + 2 * beyond, view.height + 2 * beyond
     parts = [rect(-beyond, -beyond, *size, fill=tint(WATER if ground.land else LAND))]
-    for name, colour in ("land", LAND), ("water", WATER), ("parks", PARK):
+    for name, colour in ("land", LAND), ("parks", PARK), ("water", WATER):
         if polygons := brush.polygons(getattr(ground, name)):
             parts.append(brush.group(name, "areas", polygons, fill=tint(colour)))
     streets = []
@@ -129,7 +139,9 @@ def paint_inset(inset: Inset | None, layers: Sequence[Layer], brush: Brush, plac
         rect(left, _EDGE_PX, side, height, fill=theme.paper, **frame),
         element("svg", marks, x=left, y=_EDGE_PX, width=side, height=side, overflow="hidden"),
         *(
-            text(left + side / 2, _EDGE_PX + side + 8 + 12 * at, words, 10, "middle", fill=theme.ink)
+            text(
+                left + side / 2, _EDGE_PX + side + 8 + 12 * at, words, 10, "middle", fill=theme.ink
+            )
             for at, words in enumerate(title)
         ),
         rect(*(middle - np.array(INSET_BELOW_PX)), *[2 * INSET_BELOW_PX] * 2, fill="none", **frame),

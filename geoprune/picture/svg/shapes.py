@@ -110,7 +110,9 @@ class Brush:
     def _way(self, shape: shapely.Geometry) -> str:
         """What is in view of a line or a ring, as a path's `d`."""
         view, beyond = self.viewport, self.beyond_px
-        shape = shapely.clip_by_rect(shape, -beyond, -beyond, view.width + beyond, view.height + beyond)
+        shape = shapely.clip_by_rect(
+            shape, -beyond, -beyond, view.width + beyond, view.height + beyond
+        )
         parts = shapely.get_parts(shapely.simplify(shape, _UNSEEN_PX, preserve_topology=False))
         return "".join(_polyline(shapely.get_coordinates(part)) for part in parts)
 
@@ -123,7 +125,9 @@ class Brush:
             return core + (circle(x, y, radius, fill=paint, stroke="none") if load else "")
         end = x + radius * math.sin(math.tau * load), y - radius * math.cos(math.tau * load)
         arc = f"A{radius:.1f} {radius:.1f} 0 {load > 0.5:d} 1 {end[0]:.1f} {end[1]:.1f}"
-        return core + element("path", d=f"M{x:.1f} {y:.1f}v{-radius:.1f}{arc}z", fill=paint, stroke="none")
+        return core + element(
+            "path", d=f"M{x:.1f} {y:.1f}v{-radius:.1f}{arc}z", fill=paint, stroke="none"
+        )
 
 
 def column(layer: Dots | Hairlines, name: str, missing: float = np.nan) -> Floats:

@@ -2,7 +2,19 @@
 
 from dataclasses import dataclass
 
-from geoprune.picture.palette import FAULT, INK, KEPT, LOST, REACH, REQUEST, SLACK, WHITE, WINNER, Colour, text_colour
+from geoprune.picture.palette import (
+    FAULT,
+    INK,
+    KEPT,
+    LOST,
+    REACH,
+    REQUEST,
+    SLACK,
+    WHITE,
+    WINNER,
+    Colour,
+    text_colour,
+)
 from geoprune.picture.svg.fonts import FAMILIES
 
 _GREYS = {FAULT: 0, LOST: 25, WINNER: 40, REQUEST: 70, KEPT: 105, REACH: 140, SLACK: 160}

@@ -4,7 +4,17 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from geoprune.picture.palette import FAULT, GREY, INK, REQUEST, SLACK, Colour
-from geoprune.picture.svg.elements import bar, circle, element, halo, line, rect, text, tooltip
+from geoprune.picture.svg.elements import (
+    bar,
+    circle,
+    element,
+    halo,
+    line,
+    moved,
+    rect,
+    text,
+    tooltip,
+)
 from geoprune.picture.svg.fonts import shortened, text_width
 from geoprune.picture.svg.theme import Theme
 from geoprune.picture.timeline.plans import Plan, TimedStop, Timeline
@@ -14,7 +24,7 @@ _ROWS = "before", "after"
 _TITLE_PX, _WORDS_PX = 12, 11
 _MARK_PX = 6.5
 _MARGIN_PX = 9
-_LANE_PX, _BARE_LANE_PX = 13, 5
+_LANE_PX, _BARE_LANE_PX = 13, 6
 _LEAST_OVERRUN_PX = 3
 _ALL_NAMED_UP_TO = 3
 _TICKS_S = 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200
@@ -27,6 +37,8 @@ class _Words(NamedTuple):
     anchor: str | None
     left: float
     right: float
+    below_px: float = 0
+    """How far under its bar it is, if there is no room beside."""
 
 
 def draw_timeline(timeline: Timeline, width_px: float, theme: Theme) -> tuple[str, int]:
@@ -34,8 +46,8 @@ def draw_timeline(timeline: Timeline, width_px: float, theme: Theme) -> tuple[st
     sheet = _Sheet(timeline, width_px, theme)
     rows = [sheet.row(plan, name) for plan, name in zip(timeline.plans, _ROWS, strict=False)]
     axis = sheet.axis()
-    costs = sheet.cost_bars()
-    return axis + "".join(rows) + costs, round(sheet.y)
+    rest = sheet.key() + sheet.cost_bars()
+    return axis + "".join(rows) + rest, round(sheet.y)
 
 
 class _Sheet:
@@ -88,6 +100,23 @@ class _Sheet:
                 parts.append(self._say(x, y + 10, words, GREY, "middle"))
         self.y = y + 18
         return element("g", "".join(parts), data_part="clock")
+
+    def key(self) -> str:
+        """What the thin bars mean, for those kinds that are drawn."""
+        theme, x, y = self.theme, 0.0, self.y + 6
+        stops = [stop for plan in self.timeline.plans for stop in plan.stops]
+        kinds = [("to its deadline", self._slack(0, 14, 0) + self._deadline(14, 0))]
+        if any(stop.was_ms < min(stop.arrival_ms, stop.due_ms) for stop in stops):
+            kinds.append(("used up", self._used(0, 14, 0)))
+        wedge = element(
+            "path", d="M0 -1h7v-3h7v8h-7v-3h-7z", fill=theme.paint(self.timeline.colour)
+        )
+        parts = []
+        for words, sample in [*kinds, ("riders aboard", wedge)]:
+            parts.append(moved(sample + text(18, 0, words, 10, fill=theme.words(GREY)), x, y))
+            x += 26 + text_width(words, 10)
+        self.y += 14
+        return element("g", "".join(parts), data_part="key")
 
     def cost_bars(self) -> str:
         """On one scale, from zero. What the dearer one costs more is drawn darker."""
@@ -164,7 +193,7 @@ class _Sheet:
         for lane in lanes:
             height = _LANE_PX if any(words[at] for at in lane) else _BARE_LANE_PX
             lane_ys |= dict.fromkeys(lane, self.y + height / 2)
-            self.y += height
+            self.y += height + max(one.below_px if (one := words[at]) else 0 for at in lane)
         marks = _spread([self.x(stop.arrival_ms) for stop in plan.stops], self.width - _MARK_PX - 1)
         # The last is drawn first, so that no stem crosses the words of a stop above it.
         return "".join(
@@ -178,19 +207,20 @@ class _Sheet:
         return min(ends), max(ends)
 
     def _words(self, stop: TimedStop) -> _Words:
-        """Beside its bar if they fit there, and else as few as will."""
+        """Beside its bar if they fit there, and else under it."""
         margin = f"{duration(abs(stop.spare_ms))} {'late' if stop.spare_ms < 0 else 'to spare'}"
         if self.timeline.hides_verdict:
             margin = f"due {self.timeline.clock(stop.due_ms)}"
         left, right = self._span(stop, None)
-        brief = margin.replace("to spare", "spare")
-        for said in f"{stop.name}: {margin}", f"{stop.name}: {brief}", margin, brief:
+        whole = f"{stop.name}: {margin}"
+        for said in whole, whole.replace("to spare", "spare"):
             width = text_width(said, _WORDS_PX, bold=stop.spare_ms < 0)
             if right + 5 + width <= self.width:
                 return _Words(said, right + 5, None, right, right + 5 + width)
             if left - 5 - width >= 0:
                 return _Words(said, left - 5, "end", left - 5 - width, left)
-        return _Words(said, (left + right) / 2, "middle", left, right)
+        end = min(max(right, width), self.width)
+        return _Words(said, end, "end", end - width, end, 10)
 
     def _stop(
         self, stop: TimedStop, mark: tuple[float, float], y: float, words: _Words | None
@@ -227,7 +257,9 @@ class _Sheet:
             is_late = stop.spare_ms < 0
             ink = FAULT if is_late else REQUEST if stop.is_new else INK
             style = halo(theme.paper) | {"font_weight": 700 if is_late else None}
-            parts.append(self._say(words.x, y, words.text, ink, words.anchor, **style))
+            parts.append(
+                self._say(words.x, y + words.below_px, words.text, ink, words.anchor, **style)
+            )
         kind = "pickup" if stop.is_pickup else "dropoff"
         names = {"data_stop": stop.key, "data_kind": kind, "data_request_id": stop.request_id}
         return element("g", "".join(parts), class_="gp-stop", **names)
@@ -237,19 +269,28 @@ class _Sheet:
         theme, x, due = self.theme, self.x(stop.arrival_ms), self.x(stop.due_ms)
         parts = []
         if stop.was_ms < min(stop.arrival_ms, stop.due_ms):
-            used = {"stroke_width": 2, "stroke_dasharray": "2 2", "data_part": "used"}
-            parts.append(line(self.x(stop.was_ms), y, min(x, due), y, theme.paint(REQUEST), **used))
+            parts.append(self._used(self.x(stop.was_ms), min(x, due), y, data_part="used"))
         if stop.spare_ms < 0:
             due = min(due, x - _LEAST_OVERRUN_PX)
-            parts.append(bar(due, x, y, 6, theme.paint(FAULT), data_part="overrun"))
+            parts.append(bar(due, x, y, 4.5, theme.paint(FAULT), data_part="overrun"))
         else:
-            parts.append(bar(x, due, y, 3, theme.paint(SLACK), data_part="slack"))
+            parts.append(self._slack(x, due, y, data_part="slack"))
         if stop.due_ms > self.end_ms:
             arrow = f"M{due - 3:.1f} {y - 3.5:.1f}l5 3.5l-5 3.5z"
             parts.append(element("path", d=arrow, fill=theme.paint(SLACK)))
         elif stop.due_ms >= self.timeline.now_ms:
-            parts.append(line(due, y - 4, due, y + 4, theme.ink, stroke_width=1.3))
+            parts.append(self._deadline(due, y))
         return "".join(parts)
+
+    def _slack(self, left: float, right: float, y: float, **names: str) -> str:
+        return bar(left, right, y, 3, self.theme.paint(SLACK), **names)
+
+    def _used(self, left: float, right: float, y: float, **names: str) -> str:
+        paint = self.theme.paint(REQUEST)
+        return line(left, y, right, y, paint, stroke_width=2, stroke_dasharray="2 2", **names)
+
+    def _deadline(self, x: float, y: float) -> str:
+        return line(x, y - 3.5, x, y + 3.5, self.theme.ink, stroke_width=1.3)
 
     def _title(self, words: str, y: float) -> str:
         return text(0, y, words, _TITLE_PX, fill=self.theme.ink, font_weight=700)

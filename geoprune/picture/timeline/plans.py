@@ -142,7 +142,9 @@ def _plan(explanation: Explanation, title: str, schedule: Rows, before: Rows, af
             was_ms.get(key, int(row["arrival_ms"])),
             int(row["onboard"]),
         )
-        for row, deadline_ms in zip(schedule[1:], explanation.deadlines_ms(schedule)[1:], strict=True)
+        for row, deadline_ms in zip(
+            schedule[1:], explanation.deadlines_ms(schedule)[1:], strict=True
+        )
         for key in [_identity(row)]
     ]
     return Plan(title, onboard, stops)
