@@ -27,7 +27,7 @@ TRIP_LIMITS = {
 
 def check_city(city: City) -> None:
     """Raise ValueError, saying what is wrong, unless the engine and the pages can trust `city`."""
-    _check_network(city.network)
+    check_network(city.network)
     last_node = len(city.network) - 1
     _check_trips(city.trips, last_node)
     _require(_whole(city.dropped["time_ms"], -LATEST_MS, LATEST_MS), "its dropped rows")
@@ -81,7 +81,8 @@ def is_timezone(name: str) -> bool:
     return True
 
 
-def _check_network(network: Network) -> None:
+def check_network(network: Network) -> None:
+    """Raise ValueError, saying what is wrong, unless the engine can trust `network`."""
     ids = pd.Series(network.node_ids)
     _require(len(ids) > 1 and _are_ids(ids) and ids.is_monotonic_increasing, "its node ids")
     _require(_real(network.lon, -180, 180) and _real(network.lat, -90, 90), "its coordinates")

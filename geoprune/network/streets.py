@@ -1,6 +1,7 @@
 """What a map and a sentence say of the streets: which are the main ones, and a corner's name."""
 
 import re
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ _CLASSES = {
     MAIN_ROAD: "motorway|trunk|primary|secondary|arterial|ramp",
 }
 _TIMES_USUAL_SPEED = {HIGHWAY: 1.5, MAIN_ROAD: 1.1}
+_corners: WeakKeyDictionary[Network, list[str | None]] = WeakKeyDictionary()
 
 
 def road_ranks(network: Network) -> NDArray[np.int8]:
@@ -44,12 +46,29 @@ def corner_name(network: Network, node: int) -> str | None:
     >>> corner_name(load_city("manhattan").network, 0) is None
     True
     """
-    if network.names is None:
-        return None
-    here = network.names[(network.source == node) | (network.target == node)]
+    return None if network.names is None else corner_names(network)[node]
+
+
+def corner_names(network: Network) -> list[str | None]:
+    """The `corner_name` of every node of a `network`, worked out once.
+
+    >>> from geoprune.data import load_city
+    >>> corner_names(load_city("coquimbo").network)[5]
+    'Avenida Francisco Varela'
+    """
+    if network not in _corners:
+        meeting: list[set[str]] = [set() for _ in range(len(network))]
+        if network.names is not None:
+            for ends in (network.source, network.target):
+                for node, name in zip(ends.tolist(), network.names, strict=True):
+                    meeting[node].add(name)
+        _corners[network] = [_joined(names - {""}) for names in meeting]
+    return _corners[network]
+
+
+def _joined(names: set[str]) -> str | None:
     # An edge that was merged from several streets lists them all, so plain names come first.
-    names = sorted(set(here) - {""}, key=lambda name: (" / " in name, name))
-    return " & ".join(names[:2]) or None
+    return " & ".join(sorted(names, key=lambda name: (" / " in name, name))[:2]) or None
 
 
 def _rank_of(road_class: str) -> int:
