@@ -60,7 +60,8 @@ class Audit:
     def __repr__(self) -> str:
         differing = int(self.judged["finding"].isin(DISAGREEMENTS).sum())
         requests = wording.count(len(self), "request")
-        return f"<Audit of a {words.log_name(self.name)}: {requests}, {differing:,} decided otherwise by our model>"
+        log = words.log_name(self.name)
+        return f"<Audit of a {log}: {requests}, {differing:,} decided otherwise by our model>"
 
     def __str__(self) -> str:
         return "\n".join(words.summary_lines(self.name, self.summary(), self.fit))
@@ -126,7 +127,7 @@ class Audit:
         return self._only(self._on_duty(number))
 
     def explanation(self, number: int) -> Explanation:
-        """Our decision on the log's fleet, which is that of `scenario_at`, with theirs as `logged`."""
+        """Our decision, on the vehicles of `scenario_at`, with the log's as `logged`."""
         scenario, request = self.scenario_at(number), self.scenario.request(number)
         away_until_ms = request.latest_pickup_ms + 1000
         logged = LoggedFleet(

@@ -25,7 +25,7 @@ class Lateness(NamedTuple):
 
 
 def least_lateness(fleet: Fleet, request: Request, vehicles: Ints) -> Lateness:
-    """Of all insertions into these vehicles that have the seats, the one whose worst stop is best."""
+    """Of these vehicles' insertions that have the seats, the one whose worst stop is best."""
     rows = np.empty(len(fleet.state.pickups) + 3, STOP)
     late_ms, limit = _least_lateness(fleet.state_for(request), vehicles, rows)
     return Lateness(None if limit == _SEATS else late_ms, LIMITS[limit])

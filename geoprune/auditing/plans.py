@@ -217,7 +217,7 @@ def _rewrite_stale(state: _Following, now_ms: int, decided: int) -> int:
 
 @kernel
 def _visits_ahead(plans: Plans, vehicle: int, now_ms: int, decided: int) -> tuple[int, int]:
-    """The rows from the first visit not yet made to the last that is planned. Not all of them are."""
+    """The rows from the first visit not yet made to the last one planned. Not all are planned."""
     visits, start, stop = plans.visits, plans.first_visit[vehicle], plans.first_visit[vehicle + 1]
     first, high = start, stop
     while first < high:

@@ -41,8 +41,8 @@ def pruning_sentence(summary: Mapping[str, Any]) -> str:
         return "No request met a busy vehicle, so GeoPrune would have had nothing to prune."
     kept, lost = summary["mean_candidates"], summary["lost"]
     return (
-        f"Of the {busy:,.1f} busy vehicles that a request met on average, GeoPrune would have tried "
-        f"{kept:,.1f} and ruled out {1 - kept / busy:.1%}. It would have dropped "
+        f"Of the {busy:,.1f} busy vehicles that a request met on average, GeoPrune would have "
+        f"tried {kept:,.1f} and ruled out {1 - kept / busy:.1%}. It would have dropped "
         f"{f'{lost:,}' if lost else 'none'} of the log's vehicles that could serve."
     )
 

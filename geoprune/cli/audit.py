@@ -62,10 +62,11 @@ def audit(
 
 
 def _print_worst(found: auditing.Audit) -> None:
+    settings = found.scenario.settings
     for finding in DISAGREEMENTS:
         if len(worst := found.worst(finding).head(_WORST_SHOWN)):
             cases = ", ".join(
-                f"request {case['request_id']} ({margin_text(case, found.scenario.settings) or 'seats'})"
+                f"request {case['request_id']} ({margin_text(case, settings) or 'seats'})"
                 for _, case in worst.iterrows()
             )
             say(f"\n{FINDING_TITLES[finding]}, by {MARGIN_TITLES[finding].lower()}:\n  {cases}")

@@ -32,7 +32,7 @@ OUTCOME_COLOURS = {
     **dict(
         zip(
             (CAUSE_TITLES[cause] for cause in Cause),
-            ("#8c5a2b", "#e0218a", "#965fdc", "#cc79a7", "#e69f00", "#c8401e"),
+            ("#8c5a2b", "#e0218a", "#965fdc", "#cc79a7", "#e69f00", "#c8401e", "#e0218a", _GREY),
             strict=True,
         )
     ),
