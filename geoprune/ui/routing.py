@@ -56,7 +56,7 @@ class Query:
 
     @cached_property
     def visit(self) -> Visit:
-        return url.read_strictly(self.params, self._upload())
+        return url.read_strictly(self.params, self._upload(), self.browser)
 
     @cached_property
     def live(self) -> LiveRun:
@@ -129,7 +129,7 @@ def route(*arguments: str | Parameter[Any]) -> Callable[[_Handler], _Handler]:
     def register(handler: _Handler) -> _Handler:
         package, name = handler.__module__.split(".")[-2], handler.__name__.replace("_", "-")
         names = (one if isinstance(one, str) else one.name for one in arguments)
-        _handlers[package, name] = handler, frozenset({*names, *url.NAMES, "token"})
+        _handlers[package, name] = handler, frozenset({*names, *url.NAMES, url.SNAPSHOT, "token"})
         return handler
 
     return register

@@ -7,7 +7,6 @@ import streamlit as st
 from geoprune import wording
 from geoprune.pruning.registry import pruner_name
 from geoprune.settings import Settings
-from geoprune.simulation.scenario import Scenario
 from geoprune.ui.settings_panel import settings_panel
 from geoprune.ui.state import sources
 from geoprune.ui.state.runs import LiveRun
@@ -26,10 +25,13 @@ def settings_bar(*, show_progress: bool = True) -> LiveRun:
         wrap=False,
     ):
         growth, summary = st.container(width="content"), st.container(width="content")
-        st.button("Settings", icon=":material/tune:", on_click=_toggle)
+        if visit.snapshot is None:
+            st.button("Settings", icon=":material/tune:", on_click=_toggle)
+        else:
+            st.button("Close the snapshot", icon=":material/close:", on_click=visit.close_snapshot)
     # The page makes room beside it, so that a change is seen as it is made.
     with st.container(key="settings"):
-        if st.session_state.get("settings_are_open"):
+        if st.session_state.get("settings_are_open") and visit.snapshot is None:
             settings_panel(visit, on_close=_toggle)
     with st.container(key="settings_notes"):
         with progress_bar() as progress:
@@ -39,7 +41,7 @@ def settings_bar(*, show_progress: bool = True) -> LiveRun:
             say(live.scenario.warnings()[0], "warning")
         if live.fault is not None:
             say(f"The run ends early. {live.fault}", "error")
-    in_short, in_full = escape(_in_short(live)), escape(_in_full(live.scenario))
+    in_short, in_full = escape(_in_short(live)), escape(_in_full(live))
     summary.html(f'<p class="gp-quiet" title="{in_full}">{in_short}</p>')
     if show_progress and live.is_growing:
         st.session_state["growth_was_drawn"] = False
@@ -51,9 +53,8 @@ def settings_bar(*, show_progress: bool = True) -> LiveRun:
 def _in_short(live: LiveRun) -> str:
     """The city and the fleet, and whatever else is not as in the paper."""
     scenario, settings, paper = live.scenario, live.scenario.settings, Settings()
-    trips = _trips(scenario) if live.audit is None else f"{live.total:,} logged requests"
     parts = {
-        f"{scenario.city.name}: {trips}": True,
+        _subject(live): True,
         wording.count(len(scenario.vehicles), "vehicle"): True,
         wording.count(settings.capacity, "seat"): (
             settings.capacity != paper.capacity and scenario.city.fleet is None
@@ -67,22 +68,26 @@ def _in_short(live: LiveRun) -> str:
     return shown + _beyond_the_paper(settings)
 
 
-def _in_full(scenario: Scenario) -> str:
-    city, settings = scenario.city, scenario.settings
-    pace = "" if scenario.rate else ", at their own times"
+def _in_full(live: LiveRun) -> str:
+    scenario, city, settings = live.scenario, live.scenario.city, live.scenario.settings
     seats = "your own fleet" if city.fleet is not None else wording.count(settings.capacity, "seat")
     return (
-        f"{city.name}: {_trips(scenario)}{pace} · "
+        f"{_subject(live)} · "
         f"{wording.count(len(scenario.vehicles), 'vehicle')}, {seats}, {_speed(settings)} · "
         f"wait limit {settings.max_wait_s:g} s, detour ratio {settings.detour:g}"
         f"{_beyond_the_paper(settings)}"
     )
 
 
-def _trips(scenario: Scenario) -> str:
-    noun = "generated trip" if scenario.city.generated else "real trip"
+def _subject(live: LiveRun) -> str:
+    scenario, city = live.scenario, live.scenario.city
+    if live.snapshot is not None:
+        return f"A snapshot: {live.snapshot.title or city.name}"
+    if live.audit is not None:
+        return f"{city.name}: {wording.count(live.total, 'logged request')}"
+    trips = wording.count(live.total, "generated trip" if city.generated else "real trip")
     pace = f", replayed in order at {scenario.rate:g} a second" if scenario.rate else ""
-    return wording.count(len(scenario.requests), noun) + pace
+    return f"{city.name}: {trips}{pace}"
 
 
 def _speed(settings: Settings) -> str:

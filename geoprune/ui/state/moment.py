@@ -16,6 +16,7 @@ from geoprune.fleet.fleet import Fleet
 from geoprune.progress import Progress, silent
 from geoprune.simulation.run import Run
 from geoprune.simulation.scenario import Scenario
+from geoprune.snapshots import Snapshot
 from geoprune.ui.state.opening import opening_place
 from geoprune.ui.state.place import Place
 from geoprune.ui.state.runs import LiveRun
@@ -41,7 +42,13 @@ class Moment:
     @property
     def audit(self) -> "Audit | None":
         """The run, if it is another dispatcher's log."""
-        return None if isinstance(self.run, Run) else cast("Audit", self.run)
+        return None if isinstance(self.run, Run | Snapshot) else cast("Audit", self.run)
+
+    @property
+    def snapshot(self) -> Snapshot | None:
+        """The run, if it is only this decision."""
+        run: object = self.run
+        return run if isinstance(run, Snapshot) else None
 
     @property
     def scenario(self) -> Scenario:
@@ -73,6 +80,8 @@ class Moment:
 
     @cached_property
     def explanation(self) -> Explanation:
+        if self.snapshot is not None:
+            return self.snapshot.explanation()
         audit = self.audit
         return (
             explain_at(self.run, self.number) if audit is None else audit.explanation(self.number)
@@ -92,7 +101,9 @@ def moment_of(visit: Visit, live: LiveRun, progress: Progress = silent) -> Momen
     """The visit's place in this run. What the run does not have falls back, with a note."""
     scenario, notes = live.scenario, []
     found = vehicle = None
-    if visit.place != Place():
+    if live.snapshot is not None:
+        found = live.opening_number or 0, live.snapshot.now_ms
+    elif visit.place != Place():
         try:
             found = visit.place.find(scenario)
         except InputError as error:

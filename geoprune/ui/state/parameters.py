@@ -17,7 +17,7 @@ _Value = TypeVar("_Value")
 
 TIES: dict[str, tuple[str, ...]] = {}
 """By name, the `tied_to` of every parameter that has been declared."""
-APART: set[str] = set()
+APART: set[str] = {url.SNAPSHOT}
 """The names of those that are `apart`."""
 
 

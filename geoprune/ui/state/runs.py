@@ -6,6 +6,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import TYPE_CHECKING, cast
 
 from geoprune.city import City
@@ -17,6 +18,7 @@ from geoprune.settings import Settings
 from geoprune.simulation.dispatch import Simulation, warm_up, warm_up_scenario
 from geoprune.simulation.run import Run
 from geoprune.simulation.scenario import Scenario, prepare
+from geoprune.snapshots import Snapshot
 
 if TYPE_CHECKING:
     from geoprune.auditing import Audit
@@ -37,20 +39,29 @@ _PACE_SHOWS_AFTER_S = 0.02
 class LiveRun:
     """A run that may still be growing. Any thread may ask for a part of it."""
 
-    def __init__(self, scenario: Scenario, source: "Simulation | Run | Audit") -> None:
+    def __init__(self, scenario: Scenario, source: "Simulation | Run | Audit | Snapshot") -> None:
         self.scenario = scenario
         self.total = len(scenario.requests)
         self.wanted_at = time.monotonic()
         self._simulation = source if isinstance(source, Simulation) else None
         run = source.result() if isinstance(source, Simulation) else source
-        self.audit = None if isinstance(run, Run) else run
-        """Another dispatcher's log. It is finished, and reads as a Run does."""
         self._run = cast(Run, run)
+        self.snapshot = run if isinstance(run, Snapshot) else None
+        """One decision, which stands in for a run that has no other."""
+        self.audit = None if isinstance(run, Run | Snapshot) else run
+        """Another dispatcher's log. It is finished, and reads as a Run does."""
         self.pruner = run.pruner
         self.fault: InputError | None = None
         """Why it cannot go on, as when the operator's own objective has failed."""
         self._lock = threading.Lock()
         self._worked_s = 0.0
+
+    @property
+    def opening_number(self) -> int | None:
+        """The request to open on, if the source has a say in that."""
+        if self.snapshot is not None:
+            return self.total - 1 - (len(self.snapshot.batch.later) if self.snapshot.batch else 0)
+        return None if self.audit is None else self.audit.opening_number
 
     @property
     def share_done(self) -> float:
@@ -67,13 +78,13 @@ class LiveRun:
     def find_pace(self) -> None:
         """Work long enough for `is_growing` to tell. The first few requests are no guide."""
         with suppress(InputError):  # It is kept as the fault.
-            while self._worked_s < _PACE_SHOWS_AFTER_S and len(self._run) < self.total:
+            while self._worked_s < _PACE_SHOWS_AFTER_S and self._simulation is not None:
                 self.covering(len(self._run) + 1)
 
     def covering(self, count: int, progress: Progress = silent) -> Run:
         """The run with at least its first `count` requests decided."""
         self.wanted_at, count = time.monotonic(), min(count, self.total)
-        while len(self._run) < count:
+        while self._simulation is not None and len(self._run) < count:
             if (decided := self.advance(count)) < count:
                 progress("Dispatching requests", decided / count)
         return self._run
@@ -222,6 +233,13 @@ class RunStore:
         with self._lock:
             since = time.monotonic() - _GIVE_WAY_S
             return any(live.wanted_at > since for live in self._runs.values())
+
+
+@lru_cache(maxsize=16)
+def run_of_snapshot(snapshot: Snapshot) -> LiveRun:
+    """These come and go with every edit, so they do not take the places of runs in the store."""
+    _warm_up_explanations(silent)
+    return LiveRun(snapshot.scenario, snapshot)
 
 
 def _warm_up_explanations(progress: Progress) -> None:

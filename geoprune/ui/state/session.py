@@ -7,7 +7,7 @@ script follows. The script adds to the history only when it has changed the visi
 import secrets
 from collections import deque
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
@@ -102,7 +102,7 @@ def open_link(link: str, *, replace: bool = False) -> None:
 
 def read_url(page: str) -> list[str]:
     """Follow the address if it is news, and return notes on what was wrong with it."""
-    visit, seen = current_visit(), _our_params()
+    visit, seen = current_visit(), _our_params(page)
     new = _Address(st.query_params.to_dict(), shown=url.to_params(visit))
     address = st.session_state.setdefault("address", new)
     if visit.upload is not None:
@@ -117,8 +117,12 @@ def read_url(page: str) -> list[str]:
         address.notes = []
         address.known.clear()
         address.known.append(seen)
-        if seen:
-            followed, address.notes = url.from_params(_with_own_changes(seen, address.shown), visit)
+        if seen or visit.snapshot is not None:
+            asked = _with_own_changes(seen, address.shown)
+            if (url.SNAPSHOT in asked or not seen) and "city" not in asked:
+                # Such a link says nothing of the run, which the other pages go on showing.
+                asked = url.to_params(replace(visit.at(), snapshot=None)) | asked
+            followed, address.notes = url.from_params(asked, visit)
             vars(visit).update(vars(followed))  # Widgets' callbacks hold on to this object.
             address.shown = url.to_params(visit)
     return address.notes
@@ -186,7 +190,7 @@ def write_url() -> None:
         others = {
             name: text
             for name, text in st.query_params.to_dict().items()
-            if name not in url.NAMES and changed.isdisjoint(TIES.get(name, ()))
+            if name not in _our_names(address.page) and changed.isdisjoint(TIES.get(name, ()))
         }
         st.query_params.from_dict(params | others)
     if params not in address.known:
@@ -196,20 +200,22 @@ def write_url() -> None:
 
 def address_to_complete() -> dict[str, Any]:
     """What the browser needs to mend a bare or faulty address in place. It ends a script run."""
-    address, seen = st.session_state["address"], _our_params()
+    address = st.session_state["address"]
     address.is_following = False
     address.runs += 1  # A component is only called when its data differs.
+    # The Sandbox keeps what was built in it. Debug's snapshot gives way to a request chosen since.
+    ties = TIES | {url.SNAPSHOT: ("city", "request", "time") * (address.page == "debug")}
     order, address.to_open = address.to_open, None
     return {
         "page": address.page,
-        "seen": seen,
+        "seen": _our_params(address.page),
         "meant": address.shown,
         "open": order,
         "run": address.runs,
         "names": sorted(url.NAMES),
         "viewNames": sorted(url.VIEW_NAMES),
         "apart": sorted(APART),
-        "ties": {name: names for name, names in TIES.copy().items() if names},
+        "ties": {name: names for name, names in ties.items() if names},
     }
 
 
@@ -232,5 +238,10 @@ def typed_in(key: str, value: Any) -> str:
     return key
 
 
-def _our_params() -> dict[str, str]:
-    return {name: text for name, text in st.query_params.to_dict().items() if name in url.NAMES}
+def _our_names(page: str) -> set[str]:
+    return url.NAMES | {url.SNAPSHOT} if page == "debug" else url.NAMES
+
+
+def _our_params(page: str) -> dict[str, str]:
+    names = _our_names(page)
+    return {name: text for name, text in st.query_params.to_dict().items() if name in names}

@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import urlsplit
 
 from geoprune.city import City
-from geoprune.data import BUNDLED_CITIES, load_city
+from geoprune.data import BUNDLED_CITIES
 from geoprune.errors import InputError
 from geoprune.pruning.registry import PRUNERS, PrunerChoice, pruner_name
 from geoprune.settings import OBJECTIVES, Objective, Settings
 from geoprune.simulation.run import Run
+from geoprune.snapshots import named_city
 
 if TYPE_CHECKING:
     from geoprune.auditing import Audit
@@ -114,7 +115,7 @@ def public_city(source: str) -> City:
         return _offered[0].scenario.city
     with _loading:
         if source not in _loaded:
-            _loaded[source] = load_city(source)
+            _loaded[source] = named_city(source)
         return _loaded[source]
 
 

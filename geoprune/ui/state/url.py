@@ -15,6 +15,7 @@ from geoprune.simulation.clock import read_clock
 from geoprune.ui.state import sources
 from geoprune.ui.state.choices import CHOICES
 from geoprune.ui.state.place import Place
+from geoprune.ui.state.snapshots import read_snapshot_text
 from geoprune.ui.state.uploads import UPLOADS, Upload
 from geoprune.ui.state.visit import Visit, WhatIf
 
@@ -76,6 +77,8 @@ VIEW_NAMES = {*PLACE_NAMES, "vehicle", "if_from", "if_to", *_WHAT_IFS}
 """Those that say where one is looking in a run. The others say which run it is."""
 SETTING_NAMES = {"index", "pruner", *_SETTINGS}
 NAMES = {"city", "upload", *SETTING_NAMES, *VIEW_NAMES}
+SNAPSHOT = "snapshot"
+"""It is part of the visit on Debug and in routes, and goes along to no other page."""
 _PAGES_OWN_NAMES = {"panel", "step", "view", "span", "pinned"}
 
 
@@ -90,6 +93,8 @@ def link(page: str, visit: Visit, **others: str) -> str:
     >>> link("debug", Visit().at(request=4006, vehicle=49), panel="slots")
     'debug?city=manhattan&request=4006&vehicle=49&panel=slots'
     """
+    if visit.snapshot is not None and page not in ("debug", "sandbox"):
+        visit = replace(visit.at(), snapshot=None)
     path = "./" if page in ("", "explore") else page
     return f"{path}?{urlencode(to_params(visit) | others)}"
 
@@ -118,6 +123,7 @@ def to_params(visit: Visit) -> dict[str, str]:
     values["index"] = None if visit.index == DEFAULT_INDEX else visit.index
     if visit.pruner != sources.usual_pruner(visit.source):
         values["pruner"] = pruner_name(visit.pruner)
+    values[SNAPSHOT] = visit.snapshot
     values["request"], values["vehicle"] = visit.place.request_id, visit.vehicle_id
     values["time"] = None if visit.place.time_ms is None else visit.place.time_ms / 1000
     values["clock"] = visit.place.clock
@@ -141,20 +147,28 @@ def from_params(params: Mapping[str, str], before: Visit) -> tuple[Visit, list[s
     notes = []
     if fault := _city_fault(params, visit):
         # Its ids and its clock were that city's. Its settings suit any.
-        params = {name: text for name, text in params.items() if name in SETTING_NAMES}
-        if visit.audit is not None:
-            params = {}
-        kept = ", with the link's settings" if params else ""
+        names = {SNAPSHOT, *(SETTING_NAMES if visit.audit is None else ())}
+        params = {name: text for name, text in params.items() if name in names}
+        kept = ", with the link's settings" if SETTING_NAMES & set(params) else ""
         notes.append(f"{fault} Showing {visit.city.name} instead{kept}.")
-    return visit, notes + [f"{fault} It is left as usual." for fault in _read(params, visit)]
+    notes += [f"{fault} It is left as usual." for fault in _read(params, visit)]
+    try:
+        _set_snapshot(visit, params.get(SNAPSHOT))
+    except InputError as error:
+        visit.close_snapshot()
+        notes.append(f"{error} Showing {visit.city.name} instead.")
+    return visit, notes
 
 
-def read_strictly(params: Mapping[str, str], upload: Upload | None = None) -> Visit:
+def read_strictly(
+    params: Mapping[str, str], upload: Upload | None = None, browser: str | None = None
+) -> Visit:
     """The visit that the parameters describe. Raises InputError for any that cannot be used."""
-    visit = Visit(upload=upload)
+    visit = Visit(upload=upload, browser=browser)
     fault = _city_fault(params, visit) or " ".join(_read(params, visit))
     if fault:
         raise InputError(fault)
+    _set_snapshot(visit, params.get(SNAPSHOT))
     return visit
 
 
@@ -229,3 +243,9 @@ def _set_clock(visit: Visit, text: str) -> None:
 
 def _set_pruner(visit: Visit, text: str) -> None:
     visit.pruner = sources.pruners()[one_of(text, sources.pruners())]
+
+
+def _set_snapshot(visit: Visit, text: str | None) -> None:
+    if text is not None:
+        read_snapshot_text(text, visit.browser)
+        visit.snapshot = text

@@ -12,11 +12,13 @@ from geoprune.pruning.registry import PrunerChoice
 from geoprune.settings import Settings
 from geoprune.simulation.run import Run
 from geoprune.simulation.scenario import Scenario, first_trip
+from geoprune.snapshots import Snapshot
 from geoprune.ui.state import sources
 from geoprune.ui.state.choices import OPENING, USUAL, within_app_limits
 from geoprune.ui.state.opening import opening_place
 from geoprune.ui.state.place import Place
-from geoprune.ui.state.runs import RUNS, LiveRun
+from geoprune.ui.state.runs import RUNS, LiveRun, run_of_snapshot
+from geoprune.ui.state.snapshots import read_snapshot_text, snapshot_text
 from geoprune.ui.state.uploads import UPLOADS, Upload
 
 if TYPE_CHECKING:
@@ -53,6 +55,8 @@ class Visit:
     place: Place = field(default_factory=Place)
     vehicle_id: str | None = None
     what_if: WhatIf = field(default_factory=WhatIf)
+    snapshot: str | None = None
+    """On Debug, the text of a snapshot that is shown in place of the run."""
     upload: Upload | None = None
     """The visitor's own city, whether or not it is the one shown."""
     browser: str | None = field(default=None, repr=False)
@@ -71,6 +75,8 @@ class Visit:
 
     @property
     def city(self) -> City:
+        if self.snapshot is not None:
+            return read_snapshot_text(self.snapshot, self.browser).city
         if self.source == sources.OWN_CITY and self.own_city is not None:
             return self.own_city
         return sources.public_city(self.source)
@@ -93,8 +99,8 @@ class Visit:
         """Those that its city was saved or run with."""
         if (run := self.finished_run) is not None:
             return run.scenario.settings
-        is_saved = self.source == sources.OWN_CITY and self.city.settings
-        return Settings.from_dict(self.city.settings) if is_saved else None
+        city = self.own_city if self.source == sources.OWN_CITY else None
+        return Settings.from_dict(city.settings) if city is not None and city.settings else None
 
     @property
     def usual_settings(self) -> Settings:
@@ -125,7 +131,7 @@ class Visit:
         if self.pruner == sources.usual_pruner(self.source):
             self.pruner = sources.usual_pruner(source)
         self.source = source
-        self.place, self.vehicle_id, self.what_if = Place(), None, WhatIf()
+        self.close_snapshot()
         if self.finished_run is not None:
             self.index, self.pruner = DEFAULT_INDEX, sources.usual_pruner(self.source)
         if (settings := self.own_settings) is not None:
@@ -140,6 +146,14 @@ class Visit:
             self.settings = OPENING
         self.upload = UPLOADS.keep(city, self.browser, audit)
         self.choose_city(sources.OWN_CITY)
+
+    def open_snapshot(self, snapshot: Snapshot) -> None:
+        self.close_snapshot()
+        self.snapshot = snapshot_text(snapshot, self.browser)
+
+    def close_snapshot(self) -> None:
+        """Go to wherever the run opens."""
+        self.snapshot, self.place, self.vehicle_id, self.what_if = None, Place(), None, WhatIf()
 
     def change(self, **settings: Any) -> None:
         self.settings = replace(self.settings, **settings)
@@ -166,6 +180,8 @@ class Visit:
         return self.audit is not None or (self.finished_run is not None and is_as_usual)
 
     def live_run(self, progress: Progress = silent) -> LiveRun:
+        if self.snapshot is not None:
+            return run_of_snapshot(read_snapshot_text(self.snapshot, self.browser))
         if (run := self.finished_run) is not None and self.is_as_saved:
             return RUNS.saved(run, progress)
         settings = within_app_limits(self.settings, self.city)
@@ -173,7 +189,9 @@ class Visit:
 
     def settle(self, live: LiveRun, progress: Progress = silent) -> None:
         """Name the request that is shown, so that it stays put when a setting changes."""
-        if self.place == Place():
+        if self.snapshot is not None:
+            self.place = Place.of(live.scenario, live.opening_number or 0)
+        elif self.place == Place():
             self.place = opening_place(live, progress)
         elif self.place != Place(self.place.request_id):
             with suppress(InputError):  # A clock that cannot be read gets its note from the moment.
