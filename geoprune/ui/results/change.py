@@ -5,6 +5,7 @@ import streamlit as st
 
 from geoprune import wording
 from geoprune.results import Results, RunDifference, summary
+from geoprune.ui.results.parameters import LOST_ROWS
 from geoprune.ui.results.parts import link, request_list, table
 from geoprune.ui.results.state import pin, whole_results
 from geoprune.ui.state import url
@@ -44,15 +45,15 @@ def change_view(after: Results, pinned: Visit | None) -> None:
             say(warning, "warning")
         _first_difference(difference, (pinned, visit))
         lost, gained = difference.served_only_in(0), difference.served_only_in(1)
-        say(f"{len(gained):,} are served only now, and {len(lost):,} only in the pinned run.")
+        say(f"Served only now: {len(gained):,}. Only in the pinned run: {len(lost):,}.")
         if len(gained):
             title = f"The {wording.count(len(gained), 'request')} served only now."
-            request_list(after, gained, title, key="gained")
+            request_list(after, gained, title)
         if len(lost):
             now = after.run.scenario.request_number
             numbers = [now(id_) for id_ in before.run.scenario.request_ids[lost]]
             title = f"The {wording.count(len(lost), 'request')} no longer served."
-            request_list(after, np.array(numbers), title, key="lost")
+            request_list(after, np.array(numbers), title, LOST_ROWS)
 
 
 def _pin_buttons(visit: Visit, pinned: Visit | None, is_same: bool) -> None:
@@ -78,10 +79,15 @@ def _first_difference(difference: RunDifference, visits: tuple[Visit, Visit]) ->
         (
             side,
             "Unserved" if vehicle is None else f"Vehicle {vehicle} takes it",
-            link("Open in Debug", "debug", visit.at(request=parting.request_id, vehicle=vehicle)),
+            link(
+                "Open in Debug",
+                "debug",
+                visit.at(request=parting.request_id, vehicle=vehicle),
+                aside=visit is visits[0],
+            ),
         )
         for side, visit, vehicle in zip(_SIDES, visits, parting.vehicle_ids, strict=True)
     ]
-    st.html(table(("Run", "Decision", ""), rows))
+    st.html(table(("Run", "Decision", "Why"), rows))
     if parting.vehicle_ids[0] == parting.vehicle_ids[1]:
         say("The same vehicle takes it, at another place among its stops.", "quiet")

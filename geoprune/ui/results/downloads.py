@@ -6,7 +6,7 @@ import streamlit as st
 
 from geoprune.results import Results
 from geoprune.results.files import REPORT, TABLES, TRACKS, file_content
-from geoprune.ui.results.state import span_params, whole_results, within
+from geoprune.ui.results.state import span_of, whole_results, within
 from geoprune.ui.state.runs import LiveRun
 from geoprune.ui.state.visit import Visit
 from geoprune.ui.text import say
@@ -16,7 +16,7 @@ def downloads(live: LiveRun, shown: Results, pinned: Visit | None) -> None:
     """`pinned` is a run for the report to set beside this one."""
 
     def content(name: str) -> bytes:
-        results = within(whole_results(live), span_params(shown).get("span"))
+        results = within(whole_results(live), span_of(shown))
         other = whole_results(pinned.live_run()) if pinned and name == REPORT else None
         return file_content(name, results, other)
 

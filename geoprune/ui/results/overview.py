@@ -1,5 +1,6 @@
 """Three views that add a run up: all its figures, why requests went unserved, and pruning."""
 
+import altair as alt
 import numpy as np
 import streamlit as st
 
@@ -7,7 +8,10 @@ from geoprune import wording
 from geoprune.explanation.unserved import CAUSE_MEANINGS, CAUSE_TITLES, Cause
 from geoprune.picture.markup import paragraph
 from geoprune.results import Results, charts, summary
-from geoprune.ui.results.parts import link, pickable_chart, request_list, table
+from geoprune.ui.results.parameters import BAR, ROWS
+from geoprune.ui.results.parts import link, request_list, table
+from geoprune.ui.state.address import bound, choose, chosen
+from geoprune.ui.state.parameters import Parameter
 from geoprune.ui.state.session import current_visit
 from geoprune.ui.text import progress_bar, say
 
@@ -23,19 +27,31 @@ def figures_view(results: Results) -> None:
         if not results.figures["served"]:
             say("Nobody was served, so there are no waits or rides to show.", "info")
             return
-        for column, title in charts.SPREADS.items():
-            key = f"results_spread_{column}"
-            bar = pickable_chart(
-                charts.spread_chart(results, column), f"Requests by {title}", key=key
-            )
-            if bar is not None:
-                values = results.rides[column]
-                inside = values[values.between(bar["low"], bar["high"], inclusive="left")]
-                found = (
-                    f"{wording.count(len(inside), 'request')}, {bar['low']:g} to {bar['high']:g} s."
-                )
-                request_list(results, inside.index.to_numpy(), found, key=f"{column}_{bar['low']}")
+        for column in charts.SPREADS:
+            _spread(results, column)
         say("Click a bar to list its requests.", "quiet")
+
+
+def _spread(results: Results, column: str) -> None:
+    bar, chart = chosen(BAR), charts.spread_chart(results, column)
+    ends = bar[1] if bar is not None and bar[0] == column else None
+    key = f"results_spread_{column}_{ends}"  # The address says which bar is chosen, not the chart.
+
+    def take() -> None:
+        for mark in st.session_state[key]["selection"].get(charts.PICK) or ():
+            new_ends = mark["low"], mark["high"]
+            choose({BAR: None if new_ends == ends else (column, new_ends), ROWS: None})
+
+    if ends is not None:
+        is_chosen = alt.datum.low == ends[0]
+        chart = chart.encode(opacity=alt.condition(is_chosen, alt.value(1), alt.value(0.4)))
+    description = f"Requests by {charts.SPREADS[column]}"
+    st.altair_chart(chart, width="stretch", alt=description, key=key, on_select=take)
+    if ends is not None:
+        values = results.rides[column]
+        inside = values.index[values.between(*ends, inclusive="left")].to_numpy()
+        title = f"{wording.count(len(inside), 'request')}, {ends[0]:g} to {ends[1]:g} s."
+        request_list(results, inside, title)
 
 
 def unserved_view(results: Results) -> None:
@@ -55,17 +71,20 @@ def unserved_view(results: Results) -> None:
             chart = charts.admission_chart(results)
             st.altair_chart(chart, width="stretch", alt="The share that more waiting would admit")
     with right:
-        chosen = st.pills(
+        commonest = next(iter(counts))
+        shown = Parameter("cause", commonest, lambda code: code if code in counts else commonest)
+        st.pills(
             "Cause",
             counts,
             format_func=lambda code: CAUSE_TITLES[Cause(code)],
-            default=next(iter(counts)),
             required=True,
             label_visibility="collapsed",
+            **bound(shown, resets=[ROWS]),
         )
-        nearest = causes[causes["cause"] == chosen].sort_values("extra_wait_s", kind="stable")
+        nearest = causes[causes["cause"] == chosen(shown)]
+        nearest = nearest.sort_values("extra_wait_s", kind="stable")
         title = f"{wording.count(len(nearest), 'request')}, the nearest miss first."
-        request_list(results, nearest.index.to_numpy(), title, key=f"why_{chosen}")
+        request_list(results, nearest.index.to_numpy(), title)
 
 
 def _cause_card(cause: Cause, count: int, total: int, advice: str) -> str:

@@ -1,26 +1,26 @@
 """Lay out the page: the settings, the headline figures, and one of its views."""
 
 from collections.abc import Callable
-from html import escape
 
 import streamlit as st
 
 from geoprune import wording
 from geoprune.results import Results, summary
-from geoprune.results.figures import FIGURES, HEADLINES
 from geoprune.ui.browser import static_text
 from geoprune.ui.results.change import change_view
 from geoprune.ui.results.downloads import downloads
 from geoprune.ui.results.fleet_size import fleet_size_view
+from geoprune.ui.results.headline import headline_html
 from geoprune.ui.results.overview import figures_view, pruning_view, unserved_view
-from geoprune.ui.results.state import choose_span, chosen_span, pinned_visit, results_so_far
+from geoprune.ui.results.parameters import LOST_ROWS, ROWS, SPAN
+from geoprune.ui.results.state import choose_span, pinned_visit, results_so_far, within
 from geoprune.ui.results.vehicle import vehicle_view
 from geoprune.ui.results.when import when_view
 from geoprune.ui.results.where import where_view
 from geoprune.ui.settings_bar import settings_bar
 from geoprune.ui.shell import guarded
 from geoprune.ui.state.address import bound, chosen
-from geoprune.ui.state.parameters import choice
+from geoprune.ui.state.parameters import Parameter, choice
 from geoprune.ui.state.runs import LiveRun
 from geoprune.ui.state.session import current_visit
 from geoprune.ui.text import progress_bar, say
@@ -35,9 +35,9 @@ VIEWS: dict[str, tuple[str, Callable[..., None]]] = {
     "change": ("Before and after", change_view),
     "size": ("Fleet size", fleet_size_view),
 }
-_VIEW = choice("view", VIEWS)
-_WITHOUT_SPAN = "change", "size"
-_OF_FINISHED_RUNS = "pruning", *_WITHOUT_SPAN
+_OF_OTHER_RUNS = "change", "size"
+"""These simulate again, so they have no span, and an audit does not have them."""
+_OF_FINISHED_RUNS = "pruning", *_OF_OTHER_RUNS
 """These show progress of their own, which a timer would interrupt."""
 _REFRESH_S = 2
 
@@ -54,12 +54,12 @@ def results_page() -> None:
 
 
 def _fills_in(live: LiveRun) -> bool:
-    return live.is_growing and _view() not in _OF_FINISHED_RUNS
+    return live.is_growing and chosen(_view_parameter()) not in _OF_FINISHED_RUNS
 
 
 def _body() -> None:
     with guarded():
-        live, view, state = current_visit().live_run(), _view(), st.session_state
+        live, view, state = current_visit().live_run(), chosen(_view_parameter()), st.session_state
         if state["results_is_laid_out"] and state["results_fills_in"] != _fills_in(live):
             st.rerun()  # Only a whole rerun starts or stops the timer.
         headline = st.container()
@@ -70,8 +70,8 @@ def _body() -> None:
             if view in _OF_FINISHED_RUNS or not (state["results_fills_in"] or live.fault):
                 live.whole(progress)
             whole = results_so_far(live)
-            results = whole if view in _WITHOUT_SPAN else chosen_span(whole)
-            headline.html(_headline(results))
+            results = whole if view in _OF_OTHER_RUNS else within(whole, chosen(SPAN))
+            headline.html(headline_html(results))
             if len(whole.run) < live.total:
                 decided = f"{len(whole.run):,} of {wording.count(live.total, 'request')}"
                 why = "The run ends early" if live.fault else "Simulating the rest"
@@ -97,25 +97,21 @@ def _span_button(results: Results) -> None:
         )
 
 
-def _view() -> str:
-    return chosen(_VIEW)
+def _views() -> list[str]:
+    is_audit = current_visit().audit is not None
+    return [name for name in VIEWS if not (is_audit and name in _OF_OTHER_RUNS)]
+
+
+def _view_parameter() -> Parameter[str]:
+    return choice("view", _views())
 
 
 def _choose_view() -> None:
     st.segmented_control(
         "Question",
-        VIEWS,
+        _views(),
         format_func=lambda name: VIEWS[name][0],
         required=True,
         label_visibility="collapsed",
-        **bound(_VIEW),
+        **bound(_view_parameter(), resets=[ROWS, LOST_ROWS]),
     )
-
-
-def _headline(results: Results) -> str:
-    cells = "".join(
-        f'<div title="{escape(text.meaning)}" data-figure="{text.key}">'
-        f"<b>{text.show(results.figures[text.key])}</b><span>{text.title}</span></div>"
-        for text in map(FIGURES.__getitem__, HEADLINES)
-    )
-    return f'<div class="gp-figures gp-headline">{cells}</div>'

@@ -1,6 +1,7 @@
 """What the views are made of: tables, links to decisions, and charts whose marks can be chosen."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from html import escape
 from typing import Any
 
@@ -15,7 +16,10 @@ from geoprune.explanation.unserved import CAUSE_TITLES
 from geoprune.picture.palette import Colour
 from geoprune.results import Results
 from geoprune.results.charts import PICK
+from geoprune.ui.results.parameters import ROWS
 from geoprune.ui.state import url
+from geoprune.ui.state.address import bound, chosen
+from geoprune.ui.state.parameters import Parameter
 from geoprune.ui.state.session import current_visit
 from geoprune.ui.state.visit import Visit
 from geoprune.ui.text import say
@@ -27,10 +31,10 @@ class Markup(str):
     """HTML of ours, which a table does not escape."""
 
 
-def link(text: object, page: str, visit: Visit, **others: str) -> Markup:
-    """It opens with no reload, or in a new tab like any other."""
-    address = escape(url.link(page, visit, **others))
-    return Markup(f'<a href="{address}" data-in-app>{escape(str(text))}</a>')
+def link(text: object, page: str, visit: Visit, *, aside: bool = False) -> Markup:
+    """It opens with no reload. After one that is `aside`, this page's tab leads back to its run."""
+    address = escape(url.link(page, visit))
+    return Markup(f'<a href="{address}" data-in-app{" data-aside" * aside}>{escape(str(text))}</a>')
 
 
 def rgb(colour: str) -> Colour:
@@ -57,14 +61,15 @@ def requests_html(results: Results, numbers: Ints, visit: Visit) -> str:
     for ride in results.rides.loc[numbers].itertuples():
         if ride.served:
             vehicle = scenario.vehicle_ids[ride.vehicle]
-            outcome = f"Vehicle {vehicle}: waited {ride.wait_s:,.0f} s, rode {ride.ride_s:,.0f} s"
+            wait, rode = (wording.duration(1000 * round(s)) for s in (ride.wait_s, ride.ride_s))
+            outcome = f"Vehicle {vehicle}: waited {wait}, rode {rode}"
         else:
             cause, extra_s = causes.loc[ride.Index]
             cure = f"; needed {extra_wait_text(extra_s)}" if np.isfinite(extra_s) else ""
             outcome = f"{CAUSE_TITLES[cause]}{cure}"
         request_id = scenario.request_id(ride.Index)
         to_debug = link(request_id, "debug", visit.at(request=request_id))
-        rows.append((to_debug, wording.clock(ride.time_ms), outcome))
+        rows.append((to_debug, scenario.clock(ride.time_ms), outcome))
     heads = "Request", "Made at", "What came of it"
     return f'<div class="gp-scroll" data-testid="requests">{table(heads, rows)}</div>'
 
@@ -75,26 +80,35 @@ def unserved_first(rides: pd.DataFrame) -> Ints:
     return waits_s.sort_values(ascending=False, kind="stable").index.to_numpy()
 
 
-def request_list(results: Results, numbers: Ints, title: str, *, key: str) -> None:
+def request_list(results: Results, numbers: Ints, title: str, rows: Parameter[int] = ROWS) -> None:
     """Show a page of these requests at a time."""
     pages = -(-len(numbers) // PAGE_ROWS)
+    rows = at_most(rows, pages - 1)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         say(f"{title} Each opens in Debug." if pages else title, "quiet")
-        page = 1
         if pages > 1:
-            page = st.selectbox(
+            st.selectbox(
                 "Rows",
-                range(1, pages + 1),
-                format_func=lambda n: (
-                    f"{(n - 1) * PAGE_ROWS + 1:,} to {min(n * PAGE_ROWS, len(numbers)):,}"
+                range(pages),
+                format_func=lambda page: (
+                    f"{page * PAGE_ROWS + 1:,} to {min((page + 1) * PAGE_ROWS, len(numbers)):,}"
                 ),
                 label_visibility="collapsed",
                 width=160,
-                key=f"results_rows_{key}",
+                **bound(rows),
             )
     if pages:
-        shown = numbers[(page - 1) * PAGE_ROWS : page * PAGE_ROWS]
-        st.html(requests_html(results, shown, current_visit()))
+        first = chosen(rows) * PAGE_ROWS
+        st.html(requests_html(results, numbers[first : first + PAGE_ROWS], current_visit()))
+
+
+def at_most(parameter: Parameter[Any], most: int) -> Parameter[Any]:
+    """The same, but with its default for a number that this run does not reach."""
+
+    def parse(text: str) -> Any:
+        return number if (number := parameter.parse(text)) <= most else parameter.default
+
+    return replace(parameter, parse=parse)
 
 
 def pickable_chart(chart: Any, description: str, *, key: str) -> Mapping[str, Any] | None:

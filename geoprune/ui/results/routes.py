@@ -1,21 +1,17 @@
 """The frames of the Where view."""
 
-from geoprune.results.hexagons import SHADINGS
+from geoprune.ui.results.parameters import HEXAGON, ROWS, SHADE, SPAN
 from geoprune.ui.results.state import results_so_far, within
 from geoprune.ui.results.where import where_frame
 from geoprune.ui.routing import Query, route
 
 
-@route("span", "shade", "hexagon", "rows", "decided")
+@route(SPAN, SHADE, HEXAGON, ROWS, "decided")
 def frame(query: Query) -> bytes:
-    """`decided` asks for a run of at least so many requests, and `rows` for a page of the list."""
+    """`decided` asks for at least so many requests of a run that is still being simulated."""
     live = query.live
-    live.covering(query.whole("decided", 1, live.total, default=1))
-    results = within(results_so_far(live), query.text("span", default=None))
-    return where_frame(
-        results,
-        query.visit,
-        query.choice("shade", SHADINGS, default=next(iter(SHADINGS))),
-        query.whole("hexagon", 0, len(results.grid) - 1, default=None),
-        query.whole("rows", 0, live.total, default=0),
-    ).packed()
+    at_least = 1 if live.is_growing or live.fault else live.total
+    live.covering(query.whole("decided", 1, live.total, default=at_least))
+    results = within(results_so_far(live), query.get(SPAN))
+    hexagon = query.whole(HEXAGON.name, 0, len(results.grid) - 1, default=None)
+    return where_frame(results, query.visit, query.get(SHADE), hexagon, query.get(ROWS)).packed()

@@ -1,20 +1,18 @@
-"""Results that visitors share, and the page's own part of the address: view, span and pin."""
+"""Results that visitors share, and the span and the pinned run that an address names."""
 
 from urllib.parse import parse_qsl, urlencode
 from weakref import WeakKeyDictionary
 
-import streamlit as st
-
-from geoprune.errors import InputError
 from geoprune.progress import Progress, silent
 from geoprune.results import Results
+from geoprune.ui.results.parameters import LOST_ROWS, PINNED, ROWS, SPAN, Span
 from geoprune.ui.state import url
+from geoprune.ui.state.address import choose, chosen
 from geoprune.ui.state.runs import LiveRun
 from geoprune.ui.state.session import current_visit
 from geoprune.ui.state.visit import Visit
 from geoprune.ui.text import say
 
-_MAX_TIME_S = 1e10
 _latest: WeakKeyDictionary[LiveRun, Results] = WeakKeyDictionary()
 
 
@@ -32,56 +30,28 @@ def whole_results(live: LiveRun, progress: Progress = silent) -> Results:
     return results_so_far(live)
 
 
-def within(results: Results, span: str | None) -> Results:
-    """The span that a text such as "600-1200" gives in seconds. Raises InputError."""
-    if span is None:
-        return results
-    try:
-        start_s, end_s = (url.number(part, 0, _MAX_TIME_S) for part in span.split("-"))
-        return results.between(start_s, end_s)
-    except ValueError:
-        raise InputError(f'The span "{span:.40}" is not in seconds, like 600-1200.') from None
+def within(results: Results, span_s: Span | None) -> Results:
+    return results if span_s is None else results.between(*span_s)
 
 
-def span_params(results: Results) -> dict[str, str]:
-    """What `within` reads."""
-    if results.span_ms is None:
-        return {}
-    return {"span": "-".join(f"{ms / 1000:.14g}" for ms in results.span_ms)}
+def span_of(results: Results) -> Span | None:
+    span_ms = results.span_ms
+    return None if span_ms is None else (span_ms[0] / 1000, span_ms[1] / 1000)
 
 
-def chosen_span(results: Results) -> Results:
-    """The span that the address names. A faulty one falls back, with a note."""
-    try:
-        return within(results, st.query_params.get("span"))
-    except InputError as error:
-        say(f"{error} Showing the whole run.", "warning")
-        return results
-
-
-def choose_span(span_s: tuple[float, float] | None) -> None:
-    if span_s is None:
-        st.query_params.pop("span", None)
-    else:
-        st.query_params["span"] = "{:.14g}-{:.14g}".format(*span_s)
+def choose_span(span_s: Span | None) -> None:
+    choose({SPAN: span_s, ROWS: None})
 
 
 def pinned_visit() -> Visit | None:
-    """A link's pin, or else the one that this session had before it went to another page."""
-    text = st.query_params.get("pinned") or st.session_state.get("results_pinned")
-    if not text:
+    if not (text := chosen(PINNED)):
         return None
     visit, notes = url.from_params(dict(parse_qsl(text)), current_visit())
     if notes:
         say(f"The pinned run cannot be opened. {notes[0].partition('. ')[0]}.", "warning")
-        return None
-    st.session_state["results_pinned"] = text
-    return visit
+    return None if notes else visit.at()
 
 
 def pin(visit: Visit | None) -> None:
-    if visit is None:
-        st.session_state.pop("results_pinned", None)
-        st.query_params.pop("pinned", None)
-    else:
-        st.query_params["pinned"] = urlencode(url.to_params(visit.at()))
+    text = None if visit is None else urlencode(url.to_params(visit.at()))
+    choose({PINNED: text, ROWS: None, LOST_ROWS: None})

@@ -5,7 +5,8 @@ import streamlit as st
 
 from geoprune import wording
 from geoprune.errors import InputError
-from geoprune.picture.layers import Row, dots, labels, lines, node_places
+from geoprune.picture.layers import node_places
+from geoprune.picture.marks import Dots, Labels, Layer, Lines, Row
 from geoprune.picture.markup import paragraph
 from geoprune.picture.palette import INK, WHITE, Mark
 from geoprune.picture.streets import streets_of
@@ -32,7 +33,7 @@ def vehicle_view(results: Results) -> None:
         say("Click a bar to go to that moment, or a ▼ to see that decision in Debug.", "quiet")
         own = results.rides.index[results.rides["vehicle"] == vehicle].to_numpy()
         title = f"Its {wording.count(len(own), 'request')}." if len(own) else "It took no request."
-        request_list(results, own, title, key=key)
+        request_list(results, own, title)
     with track:
         _track(results, vehicle)
     if mark is not None and mark["request"] >= 0:
@@ -61,17 +62,17 @@ def _track(results: Results, vehicle: int) -> None:
         rows[title].append(
             {
                 "path": streets.route(scenario.times, [drive.from_node, drive.to_node]),
-                "t": f"{wording.clock(drive.start_ms)} to {wording.clock(drive.end_ms)}: {title}",
+                "t": f"{scenario.clock(drive.start_ms)} to {scenario.clock(drive.end_ms)}: {title}",
                 "go": url.link("explore", visit.at(time_ms=drive.start_ms, vehicle=vehicle_id)),
             }
         )
     stops = node_places(network, [start_node, *drawn["to_node"]])
     ends = [{"p": stops[0], "label": "Start"}, {"p": stops[-1], "label": "End"}][: len(stops)]
     colours = charts.ACTIVITY_COLOURS
-    layers = [
-        *(lines(f"track-{title}", rows[title], rgb(colours[title]), 3) for title in colours),
-        dots("track-stops", [{"p": place} for place in stops], _STOP, pickable=False),
-        labels("track-ends", ends, INK, offset_px=(0, -16)),
+    layers: list[Layer] = [
+        *(Lines(f"track-{title}", rows[title], rgb(colours[title]), 3) for title in colours),
+        Dots("track-stops", [{"p": place} for place in stops], _STOP, pickable=False),
+        Labels("track-ends", ends, INK, offset_px=(0, -16)),
     ]
     note = "Its track, in the timeline's colours. Click a drive to go to that moment."
     if len(own) > len(drawn):
@@ -108,12 +109,12 @@ def _choose_vehicle(results: Results) -> int:
                 on_click=visit.choose_vehicle,
                 args=(scenario, (vehicle + step) % len(ids)),
             )
-        own = totals.astype(object).iloc[vehicle]
-        idle = f"{1000 * own['idle_s'] / results.end_ms:.0%}" if results.end_ms else "all"
-        say(
-            f"In the whole run it took {wording.count(own['served'], 'request')} and drove "
-            f"{own['vehicle_km']:,.1f} km, {own['empty_km']:,.1f} km of it empty. "
-            f"It was idle for {idle} of the time.",
-            "quiet",
-        )
+    own = totals.astype(object).iloc[vehicle]
+    idle = f"{1000 * own['idle_s'] / results.end_ms:.0%}" if results.end_ms else "all"
+    say(
+        f"In the whole run it took {wording.count(own['served'], 'request')} and drove "
+        f"{own['vehicle_km']:,.1f} km, {own['empty_km']:,.1f} km of it empty. "
+        f"It was idle for {idle} of the time.",
+        "quiet",
+    )
     return vehicle

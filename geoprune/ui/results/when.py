@@ -34,7 +34,7 @@ def when_view(results: Results) -> None:
     _span_slider(results)
     span = "" if results.span_ms is None else f" {summary.span_text(results.span_ms)}"
     title = f"{wording.count(len(results.rides), 'request')}{span}, the worst served first."
-    request_list(results, unserved_first(results.rides), title, key=f"when_{results.span_ms}")
+    request_list(results, unserved_first(results.rides), title)
 
 
 def _with_span(chart: Any, span_ms: tuple[int, int] | None) -> Any:
@@ -77,7 +77,7 @@ def _span_slider(results: Results) -> None:
         "Span",
         sorted({*edges_ms, *span}),
         span,
-        format_func=wording.clock,
+        format_func=results.run.scenario.clock,
         key=key,
         on_change=take,
     )

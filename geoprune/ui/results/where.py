@@ -6,7 +6,8 @@ import pydeck as pdk
 import streamlit as st
 
 from geoprune import wording
-from geoprune.picture.layers import lines, places
+from geoprune.picture.layers import places
+from geoprune.picture.marks import Lines
 from geoprune.picture.markup import paragraph
 from geoprune.picture.palette import GREY, INK, WHITE
 from geoprune.results import Results
@@ -14,39 +15,40 @@ from geoprune.results.hexagons import SHADINGS, Shading, shaded_range
 from geoprune.ui.map import controls
 from geoprune.ui.map.frames import Frame, Pane
 from geoprune.ui.map.view import live_map
-from geoprune.ui.results.parts import PAGE_ROWS, requests_html, rgb, unserved_first
-from geoprune.ui.results.state import span_params
+from geoprune.ui.results.parameters import HEXAGON, ROWS, SHADE, SPAN
+from geoprune.ui.results.parts import PAGE_ROWS, at_most, requests_html, rgb, unserved_first
 from geoprune.ui.state import url
+from geoprune.ui.state.address import bound, in_address
 from geoprune.ui.state.session import current_visit
 from geoprune.ui.state.visit import Visit
 
 _OPACITIES = 0.35, 0.8, 0.9
 """By a shading's colours. Low values fade into the ground, whether it is light or dark."""
-_SHADES = "".join(
-    f'<label class="gp-switch"><input type="radio" name="shade" data-option="shade" '
-    f'value="{column}"{" checked" * (at == 0)}>{shading.title}</label>'
-    for at, (column, shading) in enumerate(SHADINGS.items())
-)
 _LAYOUT = (
-    f'<div class="gp-where"><div>{controls.row(_SHADES, controls.slot("key"))}{controls.PANES}'
+    f'<div class="gp-where"><div>{controls.slot("key")}{controls.PANES}'
     f"{controls.slot('credit')}</div>{controls.slot('list')}</div>"
 )
 
 
 def where_view(results: Results) -> None:
     visit = current_visit()
-    params = (
-        url.route_params(visit.at()) | span_params(results) | {"decided": str(len(results.run))}
+    st.segmented_control(
+        "Shade by",
+        SHADINGS,
+        format_func=lambda column: SHADINGS[column].title,
+        required=True,
+        label_visibility="collapsed",
+        **bound(SHADE),
     )
-    if (hexagon := st.query_params.get("hexagon", "")) in list(map(str, range(len(results.grid)))):
-        params["hexagon"] = hexagon
+    own = in_address(SPAN, SHADE, ROWS, at_most(HEXAGON, len(results.grid) - 1))
     live_map(
         "results/frame",
         visit.city,
-        params,
+        url.route_params(visit.at()) | own,
         key="where_map",
         layout=_LAYOUT,
-        viewNames=["hexagon", "rows"],
+        viewNames=[HEXAGON.name, ROWS.name],
+        overlay={"decided": len(results.run)},
     )
 
 
@@ -80,9 +82,9 @@ def where_frame(
     edges = [{"path": [*ring, ring[0]]} for ring in places(corners[table.index])]
     layers = [
         shaded,
-        lines("hexagon-edges", edges, GREY, 0.7, opacity=0.6, pickable=False),
-        lines("chosen-halo", rim, WHITE, 5.5, pickable=False),
-        lines("chosen-hexagon", rim, INK, 2.5, pickable=False),
+        Lines("hexagon-edges", edges, GREY, 0.7, opacity=0.6, pickable=False),
+        Lines("chosen-halo", rim, WHITE, 5.5, pickable=False),
+        Lines("chosen-hexagon", rim, INK, 2.5, pickable=False),
     ]
     width = f"Pickups, in hexagons {wording.distance(results.grid.width_m)} across."
     slots = {

@@ -22,7 +22,7 @@ _Value = TypeVar("_Value")
 def chosen(parameter: Parameter[_Value]) -> _Value:
     """A faulty one falls back to its default, with a note on the page."""
     try:
-        return parameter.read(st.query_params)
+        return parameter.read(session.own_params())
     except InputError as error:
         usual = parameter.default
         instead = f'Showing "{usual}".' if usual and isinstance(usual, str) else "It is left out."
@@ -63,7 +63,7 @@ def in_address(*parameters: Parameter[Any]) -> dict[str, str]:
     params: dict[str, str] = {}
     for parameter in parameters:
         with suppress(InputError):
-            params |= parameter.params(parameter.read(st.query_params))
+            params |= parameter.params(parameter.read(session.own_params()))
     return params
 
 

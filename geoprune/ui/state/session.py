@@ -178,21 +178,25 @@ def _differing(one: dict[str, str], other: dict[str, str]) -> set[str]:
     return {name for name in one | other if one.get(name) != other.get(name)}
 
 
-def write_url() -> None:
-    """Make an entry in the history if the script has changed the visit.
+def own_params() -> dict[str, str]:
+    """The page's own parameters, less those that are tied to what the script has just changed."""
+    address = st.session_state["address"]
+    changed = _differing(url.to_params(current_visit()), address.shown)
+    if address.is_following:  # Then it has only filled in what the address left open.
+        changed = set()
+    return {
+        name: text
+        for name, text in st.query_params.to_dict().items()
+        if name not in _our_names(address.page) and changed.isdisjoint(TIES.get(name, ()))
+    }
 
-    A page's own parameters are left alone, unless they are tied to what has changed.
-    """
+
+def write_url() -> None:
+    """Make an entry in the history if the script has changed the visit."""
     address, params = st.session_state["address"], url.to_params(current_visit())
     if params != address.shown and not address.is_following:
-        changed = _differing(params, address.shown)
-        address.changed |= changed
-        others = {
-            name: text
-            for name, text in st.query_params.to_dict().items()
-            if name not in _our_names(address.page) and changed.isdisjoint(TIES.get(name, ()))
-        }
-        st.query_params.from_dict(params | others)
+        address.changed |= _differing(params, address.shown)
+        st.query_params.from_dict(params | own_params())
     if params not in address.known:
         address.known.append(params)
     address.shown = params
