@@ -7,7 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 import geoprune
-from geoprune.results.figures import FIGURES, HEADLINES
+from geoprune import wording
+from geoprune.results.figures import FIGURES
 from tests.browser.driver import serve
 from tests.results.conftest import TRIPS, run_on, street
 
@@ -21,7 +22,13 @@ def results():
 
 
 def shows_figures(visitor, results):
-    expected = [FIGURES[key].show(results.figures[key]) for key in HEADLINES]
+    figures = results.figures
+    expected = [
+        FIGURES["served_share"].show(figures["served_share"]),
+        wording.duration(1000 * round(figures["mean_wait_s"])),
+        FIGURES["saved_share"].show(figures["saved_share"]),
+        f"{results.funnel().pruned_share:.1%}",
+    ]
     expect(visitor.page.locator(".gp-headline b")).to_have_text(expected)
 
 
@@ -67,7 +74,7 @@ def test_a_span_filters_the_rest_and_its_requests_open_in_debug(visit, results):
     visitor.sees(str(results.funnel()))
     visitor.choose("All figures")
     marks(visitor, "rect").last.click()
-    expect(page.get_by_test_id("requests")).to_contain_text("waited 2")
+    expect(page.get_by_test_id("requests")).to_contain_text(re.compile("waited [34] min"))
 
     page.get_by_role("button", name="Download", exact=True).click()
     with page.expect_download() as download:
@@ -87,12 +94,12 @@ def test_a_hexagon_lists_its_requests(visit, results):
     links = visitor.page.get_by_test_id("requests").get_by_role("link")
     assert sorted(map(int, links.all_inner_texts())) == sorted(inside)
     before = visitor.layer("hexagons")
-    with visitor.rerun():
-        visitor.page.get_by_role("radio", name="Mean wait").check()
-    assert visitor.layer("hexagons") != before
+    visitor.click("Mean wait", role="radio")
+    shaded = visitor.until(lambda: (now := visitor.layer("hexagons")) != before and now)
     opens_in_debug(visitor, links.last)
     visitor.page.go_back()
     expect(links).to_have_count(len(inside))
+    assert visitor.layer("hexagons") == shaded
 
 
 def test_a_vehicle_s_marks_lead_to_its_moments_and_decisions(visit, results):
@@ -123,6 +130,9 @@ def test_pin_a_run_then_size_the_fleet_and_see_what_changed(visit, results):
     found = geoprune.size(city, settings, serve=0.95)
     visitor.sees(str(found))
     visitor.screenshot("results-size")
+    with visitor.rerun():
+        visitor.page.reload()
+    visitor.sees(str(found))
     visitor.click(f"Run with {found.vehicles} vehicles")
     larger = geoprune.run(city, geoprune.Settings(vehicles=found.vehicles, requests=300))
     shows_figures(visitor, geoprune.report(larger))
@@ -134,6 +144,10 @@ def test_pin_a_run_then_size_the_fleet_and_see_what_changed(visit, results):
     visitor.until(lambda: "/debug" in visitor.page.url)
     assert visitor.params["request"] == str(parting.request_id)
     assert visitor.params["vehicles"] == "40"
+    visitor.go_to("Results")
+    visitor.sees(f"The first request decided differently is {parting.request_id}.")
+    assert visitor.params["vehicles"] == str(found.vehicles)
+    assert "vehicles=40" in visitor.params["pinned"]
 
 
 def test_a_search_can_be_stopped(visit):

@@ -34,7 +34,7 @@ class _Searches:
 
 
 def fleet_size_view(results: Results) -> None:
-    """Any click ends the script at its next report of progress, and the search goes on from there."""
+    """Any click ends the script at its next report of progress, and loses only the try in hand."""
     scenario, searches = results.run.scenario, kept("fleet searches", _Searches)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.number_input(

@@ -49,4 +49,4 @@ PINNED = text("pinned", longest=2_000)
 """Another run's parameters."""
 SERVE = number("serve", 1, 100, 95.0)
 SEARCH = switch("search", tied_to=tuple(name for name in _OF_THE_RUN if name != "vehicles"))
-"""Whether the fleet that serves that percentage is wanted, and so is worked out if it is missing."""
+"""Whether the fleet that serves that share is wanted, and so is worked out if it is missing."""
