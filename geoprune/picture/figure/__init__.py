@@ -7,7 +7,8 @@ from pathlib import Path
 from geoprune.errors import InputError
 from geoprune.explanation.explanation import Explanation
 from geoprune.picture.figure.contents import Contents, contents_of
-from geoprune.picture.figure.layout import Framing, figure_svg
+from geoprune.picture.figure.layout import Bounds, figure_svg
+from geoprune.picture.figure.offline import offline_page
 from geoprune.picture.figure.sizes import SIZES, Size, size_from
 from geoprune.picture.picture import Show
 from geoprune.picture.scene import picture_of
@@ -15,9 +16,10 @@ from geoprune.picture.svg.convert import to_pdf, to_png
 from geoprune.picture.svg.theme import GREYSCALE, PAPER
 from geoprune.storage import write_file
 
-__all__ = ["Contents", "Figure", "Framing", "contents_of", "figure_of", "format_of"]
+__all__ = ["Contents", "Figure", "contents_of", "figure_of", "format_of"]
 
 FORMATS = "svg", "png", "pdf", "html"
+_ALL_NAMED_UP_TO = 8
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,7 +38,8 @@ class Figure:
     contents: Contents
     size: Size = SIZES["page"]
     greyscale: bool = False
-    framing: Framing | None = None
+    bounds: Bounds | None = None
+    """What the map is to show, in place of its own choice."""
 
     def __repr__(self) -> str:
         return f"<Figure: {self.contents.title}>"
@@ -47,7 +50,7 @@ class Figure:
     def svg(self) -> str:
         """With real text, and a named group for each layer."""
         theme = GREYSCALE if self.greyscale else PAPER
-        return figure_svg(self.contents, self.size, theme, self.framing)
+        return figure_svg(self.contents, self.size, theme, self.bounds)
 
     def png(self) -> bytes:
         """Warns if no font on this machine has some of its letters."""
@@ -59,9 +62,7 @@ class Figure:
 
     def html(self) -> str:
         """One page under 1 MB, which needs no network, and gives any drawn vehicle's verdict."""
-        from geoprune.picture.offline import offline_page  # It builds on this package's parts.
-
-        return offline_page(self.contents, self.framing, greyscale=self.greyscale)
+        return offline_page(self.contents, greyscale=self.greyscale)
 
     def to_bytes(self, kind: str) -> bytes:
         """The content of a file of this kind: "svg", "png", "pdf" or "html"."""
@@ -90,7 +91,8 @@ def figure_of(
 ) -> Figure:
     """The decision, or the verdict on the `vehicle` at that position in the fleet."""
     chosen_size = size_from(size)
-    show = Show(vehicle=vehicle, verdicts="chosen" if verdict else "none")
+    is_few = vehicle is None and len(explanation.fleet) <= _ALL_NAMED_UP_TO
+    show = Show(vehicle, verdicts=("all" if is_few else "chosen") if verdict else "none")
     contents = contents_of(picture_of(explanation, show), vehicle)
     return Figure(
         contents if title is None else replace(contents, title=title), chosen_size, greyscale

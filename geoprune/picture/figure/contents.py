@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from geoprune.city import NOT_REAL, City
 from geoprune.explanation.explanation import Explanation
-from geoprune.explanation.summary import outcome_sentence
+from geoprune.explanation.summary import logged_sentence, outcome_sentence
 from geoprune.explanation.verdicts import verdict
 from geoprune.explanation.what_if import what_if_sentence
 from geoprune.picture.legend import Key
@@ -27,6 +27,8 @@ class Contents:
     """Small print."""
     picture: Picture | None = None
     """If it is of a decision: for its timeline, its inset and its vehicles' verdicts."""
+    vehicle: int | None = None
+    """The position of the one whose verdict it shows."""
 
     @property
     def small_print(self) -> str:
@@ -42,8 +44,11 @@ def contents_of(picture: Picture, vehicle: int | None = None) -> Contents:
     title = f"{'What if: ' * bool(what_if)}{request_heading(explanation)}"
     if not picture.hides_verdict:  # A snapshot's title may give the outcome away.
         title = f"{explanation.title}. {title}" if explanation.title else title
-        outcome = outcome_sentence(explanation)
-        sentences.append(outcome if vehicle is None else verdict_line(explanation, vehicle))
+        sentences += (
+            [logged_sentence(explanation), outcome_sentence(explanation)]
+            if vehicle is None
+            else [verdict_line(explanation, vehicle)]
+        )
     return Contents(
         explanation.scenario.city,
         picture.layers,
@@ -53,6 +58,7 @@ def contents_of(picture: Picture, vehicle: int | None = None) -> Contents:
         picture.keys,
         picture.notes,
         picture,
+        vehicle,
     )
 
 

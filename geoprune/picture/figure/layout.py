@@ -10,7 +10,7 @@ from geoprune.picture.figure.contents import Contents
 from geoprune.picture.figure.sizes import Size
 from geoprune.picture.legend import Key
 from geoprune.picture.palette import GREY, INK, Colour
-from geoprune.picture.svg.elements import circle, document, element, line, moved, rect, text
+from geoprune.picture.svg.elements import circle, document, element, moved, rect, text
 from geoprune.picture.svg.fonts import shortened, text_width, wrap
 from geoprune.picture.svg.painter import paint_map
 from geoprune.picture.svg.shapes import dot_style, line_style
@@ -19,19 +19,14 @@ from geoprune.picture.timeline import picture_timeline
 from geoprune.picture.timeline.drawing import draw_timeline
 
 _SIDE_BY_SIDE_FROM_PX = 640
-_PANEL_PX, _GAP_PX = 300, 18
+_PANEL_PX, _GAP_PX = 320, 18
 _LEAST_MAP_PX, _MAP_PX = 240, 500
 _SWATCH_PX, _KEY_PX = 25, 11.5
 _MOST_LINES = 10
 
 
-class Framing(NamedTuple):
-    """A map as someone has framed it on a screen."""
-
-    bounds: tuple[float, float, float, float]
-    """West, south, east and north."""
-    width: float
-    height: float
+Bounds = tuple[float, float, float, float]
+"""West, south, east and north."""
 
 
 class Block(NamedTuple):
@@ -41,15 +36,15 @@ class Block(NamedTuple):
     height: float
 
 
-def figure_svg(contents: Contents, size: Size, theme: Theme, framing: Framing | None) -> str:
-    """With a `framing`, the map shows just that, and has its shape unless `size` has a height."""
+def figure_svg(contents: Contents, size: Size, theme: Theme, bounds: Bounds | None) -> str:
+    """Given `bounds`, the map shows just those, and has their shape unless `size` has a height."""
     sheet = _Sheet(contents, size.layout_width, theme, _is_wide(size))
     if size.height is None:
-        return sheet.svg(size.width, sheet.natural_map_px(framing), framing)
+        return sheet.svg(size.width, sheet.natural_map_px(bounds), bounds)
     # All is drawn smaller until the map has room.
     while (map_px := sheet.map_px_within(size.height / size.width)) is None:
         sheet = _Sheet(contents, 1.1 * sheet.width, theme, _is_wide(size))
-    return sheet.svg(size.width, map_px, framing)
+    return sheet.svg(size.width, map_px, bounds)
 
 
 def _is_wide(size: Size) -> bool:
@@ -85,12 +80,12 @@ class _Sheet:
         self._panel = _stacked(panel, gap=18 if self._has_panel else 8)
         self._foot = self._words("credit", contents.small_print, inner, 9.5, colour=GREY)
 
-    def natural_map_px(self, framing: Framing | None) -> float:
+    def natural_map_px(self, bounds: Bounds | None) -> float:
         """The map's height when nothing limits the figure's."""
-        if framing is not None:
-            return round(self._map_width * framing.height / framing.width)
-        view = Viewport.fitting(self._contents.focus, 1000, 1000)
-        across, down = np.maximum(np.ptp(view.to_px(self._contents.focus), axis=0), 1)
+        places = self._contents.focus if bounds is None else np.reshape(bounds, (2, 2))
+        across, down = np.maximum(np.ptp(Viewport.fitting(places, 999, 999).to_px(places), 0), 1)
+        if bounds is not None:
+            return round(self._map_width * np.clip(down / across, 0.3, 2))
         height = np.clip(self._map_width * down / across + 120, 0.6 * self._map_width, None)
         return round(min(height, _MAP_PX, 1.25 * self._map_width))
 
@@ -99,8 +94,8 @@ class _Sheet:
         room = self.width * aspect - self._around_map_px()
         return room if room >= max(_LEAST_MAP_PX, self._panel.height * self._has_panel) else None
 
-    def svg(self, shown_width: float, map_px: float, framing: Framing | None) -> str:
-        middle = self._map(map_px, framing)
+    def svg(self, shown_width: float, map_px: float, bounds: Bounds | None) -> str:
+        middle = self._map(map_px, bounds)
         if self._has_panel:
             markup = middle.markup + moved(self._panel.markup, self._map_width + _GAP_PX, 0)
             blocks = [Block(markup, max(map_px, self._panel.height))]
@@ -123,11 +118,11 @@ class _Sheet:
         others = [self._head, self._foot, *[self._panel] * (not self._has_panel)]
         return 2 * self._margin + sum(block.height + 8 for block in others if block.height)
 
-    def _map(self, height: float, framing: Framing | None) -> Block:
+    def _map(self, height: float, bounds: Bounds | None) -> Block:
         contents, width, picture = self._contents, self._map_width, self._contents.picture
         view = Viewport.fitting(contents.focus, width, height, margin=0.1)
-        if framing is not None:
-            view = Viewport.fitting(np.reshape(framing.bounds, (2, 2)), width, height, margin=0)
+        if bounds is not None:
+            view = Viewport.fitting(np.reshape(bounds, (2, 2)), width, height, margin=0)
         painted = paint_map(
             contents.layers,
             contents.city,
@@ -139,8 +134,8 @@ class _Sheet:
             vehicle_id=picture and picture.explanation.vehicle_id,
         )
         edge = rect(0, 0, width, height, fill="none", stroke=self._theme.paint(GREY), opacity=0.4)
-        bounds = ",".join(f"{degrees:.6f}" for degrees in view.bounds)
-        return Block(element("g", painted + edge, id="map", data_bounds=bounds), height)
+        shown = ",".join(f"{degrees:.6f}" for degrees in view.bounds)
+        return Block(element("g", painted + edge, id="map", data_bounds=shown), height)
 
     def _words(
         self,
@@ -179,7 +174,7 @@ def swatch(key: Key, theme: Theme) -> str:
         radius = min(key.mark.radius_px, 8)
         return circle(10, 0, radius, **dot_style(key.mark, theme), opacity=key.opacity)
     if key.shape == "line":
-        return line(2, 0, 18, 0, **line_style(paint, key.width_px, dashed=key.dashed))  # type: ignore[arg-type]
+        return element("path", d="M2 0h16", **line_style(paint, key.width_px, dashed=key.dashed))
     style = {"fill": paint, "fill_opacity": key.opacity, "stroke": paint}
     return rect(1, -6, 18, 12, rx=9 * (key.shape == "area"), **style)
 

@@ -26,9 +26,13 @@ from geoprune.picture.svg.elements import element, halo, rect, text
 from geoprune.picture.svg.fonts import text_width, wrap
 from geoprune.picture.svg.labels import Box, Placer
 from geoprune.picture.svg.lettering import Letterer
-from geoprune.picture.svg.shapes import MAX_PIECES, Brush, line_style
+from geoprune.picture.svg.shapes import Brush, line_style
 from geoprune.picture.svg.theme import INLINE, Theme
 
+_MOST_STREETS = 7000, 2500, 1500
+"""Straight pieces of each rank. With more, a file would be too large for a mail or a notebook."""
+_NEAR_PX = 300
+"""Streets this near the frame keep their detail, however many there are further out."""
 _EDGE_PX = 8
 _INSET_GAP_SHARE = 0.35
 
@@ -86,11 +90,13 @@ def paint_ground(ground: Ground, brush: Brush) -> str:
     for name, colour in ("land", LAND), ("parks", PARK), ("water", WATER):
         if polygons := brush.polygons(getattr(ground, name)):
             parts.append(brush.group(name, "areas", polygons, fill=tint(colour)))
-    streets = []
+    streets, is_near = [], view.holds(view.to_px(ground.a), _NEAR_PX)
     for rank, width_px in enumerate(STREET_WIDTHS_PX):
-        chosen = ground.rank == rank
-        most = MAX_PIECES // (4 if rank else 1)
-        if way := brush.pieces(ground.a[chosen], ground.b[chosen], most):
+        most, of_rank = _MOST_STREETS[rank], ground.rank == rank
+        near, far = of_rank & is_near, of_rank & ~is_near
+        way = brush.pieces(ground.a[near], ground.b[near], most)
+        way += brush.pieces(ground.a[far], ground.b[far], most // 2)
+        if way:
             streets.append(element("path", d=way, **line_style(tint(STREET), width_px)))
     parts.append(brush.group("streets", "hairlines", "".join(streets)))
     return brush.group("ground", "ground", "".join(parts))

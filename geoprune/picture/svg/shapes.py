@@ -15,9 +15,7 @@ from geoprune.picture.palette import Mark
 from geoprune.picture.svg.elements import circle, element, escaped
 from geoprune.picture.svg.theme import Theme
 
-MAX_PIECES = 9000
-"""Straight pieces in one path, which then takes under 200 kB."""
-
+_MOST_HAIRLINES = 4000
 _BEYOND_PX = 20
 _UNSEEN_PX = 0.15
 _LOAD_FROM_PX, _LOAD_SHARE = 5, 0.6
@@ -73,7 +71,8 @@ class Brush:
         )
 
     def hairlines(self, layer: Hairlines) -> str:
-        way = self.pieces(*(column(layer, end).reshape(-1, 2) for end in "ab"))
+        starts, ends = (column(layer, end).reshape(-1, 2) for end in "ab")
+        way = self.pieces(starts, ends, _MOST_HAIRLINES)
         style = line_style(self.theme.paint(layer.colour), layer.width_px)
         path = way and element("path", d=way)
         return self.group(layer.id, "hairlines", path, **style, opacity=layer.opacity)
@@ -93,7 +92,7 @@ class Brush:
                 paths.append(element("path", d=way, fill_rule="evenodd"))
         return "".join(paths)
 
-    def pieces(self, starts: Floats, ends: Floats, most: int = MAX_PIECES) -> str:
+    def pieces(self, starts: Floats, ends: Floats, most: int) -> str:
         """Straight pieces as a path's `d`. If they are too many, near ends are drawn together."""
         view = self.viewport
         a, b = view.to_px(starts), view.to_px(ends)
