@@ -1,0 +1,1 @@
+"""What the public objects show of themselves in a notebook."""
