@@ -17,12 +17,13 @@ from geoprune.auditing.plans import LoggedFleet, Plans, follow
 from geoprune.auditing.stretches import logged_stretches
 from geoprune.compiled import Ints, Rows
 from geoprune.explanation.explanation import Explanation, Logged
+from geoprune.explanation.unserved import Cause, diagnose
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.requests import Request
 from geoprune.fleet.schedule import DROPOFF, PICKUP, STOP
 from geoprune.notes import Note
+from geoprune.progress import Progress, silent
 from geoprune.pruning.indexes import DEFAULT_INDEX
-from geoprune.pruning.pruner import Pruner
 from geoprune.simulation.outcomes import Outcomes
 from geoprune.simulation.run import DECISION, UNSERVED, Run
 from geoprune.simulation.scenario import Scenario
@@ -167,10 +168,22 @@ class Audit:
 
     def replay(self, numbers: Iterable[int]) -> Iterator[tuple[Request, Fleet]]:
         """As `Run.replay`. A vehicle that is off duty is in the fleet, but never free."""
-        return ((request, fleet) for request, fleet, _ in self.replay_pruned(numbers))
+        for request, fleet, _ in follow(self.plans, self.scenario, sorted(numbers)):
+            yield request, fleet
 
-    def replay_pruned(self, numbers: Iterable[int]) -> Iterator[tuple[Request, Fleet, Pruner]]:
-        return follow(self.plans, self.scenario, sorted(numbers))
+    def unserved_causes(self, progress: Progress = silent) -> pd.DataFrame:
+        """As for a run: the usual cause where nobody could serve, and else the finding."""
+        findings = self.judged.loc[self.decisions["vehicle"] == UNSERVED, "finding"]
+        causes, extra_s = findings.to_dict(), {}
+        hopeless = findings.index[findings == Finding.NOBODY_COULD].tolist()
+        for request, fleet in self.replay(hopeless):
+            found = diagnose(fleet, request)
+            causes[request.number], extra_s[request.number] = found.cause.value, found.extra_wait_s
+            if len(extra_s) % 500 == 1:
+                progress("Finding why requests went unserved", len(extra_s) / len(hopeless))
+        column = pd.Categorical(list(causes.values()), [cause.value for cause in Cause])
+        waits_s = pd.Series(extra_s, dtype=float).reindex(findings.index, fill_value=np.inf)
+        return pd.DataFrame({"cause": column, "extra_wait_s": waits_s}, findings.index)
 
     @cached_property
     def decisions(self) -> Rows:

@@ -6,7 +6,7 @@ import pandas as pd
 from geoprune.auditing.findings import Finding
 from geoprune.auditing.log import NOBODY
 from geoprune.auditing.margins import least_lateness
-from geoprune.auditing.plans import OFF_DUTY_MS, Plans, follow
+from geoprune.auditing.plans import Plans, follow
 from geoprune.auditing.visits import overfills
 from geoprune.compiled import Ints, Rows, bind, kernel, rows_of
 from geoprune.fleet.fleet import Fleet
@@ -16,6 +16,7 @@ from geoprune.geometry import metres_per_ms
 from geoprune.progress import Progress
 from geoprune.pruning.geoprune import GeoPrune
 from geoprune.pruning.rules import excess_m, waiting_circle
+from geoprune.results.service import OFF_DUTY_MS
 from geoprune.simulation.scenario import Scenario
 
 _COUNTS = rows_of(

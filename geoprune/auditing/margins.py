@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from geoprune.auditing.findings import LIMITS
-from geoprune.auditing.plans import OFF_DUTY_MS
 from geoprune.compiled import Ints, Rows, inlined, kernel
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.insertion import draft_schedule
@@ -13,6 +12,7 @@ from geoprune.fleet.requests import Request
 from geoprune.fleet.schedule import NEVER_MS, PICKUP, STOP
 from geoprune.fleet.state import FleetState, locate
 from geoprune.network.reach import reach_ms
+from geoprune.results.service import OFF_DUTY_MS
 
 _PICKUP, _DROPOFF, _RIDE, _SEATS = range(len(LIMITS))
 

@@ -31,10 +31,9 @@ from geoprune.fleet.schedule import (
 from geoprune.fleet.state import FleetState, adopt
 from geoprune.network.reach import centre_on, next_arc, reach_ms
 from geoprune.pruning.geoprune import GeoPrune
+from geoprune.results.service import OFF_DUTY_MS
 from geoprune.simulation.scenario import Scenario
 
-OFF_DUTY_MS = NEVER_MS // 2
-"""A vehicle that is off duty, and yet in a fleet, is free only from this time."""
 _STALE_MS = -NEVER_MS
 _FEWEST_ROWS, _MOST_STALE = 20_000, 4
 """A fleet's log only grows. It is begun afresh at this many rows, and times its first length."""

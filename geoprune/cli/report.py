@@ -5,14 +5,17 @@ from typing import Annotated
 
 import typer
 
+from geoprune.auditing import is_audit, open_audit
 from geoprune.cli.console import JsonFlag, print_json, print_table, progress_display, say, warn
 from geoprune.data.saved_run import open_run
+from geoprune.progress import Progress
 from geoprune.results import Results, RunDifference, summary
 from geoprune.results.files import check_destination, save_results
+from geoprune.results.service import Service
 
 
 def report(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A run saved with run --out.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A saved run, or an audit.")],
     other: Annotated[
         Path | None, typer.Argument(metavar="[OTHER_DIR]", help="A second run, to set beside it.")
     ] = None,
@@ -28,7 +31,7 @@ def report(
     if out is not None:
         check_destination(out)
     with progress_display() as progress:
-        sides = [Results(open_run(one, progress=progress)) for one in (folder, other) if one]
+        sides = [Results(_open(one, progress)) for one in (folder, other) if one]
         found = [side.to_dict(progress) for side in sides]
         if out is not None:
             save_results(sides[0], out, other=sides[1] if other else None, progress=progress)
@@ -44,6 +47,12 @@ def report(
         _print_one(sides[0])
     if out is not None and not as_json:
         say(f"\nThe files are in {out}.")
+
+
+def _open(folder: Path, progress: Progress) -> Service:
+    if is_audit(folder):
+        return open_audit(folder, progress=progress)
+    return open_run(folder, progress=progress)
 
 
 def _print_one(results: Results) -> None:

@@ -7,7 +7,8 @@ from geoprune.compiled import Floats, Ints
 from geoprune.fleet.schedule import NEVER_MS
 from geoprune.fleet.state import Activity
 from geoprune.network.travel_times import TravelTimes
-from geoprune.simulation.run import UNSERVED, Run
+from geoprune.results.service import Service
+from geoprune.simulation.run import UNSERVED
 
 _ROUTES_AT_ONCE = 4096
 _MAX_TOLD_APART = 6
@@ -30,7 +31,7 @@ def activity_titles(stretches: pd.DataFrame) -> pd.Categorical:
     return pd.Categorical.from_codes(codes, ACTIVITY_TITLES)
 
 
-def rides_of(run: Run) -> pd.DataFrame:
+def rides_of(run: Service) -> pd.DataFrame:
     """A row for each decided request, by its number. One unserved has no wait, ride or detour."""
     scenario, outcomes = run.scenario, run.outcomes
     requests, served = scenario.requests[: len(run)], run.decisions["vehicle"] != UNSERVED
@@ -52,7 +53,7 @@ def rides_of(run: Run) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def stretches_of(run: Run) -> pd.DataFrame:
+def stretches_of(run: Service) -> pd.DataFrame:
     """The run's STRETCH rows, each with its `metres`."""
     rows = run.stretches
     metres = _route_metres(run.scenario.times, rows["from_node"], rows["to_node"])

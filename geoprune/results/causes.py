@@ -12,6 +12,8 @@ _ADVICE = {
     Cause.PARTY_TOO_LARGE: "Only a vehicle with more seats would help.",
     Cause.LOST_BY_PRUNING: "A safe bound speed, or a pruner that loses nobody, would help.",
     Cause.TAKEN_BY_BATCH: "More vehicles would help, as each could have been served alone.",
+    Cause.COULD_BE_SERVED: "The audit names a vehicle for each, and the time that it had to spare.",
+    Cause.NOT_JUDGED: "The audit gives the reason for each.",
 }
 
 

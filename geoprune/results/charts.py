@@ -11,7 +11,6 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from geoprune import wording
 from geoprune.explanation.reasons import STAGE_NAMES, Stage
 from geoprune.explanation.unserved import CAUSE_TITLES, Cause
 from geoprune.fleet.schedule import MATCH
@@ -22,6 +21,8 @@ from geoprune.results.funnel import RunFunnel
 from geoprune.results.hexagons import SHADINGS, shaded_range
 from geoprune.results.results import Results
 from geoprune.results.sizing import FleetSizing
+from geoprune.simulation.run import Run
+from geoprune.simulation.scenario import Scenario
 
 PICK = "pick"
 
@@ -49,11 +50,6 @@ ACTIVITY_COLOURS = dict(
 )
 SPREADS = {"wait_s": "wait", "ride_s": "time on board"}
 
-_TIME_TITLE = "Time from the start of the run (h:mm:ss)"
-_CLOCK = (
-    "floor(datum.value / 3600) + ':' + pad(floor(datum.value / 60) % 60, 2, '0', 'left')"
-    " + ':' + pad(floor(datum.value) % 60, 2, '0', 'left')"
-)
 # Equal gutters line the time axes of separate charts up.
 _GUTTER: dict[str, Any] = {"minExtent": 44, "maxExtent": 44}
 _LEGEND: dict[str, Any] = {"orient": "top", "title": None, "offset": 4, "labelLimit": 0}
@@ -80,15 +76,18 @@ class TimeChart(NamedTuple):
 
 def over_time(results: Results) -> list[TimeChart]:
     """Requests, waits and the fleet, on one scale of time."""
-    end_s = float(results.step_edges_ms[-1] / 1000)
+    end_s, scenario = float(results.step_edges_ms[-1] / 1000), results.run.scenario
+    x = _time_x(scenario, 0, end_s, has_title=False)
     requests, fleet = results.requests_over_time(), results.fleet_over_time()
     requests["outcome"] = requests["outcome"].map(CAUSE_TITLES).fillna("Served")
     outcomes = _present(OUTCOME_COLOURS, requests["outcome"])
     activities = _present(dict(reversed(ACTIVITY_COLOURS.items())), fleet["activity"])
-    by_outcome = _stack(requests, "requests", "outcome", outcomes).encode(x=_time_x(end_s))
-    waits = _waits_chart(results.waits_over_time()).encode(x=_time_x(end_s))
-    by_activity = _stack(fleet, "vehicles", "activity", activities)
-    by_activity = by_activity.encode(x=_time_x(end_s, title=_TIME_TITLE))
+    by_outcome = _stack(_with_spans(requests, scenario), "requests", "outcome", outcomes).encode(
+        x=x
+    )
+    waits = _waits_chart(_with_spans(results.waits_over_time(), scenario)).encode(x=x)
+    by_activity = _stack(_with_spans(fleet, scenario), "vehicles", "activity", activities)
+    by_activity = by_activity.encode(x=_time_x(scenario, 0, end_s))
     step = timeline.step_text(int(results.step_edges_ms[1]))
     return [
         TimeChart(f"Requests in each {step}", outcomes, by_outcome),
@@ -100,7 +99,7 @@ def over_time(results: Results) -> list[TimeChart]:
 def _stack(table: pd.DataFrame, amount: str, kind: str, colours: dict[str, str]) -> Any:
     table = table.sort_values(kind, key=lambda kinds: kinds.map(list(colours).index), kind="stable")
     top = table.groupby("start_s")[amount].cumsum()
-    table = table.assign(top=top, bottom=top - table[amount], when=_spans(table))
+    table = table.assign(top=top, bottom=top - table[amount])
     axis = alt.Axis(tickCount=3, tickMinStep=1, format=",d", **_GUTTER)
     return (
         alt.Chart(table)
@@ -120,9 +119,9 @@ def _stack(table: pd.DataFrame, amount: str, kind: str, colours: dict[str, str])
 
 
 def _waits_chart(table: pd.DataFrame) -> Any:
-    table = table.set_axis(["start_s", "end_s", *_WAIT_COLOURS], axis=1)
-    table = table.melt(["start_s", "end_s"], None, "figure", "wait_s")
-    table = table.assign(when=_spans(table), start_s=(table["start_s"] + table["end_s"]) / 2)
+    table = table.set_axis(["start_s", "end_s", *_WAIT_COLOURS, "when"], axis=1)
+    table = table.melt(["start_s", "end_s", "when"], None, "figure", "wait_s")
+    table = table.assign(start_s=(table["start_s"] + table["end_s"]) / 2)
     return (
         alt.Chart(table)
         .mark_line(point=alt.OverlayMarkDef(size=30) if len(table) < 20 else False)
@@ -231,11 +230,11 @@ def vehicle_chart(results: Results, vehicle: int) -> Any:
         }
     )
     seats = int(results.run.scenario.vehicles["capacity"].iloc[vehicle])
-    x = _time_x(end_ms / 1000, start_ms / 1000, _TIME_TITLE)
+    x = _time_x(results.run.scenario, start_ms / 1000, end_ms / 1000)
     y_scale = alt.Scale(domain=[-0.3, seats + 0.9], nice=False)
     y_axis = alt.Axis(values=list(range(0, seats + 1, seats // 8 + 1)), format="d")
     bars = (
-        alt.Chart(table.assign(when=_spans(table)))
+        alt.Chart(_with_spans(table, results.run.scenario))
         .mark_rect(cursor="pointer")
         .encode(
             x=x,
@@ -261,14 +260,20 @@ def vehicle_chart(results: Results, vehicle: int) -> Any:
 
 def _decisions(results: Results, vehicle: int, start_ms: int, end_ms: int) -> pd.DataFrame:
     run = results.run
-    own = pd.DataFrame(run.schedules[run.schedules["vehicle"] == vehicle])
+    if isinstance(run, Run):
+        own = pd.DataFrame(run.schedules[run.schedules["vehicle"] == vehicle])
+    else:
+        taken = np.flatnonzero(run.decisions["vehicle"] == vehicle)
+        own = pd.DataFrame(
+            {"request": taken, "time_ms": run.scenario.decided_ms[taken], "cause": MATCH}
+        )
     own = own[own["time_ms"].between(start_ms, end_ms)]
     verbs = np.where(own["cause"] == MATCH, "Takes request", "Is sent towards unserved request")
     ids = run.scenario.request_ids[own["request"]]
     columns = {
         "start_s": own["time_ms"] / 1000,
         "request": own["request"],
-        "when": own["time_ms"].map(wording.clock),
+        "when": own["time_ms"].map(run.scenario.clock),
         "what": [f"{verb} {id_}" for verb, id_ in zip(verbs, ids, strict=True)],
     }
     return pd.DataFrame(columns)
@@ -335,19 +340,33 @@ def hexagon_chart(results: Results, column: str) -> Any:
     )
 
 
-def _time_x(end_s: float, start_s: float = 0, title: str | None = None) -> Any:
-    step_s = timeline.round_step_s(end_s - start_s, 9)
-    ticks = list(range(math.ceil(start_s / step_s) * step_s, int(end_s) + 1, step_s))
+def _time_x(scenario: Scenario, start_s: float, end_s: float, *, has_title: bool = True) -> Any:
+    """Ticks are on round times of day, if the trips keep their own clock."""
+    step_s, zero_s = timeline.round_step_s(end_s - start_s, 9), (scenario.day_offset_ms or 0) / 1000
+    ticks_s = np.arange(
+        math.ceil((zero_s + start_s) / step_s) * step_s - zero_s, end_s + 1e-3, step_s
+    )
+    labels = [scenario.clock(round(1000 * tick_s)) for tick_s in ticks_s]
+    if scenario.has_time_of_day and step_s % 60 == 0:
+        labels = [label[:5] + label[8:] for label in labels]
     axis = alt.Axis(
-        values=ticks, labelExpr=_CLOCK, labelFlush=True, grid=False, labelPadding=3, titlePadding=4
+        values=ticks_s.tolist(),
+        labelExpr=f"{labels}[round((datum.value - {ticks_s.min(initial=end_s)}) / {step_s})]",
+        labelFlush=True,
+        grid=False,
+        labelPadding=3,
+        titlePadding=4,
+    )
+    title = (
+        "Time of day" if scenario.has_time_of_day else "Time from the start of the run (h:mm:ss)"
     )
     scale = alt.Scale(domain=[start_s, end_s], nice=False)
-    return alt.X("start_s:Q", title=title, axis=axis, scale=scale)
+    return alt.X("start_s:Q", title=title if has_title else None, axis=axis, scale=scale)
 
 
-def _spans(table: pd.DataFrame) -> list[str]:
+def _with_spans(table: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
     ends = 1000 * table[["start_s", "end_s"]].to_numpy(float)
-    return [f"{wording.clock(start)} to {wording.clock(end)}" for start, end in ends]
+    return table.assign(when=[" to ".join(map(scenario.clock, pair)) for pair in ends])
 
 
 def _present(colours: dict[str, str], names: Iterable[str]) -> dict[str, str]:

@@ -10,6 +10,7 @@ import pandas as pd
 from geoprune import wording
 from geoprune.fleet.schedule import DROPOFF, MATCH, PICKUP
 from geoprune.pruning.registry import pruner_name
+from geoprune.results.service import Service
 from geoprune.simulation.run import UNSERVED, Run
 
 _ASKED = ["time_ms", "origin", "destination", "passengers"]
@@ -34,8 +35,8 @@ class Parting(NamedTuple):
 class RunDifference:
     """Two runs, request by request. Requests and vehicles are paired by the input's own ids."""
 
-    run: Run
-    other: Run
+    run: Service
+    other: Service
 
     @property
     def changed_settings(self) -> dict[str, tuple[Any, Any]]:
@@ -102,7 +103,9 @@ class RunDifference:
 
     @cached_property
     def _pairs(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        first, other = _decisions(self.run), _decisions(self.other)
+        # A log does not say where among its stops a vehicle first put a request.
+        with_places = isinstance(self.run, Run) and isinstance(self.other, Run)
+        first, other = _decisions(self.run, with_places), _decisions(self.other, with_places)
         first = first[first.index.isin(other.index)]
         return first, other.loc[first.index]
 
@@ -115,32 +118,28 @@ class RunDifference:
         )
 
 
-def _vehicle_id(run: Run, number: int) -> Any:
+def _vehicle_id(run: Service, number: int) -> Any:
     vehicle = run.decisions["vehicle"][number]
     return None if vehicle == UNSERVED else run.scenario.vehicle_ids[[vehicle]].tolist()[0]
 
 
-def run_settings(run: Run) -> dict[str, Any]:
+def run_settings(run: Service) -> dict[str, Any]:
     """All that a run was made with, by name."""
     scenario = run.scenario
     own = {"vehicles": len(scenario.vehicles), "pruner": pruner_name(run.pruner)}
     return {"city": scenario.city.name} | scenario.settings.to_dict() | own
 
 
-def _decisions(run: Run) -> pd.DataFrame:
+def _decisions(run: Service, with_places: bool) -> pd.DataFrame:
     """What was asked and decided, with ids as text: one file's 7 is another's "7"."""
     scenario, requests = run.scenario, run.scenario.requests[: len(run)]
     node_ids, vehicles = (
         pd.Index(scenario.city.network.node_ids).astype(str),
         run.decisions["vehicle"],
     )
-    schedules = run.schedules
-    written_by = np.repeat(schedules, schedules["end"] - schedules["first"])
-    is_new = (written_by["cause"] == MATCH) & (written_by["request"] == run.log["request"])
-    places = np.zeros((2, len(run)), np.int64)
-    for place, kind in zip(places, (PICKUP, DROPOFF), strict=True):
-        rows = np.flatnonzero(is_new & (run.log["kind"] == kind))
-        place[run.log["request"][rows]] = rows - written_by["first"][rows]
+    places = (
+        _places(run) if with_places and isinstance(run, Run) else np.zeros((2, len(run)), np.int64)
+    )
     columns = {
         "number": requests["number"],
         "time_ms": requests["time_ms"],
@@ -153,3 +152,14 @@ def _decisions(run: Run) -> pd.DataFrame:
         "dropoff_place": places[1],
     }
     return pd.DataFrame(columns).set_axis(scenario.request_ids[: len(run)].astype(str))
+
+
+def _places(run: Run) -> np.ndarray:
+    """The rows of each request's pickup and drop-off in the schedule that first had it."""
+    written_by = np.repeat(run.schedules, run.schedules["end"] - run.schedules["first"])
+    is_new = (written_by["cause"] == MATCH) & (written_by["request"] == run.log["request"])
+    places = np.zeros((2, len(run)), np.int64)
+    for place, kind in zip(places, (PICKUP, DROPOFF), strict=True):
+        rows = np.flatnonzero(is_new & (run.log["kind"] == kind))
+        place[run.log["request"][rows]] = rows - written_by["first"][rows]
+    return places

@@ -21,12 +21,14 @@ REPORT, TRACKS = "report.html", "tracks.geojson"
 FILE_NAMES = (*(f"{name}.{kind}" for name in TABLES for kind in ("csv", "parquet")), TRACKS, REPORT)
 
 
-def file_content(name: str, results: Results, other: Results | None = None) -> bytes:
-    """One of FILE_NAMES. Only the report has a place for the other run."""
+def file_content(
+    name: str, results: Results, other: Results | None = None, *, before: Results | None = None
+) -> bytes:
+    """One of FILE_NAMES. Only the report has a place for an `other` run, or one pinned `before`."""
     if name == REPORT:
         from geoprune.results.html_report import html_report  # Altair is slow to import.
 
-        return html_report(results, other).encode()
+        return html_report(results, other, before=before).encode()
     if name == TRACKS:
         return results.tracks_geojson()
     stem, kind = name.split(".")

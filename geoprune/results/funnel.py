@@ -28,7 +28,8 @@ from geoprune.pruning.rules import (
     request_ellipse,
     waiting_circle,
 )
-from geoprune.simulation.run import UNSERVED, Run
+from geoprune.results.service import OFF_DUTY_MS, Service
+from geoprune.simulation.run import UNSERVED
 
 _FEASIBLE = PASSED + 1
 _REPORT_EVERY = 1000
@@ -63,27 +64,28 @@ class RunFunnel(NamedTuple):
         )
 
 
-def check_counts(run: Run, progress: Progress = silent) -> Ints | None:
+def check_counts(run: Service, progress: Progress = silent) -> Ints | None:
     """For each request, the busy vehicles that each check removed, were kept in vain, and could
     serve. None if the run did not use GeoPrune.
     """
-    if run.pruner != "geoprune":
+    if run.pruner not in ("geoprune", "paper"):
         return None
     progress(_TASK, None)
-    counts, boxes = np.zeros((len(run), _FEASIBLE + 1), np.int64), np.empty(8 * len(run.log))
-    m_per_ms, count = metres_per_ms(run.scenario.bound_speed_kph), None
+    counts, boxes = np.zeros((len(run), _FEASIBLE + 1), np.int64), np.empty(0)
+    m_per_ms, known, filled = metres_per_ms(run.scenario.bound_speed_kph), None, 0
     for done, (request, fleet) in enumerate(run.replay(range(len(run)))):
         state = fleet.state_for(request)
-        if count is None:
-            _fill_boxes(state, m_per_ms, boxes)
-            count = bind(_count_outcomes, state)
+        if state is not known or len(boxes) < 8 * state.logged:
+            known, filled, boxes = state, 0, np.empty(8 * len(state.stops))
+            fill, count = bind(_fill_boxes, state), bind(_count_outcomes, state)
+        filled = fill(m_per_ms, boxes, filled)
         count(m_per_ms, boxes, counts[request.number])
         if done % _REPORT_EVERY == 0:
             progress(_TASK, done / len(run))
     return counts
 
 
-def funnel_of(run: Run, counts: Ints | None, numbers: slice) -> RunFunnel:
+def funnel_of(run: Service, counts: Ints | None, numbers: slice) -> RunFunnel:
     """Add up these requests, given the run's `check_counts`."""
     decisions = run.decisions[numbers]
     left = {
@@ -104,13 +106,14 @@ def funnel_of(run: Run, counts: Ints | None, numbers: slice) -> RunFunnel:
 
 
 @kernel
-def _fill_boxes(fleet: FleetState, m_per_ms: float, boxes: Floats) -> None:
-    """What the indexes hold for each row of the log, as a leg and as a last stop."""
-    for row in range(len(boxes) // 8):
+def _fill_boxes(fleet: FleetState, m_per_ms: float, boxes: Floats, first: int) -> int:
+    """What the indexes hold for the log's rows from `first` on, as a leg and as a last stop."""
+    for row in range(first, fleet.logged):
         if fleet.stops[row].kind != START:
             leg, last = leg_box(fleet, row, m_per_ms), last_box(fleet, row, m_per_ms)
             for side in range(4):
                 boxes[8 * row + side], boxes[8 * row + 4 + side] = leg[side], last[side]
+    return fleet.logged
 
 
 @inlined
@@ -128,6 +131,8 @@ def _count_outcomes(fleet: FleetState, m_per_ms: float, boxes: Floats, counts: I
     ellipse = bounding_box(request_ellipse(fleet, m_per_ms))
     for vehicle in fleet.busy[: fleet.busy_count]:
         state = fleet.vehicles[vehicle]
+        if state.ready_ms >= OFF_DUTY_MS:
+            continue
         q1 = q2 = q3 = q4 = BOX
         last = _box(boxes, state.end - 1, True)
         if overlaps(last, circle):

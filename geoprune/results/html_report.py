@@ -10,6 +10,7 @@ from geoprune.results import charts, summary
 from geoprune.results.difference import run_settings
 from geoprune.results.hexagons import SHADINGS
 from geoprune.results.results import Results
+from geoprune.simulation.run import Run
 
 _WIDTH = 880
 _STYLE = """
@@ -17,34 +18,45 @@ body { max-width: 1000px; margin: 2em auto; padding: 0 1em; line-height: 1.4 }
 h2 { margin-top: 1.8em; border-bottom: 1px solid #ddd }
 table { border-collapse: collapse; margin: 1em 0; font-size: 0.92em }
 th, td { padding: 0.2em 1.2em 0.2em 0; text-align: left; border-bottom: 1px solid #eee }
+pre { white-space: pre-wrap; font: inherit }
 .warning { padding: 0.4em 0.7em; border-left: 4px solid #e69f00; background: #fcf3e0 }
 """
 
 
-def html_report(results: Results, other: Results | None = None) -> str:
-    """With `other`, it opens with the two runs side by side."""
+def html_report(
+    results: Results, other: Results | None = None, *, before: Results | None = None
+) -> str:
+    """It opens with two runs side by side: this and an `other`, or one pinned `before` and this."""
     title = f"Results: {results.run.scenario.city.name}"
-    return chart_page(title, [_tag("h1", title), *_parts(results, other)], style=_STYLE)
+    parts = [_tag("h1", title), *_opening(results)]
+    if before is not None:
+        parts += _side_by_side(before, results, ("Pinned", "Now", "Change"))
+    elif other is not None:
+        parts += _side_by_side(results, other, ("This run", "The other", "The other, less this"))
+    return chart_page(title, [*parts, *_parts(results)], style=_STYLE)
 
 
-def _parts(results: Results, other: Results | None) -> Iterator[Any]:
+def _opening(results: Results) -> Iterator[str]:
     scenario = results.run.scenario
     demand = "generated request" if scenario.city.generated else "request"
     fleet = wording.count(len(scenario.vehicles), "vehicle")
-    span = f" {summary.span_text(results.span_ms)}" if results.span_ms else ""
+    span = f" {summary.span_text(results.span_ms, scenario)}" if results.span_ms else ""
     yield _tag("p", f"{wording.count(len(results.rides), demand)}{span}, and {fleet}.")
     yield from map(_warning, scenario.warnings())
-    if other is not None:
-        difference = results.against(other)
-        yield _tag("h2", "What did the change do?")
-        yield from map(_warning, difference.warnings())
-        yield _tag("p", difference)
-        yield _table(("Setting", "This run", "The other"), summary.setting_rows(difference))
-        yield _table(
-            ("", "This run", "The other", "The other, less this"),
-            summary.side_by_side(results, other),
-        )
+    if not isinstance(results.run, Run):
+        yield _tag("h2", "What did the audit find?") + _tag("pre", results.run)
 
+
+def _side_by_side(first: Results, second: Results, heads: tuple[str, str, str]) -> Iterator[str]:
+    difference = first.against(second)
+    yield _tag("h2", "What did the change do?")
+    yield from map(_warning, difference.warnings())
+    yield _tag("p", difference)
+    yield _table(("Setting", *heads[:2]), summary.setting_rows(difference))
+    yield _table(("", *heads), summary.side_by_side(first, second))
+
+
+def _parts(results: Results) -> Iterator[Any]:
     yield _tag("h2", "How did it go?")
     yield _table(("Figure", "Value", "Meaning"), summary.figure_rows(results))
     if results.figures["served"]:
@@ -75,7 +87,7 @@ def _parts(results: Results, other: Results | None) -> Iterator[Any]:
     yield _tag("h2", "Settings")
     settings = run_settings(results.run).items()
     yield _table(("Setting", "Value"), [summary.setting_row(*pair) for pair in settings])
-    yield _tag("small", scenario.city.credit)
+    yield _tag("small", results.run.scenario.city.credit)
 
 
 def _tag(name: str, text: object) -> str:

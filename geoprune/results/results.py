@@ -19,8 +19,11 @@ from geoprune.results.difference import RunDifference
 from geoprune.results.figures import FIGURES, HEADLINES, Figures, distance_figures, ride_figures
 from geoprune.results.funnel import RunFunnel, check_counts, funnel_of
 from geoprune.results.hexagons import Hexagons
+from geoprune.results.service import Service
 from geoprune.results.tracks import timed_geojson
 from geoprune.simulation.run import Run
+
+_OF_AUDITS = Cause.COULD_BE_SERVED, Cause.NOT_JUDGED
 
 
 class Results:
@@ -37,7 +40,7 @@ class Results:
     10
     """
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Service) -> None:
         self.run = run
         self.span_ms: tuple[int, int] | None = None
         self._parts = _Parts(run)
@@ -155,7 +158,10 @@ class Results:
 
     def to_dict(self, progress: Progress = silent) -> dict[str, Any]:
         """What `geoprune report --json` prints."""
-        unserved = {cause.value: 0 for cause in Cause} | self.unserved(progress)
+        usual = [
+            cause for cause in Cause if cause not in _OF_AUDITS or not isinstance(self.run, Run)
+        ]
+        unserved = {cause.value: 0 for cause in usual} | self.unserved(progress)
         advice = {cause.value: text for cause, text in self.what_would_help().items()}
         return {
             **self.figures,
@@ -164,6 +170,10 @@ class Results:
             "what_would_help": advice,
             **self.funnel(progress).to_dict(),
         }
+
+    def __repr__(self) -> str:
+        requests, served = wording.count(len(self.rides), "request"), self.rides["served"].sum()
+        return f"<Results of {self.run.scenario.city.name}: {requests}, {served:,} served>"
 
     def __str__(self) -> str:
         lines = (
@@ -175,14 +185,15 @@ class Results:
     def _numbers(self) -> slice:
         if self.span_ms is None:
             return slice(0, len(self.run))
-        times_ms = self.run.scenario.requests["time_ms"][: len(self.run)]
+        # A log may decide a request only after later ones, and it then counts with those.
+        times_ms = np.maximum.accumulate(self.run.scenario.requests["time_ms"][: len(self.run)])
         return slice(*np.searchsorted(times_ms, self.span_ms).tolist())
 
 
 class _Parts:
     """The costly parts, which are of the whole run and which its spans share."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Service) -> None:
         self._run = run
         self.diagnosed: tuple[int, pd.DataFrame | None] = 0, None
         """How many requests have been looked at, and the causes found among them."""
@@ -203,7 +214,10 @@ class _Parts:
     def causes(self, progress: Progress) -> pd.DataFrame:
         count, known = self.diagnosed
         if known is None or count < len(self._run):
-            later = unserved_causes(self._run, np.arange(count, len(self._run)), progress)
+            if isinstance(self._run, Run):
+                later = unserved_causes(self._run, np.arange(count, len(self._run)), progress)
+            else:
+                later = self._run.unserved_causes(progress)
             known = pd.concat([known, later])
             self.diagnosed = len(self._run), known
         return known
@@ -214,11 +228,12 @@ class _Parts:
         return self._counts
 
 
-def report(run: Run) -> Results:
+def report(run: Service) -> Results:
     """How a run went: its figures, when and where it failed and why, and what pruning did.
 
     Args:
-        run: From `geoprune.run` or `open_run`. Your own pruner or objective need not be loaded.
+        run: A run or an audit, as made or as opened. Your own pruner or objective need not be
+            loaded.
 
     >>> import geoprune
     >>> run = geoprune.run(geoprune.load_city(), geoprune.Settings(vehicles=500, requests=20))

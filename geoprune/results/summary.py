@@ -7,6 +7,7 @@ from geoprune.results.difference import RunDifference
 from geoprune.results.figures import FIGURES, FigureText
 from geoprune.results.funnel import RunFunnel
 from geoprune.results.results import Results
+from geoprune.simulation.scenario import Scenario
 
 Row = tuple[str, ...]
 
@@ -49,8 +50,8 @@ def stage_rows(funnel: RunFunnel) -> list[Row]:
     ]
 
 
-def span_text(span_ms: tuple[int, int]) -> str:
-    return "from {} to {}".format(*map(wording.clock, span_ms))
+def span_text(span_ms: tuple[int, int], scenario: Scenario | None = None) -> str:
+    return "from {} to {}".format(*map(scenario.clock if scenario else wording.clock, span_ms))
 
 
 def check_rows(funnel: RunFunnel) -> list[Row]:

@@ -7,10 +7,10 @@ from geoprune.compiled import Ints
 from geoprune.fleet.schedule import PICKUP
 from geoprune.fleet.state import Activity
 from geoprune.network.graph import Network
-from geoprune.simulation.run import Run
+from geoprune.results.service import Service, stops_made
 
 
-def requests_table(run: Run, rides: pd.DataFrame, unserved: pd.DataFrame) -> pd.DataFrame:
+def requests_table(run: Service, rides: pd.DataFrame, unserved: pd.DataFrame) -> pd.DataFrame:
     """The columns of `Run.requests_table`, then what came of each of these requests."""
     numbers, network = rides.index.to_numpy(), run.scenario.city.network
     requests = run.scenario.requests[numbers]
@@ -25,9 +25,9 @@ def requests_table(run: Run, rides: pd.DataFrame, unserved: pd.DataFrame) -> pd.
     ).reset_index(drop=True)
 
 
-def stops_table(run: Run) -> pd.DataFrame:
+def stops_table(run: Service) -> pd.DataFrame:
     """The pickups and drop-offs that were made, by vehicle and in order."""
-    scenario, stops = run.scenario, run.history.stops_made
+    scenario, stops = run.scenario, stops_made(run)
     columns = {
         "vehicle_id": scenario.vehicle_ids[stops["vehicle"]],
         "kind": np.where(stops["kind"] == PICKUP, "pickup", "dropoff"),
@@ -42,7 +42,7 @@ def stops_table(run: Run) -> pd.DataFrame:
 
 
 def vehicles_table(
-    run: Run, rides: pd.DataFrame, stretches: pd.DataFrame, end_ms: int
+    run: Service, rides: pd.DataFrame, stretches: pd.DataFrame, end_ms: int
 ) -> pd.DataFrame:
     """Each vehicle's whole run. Its four times add up to `end_ms`."""
     fleet, served = run.scenario.vehicles, rides[rides["served"]]

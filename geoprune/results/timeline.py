@@ -72,6 +72,10 @@ def vehicle_over_time(stretches: pd.DataFrame, vehicle: int, end_ms: int) -> pd.
     own = stretches.loc[
         stretches["vehicle"] == vehicle, ["start_ms", "end_ms", "activity", "onboard"]
     ]
+    # A log's track has a stretch for each street.
+    is_new = own[["activity", "onboard"]].diff().ne(0).any(axis=1)
+    is_new |= own["start_ms"] != own["end_ms"].shift()
+    own = own[is_new].assign(end_ms=own["end_ms"][is_new.shift(-1, fill_value=True)].to_numpy())
     gaps = {"start_ms": [0, *own["end_ms"]], "end_ms": [*own["start_ms"], end_ms]}
     idle = pd.DataFrame(gaps).assign(activity=Activity.IDLE.value, onboard=0)
     both = pd.concat([own, idle[idle["start_ms"] < idle["end_ms"]]])

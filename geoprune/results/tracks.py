@@ -55,14 +55,16 @@ class Tracer:
         owners = np.repeat(np.arange(len(stretches)), driven)
         at = np.arange(len(points)) + (first[:-1] + 1 - before[first_arc[:-1]])[owners]
         elapsed_ms = np.concatenate([[0], np.cumsum(self._ms[points])])
-        offset_ms = stretches["start_ms"].to_numpy() - elapsed_ms[before[first_arc[:-1]]]
+        start_ms, end_ms = stretches["start_ms"].to_numpy(), stretches["end_ms"].to_numpy()
+        bounds_ms = elapsed_ms[before[first_arc]]
+        # A log's drive need not take our time.
+        pace = (end_ms - start_ms) / np.maximum(np.diff(bounds_ms), 1)
         places, times_ms = np.empty((first[-1], 2)), np.empty(first[-1], np.int64)
-        places[at], times_ms[at] = (
-            self._places[points],
-            np.round(elapsed_ms[1:] + offset_ms[owners]),
-        )
-        places[first[:-1]], times_ms[first[:-1]] = self._nodes[starts], stretches["start_ms"]
-        places[first[1:] - 1], times_ms[first[1:] - 1] = self._nodes[ends], stretches["end_ms"]
+        places[at] = self._places[points]
+        driven_ms = (elapsed_ms[1:] - bounds_ms[owners]) * pace[owners]
+        times_ms[at] = start_ms[owners] + np.round(driven_ms).astype(np.int64)
+        places[first[:-1]], times_ms[first[:-1]] = self._nodes[starts], start_ms
+        places[first[1:] - 1], times_ms[first[1:] - 1] = self._nodes[ends], end_ms
         return Track(first, places, times_ms)
 
 

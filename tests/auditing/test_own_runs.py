@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
+import geoprune
 from geoprune.auditing import plans
+from geoprune.explanation.reasons import Stage
 from geoprune.explanation.sources import explain_at
 from tests.auditing.logs import audit_of, own_run
 
@@ -72,3 +74,15 @@ def test_the_forward_pass_agrees_with_each_snapshot_when_the_models_differ(seed,
         assert row["lost"] == (row["vehicle"] >= 0 and direct.lost[row["vehicle"]])
         assert np.array_equal(copied.cost, direct.cost)
         assert copied.logged == direct.logged
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_results_of_an_audit_are_those_of_the_run(seed):
+    run = own_run(seed, objective="driving")
+    true, rebuilt = geoprune.report(run), geoprune.report(audit_of(run))
+    assert rebuilt.figures == pytest.approx(true.figures)
+    assert rebuilt.unserved() == true.unserved()
+    assert rebuilt.stops_table().equals(true.stops_table())
+    assert rebuilt.funnel().left[Stage.CANDIDATE] == true.funnel().left[Stage.CANDIDATE]
+    assert sum(rebuilt.funnel().removed.values()) == sum(true.funnel().removed.values())
+    assert rebuilt.against(true).first is None
