@@ -48,7 +48,7 @@ from geoprune.pruning.terms import Shape
 # By vehicle: the legs that the index holds, the row that it has among the last stops (or 0), and
 # the last search in which it was settled.
 _ENTRY = rows_of(next=np.int32, end=np.int32, last=np.int32, search=np.int32)
-_QUERIES = _AT_PICKUP, _IN_CIRCLE = 0, 1
+_QUERIES = AT_PICKUP, IN_CIRCLE = 0, 1
 
 
 class GeoPruneState(Record):
@@ -137,8 +137,8 @@ def max_changes(fleet: FleetState) -> int:
 @kernel
 def ask_index(state: GeoPruneState) -> None:
     fleet, queries = state.fleet, state.queries
-    ask(queries, _AT_PICKUP, LEGS, node_box(fleet, fleet.request.origin))
-    ask(queries, _IN_CIRCLE, LAST_STOPS, bounding_box(waiting_circle(fleet, state.m_per_ms)))
+    ask(queries, AT_PICKUP, LEGS, node_box(fleet, fleet.request.origin))
+    ask(queries, IN_CIRCLE, LAST_STOPS, bounding_box(waiting_circle(fleet, state.m_per_ms)))
 
 
 @kernel
@@ -149,12 +149,15 @@ def sift_answers(state: GeoPruneState, count: int) -> int:
     leg, so Q2 and Q4 are put to those directly, and not to the index.
     """
     state.search += 1
-    return _sift(state, Q1, _AT_PICKUP, _sift(state, Q3, _IN_CIRCLE, count))
+    return _sift(state, Q1, AT_PICKUP, _sift(state, Q3, IN_CIRCLE, count))
 
 
 @inlined
 def _sift(state: GeoPruneState, question: int, query: int, count: int) -> int:
-    """Run the index's answers through the checks, and settle the vehicles that survive."""
+    """Run the index's answers through the checks, and settle the vehicles that survive.
+
+    An answer that is already zeroed stays so.
+    """
     fleet, rows = state.fleet, state.queries.hits[answer_span(state.queries, query)]
     for at, row in enumerate(rows):
         rows[at] = 0 if is_hopeless(fleet, question, row) else row

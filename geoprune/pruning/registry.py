@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from geoprune.errors import InputError
 from geoprune.fleet.fleet import Fleet
+from geoprune.pruning.best_first import BestFirst
 from geoprune.pruning.geoprune import GeoPrune
 from geoprune.pruning.guard import Guarded
 from geoprune.pruning.indexes import DEFAULT_INDEX, INDEXES
@@ -25,6 +26,7 @@ PRUNERS: dict[str, type[Pruner]] = {
     "xhare": Xhare,
     "road-reach": RoadReach,
     "radius": Radius,
+    "best-first": BestFirst,
 }
 _WORDS = {
     "geoprune": ("GeoPrune", "Tests ellipses and a circle that bound where each vehicle can go."),
@@ -34,6 +36,7 @@ _WORDS = {
     "xhare": ("Xhare-style", "Keeps whoever can detour to both ends' clusters on their way."),
     "road-reach": ("Road reach", "Keeps whoever can drive to the pickup in time, as FleetPy does."),
     "radius": ("Radius", "Keeps whoever is within 1 km, or up to 5 km if nobody is."),
+    "best-first": ("Best first", "Shrinks GeoPrune's shapes to the best idle vehicle's offer."),
 }
 PAPER_PRUNERS = ("geoprune", "brute-force", "greedy-grids", "tshare", "xhare")
 """Those that a comparison runs unless others are named."""
@@ -95,6 +98,7 @@ def make_pruner(
     check_choice(choice, index)
     if not isinstance(choice, str):
         return Guarded(choice, pruner_name(choice), fleet, bound_speed_kph)
-    if choice == "geoprune":
-        return GeoPrune(fleet, bound_speed_kph, index)
-    return PRUNERS[choice](fleet, bound_speed_kph)
+    kind = PRUNERS[choice]
+    if issubclass(kind, GeoPrune):
+        return kind(fleet, bound_speed_kph, index)
+    return kind(fleet, bound_speed_kph)

@@ -1,4 +1,4 @@
-"""The dispatch loop as one kernel, for GeoPrune on its grids with a built-in objective.
+"""The dispatch loop as one kernel, for GeoPrune or best-first on grids, with a built-in objective.
 
 It calls the same kernels in the same order as the loop in `dispatch`, and spares the Python
 between them. A kernel cannot grow an array, so it leaves any request that needs that to the other.
@@ -11,6 +11,7 @@ from geoprune.fleet.fleet import assign_request
 from geoprune.fleet.insertion import count_busy, select
 from geoprune.fleet.requests import REQUEST, load_request
 from geoprune.fleet.state import advance
+from geoprune.pruning.best_first import BestFirst, Bound, ask_within, sift_within
 from geoprune.pruning.geoprune import (
     GeoPrune,
     GeoPruneState,
@@ -31,6 +32,7 @@ _CHANGES_FOR_NEW_STOPS = 4
 
 class _LoopState(Record):
     pruner: GeoPruneState
+    bound: Bound
     idle: IdleSearch
     grids: Grids
     requests: Annotated[Rows, REQUEST]
@@ -44,12 +46,13 @@ class CompiledLoop:
         assert isinstance(pruner, GeoPrune) and isinstance(pruner.index, GridIndex)
         self._pruner, parts = pruner, _LoopState()
         parts.pruner, parts.idle, parts.grids = pruner.state, pruner.idle.search, pruner.index.grids
+        parts.bound = pruner.bound if isinstance(pruner, BestFirst) else Bound()
         parts.requests, parts.decisions = requests, decisions
         self._decide = bind(_decide, parts)
 
     @staticmethod
     def suits(pruner: Pruner) -> bool:
-        has_grids = type(pruner) is GeoPrune and isinstance(pruner.index, GridIndex)
+        has_grids = isinstance(pruner, GeoPrune) and isinstance(pruner.index, GridIndex)
         return has_grids and pruner.fleet.own_objective is None
 
     def decide(self, first: int, end: int) -> int:
@@ -109,5 +112,9 @@ def _find_candidates(parts: _LoopState, request: Rows) -> int:
         if answer_queries(grids, idle.queries):
             return _NO_ROOM
         idle_count = examine_answers(idle)
+    if parts.bound.is_proved:
+        ask_within(parts.bound, idle_count, 1)
+        has_room = not answer_queries(grids, pruner.queries)
+        return sift_within(parts.bound, idle_count) if has_room else _NO_ROOM
     ask_index(pruner)
     return _NO_ROOM if answer_queries(grids, pruner.queries) else sift_answers(pruner, idle_count)
