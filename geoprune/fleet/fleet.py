@@ -50,6 +50,9 @@ from geoprune.network.reach import centre_on, reach_ms
 from geoprune.network.travel_times import TravelTimes
 from geoprune.settings import OBJECTIVES, Settings
 
+_LONGEST_SHORT_LIST = 128
+"""`rank_offers` sorts by insertion, which suits only a short list."""
+
 
 class Match(NamedTuple):
     """A way to serve a request. Slot `k` follows the vehicle's `k`-th remaining stop."""
@@ -189,6 +192,19 @@ class Fleet:
 
     focus = state_for
 
+    def copy(self) -> "Fleet":
+        """Another fleet in exactly this state. What happens to one leaves the other alone."""
+        other, state = Fleet(self.times, [0] * len(self), 1, self.settings), self.state
+        other.own_objective = self.own_objective
+        for name in ("vehicles", "stops", "schedules", "pickups", "busy", "busy_place"):
+            setattr(other.state, name, getattr(state, name).copy())
+        for name in ("now_ms", "logged", "schedule_count", "pending", "busy_count"):
+            setattr(other.state, name, getattr(state, name))
+        events = other.state.events
+        events.keys, events.items = state.events.keys.copy(), state.events.items.copy()
+        events.size = state.events.size
+        return other
+
     def forget_request(self) -> None:
         """For a kernel that loads requests of its own."""
         self._loaded = None
@@ -218,8 +234,10 @@ class Fleet:
 
     def best_offers(self, request: Request, vehicles: Ints, count: int) -> Rows:
         """Of the `offers`, at most this many of the best, in order."""
-        if self.own_objective is not None:
-            return np.sort(self.offers(request, vehicles))[:count]
+        if self.own_objective is not None or min(count, len(vehicles)) > _LONGEST_SHORT_LIST:
+            offers = self.offers(request, vehicles)
+            order = np.lexsort((offers["vehicle"], offers["added_ms"], offers["cost"]))
+            return offers.take(order[:count])
         offers, vehicles = (
             np.empty(min(count, len(vehicles)), OFFER),
             np.ascontiguousarray(vehicles, np.int64),

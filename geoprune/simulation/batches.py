@@ -1,19 +1,27 @@
 """One round of a batch: its requests' offers from one fleet, and the best assignment of them."""
 
-from collections.abc import Callable, Sequence
-from functools import cached_property
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from geoprune import limits
 from geoprune.compiled import Ints, Rows
+from geoprune.errors import LimitError
 from geoprune.fleet.fleet import Match
-from geoprune.fleet.insertion import OFFER
 from geoprune.fleet.requests import Request
+from geoprune.progress import Progress, silent
+from geoprune.pruning.geoprune import GeoPrune
+from geoprune.pruning.pruner import Pruner
 from geoprune.simulation.assignment import UNPLACED, assign
 
 FIRST_OFFERS = 8
+
+_PAIR = np.dtype([("cost", np.float64), ("vehicle", np.int32)])
+_SLOW_FROM_REQUESTS = 1_000
+_SAMPLE_ONE_IN = 32
+_SAMPLING_ERROR = 0.2
 
 
 class Loss(NamedTuple):
@@ -21,6 +29,28 @@ class Loss(NamedTuple):
 
     fewer_placed: int
     more_cost: float
+
+
+class Bidding:
+    """Where the requests of a round get their offers: a pruner, on a fleet that stays as it is."""
+
+    def __init__(self, pruner: Pruner, round_size: int) -> None:
+        self.pruner, self.fleet, self._round_size = pruner, pruner.fleet, round_size
+        # An exact search for idle vehicles begins a long list as it does a short one.
+        is_exact = pruner.bound_speed_kph >= self.fleet.times.top_speed_kph
+        self._can_cut = type(pruner) is GeoPrune and is_exact and not self.fleet.own_objective
+
+    def candidates(self, request: Request, count: int) -> Ints:
+        """The vehicles to try for this many of the request's best offers."""
+        size = min(count, self._round_size) if self._can_cut else self._round_size
+        candidates: Any = self.pruner.candidates_in_round(request, size)
+        return candidates
+
+    def best(self, request: Request, count: int) -> Rows:
+        return self.fleet.best_offers(request, self.candidates(request, count), count)
+
+    def match(self, request: Request, vehicle: int) -> Match:
+        return Match(*self.fleet.offers(request, np.array([vehicle])).tolist()[0][1:])
 
 
 class Round:
@@ -32,38 +62,30 @@ class Round:
 
     The solver first gets each request's FIRST_OFFERS best. If it leaves one of those vehicles
     free, no later offer could do better, so only the other requests need their whole shortlists.
+    Raises LimitError if that makes too many pairs.
 
     Args:
         requests: In dispatch order.
         shortlists: Each one's, from `Fleet.best_offers`.
-        whole_shortlist: Gives that by position, if `shortlists` stop at FIRST_OFFERS.
+        bidding: Gives the rest, if `shortlists` stop at FIRST_OFFERS.
+        progress: Told of a large round's work.
     """
 
     def __init__(
         self,
         requests: Sequence[Request],
         shortlists: Sequence[Rows],
-        whole_shortlist: Callable[[int], Rows] | None = None,
+        bidding: Bidding | None = None,
+        progress: Progress = silent,
     ) -> None:
-        self.requests, self.shortlists = requests, shortlists
-        whole_shortlist = whole_shortlist or shortlists.__getitem__
-        given = [offers[:FIRST_OFFERS] for offers in shortlists]
-        is_cut = np.array([len(offers) == FIRST_OFFERS < len(requests) for offers in given])
-        while True:
-            offers, owners = _joined(given)
-            chosen = _choose(offers, owners)
-            is_free = ~np.isin(offers["vehicle"], offers["vehicle"][chosen], kind="table")
-            needs_more = is_cut & (np.bincount(owners[is_free], minlength=len(given)) == 0)
-            if not needs_more.any():
-                break
-            pairs = len(offers)
-            for at in np.flatnonzero(needs_more).tolist():
-                given[at], is_cut[at] = whole_shortlist(at), False
-                check_pairs(pairs := pairs + len(given[at]))
-        self._costs = offers["cost"][chosen]
-        placed = zip(owners[chosen].tolist(), offers[chosen].tolist(), strict=True)
-        self.matches = {at: Match(*offer[1:]) for at, offer in placed}
+        self.requests, self.shortlists, self._bidding = requests, shortlists, bidding
+        self._progress = progress if len(requests) >= _SLOW_FROM_REQUESTS else silent
+        self._given = [offers[:FIRST_OFFERS] for offers in shortlists]
+        self._is_cut = np.array([len(one) == FIRST_OFFERS < len(requests) for one in self._given])
+        ranks, self._costs = self._best_assignment()
+        self.matches = {at: self._match(at, rank) for at, rank in ranks.items()}
         """For each request that is placed, in order."""
+        self._progress = silent
 
     def taker(self, vehicle: int) -> int | None:
         """The request that this vehicle goes to."""
@@ -75,25 +97,88 @@ class Round:
 
     def loss_if(self, position: int, vehicle: int, cost: float) -> Loss:
         """What the round would lose, at best, by giving this request this vehicle at this cost."""
-        offers, owners = _joined(self.shortlists)
-        is_left = (owners != position) & (offers["vehicle"] != vehicle)
-        rest = offers[is_left]
-        then = np.append(rest["cost"][_choose(rest, owners[is_left])], cost)
+        then = np.append(self._best_assignment(without=(position, vehicle))[1], cost)
         return Loss(len(self._costs) - len(then), float(then.sum() - self._costs.sum()))
 
+    def _best_assignment(
+        self, without: tuple[int, int] | None = None
+    ) -> tuple[dict[int, int], np.ndarray]:
+        """The rank of each placed request's offer, and their costs."""
+        while True:
+            lists = self._given if without is None else self._lists_without(*without)
+            counts = np.array([len(offers) for offers in lists])
+            vehicles = np.concatenate([offers["vehicle"] for offers in lists], dtype=np.int32)
+            costs = np.concatenate([offers["cost"] for offers in lists])
+            chosen = assign(counts, vehicles, costs, partial(self._report, "Assigning"))
+            placed, firsts = np.flatnonzero(chosen != UNPLACED), np.cumsum(counts) - counts
+            taken = set(vehicles[chosen[placed]].tolist())
+            needy = [
+                at
+                for at in np.flatnonzero(self._is_cut).tolist()
+                if taken.issuperset(lists[at]["vehicle"].tolist())
+                and (without is None or at != without[0])
+            ]
+            if not needy:
+                ranks = dict(zip(placed.tolist(), (chosen - firsts)[placed].tolist(), strict=True))
+                return ranks, costs[chosen[placed]]
+            del vehicles, costs  # The lists may grow to take much of the memory.
+            if self._is_scramble(len(needy)):
+                needy = np.flatnonzero(self._is_cut).tolist()
+            self._lengthen(needy, int(counts.sum()))
 
-def _joined(shortlists: Sequence[Rows]) -> tuple[Rows, Ints]:
-    """All the offers, and the position of each one's request."""
-    # Joining structured arrays as bytes spares NumPy comparing their fields, pair by pair.
-    offers = np.frombuffer(b"".join(offers.tobytes() for offers in shortlists), OFFER)
-    return offers, np.repeat(np.arange(len(shortlists)), list(map(len, shortlists)))
+    def _is_scramble(self, needy_count: int) -> bool:
+        """Whether to give every request its whole shortlist now, and so solve only once more.
+
+        Where the cost is the added driving, offers that were not needed change not even a tie.
+        """
+        is_driving = self._bidding and self._bidding.fleet.settings.objective == "driving"
+        return bool(is_driving) and 2 * needy_count > len(self.requests)
+
+    def _lists_without(self, position: int, vehicle: int) -> list[Rows]:
+        lists = [offers[offers["vehicle"] != vehicle] for offers in self._given]
+        lists[position] = lists[position][:0]
+        return lists
+
+    def _lengthen(self, needy: list[int], pairs: int) -> None:
+        """Give these requests their whole shortlists. A sample shows soon if that is hopeless."""
+        sample, before = needy[::_SAMPLE_ONE_IN], pairs
+        rest = [at for place, at in enumerate(needy) if place % _SAMPLE_ONE_IN]
+        for done, at in enumerate(sample + rest):
+            if done == len(sample) >= _SAMPLE_ONE_IN:
+                expected = before + (pairs - before) * len(needy) // done
+                if expected > (1 + _SAMPLING_ERROR) * limits.MAX_PAIRS:
+                    raise self._too_large(f"about {round(expected, -6):,}")
+            self._report("Finding offers for", done / len(needy))
+            self._given[at], self._is_cut[at] = self._whole_shortlist(at), False
+            pairs += len(self._given[at]) - FIRST_OFFERS
+            if pairs > limits.MAX_PAIRS:
+                raise self._too_large(f"over {limits.MAX_PAIRS:,}")
+
+    def _whole_shortlist(self, at: int) -> Rows:
+        if self._bidding is None:
+            return self.shortlists[at]
+        offers = self._bidding.best(self.requests[at], len(self.requests))
+        return offers[list(_PAIR.names or ())].astype(_PAIR)
+
+    def _match(self, at: int, rank: int) -> Match:
+        offers = self._given[at]
+        if self._bidding is not None and offers.dtype == _PAIR:
+            return self._bidding.match(self.requests[at], int(offers["vehicle"][rank]))
+        return Match(*offers[rank].tolist()[1:])
+
+    def _report(self, work: str, share: float) -> None:
+        self._progress(f"{work} a batch of {len(self.requests):,} requests", share)
+
+    def _too_large(self, pairs: str) -> LimitError:
+        return LimitError(
+            f"Too many pairs of request and vehicle in one round: a batch of "
+            f"{len(self.requests):,} requests makes {pairs}. The limit is {limits.MAX_PAIRS:,}.",
+            advice="Shorten the batch with --batch.",
+            option="--batch",
+        )
 
 
-def _choose(offers: Rows, owners: Ints) -> Ints:
-    chosen = assign(np.bincount(owners), offers["vehicle"], offers["cost"])
-    return chosen[chosen != UNPLACED]
-
-
-def check_pairs(count: int) -> None:
-    """Raise LimitError before a round outgrows the memory."""
-    limits.check_limit(count, limits.MAX_PAIRS, "pairs of request and vehicle in one round")
+def play_round(pruner: Pruner, requests: Sequence[Request], progress: Progress = silent) -> Round:
+    """The round on the pruner's fleet. Its `shortlists` stop at FIRST_OFFERS."""
+    bidding, count = Bidding(pruner, len(requests)), min(len(requests), FIRST_OFFERS)
+    return Round(requests, [bidding.best(one, count) for one in requests], bidding, progress)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from geoprune.city import City
-from geoprune.compiled import Ints, Rows
+from geoprune.compiled import Ints
 from geoprune.fleet.fleet import Match, cheapest_insertion
 from geoprune.fleet.requests import Request
 from geoprune.fleet.schedule import NEVER_MS
@@ -18,9 +18,10 @@ from geoprune.progress import Progress, silent
 from geoprune.pruning.indexes import DEFAULT_INDEX
 from geoprune.pruning.registry import PrunerChoice, check_choice, make_pruner
 from geoprune.settings import Settings
-from geoprune.simulation.batches import FIRST_OFFERS, Round, check_pairs
+from geoprune.simulation.batches import FIRST_OFFERS, Bidding, Round
 from geoprune.simulation.compiled_loop import CompiledLoop
 from geoprune.simulation.rebalancing import plan_moves
+from geoprune.simulation.referee import ExactPruner, Referee
 from geoprune.simulation.run import DECISION, UNKNOWN, UNSERVED, Costs, Run
 from geoprune.simulation.scenario import Scenario, prepare
 
@@ -36,7 +37,8 @@ class Simulation:
     """A run in the making.
 
     With `count_feasible`, every busy vehicle is also tried, untimed. With `time_all`, every request
-    goes through the plain loop, so that the phases of `Costs` are measured and not sampled.
+    goes through the plain loop, so that the phases of `Costs` are measured and not sampled. With
+    `judged_by`, `referee` decides each request again with that pruner, on the same fleet.
     """
 
     def __init__(
@@ -47,9 +49,12 @@ class Simulation:
         index: str = DEFAULT_INDEX,
         count_feasible: bool = False,
         time_all: bool = False,
+        judged_by: ExactPruner | None = None,
     ) -> None:
         self.scenario = scenario
         self.decided = 0
+        self.under_way = 0, 0
+        """The request that the plain loop last took up, and the round of its batch."""
         self._choice, self._index, self._count_feasible = pruner, index, count_feasible
         self._fleet = scenario.new_fleet()
         self._pruner = make_pruner(pruner, self._fleet, scenario.bound_speed_kph, index)
@@ -59,30 +64,34 @@ class Simulation:
         self._audit_lookups, self._simulate_s, self._stretch = 0, 0.0, 16
         self._compiled: CompiledLoop | None = None
         self._compiled_s = 0.0
-        is_plain = time_all or count_feasible or scenario.settings.batch_ms
+        self.referee = None if judged_by is None else Referee(self._fleet, judged_by)
+        is_plain = time_all or count_feasible or judged_by or scenario.settings.batch_ms
         if CompiledLoop.suits(self._pruner) and not is_plain:
             self._compiled = CompiledLoop(self._pruner, scenario.requests, self._decisions)
 
         self._watch = watch = _Stopwatch()
         self._candidates = watch.timing("prune_s", self._pruner.candidates)
-        self._candidates_in_round = watch.timing("prune_s", self._pruner.candidates_in_round)
+        self._candidates_in_round = watch.timing("prune_s", Bidding.candidates)
         self._cheapest_insertion = watch.timing("select_s", cheapest_insertion)
         self._best_offers = watch.timing("select_s", self._fleet.best_offers)
         self._round = watch.timing("select_s", Round)
         self._on_match = watch.timing("match_update_s", self._pruner.on_match)
         self._on_move = watch.timing("move_update_s", self._pruner.on_move)
+        if self.referee is not None:
+            self._on_match = _both(self.referee.pruner.on_match, self._on_match)
+            self._on_move = _both(self.referee.pruner.on_move, self._on_move)
 
     @property
     def is_finished(self) -> bool:
         return self.decided == len(self._decisions)
 
-    def advance(self) -> None:
+    def advance(self, progress: Progress = silent) -> None:
         """Decide the next requests: whole batches, as many as take a twentieth of a second."""
         began, scenario = perf_counter(), self.scenario
         end = min(self.decided + self._stretch, len(self._decisions))
         if scenario.settings.batch_ms:
             while self.decided < end:
-                self._decide_batch(scenario.requests_in(scenario.batch_of(self.decided)))
+                self._decide_batch(scenario.requests_in(scenario.batch_of(self.decided)), progress)
         elif self._compiled is None:
             self._decide_each(scenario.requests_in(range(self.decided, end)))
         else:
@@ -97,7 +106,7 @@ class Simulation:
 
     def finish(self, progress: Progress = silent) -> Run:
         while not self.is_finished:
-            self.advance()
+            self.advance(progress)
             progress("Dispatching requests", self.decided / len(self._decisions))
         return self.result()
 
@@ -118,12 +127,15 @@ class Simulation:
     def _decide_each(self, requests: Sequence[Request]) -> None:
         fleet, decisions = self._fleet, []
         for request in requests:
+            self.under_way = request.number, 0
             if self._rebalance_at_ms <= request.time_ms:
                 self._rebalance()
             self._on_move(fleet.advance_to(request.time_ms))
             candidates: Any = self._candidates(request)
             match = self._cheapest_insertion(request, candidates, fleet)
             decisions.append(_decision(match, self._count(request, candidates)))
+            if self.referee is not None:
+                self.referee.judge(request, match)
             if match is None:
                 self._leave_unserved(request, since_ms=request.time_ms + 1)
             else:
@@ -147,15 +159,17 @@ class Simulation:
                 request = self.scenario.request(first + int(at))
                 self._leave_unserved(request, since_ms=request.time_ms + 1)
 
-    def _decide_batch(self, requests: Sequence[Request]) -> None:
+    def _decide_batch(self, requests: Sequence[Request], progress: Progress) -> None:
         """Rounds repeat on the requests that are left, until one places nothing."""
         fleet, now_ms = self._fleet, int(self.scenario.decided_ms[requests[0].number])
         decisions: dict[int, tuple[int, ...]] = {}
+        self.under_way = requests[0].number, 0
         if self._rebalance_at_ms < now_ms:
             self._rebalance()
         for number in count():
+            self.under_way = requests[0].number, number
             self._on_move(fleet.advance_to(now_ms))
-            this, counts = self._play_round(requests)
+            this, counts = self._play_round(requests, number, progress)
             for at, request in enumerate(requests):
                 match, has_offer = this.matches.get(at), len(this.shortlists[at]) > 0
                 if has_offer or number == 0:
@@ -172,22 +186,21 @@ class Simulation:
             self._rebalance()
         self._record(list(decisions.values()))
 
-    def _play_round(self, requests: Sequence[Request]) -> tuple[Round, list[Counts]]:
-        def whole_shortlist(at: int) -> Rows:
-            candidates: Any = self._pruner.candidates_in_round(requests[at], len(requests))
-            return self._fleet.best_offers(requests[at], candidates, len(requests))
-
-        # An exact search for idle vehicles begins a long list as it does a short one.
-        can_cut = self._choice == "geoprune" and self.scenario.is_safe
-        can_cut &= not self.scenario.settings.has_own_objective
-        size = min(len(requests), FIRST_OFFERS) if can_cut else len(requests)
-        shortlists, counts, pairs = [], [], 0
+    def _play_round(
+        self, requests: Sequence[Request], number: int, progress: Progress
+    ) -> tuple[Round, list[Counts]]:
+        """As `play_round`, with each phase timed and each request's candidates counted."""
+        bidding, size = Bidding(self._pruner, len(requests)), min(len(requests), FIRST_OFFERS)
+        shortlists, counts = [], []
         for request in requests:
-            candidates: Any = self._candidates_in_round(request, size)
+            self.under_way = request.number, number
+            candidates = self._candidates_in_round(bidding, request, size)
             shortlists.append(self._best_offers(request, candidates, size))
             counts.append(self._count(request, candidates))
-            check_pairs(pairs := pairs + len(shortlists[-1]))
-        return self._round(requests, shortlists, whole_shortlist if can_cut else None), counts
+        this = self._round(requests, shortlists, bidding, progress)
+        if self.referee is not None:
+            self.referee.judge_round(requests, this.matches, number)
+        return this, counts
 
     def _leave_unserved(self, request: Request, since_ms: int) -> None:
         """The first rebalancing from `since_ms` on answers it."""
@@ -218,6 +231,14 @@ class Simulation:
         lost = feasible - fleet.count_feasible(request, candidates)
         self._audit_lookups += fleet.state.request.lookups - lookups
         return busy, kept, feasible, lost
+
+
+def _both(first: Callable[[Any], None], second: Callable[[Any], None]) -> Callable[[Any], None]:
+    def call_both(argument: Any) -> None:
+        first(argument)
+        second(argument)
+
+    return call_both
 
 
 def _next_tick_ms(since_ms: int, period_ms: int) -> int:
@@ -298,9 +319,9 @@ def run(
 
     Args:
         city: The streets, the trips and perhaps a fleet.
-        settings: By default, the paper's.
+        settings: By default, those that the city was saved with, or else the paper's.
         pruner: A built-in pruner's name, or a subclass of Pruner.
-        index: The form of GeoPrune's indexes: "grid" or "rtree".
+        index: The form of the indexes of GeoPrune and best-first: "grid" or "rtree".
         count_feasible: Also try every busy vehicle, to count any that pruning lost.
         progress: Told each task, and the share of it that is done.
 
@@ -309,7 +330,8 @@ def run(
     20
     """
     check_choice(pruner, index)
-    scenario = prepare(city, settings or Settings(), progress=progress)
+    settings = settings or Settings.from_dict(city.settings)
+    scenario = prepare(city, settings, progress=progress)
     warm_up(pruner, index, settings=settings, progress=progress)
     simulation = Simulation(scenario, pruner=pruner, index=index, count_feasible=count_feasible)
     return simulation.finish(progress)

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from geoprune import limits
 from geoprune.compiled import Ints, kernel
 from geoprune.compiled.heap import Heap, pop, push
+from geoprune.errors import LimitError
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.requests import Request
 from geoprune.fleet.state import FleetState
@@ -13,7 +15,6 @@ from geoprune.geometry import metres_per_ms
 from geoprune.network.reach import centre_on, reach_ms
 from geoprune.pruning.rules import straight_ms
 from geoprune.simulation.assignment import UNPLACED, assign
-from geoprune.simulation.batches import check_pairs
 
 
 def plan_moves(fleet: Fleet, unserved: Sequence[Request]) -> list[tuple[int, Request]]:
@@ -22,9 +23,15 @@ def plan_moves(fleet: Fleet, unserved: Sequence[Request]) -> list[tuple[int, Req
     if not len(idle):
         return []
     each = min(len(idle), len(unserved))
-    check_pairs(each * len(unserved))
+    if (pairs := each * len(unserved)) > limits.MAX_PAIRS:
+        raise LimitError(
+            f"Too many pairs of unserved request and idle vehicle in one rebalancing: {pairs:,}. "
+            f"The limit is {limits.MAX_PAIRS:,}.",
+            advice="Shorten the period with --rebalance.",
+            option="--rebalance",
+        )
     pickups = np.array([request.origin for request in unserved])
-    vehicles, drives_ms = np.empty((2, each * len(unserved)), np.int64)
+    vehicles, drives_ms = np.empty((2, pairs), np.int64)
     m_per_ms = metres_per_ms(fleet.times.top_speed_kph)
     _fill_nearest(fleet.state, pickups, idle, m_per_ms, Heap(each + 1), vehicles, drives_ms)
     chosen = assign(np.full(len(unserved), each), vehicles, drives_ms.astype(float))

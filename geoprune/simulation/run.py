@@ -4,20 +4,24 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from geoprune import wording
 from geoprune.compiled import Ints, Rows, rows_of
 from geoprune.fleet.fleet import Fleet, adopt_all
 from geoprune.fleet.requests import Request
 from geoprune.fleet.schedule import MATCH, MOVE
 from geoprune.fleet.state import Activity
-from geoprune.pruning.registry import PrunerChoice
+from geoprune.pruning.registry import PrunerChoice, pruner_name
 from geoprune.simulation.history import History, matches_in, rows_between
 from geoprune.simulation.outcomes import Outcomes
 from geoprune.simulation.scenario import Scenario
+
+if TYPE_CHECKING:
+    from geoprune.snapshots import Snapshot
 
 UNSERVED = -1
 UNKNOWN = -1
@@ -52,7 +56,7 @@ class Costs:
     index_bytes: int = 0
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Run:
     """It never changes, so visitors can share one. Its length is the requests decided.
 
@@ -79,6 +83,15 @@ class Run:
 
     def __len__(self) -> int:
         return len(self.decisions)
+
+    def __repr__(self) -> str:
+        served = int((self.decisions["vehicle"] != UNSERVED).sum())
+        requests = wording.count(len(self), "request")
+        vehicles = wording.count(len(self.scenario.vehicles), "vehicle")
+        return (
+            f"<Run on {self.scenario.city.name}: {served:,} of {requests} served by {vehicles}, "
+            f"pruned by {pruner_name(self.pruner)}>"
+        )
 
     @property
     def has_feasible_counts(self) -> bool:
@@ -155,6 +168,12 @@ class Run:
             adopted = count
             fleet.advance_to(int(self.scenario.decided_ms[number]))
             yield self.scenario.request(number), fleet
+
+    def snapshot(self, request_id: Any) -> "Snapshot":
+        """All that a request's decision depended on. Raises InputError for an unknown id."""
+        from geoprune.snapshots import snapshot_at
+
+        return snapshot_at(self, request_id)
 
     def requests_table(self, numbers: Any = slice(None)) -> pd.DataFrame:
         """A row a request, in dispatch order, with the input's own ids and times in seconds."""
