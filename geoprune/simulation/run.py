@@ -93,6 +93,11 @@ class Run:
             f"pruned by {pruner_name(self.pruner)}>"
         )
 
+    def _repr_html_(self) -> str:
+        from geoprune.notebooks.views import run_html
+
+        return run_html(self)
+
     @property
     def has_feasible_counts(self) -> bool:
         return bool(self.decisions["feasible"][0] != UNKNOWN)
