@@ -1,0 +1,1 @@
+"""The Sandbox: a snapshot in which everything can be moved."""

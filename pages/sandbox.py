@@ -1,0 +1,5 @@
+"""The Sandbox page."""
+
+from geoprune.ui.sandbox.page import sandbox_page
+
+sandbox_page()
