@@ -48,6 +48,7 @@ class Quantity(NamedTuple):
 
 
 PARTY = Quantity("Party size", 1, limits.MAX_SEATS, is_whole=True)
+RIDERS = PARTY._replace(label="People")
 SEATS = Quantity("Seats", 1, limits.MAX_SEATS, is_whole=True)
 RULES = {
     "max_wait_s": Quantity("Wait limit", 0, limits.MAX_WAIT_S, "s"),
@@ -148,7 +149,7 @@ _EDITS: dict[str, Callable[[Snapshot, Query], Snapshot]] = {
     "add-rider": lambda it, query: edits.add_rider(it, query.text("of"), _node(it, query)),
     "remove-rider": lambda it, query: edits.remove_rider(it, *_stop(query)),
     "on-board": lambda it, query: edits.put_on_board(it, *_stop(query)),
-    "riders": lambda it, query: edits.set_riders(it, *_stop(query), _count(PARTY, query)),
+    "riders": lambda it, query: edits.set_riders(it, *_stop(query), _count(RIDERS, query)),
     "stop": lambda it, query: edits.move_stop(it, *_stop(query), _to(it, query)),
     "swap": lambda it, query: edits.swap_stops(it, *_stop(query)),
     "deadline": _set_deadline,

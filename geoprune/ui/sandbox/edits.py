@@ -130,7 +130,9 @@ def add_rider(
     rider, stops = _next_rider_id(snapshot), list(vehicle.stops)
     due_ms = _whole_second(arrivals_ms[second + 2] + wait_ms + detour_ms)
     stops.insert(second, Stop(rider, "dropoff", dropoff, due_ms))
-    stops.insert(first, Stop(rider, "pickup", pickup, _whole_second(arrivals_ms[first + 1] + wait_ms)))
+    stops.insert(
+        first, Stop(rider, "pickup", pickup, _whole_second(arrivals_ms[first + 1] + wait_ms))
+    )
     return snapshot.with_vehicle(_rescheduled(vehicle._replace(heading_to=None), stops))
 
 
@@ -248,4 +250,6 @@ def _clear_node(snapshot: Snapshot, around: int, share: float) -> int:
     room_m = np.abs(points[ring, None] - points[np.unique(taken)]).min(axis=1)
     # Of those with room enough, the nearest to the request is the most likely to be in view.
     roomy = ring[room_m >= min(room_m.max(), reach_m / 2)]
-    return int(roomy[np.abs(points[roomy] - points[[trip.origin, trip.destination]].mean()).argmin()])
+    return int(
+        roomy[np.abs(points[roomy] - points[[trip.origin, trip.destination]].mean()).argmin()]
+    )

@@ -1,5 +1,7 @@
 """Ways into the Sandbox: a moment of a run, an example, or a first situation in any city."""
 
+from urllib.parse import urlencode
+
 import numpy as np
 
 from geoprune.city import City
@@ -30,6 +32,12 @@ def edit_button(visit: Visit) -> str:
     return button("Edit this moment", go=edit_link(visit))
 
 
+def debug_link(text: str, vehicle_id: str | None) -> str:
+    """The Debug page, on a snapshot as `snapshot=` has it."""
+    chosen = {} if vehicle_id is None else {"vehicle": vehicle_id}
+    return f"debug?{urlencode({'snapshot': text} | chosen)}"
+
+
 def moment_to_edit(explanation: Explanation, chosen: int | None = None) -> Snapshot:
     """The decision with the vehicles that matter and the chosen one, each with all of its riders."""
     request_id = explanation.request_id(explanation.request.number)
@@ -56,7 +64,9 @@ def first_situation(city: City) -> Snapshot:
     """A ride from the middle of a city, with one busy vehicle and two idle ones round it."""
     network, settings = city.network, Settings()
     times = times_for(network, settings)
-    origin = int(np.hypot(network.x - np.median(network.x), network.y - np.median(network.y)).argmin())
+    origin = int(
+        np.hypot(network.x - np.median(network.x), network.y - np.median(network.y)).argmin()
+    )
     nodes = np.arange(0, len(network), len(network) // _MOST_NODES_TRIED + 1)
     nodes = nodes[nodes != origin]
     from_pickup_ms = times.between_each(np.full(len(nodes), origin), nodes)

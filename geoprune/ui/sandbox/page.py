@@ -1,0 +1,134 @@
+"""The Sandbox page. It finds the situation that the address asks for, and the live map does the rest."""
+
+from collections.abc import Mapping
+from html import escape
+from urllib.parse import urlencode
+
+import streamlit as st
+
+from geoprune.errors import InputError
+from geoprune.lessons.gallery import examples
+from geoprune.snapshots import Snapshot, from_json
+from geoprune.ui.browser import static_text
+from geoprune.ui.map.controls import PANES, slot
+from geoprune.ui.map.view import current_subject, live_map
+from geoprune.ui.sandbox.entry import first_situation, moment_to_edit
+from geoprune.ui.sandbox.fields import edit_button
+from geoprune.ui.sandbox.parameters import CHOSEN, EDIT, EXAMPLE, LEFT, SNAPSHOT, VIEW
+from geoprune.ui.sandbox.view import CLOSE, View, snapshot_named
+from geoprune.ui.state import sources, url
+from geoprune.ui.state.address import chosen
+from geoprune.ui.state.session import current_browser, current_visit, open_link
+from geoprune.ui.state.snapshots import snapshot_text
+from geoprune.ui.text import say
+
+
+def sandbox_page() -> None:
+    st.html(f"<style>{static_text('sandbox/sandbox.css')}</style>")
+    visit = current_visit()
+    cities = visit.city_titles()
+    if chosen(EDIT):
+        _edit_the_moment()
+    elif not chosen(SNAPSHOT) and (source := chosen(EXAMPLE)) in cities:
+        own = visit.own_city if source == sources.OWN_CITY else None
+        with st.spinner("Laying out the streets…"):
+            _open(first_situation(own or sources.public_city(source)), replace=True)
+    else:
+        with st.container():
+            view = _view_in_address()
+        with st.container(key="sandbox_files", horizontal=True, horizontal_alignment="right"):
+            _file_menu(view)
+        live_map(
+            "sandbox/frame",
+            view.snapshot.city,
+            view.params,
+            key="sandbox_map",
+            layout=_layout(cities),
+            viewNames=[parameter.name for parameter in VIEW],
+            takesClicks=True,
+            escape=CLOSE | {CHOSEN.name: None},
+        )
+
+
+def _view_in_address() -> View:
+    """A link that cannot be used falls back to the first example, with a note."""
+    text, example = chosen(SNAPSHOT), chosen(EXAMPLE)
+    chosen_id = chosen(CHOSEN) or st.query_params.get("vehicle", "")
+    try:
+        snapshot = snapshot_named(text, example, current_browser())
+        view = View(snapshot, text, example, chosen_id, chosen(LEFT))
+        view.explanation  # noqa: B018  It may name code that this server was not given.
+    except InputError as error:
+        say(f"{error} Showing the paper's example instead.", "warning")
+        return View(snapshot_named("", "", None))
+    return view
+
+
+def _edit_the_moment() -> None:
+    subject = current_subject()
+    explanation = subject.explanation
+    with st.spinner("Picking out the vehicles that matter…"):
+        snapshot = moment_to_edit(explanation, subject.moment.vehicle)
+    left = len(explanation.fleet) - len(snapshot.vehicles)
+    _open(snapshot, replace=True, **LEFT.params(left), **CHOSEN.params(subject.moment.vehicle_id))
+
+
+def _open(snapshot: Snapshot, *, replace: bool, **others: str) -> None:
+    """The run's parameters stay in the address, so that the other pages are found as they were."""
+    text = snapshot_text(snapshot, current_browser())
+    params = url.to_params(current_visit().at()) | SNAPSHOT.params(text) | others
+    open_link(f"sandbox?{urlencode(params)}", replace=replace)
+
+
+def _file_menu(view: View) -> None:
+    with st.popover("File"):
+        link = escape(
+            f"api/sandbox/file?{urlencode(SNAPSHOT.params(view.text) or EXAMPLE.params(view.example))}"
+        )
+        st.html(f'<a class="gp-download" href="{link}" download>Download this snapshot</a>')
+        file = st.file_uploader("Open a snapshot", type="json", key=_uploader_key())
+        if file is not None:
+            try:
+                offered = sources.offered_pruner(), sources.offered_objective()
+                snapshot = from_json(
+                    file.getvalue(), file.name, pruner=offered[0], objective=offered[1]
+                )
+                snapshot.explanation()
+            except InputError as error:
+                say(error, "error")
+            else:
+                st.session_state["sandbox_files_opened"] += 1
+                _open(snapshot, replace=False)
+
+
+def _uploader_key() -> str:
+    """A new box after each file, or that file would be opened again over every edit."""
+    return f"sandbox_file_{st.session_state.setdefault('sandbox_files_opened', 0)}"
+
+
+def _layout(cities: Mapping[str, str]) -> str:
+    top = (
+        '<button type="button" class="gp-primary" popovertarget="gp-gallery">Examples</button>'
+        f"{_gallery(cities)}{slot('title')}{slot('debug')}"
+    )
+    rules = f"<details><summary>The request and the rules</summary>{slot('rules')}</details>"
+    add = edit_button("+ Add a vehicle", "add-vehicle")
+    return (
+        f'<div class="gp-sandbox"><div class="gp-controls gp-top">{top}</div>'
+        f"<div>{slot('hint')}{PANES}{slot('caption')}</div>"
+        f'<div class="gp-side">{slot("story")}{slot("vehicles")}<div class="gp-add">{add}</div>'
+        f"{slot('vehicle')}{slot('timeline')}{rules}</div>{slot('problem')}</div>"
+    )
+
+
+def _gallery(cities: Mapping[str, str]) -> str:
+    def choices(heading: str, titles: Mapping[str, str]) -> str:
+        return f"<p>{heading}</p>" + "".join(
+            f'<button type="button" data-go="sandbox?example={name}" popovertarget="gp-gallery" '
+            f'popovertargetaction="hide">{escape(title)}</button>'
+            for name, title in titles.items()
+        )
+
+    titles = {name: example.snapshot.title for name, example in examples().items()}
+    lists = choices("In the made-up town", titles) + choices("Start in a city", cities)
+    return f'<div id="gp-gallery" popover>{lists}</div>'
