@@ -38,7 +38,7 @@ def examples() -> Mapping[str, Example]:
             "Only the pickup has to fit in A's leg. Drag it out of that leg's ellipse.",
         ),
         "append-append": Example(
-            _one_ride("Picked up after the last stop", after),
+            _one_ride("Picked up after the last stop", after._replace(wait_min=10)),
             "A's last stop is in the waiting circle. Drag that stop until A comes too late.",
         ),
         "river": Example(

@@ -213,7 +213,7 @@ def _rescheduled(vehicle: Vehicle, stops: Iterable[Stop]) -> Vehicle:
 
 
 def _keeping_detour(before: Snapshot, after: Snapshot) -> Snapshot:
-    """A latest drop-off of the request's own is for one trip and one wait. Its ratio carries over."""
+    """A request's own latest drop-off fits one trip and one wait. Its ratio carries over."""
     if after.request.latest_dropoff_ms is None:
         return after
     request = whole_request(after).changed(detour=whole_request(before).detour)

@@ -39,7 +39,7 @@ def debug_link(text: str, vehicle_id: str | None) -> str:
 
 
 def moment_to_edit(explanation: Explanation, chosen: int | None = None) -> Snapshot:
-    """The decision with the vehicles that matter and the chosen one, each with all of its riders."""
+    """The decision with the vehicles that matter and the chosen one, and all their riders."""
     request_id = explanation.request_id(explanation.request.number)
     whole = snapshot_of(explanation)
     title = whole.title or f"Request {request_id} in {whole.city.name}"

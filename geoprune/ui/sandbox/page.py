@@ -1,4 +1,4 @@
-"""The Sandbox page. It finds the situation that the address asks for, and the live map does the rest."""
+"""The Sandbox page: it finds the situation that the address asks for. The map does the rest."""
 
 from collections.abc import Mapping
 from html import escape
@@ -14,6 +14,7 @@ from geoprune.ui.map.controls import PANES, slot
 from geoprune.ui.map.view import current_subject, live_map
 from geoprune.ui.sandbox.entry import first_situation, moment_to_edit
 from geoprune.ui.sandbox.fields import edit_button
+from geoprune.ui.sandbox.panels import download_link
 from geoprune.ui.sandbox.parameters import CHOSEN, EDIT, EXAMPLE, LEFT, SNAPSHOT, VIEW
 from geoprune.ui.sandbox.view import CLOSE, View, snapshot_named
 from geoprune.ui.state import sources, url
@@ -82,10 +83,7 @@ def _open(snapshot: Snapshot, *, replace: bool, **others: str) -> None:
 
 def _file_menu(view: View) -> None:
     with st.popover("File"):
-        link = escape(
-            f"api/sandbox/file?{urlencode(SNAPSHOT.params(view.text) or EXAMPLE.params(view.example))}"
-        )
-        st.html(f'<a class="gp-download" href="{link}" download>Download this snapshot</a>')
+        st.html(download_link(view, "Download this snapshot"))
         file = st.file_uploader("Open a snapshot", type="json", key=_uploader_key())
         if file is not None:
             try:

@@ -46,13 +46,16 @@ def story_html(view: View) -> str:
         choice = "nobody" if best is None else f"vehicle {explanation.vehicle_id(best.vehicle)}"
         html += paragraph(f"Pruning changed this: trying every vehicle gives {choice}.", "error")
     if view.text and not is_shareable(view.text):
-        link = escape(f"api/sandbox/file?{urlencode({'snapshot': view.text})}")
         html += (
             '<p class="gp-quiet" data-testid="private-link">This is too large for a link, or in a '
             "city of your own, so its address works only in this browser. To pass it on, "
-            f'<a href="{link}" download>download its file</a>.</p>'
+            f"{download_link(view, 'download its file')}.</p>"
         )
     return html
+
+
+def download_link(view: View, words: str) -> str:
+    return f'<a href="api/sandbox/file?{escape(urlencode(view.source))}" download>{words}</a>'
 
 
 def problem_html(view: View) -> str:
@@ -72,7 +75,8 @@ def vehicles_html(view: View) -> str:
             f'<li><button type="button" data-move="{{{choice}}}" '
             f'aria-pressed="{str(is_chosen).lower()}">'
             f'<i style="background:{css(ROLES[roles[vehicle]].value.colour)}"></i>'
-            f"<b>{name}</b> <span>{escape(short_verdict(explanation, vehicle))}</span></button></li>"
+            f"<b>{name}</b> <span>{escape(short_verdict(explanation, vehicle))}</span>"
+            "</button></li>"
         )
     html = f'<ul class="gp-fleet" aria-label="Vehicles">{"".join(lines)}</ul>'
     if len(listed) < (count := len(view.snapshot.vehicles)):

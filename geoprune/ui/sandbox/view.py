@@ -48,12 +48,16 @@ class View:
         return ids.index(self.chosen_id) if self.chosen_id in ids else None
 
     @property
+    def source(self) -> dict[str, str]:
+        """The parameter that names the snapshot."""
+        return SNAPSHOT.params(self.text) or EXAMPLE.params(self.example)
+
+    @property
     def params(self) -> dict[str, str]:
         """Those that ask for this view again."""
-        source = SNAPSHOT.params(self.text) or EXAMPLE.params(self.example)
         chosen = {} if self.chosen is None else CHOSEN.params(self.chosen_id)
         offers = {name: str(at) for name in CLOSE if (at := getattr(self, name)) is not None}
-        return source | chosen | LEFT.params(self.left) | offers
+        return self.source | chosen | LEFT.params(self.left) | offers
 
 
 def snapshot_named(text: str, example: str, browser: str | None) -> Snapshot:
