@@ -1,33 +1,44 @@
-"""A table whose cells or rows can be chosen, and which remembers the choice."""
+"""HTML in a panel: a drawing, or a table whose cells or rows can be chosen."""
+
+from collections.abc import Callable
 
 import streamlit as st
 
 from geoprune.ui.browser import mount
+from geoprune.ui.debug.parameters import ABOUT, LEG, SLOTS
+from geoprune.ui.state.address import choose, chosen
+from geoprune.ui.state.parameters import Parameter
 from geoprune.ui.state.subject import Subject
 
 
-def choice_table(subject: Subject, name: str, html: str) -> None:
-    """Show trusted HTML, and remember which of its `data-choice` elements is clicked."""
+def panel_html(name: str, html: str, on_choice: Callable[[str], None] = lambda _: None) -> None:
+    """Show trusted HTML. A click on an element with `data-choice` passes that on."""
     key = f"table_{name}"
-
-    def remember() -> None:
-        st.session_state[f"chosen_{name}"] = _about(subject), st.session_state[key].choice
-
     mount(
         "debug/choices.js",
         css="debug/debug.css",
-        html='<div class="gp-choices"></div>',
+        html=f'<div class="gp-choices" tabindex="0" role="group" aria-label="{name.title()}"></div>',
         key=key,
         data={"html": html},
-        on_choice_change=remember,
+        on_choice_change=lambda: on_choice(st.session_state[key].choice),
     )
 
 
-def chosen_in(subject: Subject, name: str) -> str:
-    """What was clicked in that table, for this request and vehicle; or ""."""
-    about, choice = st.session_state.get(f"chosen_{name}", (None, ""))
-    return str(choice) if about == _about(subject) else ""
+def choice_table(subject: Subject, parameter: Parameter[str], html: str) -> None:
+    """What is clicked goes in the address, for this request and vehicle."""
+
+    def remember(choice: str) -> None:
+        others = {} if chosen(ABOUT) == _about(subject) else {LEG: None, SLOTS: None}
+        choose(others | {parameter: choice, ABOUT: _about(subject)})
+
+    panel_html(parameter.name, html, remember)
 
 
-def _about(subject: Subject) -> tuple[str, int | None]:
-    return subject.key, subject.vehicle
+def chosen_in(subject: Subject, parameter: Parameter[str]) -> str:
+    """What was clicked in that table for this request and vehicle, or "" if nothing."""
+    return chosen(parameter) if chosen(ABOUT) in ("", _about(subject)) else ""
+
+
+def _about(subject: Subject) -> str:
+    vehicle = "" if subject.vehicle is None else subject.explanation.vehicle_id(subject.vehicle)
+    return f"{subject.moment.request_id}_{vehicle}"

@@ -9,8 +9,10 @@ from geoprune.explanation.evidence import evidence
 from geoprune.explanation.reasons import CASE_MEANINGS, CHECK_NAMES
 from geoprune.explanation.tables import check_records
 from geoprune.fleet.schedule import driving_allowed_ms
+from geoprune.pruning.registry import pruner_title
 from geoprune.pruning.rules import CHECKS
 from geoprune.ui.debug.choices import choice_table, chosen_in
+from geoprune.ui.debug.parameters import LEG
 from geoprune.ui.debug.picture import Overlay
 from geoprune.ui.state.subject import Subject
 from geoprune.ui.text import say
@@ -23,13 +25,19 @@ def legs_panel(subject: Subject) -> Overlay | None:
     if not explanation.busy[vehicle]:
         say("An idle vehicle has no legs. It faces the waiting circle, its seats and road time.")
         return None
+    if not explanation.uses_geoprune:
+        title = pruner_title(explanation.pruner_choice)
+        say(
+            f"{title} decided this by its own rules. To compare, these are GeoPrune's checks.",
+            "quiet",
+        )
     records = check_records(explanation, vehicle)
     legs = {str(leg): leg for leg in range(1, len(explanation.fleet.legs(vehicle)) + 1)}
     if not legs:
         say("It has no stops left, so it is only asked whether the pickup may come next.", "quiet")
-        choice_table(subject, "legs", checks_html(records, 0))
+        choice_table(subject, LEG, checks_html(records, 0))
         return None
-    leg = legs.get(chosen_in(subject, "legs")) or evidence(explanation, vehicle).leg or 1
+    leg = legs.get(chosen_in(subject, LEG)) or evidence(explanation, vehicle).leg or 1
     within_ms = driving_allowed_ms(explanation.fleet.schedule(vehicle), leg)
     say(
         f"{_cases_sentence(explanation.cases(vehicle))} Leg {leg} may take "
@@ -37,7 +45,7 @@ def legs_panel(subject: Subject) -> Overlay | None:
         "leg's ellipse, inside its box. Click a row to see its leg.",
         "quiet",
     )
-    choice_table(subject, "legs", checks_html(records, leg))
+    choice_table(subject, LEG, checks_html(records, leg))
     return Overlay(leg=leg)
 
 
@@ -52,7 +60,9 @@ def _cases_sentence(cases: list[str]) -> str:
 
 def checks_html(records: list[dict[str, Any]], chosen_leg: int) -> str:
     checks = [CHECK_NAMES[check] for check in CHECKS]
-    head = "".join(f"<th>{name.capitalize()}</th>" for name in ("leg", "new stop", *checks))
+    head = "".join(
+        f"<th scope='col'>{name.capitalize()}</th>" for name in ("leg", "new stop", *checks)
+    )
     rows = []
     for leg, group in groupby(records, key=lambda record: record["leg"]):
         questions = list(group)
@@ -71,7 +81,7 @@ def checks_html(records: list[dict[str, Any]], chosen_leg: int) -> str:
                 f"{question.removesuffix(' in this leg').capitalize()}</td>{cells}</tr>"
             )
             first = ""
-    return f'<table class="gp-legs"><tr>{head}</tr>{"".join(rows)}</table>'
+    return f'<table class="gp-rows gp-legs"><tr>{head}</tr>{"".join(rows)}</table>'
 
 
 def _style(record: dict[str, Any], check: str) -> str:

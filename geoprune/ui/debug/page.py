@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from geoprune.ui.debug.downloads import downloads
 from geoprune.ui.debug.find_panel import find_panel
 from geoprune.ui.debug.legs_panel import legs_panel
-from geoprune.ui.debug.picture import Overlay
+from geoprune.ui.debug.parameters import PANEL, PANEL_TITLES
+from geoprune.ui.debug.picture import Overlay, show_of
 from geoprune.ui.debug.schedule_panel import schedule_panel
 from geoprune.ui.debug.slots_panel import slots_panel
 from geoprune.ui.debug.vehicle_card import vehicle_card
@@ -15,9 +15,12 @@ from geoprune.ui.debug.verdicts_panel import verdicts_panel
 from geoprune.ui.debug.what_if_panel import what_if_panel
 from geoprune.ui.map.controls import PANES, STEP_BUTTONS, row, slot
 from geoprune.ui.map.view import current_subject, follow_visit
+from geoprune.ui.sandbox.entry import moment_link
 from geoprune.ui.settings_bar import settings_bar
+from geoprune.ui.share import share_subject
 from geoprune.ui.shell import guarded
-from geoprune.ui.state.session import choice_in_address, showing
+from geoprune.ui.state.address import bound
+from geoprune.ui.state.session import current_visit, open_link
 from geoprune.ui.state.subject import Subject
 
 _REQUEST_BOX = (
@@ -26,15 +29,16 @@ _REQUEST_BOX = (
 _VEHICLE_BOX = (
     '<input type="text" data-vehicle aria-label="Vehicle id" placeholder="Vehicle id" size="10">'
 )
-_CONTROLS = row(STEP_BUTTONS, _REQUEST_BOX, _VEHICLE_BOX)
-_LAYOUT = _CONTROLS + slot("story") + PANES + slot("caption")
-_PANELS: dict[str, tuple[str, Callable[[Subject], Overlay | None]]] = {
-    "verdicts": ("Verdicts", verdicts_panel),
-    "schedule": ("Schedule", schedule_panel),
-    "legs": ("Legs", legs_panel),
-    "slots": ("Slots", slots_panel),
-    "what-if": ("What if", what_if_panel),
-    "find": ("Find a request", find_panel),
+_MAP = slot("story") + PANES + slot("caption")
+_RUN_LAYOUT = row(STEP_BUTTONS, _REQUEST_BOX, _VEHICLE_BOX) + _MAP
+_SNAPSHOT_LAYOUT = row(_VEHICLE_BOX) + _MAP
+_PANELS: dict[str, Callable[[Subject], Overlay | None]] = {
+    "verdicts": verdicts_panel,
+    "schedule": schedule_panel,
+    "legs": legs_panel,
+    "slots": slots_panel,
+    "what-if": what_if_panel,
+    "find": find_panel,
 }
 
 
@@ -53,32 +57,32 @@ def _debugger() -> None:
             panel = _panel_choice()
             if panel not in ("what-if", "find"):
                 vehicle_card(subject)
-            overlay = _PANELS[panel][1](subject) or Overlay()
+            overlay = _PANELS[panel](subject) or Overlay()
         with map_side:
             follow_visit(
                 "debug/frame",
                 subject,
                 key="debug_map",
-                layout=_LAYOUT,
+                layout=_RUN_LAYOUT if subject.moment.snapshot is None else _SNAPSHOT_LAYOUT,
                 overlay=overlay._asdict(),
                 takesClicks=True,
                 restMs=200,
             )
-            downloads(subject, overlay)
+            with st.container(horizontal=True, gap="xsmall"):
+                share_subject(subject, show=lambda own: show_of(own, overlay))
+                if st.button("Edit this moment", icon=":material/edit:"):
+                    open_link(moment_link(subject, current_visit()))
+                    st.rerun()  # A link is followed only at the end of the whole script.
 
 
 def _panel_choice() -> str:
-    asked = st.session_state.get("panel") or choice_in_address("panel", _PANELS, "verdicts")
     panel = st.segmented_control(
         "Panel",
-        _PANELS,
-        format_func=lambda name: _PANELS[name][0],
+        PANEL_TITLES,
+        format_func=PANEL_TITLES.__getitem__,
         required=True,
         label_visibility="collapsed",
         width="stretch",
-        key=showing("panel", asked),
+        **bound(PANEL),
     )
-    panel = panel or "verdicts"
-    if panel != st.query_params.get("panel", "verdicts"):
-        st.query_params["panel"] = panel
-    return panel
+    return panel or PANEL.default

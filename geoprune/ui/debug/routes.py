@@ -3,8 +3,11 @@
 from geoprune.explanation.report import matches_record
 from geoprune.explanation.summary import brute_force_sentence
 from geoprune.picture.markup import paragraph
-from geoprune.ui.debug.picture import Overlay, debug_scene
+from geoprune.picture.scene import picture_of
+from geoprune.simulation.run import Run
+from geoprune.ui.debug.picture import Overlay, show_of
 from geoprune.ui.map import hand
+from geoprune.ui.map.frames import caption_html
 from geoprune.ui.request_text import story_html
 from geoprune.ui.routing import Query, route
 from geoprune.ui.state.subject import Subject
@@ -14,13 +17,10 @@ from geoprune.ui.state.subject import Subject
 def frame(query: Query) -> bytes:
     with hand.subject_for(query) as subject:
         overlay, hover = _overlay(query, subject), hand.hovered(query)
-        scene = debug_scene(subject, overlay, hovered=hover)
-        slots = {
-            "story": story_html(subject) + _checks(subject),
-            "caption": scene.caption(subject.moment.scenario.city.credit),
-        }
-        shown = hand.frame_of(query, subject, [hand.request_pane(subject, scene, hover)], slots)
-        shown.focus, shown.topic = scene.focus, f"{shown.topic} {overlay.leg}"
+        picture = picture_of(subject.explanation, show_of(subject, overlay, hover))
+        slots = {"story": story_html(subject) + _checks(subject), "caption": caption_html(picture)}
+        shown = hand.frame_of(query, subject, [hand.request_pane(subject, picture, hover)], slots)
+        shown.focus, shown.topic = picture.focus, f"{shown.topic} {overlay.leg}"
         return shown.packed()
 
 
@@ -39,7 +39,8 @@ def _checks(subject: Subject) -> str:
     explanation = subject.explanation
     is_sound = explanation.brute_force == explanation.match and not explanation.lost.any()
     html = paragraph(brute_force_sentence(explanation), "quiet" if is_sound else "error")
-    if not (subject.is_imagined or matches_record(subject.moment.run, explanation)):
+    run = subject.moment.run
+    if isinstance(run, Run) and not (subject.is_imagined or matches_record(run, explanation)):
         note = "Deciding this request again does not give what the run recorded."
         html += paragraph(note, "warning")
     return html

@@ -13,6 +13,7 @@ from geoprune.explanation.slots import (
 )
 from geoprune.explanation.verdicts import cost_clause
 from geoprune.ui.debug.choices import choice_table, chosen_in
+from geoprune.ui.debug.parameters import SLOTS
 from geoprune.ui.debug.picture import Overlay
 from geoprune.ui.state.subject import Subject
 from geoprune.ui.text import say
@@ -24,13 +25,13 @@ def slots_panel(subject: Subject) -> Overlay | None:
         return None
     found, best = insertions(explanation, vehicle), best_insertion(explanation, vehicle)
     by_name = {_name(insertion): insertion for insertion in found}
-    chosen = by_name.get(chosen_in(subject, "slots"), best)
+    chosen = by_name.get(chosen_in(subject, SLOTS), best)
     say(
         "Every place for the pickup and the drop-off among its stops: the driving added, or the "
         "first limit broken. Click a cell to draw its route.",
         "quiet",
     )
-    choice_table(subject, "slots", slots_html(explanation, found, best, chosen))
+    choice_table(subject, SLOTS, slots_html(explanation, found, best, chosen))
     what = f"adds {wording.duration(chosen.added_ms)} of driving"
     if chosen[:2] == best[:2] and not best.breaches:
         what = cost_clause(explanation, vehicle)

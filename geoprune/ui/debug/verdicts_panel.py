@@ -1,111 +1,120 @@
 """Every vehicle's verdict, in a table whose selection is the map's."""
 
-from typing import Any
+import math
+from html import escape
 
 import numpy as np
-import pandas as pd
 import streamlit as st
 
+from geoprune import wording
+from geoprune.compiled import Ints
 from geoprune.explanation.explanation import Explanation
-from geoprune.explanation.reasons import REASON_NAMES
-from geoprune.explanation.tables import by_interest, verdict_table
-from geoprune.explanation.verdicts import cost_scale, margin_text
-from geoprune.picture.palette import Role, css
-from geoprune.picture.vehicle_layers import ROLES, roles_at
+from geoprune.explanation.remedies import extra_wait_text, extra_waits_s
+from geoprune.explanation.tables import by_interest
+from geoprune.explanation.verdicts import Verdict, cost_clause, margin_text, verdicts
+from geoprune.picture.palette import css
+from geoprune.picture.vehicle_layers import ROLES, roles_at, short_verdict
+from geoprune.ui.audit.choice import logged_vehicle
+from geoprune.ui.debug.choices import panel_html
+from geoprune.ui.debug.parameters import FIRST_ROW, GROUP, GROUP_TITLES
+from geoprune.ui.state.address import bound, choose, chosen
 from geoprune.ui.state.session import current_visit
 from geoprune.ui.state.subject import Subject
 from geoprune.ui.text import say
 
-MAX_ROWS = 10_000
-_MAX_LOST_ROWS = 1_000  # each needs a search for the speed that would have kept it
+ROWS_A_PAGE = 100
 
-_COLUMNS: dict[str, Any] = {
-    "Vehicle": st.column_config.Column(width=60),
-    "Verdict": st.column_config.Column(width=168),
-    "At that one check": st.column_config.Column(
-        width=116, help="By how much it missed the check that gave its verdict. Others may remain."
-    ),
-    "Wait to add": st.column_config.NumberColumn(
-        format="%.1f s",
-        width=82,
-        help="The least extra waiting with which it would pass every check. "
-        "Empty if it can serve already, or if no waiting helps.",
-    ),
-    **dict.fromkeys(("Cost", "Cost (s)"), st.column_config.Column(width=62)),
-    "Kept at": st.column_config.NumberColumn(
-        format="%.1f km/h", help="The least bound speed that would have kept it."
-    ),
-}
-
-
-def _status_column(explanation: Explanation) -> Any:
-    return st.column_config.MultiselectColumn(
-        options=[role.value.title for role in ROLES],
-        color=[css(role.value.colour) for role in ROLES],
-        width=128 if explanation.lost.any() else 92,
-    )
-
-
-def listed_vehicles(explanation: Explanation, chosen: int | None) -> np.ndarray:
-    order = by_interest(explanation)
-    lost = explanation.lost[order]
-    order = order[~lost | (np.cumsum(lost) <= _MAX_LOST_ROWS)][:MAX_ROWS]
-    return order if chosen is None or chosen in order else np.append(chosen, order)
-
-
-def shown_table(explanation: Explanation, vehicles: np.ndarray) -> pd.DataFrame:
-    verdicts, roles = verdict_table(explanation, vehicles), roles_at(explanation)[vehicles]
-    margins = verdicts[["reason", "margin", "unit"]].itertuples(index=False)
-    table = pd.DataFrame(
-        {
-            "Vehicle": verdicts["vehicle_id"],
-            "Status": [[ROLES[role].value.title] for role in roles],
-            "Verdict": verdicts["reason"].map(REASON_NAMES),
-            "At that one check": [margin_text(*margin) for margin in margins],
-            "Wait to add": verdicts["extra_wait_s"].mask(verdicts["feasible"]),
-        }
-    )
-    if verdicts["feasible"].any():
-        table[f"Cost{' (s)' * (cost_scale(explanation)[1] == 's')}"] = verdicts["cost"].round(1)
-    if ROLES.index(Role.LOST) in roles:
-        table.insert(2, "Kept at", verdicts["keeping_speed_kph"])
-    return table
+_HEAD = (
+    '<tr><th scope="col">Vehicle</th><th scope="col">Verdict</th>'
+    '<th scope="col" title="By how much it missed the rule that decided. Others may stand behind '
+    'that one.">Missed by</th><th scope="col">To serve, it</th></tr>'
+)
 
 
 def verdicts_panel(subject: Subject) -> None:
-    explanation, chosen = subject.explanation, subject.moment.vehicle
-    vehicles = listed_vehicles(explanation, chosen)
-    rows = np.flatnonzero(vehicles == chosen).tolist()
-    key = f"verdicts_{subject.key}"
-    selection = st.session_state.get(key, {}).get("selection", {})
-    if selection.get("rows", []) != rows or selection.get("cells"):
-        st.session_state[key] = {"selection": {"rows": rows, "cells": []}}
-
-    def choose() -> None:
-        visit, selection = current_visit(), st.session_state[key]["selection"]
-        picked = [row for row, _ in selection["cells"]] or selection["rows"]
-        if picked == rows:
-            return  # The table also reports a selection that it was given.
-        visit.vehicle_id = None
-        if picked:
-            visit.choose_vehicle(explanation.scenario, int(vehicles[picked[0]]))
-
-    st.dataframe(
-        shown_table(explanation, vehicles),
-        hide_index=True,
-        height=400,
-        row_height=28,
-        placeholder="",
-        lazy=False,
-        column_config=_COLUMNS | {"Status": _status_column(explanation)},
-        selection_mode=["single-row", "single-cell"],
-        on_select=choose,
-        key=key,
-        alt="Every vehicle's verdict",
-    )
-    if len(vehicles) < len(explanation.fleet):
-        say(
-            f"Listing {len(vehicles):,} of {len(explanation.fleet):,} vehicles. "
-            "Type an id to see another; the downloads hold them all.",
-            "quiet",
+    explanation, visit = subject.explanation, current_visit()
+    groups, table = vehicle_groups(explanation), st.container()
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        group = st.selectbox(
+            "Vehicles to list",
+            GROUP_TITLES,
+            format_func=GROUP_TITLES.__getitem__,
+            label_visibility="collapsed",
+            width=230,
+            **bound(GROUP, resets=[FIRST_ROW]),
         )
+        vehicles = listed_vehicles(explanation, groups[group])
+        first = _turn_pages(len(vehicles))
+    page = vehicles[first : first + ROWS_A_PAGE].tolist()
+    if (vehicle := subject.moment.vehicle) is not None and vehicle not in page:
+        page.insert(0, vehicle)
+
+    def toggle(vehicle_id: str) -> None:
+        visit.vehicle_id = None if vehicle_id == visit.vehicle_id else vehicle_id
+
+    with table:
+        panel_html("verdicts", verdicts_html(explanation, page, vehicle), toggle)
+
+
+def vehicle_groups(explanation: Explanation) -> dict[str, np.ndarray]:
+    """A mask for each of GROUP_TITLES."""
+    return {
+        "all": np.ones(len(explanation.fleet), bool),
+        "could-serve": explanation.feasible,
+        "kept": explanation.is_candidate,
+        "pruned": explanation.busy & ~explanation.is_candidate,
+        "lost": explanation.lost,
+        "idle": ~explanation.busy,
+    }
+
+
+def listed_vehicles(explanation: Explanation, mask: np.ndarray) -> Ints:
+    """The most telling first, after the one that another dispatcher chose."""
+    order = by_interest(explanation)
+    order = order[mask[order]]
+    return order[np.argsort(order != logged_vehicle(explanation), kind="stable")]
+
+
+def verdicts_html(explanation: Explanation, vehicles: list[int], chosen_one: int | None) -> str:
+    roles, theirs, rows = roles_at(explanation), logged_vehicle(explanation), []
+    extras_s = extra_waits_s(explanation, np.array(vehicles, np.int64)).tolist()
+    for vehicle, said, extra_s in zip(
+        vehicles, verdicts(explanation, vehicles), extras_s, strict=True
+    ):
+        name = escape(str(explanation.vehicle_id(vehicle)))
+        dot = f'<i style="background:{css(ROLES[roles[vehicle]].value.colour)}"></i>'
+        mark = " <b>Their choice</b>" * (vehicle == theirs)
+        rows.append(
+            f'<tr data-choice="{name}"><th scope="row">'
+            f'<button aria-pressed="{str(vehicle == chosen_one).lower()}">{name}</button></th>'
+            f"<td>{dot}{escape(short_verdict(explanation, vehicle))}{mark}</td>"
+            f"<td>{escape(margin_text(said.reason, said.margin, said.unit))}</td>"
+            f"<td>{escape(_to_serve(explanation, vehicle, said, extra_s))}</td></tr>"
+        )
+    return (
+        f'<table class="gp-rows gp-verdicts" data-testid="verdicts">{_HEAD}{"".join(rows)}</table>'
+    )
+
+
+def _to_serve(explanation: Explanation, vehicle: int, said: Verdict, extra_s: float) -> str:
+    if not explanation.feasible[vehicle]:
+        return (
+            "needs more than a wait" if math.isnan(extra_s) else f"needs {extra_wait_text(extra_s)}"
+        )
+    clause = cost_clause(explanation, vehicle)
+    if said.keeping_speed_kph is None:
+        return clause
+    return f"{clause}; kept at a bound speed of {said.keeping_speed_kph:g} km/h"
+
+
+def _turn_pages(count: int) -> int:
+    """Buttons for the pages of a long list. Returns the first row to show."""
+    first = min(chosen(FIRST_ROW), max(count - 1, 0) // ROWS_A_PAGE * ROWS_A_PAGE)
+    if count <= ROWS_A_PAGE:
+        say(wording.count(count, "vehicle"), "quiet")
+        return 0
+    for label, to in ("Earlier rows", first - ROWS_A_PAGE), ("Later rows", first + ROWS_A_PAGE):
+        is_there = -ROWS_A_PAGE < to < count
+        st.button(label, on_click=choose, args=({FIRST_ROW: max(to, 0)},), disabled=not is_there)
+    say(f"{first + 1:,} to {min(first + ROWS_A_PAGE, count):,} of {count:,}", "quiet")
+    return first

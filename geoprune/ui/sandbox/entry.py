@@ -9,13 +9,17 @@ from geoprune.errors import InputError
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.tables import by_interest
 from geoprune.lessons.gallery import examples
+from geoprune.picture.scene import MAX_VERDICTS
 from geoprune.settings import Settings
 from geoprune.snapshots import Snapshot, Trip, Vehicle, smallest, snapshot_of
 from geoprune.snapshots.building import times_for
 from geoprune.snapshots.limits import MAX_TITLE_CHARS
 from geoprune.ui.map.controls import button
 from geoprune.ui.sandbox import edits
+from geoprune.ui.sandbox.parameters import CHOSEN, LEFT, SNAPSHOT
 from geoprune.ui.state import sources, url
+from geoprune.ui.state.snapshots import snapshot_text
+from geoprune.ui.state.subject import Subject
 from geoprune.ui.state.visit import Visit
 
 _MOST_TELLING = 4
@@ -24,8 +28,30 @@ _RIDE_MS, _BUSY_MS, _IDLE_MS, _FAR_MS = 300_000, 80_000, 150_000, 330_000
 
 
 def edit_link(visit: Visit) -> str:
-    """The Sandbox, with the decision that a visit shows."""
+    """The Sandbox, with the decision of a run that a visit shows."""
     return url.link("sandbox", visit, edit="1")
+
+
+def snapshot_link(
+    snapshot: Snapshot, visit: Visit, *, vehicle_id: str | None = None, left: int = 0
+) -> str:
+    """The run's parameters stay in it, so that the other pages are found as they were."""
+    own = SNAPSHOT.params(snapshot_text(snapshot, visit.browser))
+    own |= CHOSEN.params(vehicle_id) | LEFT.params(left)
+    return url.link(
+        "sandbox", visit.at(request=None if visit.snapshot else visit.place.request_id), **own
+    )
+
+
+def moment_link(subject: Subject, visit: Visit) -> str:
+    """The Sandbox with the vehicles that matter. A snapshot of only a few comes over whole."""
+    explanation, moment = subject.explanation, subject.moment
+    if moment.snapshot is not None and len(explanation.fleet) <= MAX_VERDICTS:
+        snapshot = snapshot_of(explanation)
+    else:
+        snapshot = moment_to_edit(explanation, moment.vehicle)
+    left = len(explanation.fleet) - len(snapshot.vehicles)
+    return snapshot_link(snapshot, visit, vehicle_id=moment.vehicle_id, left=left)
 
 
 def edit_button(visit: Visit) -> str:

@@ -8,9 +8,7 @@ from geoprune.picture.request_layers import request_handles
 from geoprune.picture.streets import streets_of
 from geoprune.picture.vehicle_layers import ROLES, roles_at
 from geoprune.snapshots import Stop
-from geoprune.ui.sandbox.view import CLOSE, View
-
-MAX_LISTED = 40
+from geoprune.ui.sandbox.view import CLOSE, MAX_LISTED, View
 
 _SPOT = Mark(INK, 7, None, True, "", "")
 _PICKED_STOP = _SPOT._replace(radius_px=13)

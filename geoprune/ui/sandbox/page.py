@@ -2,25 +2,26 @@
 
 from collections.abc import Mapping
 from html import escape
-from urllib.parse import urlencode
 
 import streamlit as st
 
 from geoprune.errors import InputError
+from geoprune.explanation.report import Report
 from geoprune.lessons.gallery import examples
-from geoprune.snapshots import Snapshot, from_json
 from geoprune.ui.browser import static_text
 from geoprune.ui.map.controls import PANES, slot
 from geoprune.ui.map.view import current_subject, live_map
-from geoprune.ui.sandbox.entry import first_situation, moment_to_edit
+from geoprune.ui.sandbox.entry import first_situation, moment_link, snapshot_link
 from geoprune.ui.sandbox.fields import edit_button
-from geoprune.ui.sandbox.panels import download_link
+from geoprune.ui.sandbox.files import snapshot_uploader
+from geoprune.ui.sandbox.panels import PRIVATE_LINK, download_link
 from geoprune.ui.sandbox.parameters import CHOSEN, EDIT, EXAMPLE, LEFT, SNAPSHOT, VIEW
 from geoprune.ui.sandbox.view import CLOSE, View, snapshot_named
-from geoprune.ui.state import sources, url
+from geoprune.ui.share import share_decision
+from geoprune.ui.state import sources
 from geoprune.ui.state.address import chosen
 from geoprune.ui.state.session import current_browser, current_visit, open_link
-from geoprune.ui.state.snapshots import snapshot_text
+from geoprune.ui.state.snapshots import is_shareable
 from geoprune.ui.text import say
 
 
@@ -29,16 +30,20 @@ def sandbox_page() -> None:
     visit = current_visit()
     cities = visit.city_titles()
     if chosen(EDIT):
-        _edit_the_moment()
+        subject = current_subject()
+        with st.spinner("Picking out the vehicles that matter…"):
+            open_link(moment_link(subject, visit), replace=True)
     elif not chosen(SNAPSHOT) and (source := chosen(EXAMPLE)) in cities:
         own = visit.own_city if source == sources.OWN_CITY else None
         with st.spinner("Laying out the streets…"):
-            _open(first_situation(own or sources.public_city(source)), replace=True)
+            snapshot = first_situation(own or sources.public_city(source))
+        open_link(snapshot_link(snapshot, visit), replace=True)
     else:
         with st.container():
             view = _view_in_address()
         with st.container(key="sandbox_files", horizontal=True, horizontal_alignment="right"):
             _file_menu(view)
+            _share_menu(view)
         live_map(
             "sandbox/frame",
             view.snapshot.city,
@@ -65,43 +70,19 @@ def _view_in_address() -> View:
     return view
 
 
-def _edit_the_moment() -> None:
-    subject = current_subject()
-    explanation = subject.explanation
-    with st.spinner("Picking out the vehicles that matter…"):
-        snapshot = moment_to_edit(explanation, subject.moment.vehicle)
-    left = len(explanation.fleet) - len(snapshot.vehicles)
-    _open(snapshot, replace=True, **LEFT.params(left), **CHOSEN.params(subject.moment.vehicle_id))
-
-
-def _open(snapshot: Snapshot, *, replace: bool, **others: str) -> None:
-    """The run's parameters stay in the address, so that the other pages are found as they were."""
-    text = snapshot_text(snapshot, current_browser())
-    params = url.to_params(current_visit().at()) | SNAPSHOT.params(text) | others
-    open_link(f"sandbox?{urlencode(params)}", replace=replace)
-
-
 def _file_menu(view: View) -> None:
     with st.popover("File"):
         st.html(download_link(view, "Download this snapshot"))
-        file = st.file_uploader("Open a snapshot", type="json", key=_uploader_key())
-        if file is not None:
-            try:
-                offered = sources.offered_pruner(), sources.offered_objective()
-                snapshot = from_json(
-                    file.getvalue(), file.name, pruner=offered[0], objective=offered[1]
-                )
-                snapshot.explanation()
-            except InputError as error:
-                say(error, "error")
-            else:
-                st.session_state["sandbox_files_opened"] += 1
-                _open(snapshot, replace=False)
+        if (snapshot := snapshot_uploader()) is not None:
+            open_link(snapshot_link(snapshot, current_visit()))
 
 
-def _uploader_key() -> str:
-    """A new box after each file, or that file would be opened again over every edit."""
-    return f"sandbox_file_{st.session_state.setdefault('sandbox_files_opened', 0)}"
+def _share_menu(view: View) -> None:
+    share_decision(
+        lambda: Report(view.snapshot, view.snapshot.explanation()),
+        show=lambda _: view.show(),
+        link_note="" if is_shareable(view.text) else f"{PRIVATE_LINK} Send the snapshot instead.",
+    )
 
 
 def _layout(cities: Mapping[str, str]) -> str:

@@ -19,6 +19,10 @@ from geoprune.ui.sandbox.view import CLOSE, View
 from geoprune.ui.state import sources
 from geoprune.ui.state.snapshots import is_shareable
 
+PRIVATE_LINK = (
+    "This is too large for a link, or in a private city, so its address works only in this browser."
+)
+
 _USUAL_HINT = "Drag any vehicle or stop. Click a vehicle to change it, or an empty spot to add one."
 _OBJECTIVE_TITLES = {"driving": "Added driving", "wait": "The wait", "rider-time": "Riders' time"}
 _CLOSE_BUTTON = button("✕", move=dict(CLOSE), description="Close")
@@ -47,8 +51,7 @@ def story_html(view: View) -> str:
         html += paragraph(f"Pruning changed this: trying every vehicle gives {choice}.", "error")
     if view.text and not is_shareable(view.text):
         html += (
-            '<p class="gp-quiet" data-testid="private-link">This is too large for a link, or in a '
-            "city of your own, so its address works only in this browser. To pass it on, "
+            f'<p class="gp-quiet" data-testid="private-link">{PRIVATE_LINK} To pass it on, '
             f"{download_link(view, 'download its file')}.</p>"
         )
     return html

@@ -4,7 +4,7 @@ import re
 
 from starlette.responses import Response
 
-from geoprune.picture.scene import Show, picture_of
+from geoprune.picture.scene import picture_of
 from geoprune.picture.timeline import timeline_svg
 from geoprune.snapshots import to_json
 from geoprune.ui.map.controls import button
@@ -13,7 +13,7 @@ from geoprune.ui.request_text import verdict_line
 from geoprune.ui.routing import Query, route
 from geoprune.ui.sandbox import commands, panels
 from geoprune.ui.sandbox.entry import debug_link
-from geoprune.ui.sandbox.handles import MAX_LISTED, click_layers, handles
+from geoprune.ui.sandbox.handles import click_layers, handles
 from geoprune.ui.sandbox.parameters import EXAMPLE, SNAPSHOT, VIEW
 from geoprune.ui.sandbox.view import MOVES, snapshot_named, view_for
 from geoprune.ui.state.snapshots import snapshot_text
@@ -26,10 +26,7 @@ def frame(query: Query) -> bytes:
     view = view_for(query)
     snapshot, explanation = view.snapshot, view.explanation
     hover = query.whole("hover", 0, len(snapshot.vehicles) - 1, default=None)
-    is_few = len(snapshot.vehicles) <= MAX_LISTED
-    picture = picture_of(
-        explanation, Show(view.chosen, hover, verdicts="all" if is_few else "chosen")
-    )
+    picture = picture_of(explanation, view.show(hover))
     picture.layers += click_layers(view)
     pane = Pane.of(
         picture,

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from geoprune.errors import InputError
 from geoprune.explanation.explanation import Explanation
+from geoprune.picture.scene import MAX_VERDICTS, Show
 from geoprune.snapshots import Snapshot
 from geoprune.snapshots.limits import MAX_STOPS_A_VEHICLE
 from geoprune.ui.routing import Query
@@ -12,6 +13,8 @@ from geoprune.ui.sandbox import commands, edits
 from geoprune.ui.sandbox.entry import example_snapshot
 from geoprune.ui.sandbox.parameters import CHOSEN, EXAMPLE, LEFT, SNAPSHOT
 from geoprune.ui.state.snapshots import read_snapshot_text, snapshot_text
+
+MAX_LISTED = MAX_VERDICTS
 
 MOVES = {
     "choose": "choose the vehicle at this position in the fleet",
@@ -46,6 +49,10 @@ class View:
         """The chosen vehicle's position, if it is still there."""
         ids = [str(vehicle.vehicle_id) for vehicle in self.snapshot.vehicles]
         return ids.index(self.chosen_id) if self.chosen_id in ids else None
+
+    def show(self, pointed: int | None = None) -> Show:
+        is_few = len(self.snapshot.vehicles) <= MAX_LISTED
+        return Show(self.chosen, pointed, verdicts="all" if is_few else "chosen")
 
     @property
     def source(self) -> dict[str, str]:
