@@ -20,6 +20,7 @@ from geoprune.ui.sandbox.parameters import CHOSEN, LEFT, SNAPSHOT
 from geoprune.ui.state import sources, url
 from geoprune.ui.state.snapshots import snapshot_text
 from geoprune.ui.state.subject import Subject
+from geoprune.ui.state.uploads import UPLOADS
 from geoprune.ui.state.visit import Visit
 
 _MOST_TELLING = 4
@@ -74,14 +75,18 @@ def moment_to_edit(explanation: Explanation, chosen: int | None = None) -> Snaps
     return smallest(whole, ids, riders=False).replace(title=title[:MAX_TITLE_CHARS])
 
 
-def example_snapshot(name: str) -> Snapshot:
-    """With no name, the first. Raises InputError if there is no such example."""
-    if (example := examples().get(name or next(iter(examples())))) is None:
+def example_snapshot(name: str, browser: str | None) -> Snapshot:
+    """One of the gallery, by default its first, or a start in a city. Raises InputError."""
+    if (example := examples().get(name or next(iter(examples())))) is not None:
+        snapshot = example.snapshot
+    elif name in sources.titles():
+        snapshot = first_situation(sources.public_city(name))
+    elif name == sources.OWN_CITY and (uploads := UPLOADS.of_browser(browser)):
+        snapshot = first_situation(uploads[-1].city)
+    elif name == sources.OWN_CITY:
+        raise InputError("This browser has uploaded no city, or it is no longer kept.")
+    else:
         raise InputError(f'There is no example "{name:.40}".')
-    return with_offered_pruner(example.snapshot)
-
-
-def with_offered_pruner(snapshot: Snapshot) -> Snapshot:
     pruner = sources.offered_pruner()
     return snapshot if pruner is None else snapshot.replace(pruner=pruner)
 
@@ -115,4 +120,4 @@ def first_situation(city: City) -> Snapshot:
     on_the_way_ms = from_pickup_ms + to_dropoff_ms - direct_ms
     dropoff = nearest(np.abs(to_dropoff_ms - _BUSY_MS) + on_the_way_ms)
     snapshot = edits.add_rider(snapshot, "A", vehicles[0].node, dropoff)
-    return with_offered_pruner(edits.put_on_board(snapshot, "A", 0))
+    return edits.put_on_board(snapshot, "A", 0)

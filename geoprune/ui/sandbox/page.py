@@ -11,14 +11,13 @@ from geoprune.lessons.gallery import examples
 from geoprune.ui.browser import static_text
 from geoprune.ui.map.controls import PANES, slot
 from geoprune.ui.map.view import current_subject, live_map
-from geoprune.ui.sandbox.entry import first_situation, moment_link, snapshot_link
+from geoprune.ui.sandbox.entry import moment_link, snapshot_link
 from geoprune.ui.sandbox.fields import edit_button
 from geoprune.ui.sandbox.files import snapshot_uploader
 from geoprune.ui.sandbox.panels import PRIVATE_LINK, download_link
 from geoprune.ui.sandbox.parameters import CHOSEN, EDIT, EXAMPLE, LEFT, SNAPSHOT, VIEW
 from geoprune.ui.sandbox.view import CLOSE, View, snapshot_named
 from geoprune.ui.share import share_decision
-from geoprune.ui.state import sources
 from geoprune.ui.state.address import chosen
 from geoprune.ui.state.session import current_browser, current_visit, open_link
 from geoprune.ui.state.snapshots import is_shareable
@@ -28,32 +27,26 @@ from geoprune.ui.text import say
 def sandbox_page() -> None:
     st.html(f"<style>{static_text('sandbox/sandbox.css')}</style>")
     visit = current_visit()
-    cities = visit.city_titles()
     if chosen(EDIT):
         subject = current_subject()
         with st.spinner("Picking out the vehicles that matter…"):
             open_link(moment_link(subject, visit), replace=True)
-    elif not chosen(SNAPSHOT) and (source := chosen(EXAMPLE)) in cities:
-        own = visit.own_city if source == sources.OWN_CITY else None
-        with st.spinner("Laying out the streets…"):
-            snapshot = first_situation(own or sources.public_city(source))
-        open_link(snapshot_link(snapshot, visit), replace=True)
-    else:
-        with st.container():
-            view = _view_in_address()
-        with st.container(key="sandbox_files", horizontal=True, horizontal_alignment="right"):
-            _file_menu(view)
-            _share_menu(view)
-        live_map(
-            "sandbox/frame",
-            view.snapshot.city,
-            view.params,
-            key="sandbox_map",
-            layout=_layout(cities),
-            viewNames=[parameter.name for parameter in VIEW],
-            takesClicks=True,
-            escape=CLOSE | {CHOSEN.name: None},
-        )
+        return
+    with st.container():
+        view = _view_in_address()
+    with st.container(key="sandbox_files", horizontal=True, horizontal_alignment="right"):
+        _file_menu(view)
+        _share_menu(view)
+    live_map(
+        "sandbox/frame",
+        view.snapshot.city,
+        view.params,
+        key="sandbox_map",
+        layout=_layout(visit.city_titles()),
+        viewNames=[parameter.name for parameter in VIEW],
+        takesClicks=True,
+        escape=CLOSE | {CHOSEN.name: None},
+    )
 
 
 def _view_in_address() -> View:

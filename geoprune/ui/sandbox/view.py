@@ -69,7 +69,7 @@ class View:
 
 def snapshot_named(text: str, example: str, browser: str | None) -> Snapshot:
     """Raises InputError if the link is faulty, or to something that has gone."""
-    return read_snapshot_text(text, browser) if text else example_snapshot(example)
+    return read_snapshot_text(text, browser) if text else example_snapshot(example, browser)
 
 
 def view_for(query: Query) -> View:
