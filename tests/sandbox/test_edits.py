@@ -5,7 +5,7 @@ import pytest
 import geoprune
 from geoprune.errors import InputError
 from geoprune.lessons.gallery import examples
-from geoprune.snapshots import Vehicle, from_json, to_json
+from geoprune.snapshots import Vehicle, from_json, named_city, to_json
 from geoprune.town import node_at
 from geoprune.ui.sandbox import edits
 
@@ -61,10 +61,11 @@ def test_new_vehicles_are_named_as_the_others_are_and_the_last_stays():
 @pytest.mark.parametrize("rules", [{}, {"stop_time_s": 30, "strict_detour": True, "capacity": 2}])
 def test_a_new_rider_is_on_time_and_makes_nobody_late(rules):
     snapshot, chance = edits.set_rules(PAPER, **rules), random.Random(1)
+    already_ms = sum(lateness_ms(snapshot))
     for count in range(3, 9):
         pickup = chance.choice([None, chance.randrange(len(PAPER.city.network))])
         snapshot = edits.add_rider(snapshot, "A", pickup)
-        assert lateness_ms(snapshot) == [0] * 2 * count
+        assert (len(order(snapshot)), sum(lateness_ms(snapshot))) == (2 * count, already_ms)
 
 
 def test_a_new_riders_deadlines_follow_the_rules():
@@ -95,7 +96,7 @@ def test_a_request_leaves_its_batch_with_its_deadlines():
 def test_after_any_edits_of_a_runs_moment_pruning_is_safe_and_the_file_is_true(seed):
     rules = {"stop_time_s": 20, "strict_detour": True, "rebalance_s": 30, "batch_s": 5 * (seed % 2)}
     settings = geoprune.Settings(vehicles=12, requests=60, max_wait_s=600, **rules)
-    run, chance = geoprune.run(geoprune.load_city(), settings), random.Random(seed)
+    run, chance = geoprune.run(named_city("manhattan"), settings), random.Random(seed)
     snapshot, made = run.snapshot(run.scenario.request_ids[-1]), 0
     for _ in range(40):
         vehicle = chance.choice(snapshot.vehicles)

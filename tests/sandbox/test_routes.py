@@ -85,7 +85,9 @@ def test_every_button_and_box_changes_the_situation():
     for shown in frame({"chosen": "A"}, at_stop=0), frame({}, click=place((20, 8))):
         moves = [move for move in offered(shown, "data-move") if "edit" in move]
         typed = {"deadline": "9:40", "objective": "wait", "pruner": "tshare", "strict_detour": 1}
-        moves += [box | {"value": typed.get(box["edit"], 3)} for box in offered(shown, "data-field")]
+        moves += [
+            box | {"value": typed.get(box["edit"], 3)} for box in offered(shown, "data-field")
+        ]
         assert len(moves) > 10
         for move in moves:
             after = frame(shown["params"], **move)
@@ -106,7 +108,10 @@ def test_rules_and_deadlines_come_back_from_the_link():
         ({"edit": "seats", "of": "A", "value": 1}, "1 seat"),
         ({"edit": "seats", "of": "Z", "value": 2}, 'no vehicle "Z"'),
         ({"edit": "party", "value": ""}, "Party size must be a whole number from 1 to 200."),
-        ({"edit": "detour", "value": "nan"}, 'Detour ratio must be a number from 0 to 100, not "nan"'),
+        (
+            {"edit": "detour", "value": "nan"},
+            'Detour ratio must be a number from 0 to 100, not "nan"',
+        ),
         ({"edit": "deadline", "of": "A", "stop": 0, "value": "soon"}, '"soon" is not a time'),
         ({"edit": "stop", "of": "B", "stop": 0, "to": "0,0"}, "Vehicle B has no stop 1"),
         ({"edit": "road_speeds", "value": 1}, "speeds"),
