@@ -14,7 +14,6 @@ from geoprune.explanation.tables import by_interest
 from geoprune.explanation.verdicts import Verdict, cost_clause, margin_text, verdicts
 from geoprune.picture.palette import css
 from geoprune.picture.vehicle_layers import ROLES, roles_at, short_verdict
-from geoprune.ui.audit.choice import logged_vehicle
 from geoprune.ui.debug.choices import panel_html
 from geoprune.ui.debug.parameters import FIRST_ROW, GROUP, GROUP_TITLES
 from geoprune.ui.state.address import bound, choose, chosen
@@ -66,6 +65,13 @@ def vehicle_groups(explanation: Explanation) -> dict[str, np.ndarray]:
         "lost": explanation.lost,
         "idle": ~explanation.busy,
     }
+
+
+def logged_vehicle(explanation: Explanation) -> int | None:
+    logged, ids = explanation.logged, explanation.scenario.vehicle_ids
+    if logged is None or logged.vehicle_id not in ids:
+        return None
+    return explanation.scenario.vehicle_number(logged.vehicle_id)
 
 
 def listed_vehicles(explanation: Explanation, mask: np.ndarray) -> Ints:
