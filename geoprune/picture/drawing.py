@@ -88,15 +88,13 @@ class Drawing:
 
     def shape(self, name: str, rows: list[Row], colour: Colour, *, strength: float = 1) -> None:
         """Outlines that are filled, and named along their edge. Rows have a `path` and `label`."""
-        fills = [{"ring": row["path"]} for row in rows]
+        fills = [{"ring": row["path"], **_only(row, "opens_from")} for row in rows]
         self.under.insert(0, Areas(f"{name}-area", fills, colour, 0.1 * strength))
-        edges = [{key: row[key] for key in row.keys() - {"label", "short"}} for row in rows]
+        edges = [_only(row, "path", "t", "stops", "opens_from") for row in rows]
         self.under.append(
             Lines(name, edges, colour, 0.8 + strength, opacity=min(0.4 + strength, 1))
         )
-        words = [
-            {key: row[key] for key in ("path", "label", "short") if key in row} for row in rows
-        ]
+        words = [_only(row, "path", "label", "short") for row in rows]
         self.names.append(Names(f"{name}-name", words, colour))
 
     def note(self, name: str, place: list[float], text: str, colour: Colour, **row: object) -> None:
@@ -123,3 +121,7 @@ class Drawing:
         lon, lat = self.network.lon, self.network.lat
         low, high = (lon.min(), lat.min()), (lon.max(), lat.max())
         self.focus += np.clip(np.reshape(path, (-1, 2)), low, high).tolist()
+
+
+def _only(row: Row, *fields: str) -> Row:
+    return {field: row[field] for field in fields if field in row}

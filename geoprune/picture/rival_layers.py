@@ -9,22 +9,30 @@ from geoprune.explanation.explanation import Explanation
 from geoprune.network.graph import Network
 from geoprune.picture.layers import ring_places
 from geoprune.picture.marks import Areas, Hairlines, Layer, Lines, Names, Path
-from geoprune.picture.palette import REQUEST, Colour
+from geoprune.picture.palette import REQUEST, SLACK, Colour
 from geoprune.picture.streets import streets_of
-from geoprune.pruning.declarations import Declarations, Shape
+from geoprune.pruning.declarations import Shape
 from geoprune.pruning.registry import pruner_title
 
 
 def searched_layers(explanation: Explanation) -> list[Layer]:
     """Its own shapes. The request's circle and ellipse are on every picture already."""
     usual = explanation.waiting_circle, explanation.request_ellipse
-    shapes = [shape for shape in _declared(explanation).shapes if shape.ellipse not in usual]
+    shapes = [shape for shape in explanation.declared.shapes if shape.ellipse not in usual]
     whose = f"{pruner_title(explanation.pruner_choice)}'s"
     return shape_layers("searched", explanation.scenario.city.network, shapes, whose, REQUEST)
 
 
+def declared_layers(explanation: Explanation, vehicle: int) -> list[Layer]:
+    """Those, and its shapes for one vehicle, whose detour ellipses are drawn in any case."""
+    usual = explanation.detour_ellipses(vehicle)
+    own = [shape for shape in explanation.declared.shapes_of(vehicle) if shape.ellipse not in usual]
+    network = explanation.scenario.city.network
+    return searched_layers(explanation) + shape_layers("declared", network, own, "Its", SLACK)
+
+
 def searched_sentence(explanation: Explanation) -> str:
-    return _declared(explanation).sentence
+    return explanation.declared.sentence
 
 
 def shape_layers(
@@ -52,8 +60,3 @@ def shape_layers(
             Names(f"{name}-names", names, colour),
         ]
     return layers
-
-
-def _declared(explanation: Explanation) -> Declarations:
-    size = None if explanation.round is None else explanation.round_size
-    return Declarations(explanation.pruner, explanation.request, round_size=size)

@@ -72,7 +72,8 @@ def picture_of(explanation: Explanation, show: Show = _OVERVIEW) -> Picture:
         crowd = [replace(layer, opacity=layer.opacity * FADED) for layer in crowd]
     picture = stacked(drawing, show, crowd, keys)
     picture.notes[:0] = filter(None, [*notes, vehicles.undrawn_note(explanation, drawn)])
-    picture.vehicles = [] if subject is None else [subject, *drawing.compared]
+    if subject is None:
+        picture.vehicles = []  # Of those that are only named, none is the subject.
     picture.focus, picture.offer = focus, show.offer
     return picture
 
@@ -96,7 +97,6 @@ def later_picture(
     crowd, keys = _crowd(drawing, drawn, show.stage)
     picture = stacked(drawing, show, crowd, keys[:-2] if is_playing else keys)
     picture.notes += [] if is_playing else filter(None, notes)
-    picture.vehicles = [] if subject is None else [subject]
     picture.focus = request_focus(explanation, show.vehicle)
     if show.vehicle is not None and not is_playing:
         picture.focus += drawing.focus
@@ -111,6 +111,7 @@ def stacked(drawing: Drawing, show: Show, crowd: Sequence[Layer], keys: list[Key
     )
     picture = Picture(explanation, inset=drawing.inset, hides_verdict=drawing.hides_verdict)
     picture.keys = [*keys, *drawing.keys]
+    picture.vehicles = [*drawing.tags][:1] + drawing.compared
     if show.kept_ellipses:
         _add_kept_ellipses(picture, drawing, show)
     if show.vehicle is not None:

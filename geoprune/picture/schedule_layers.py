@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 
+import numpy as np
+
 from geoprune.compiled import Rows
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.questions import detour_ellipses
@@ -41,6 +43,7 @@ def draw_ellipses(
                     "stops": [key_of(explanation, schedule[at])],
                     "label": f"Detour ellipse: {spare}",
                     "short": spare,
+                    "opens_from": np.mean(ring, axis=0).round(5).tolist(),
                 }
             )
     drawing.shape("detour-ellipses", rows, SLACK, strength=0.35 if drawing.shapes else 0.7)
@@ -97,6 +100,12 @@ def draw_route(drawing: Drawing, vehicle: int, after: Rows | None = None) -> Non
 def stop_layers(drawing: Drawing, vehicle: int, schedule: Rows, name: str) -> list[Layer]:
     """Stops on one node share a label. A drop-off's dot is hollow, and a late stop is ringed."""
     explanation, colour = drawing.explanation, drawing.colour(vehicle)
+    deadlines_ms, now = explanation.deadlines_ms(schedule), drawing.fleet.schedule(vehicle)
+    overdue_ms = {
+        key_of(explanation, stop): late_ms
+        for stop, late_ms in zip(now, explanation.late_ms(now), strict=True)
+        if late_ms
+    }
     halts: dict[int, list[tuple[int, Rows]]] = defaultdict(list)
     for number, stop in enumerate(schedule[1:], 1):
         if stop["kind"] == TARGET or stop["request"] != explanation.request.number:
@@ -106,13 +115,15 @@ def stop_layers(drawing: Drawing, vehicle: int, schedule: Rows, name: str) -> li
         row = {
             "p": place,
             "label": " ".join(_sign(number, stop) for number, stop in stops),
-            "t": "\n".join(_stop_tip(explanation, number, stop) for number, stop in stops),
+            "t": "\n".join(
+                _stop_tip(explanation, at, stop, deadlines_ms[at]) for at, stop in stops
+            ),
             "stops": [key_of(explanation, stop) for _, stop in stops],
         }
         rows.append(row)
         if all(stop["kind"] != PICKUP for _, stop in stops):
             holes.append({"p": place})
-        if late_ms := max(_late_ms(explanation, vehicle, stop) for _, stop in stops):
+        if late_ms := max(overdue_ms.get(key, 0) for key in row["stops"]):
             late.append(row | {"label": f"Already {duration(late_ms)} late"})
     layers: list[Layer] = [
         Dots(f"{name}s", rows, Mark(colour, 5, WHITE, False, "Stop", "")),
@@ -131,18 +142,14 @@ def key_of(explanation: Explanation, stop: Rows) -> str:
     return stop_key(explanation.request_id(stop["request"]), is_pickup=stop["kind"] == PICKUP)
 
 
-def _late_ms(explanation: Explanation, vehicle: int, stop: Rows) -> int:
-    return 0
-
-
 def _sign(number: int, stop: Rows) -> str:
     if stop["kind"] == TARGET:
         return "Heading here"
     return f"{PICKUP_SIGN if stop['kind'] == PICKUP else DROPOFF_SIGN}{number}"
 
 
-def _stop_tip(explanation: Explanation, number: int, stop: Rows) -> str:
-    times_ms = stop["arrival_ms"], stop["deadline_ms"], stop["departure_ms"]
+def _stop_tip(explanation: Explanation, number: int, stop: Rows, deadline_ms: int) -> str:
+    times_ms = stop["arrival_ms"], deadline_ms, stop["departure_ms"]
     arrival, due, leaves = map(explanation.scenario.clock, times_ms)
     if stop["kind"] == TARGET:
         return f"Repositioning, to arrive at {arrival}"

@@ -17,9 +17,9 @@ from geoprune.picture.evidence_layers import (
     draw_test,
 )
 from geoprune.picture.marks import Dots, Lines, Names
-from geoprune.picture.palette import FAULT, GREY, REQUEST, Colour
+from geoprune.picture.palette import FAULT, GREY, KEPT, REQUEST, Colour
 from geoprune.picture.request_layers import END_MARK
-from geoprune.picture.rival_layers import searched_layers
+from geoprune.picture.rival_layers import declared_layers
 from geoprune.picture.schedule_layers import ROUTE_PX, draw_route, stop_layers
 from geoprune.wording import duration
 
@@ -72,6 +72,13 @@ def draw_offer(drawing: Drawing, offer: Offer) -> None:
     draw_route(drawing, vehicle, offer.schedule)
 
 
+def draw_tried(drawing: Drawing, vehicles: list[int]) -> None:
+    """Each one's way to the pickup, by its best offer."""
+    offers = [offer_of(drawing.explanation, vehicle) for vehicle in vehicles]
+    rows = [{"path": drawing.route(it.vehicle, it.schedule[: it.pickup_row + 1])} for it in offers]
+    drawing.under.append(Lines("tried-routes", rows, KEPT, 2.5, pickable=False))
+
+
 def runner_up(explanation: Explanation) -> int | None:
     others = np.flatnonzero(explanation.is_candidate & explanation.feasible).tolist()
     others = [other for other in others if other != explanation.winner]
@@ -91,8 +98,8 @@ def _draw_offers(drawing: Drawing, found: Evidence) -> None:
     if reason in _AMONG_IDLE:
         for idle in drawing.tags:
             drawing.tags[idle].insert(0, f"idle, {duration(explanation.drive_ms[idle])} away")
-    if reason == Reason.PRUNED_BY_OTHER_PRUNER:
-        drawing.under[:0] = searched_layers(explanation)
+    if not explanation.is_candidate[vehicle]:
+        drawing.under[:0] = declared_layers(explanation, vehicle)
     if reason == Reason.TAKEN_BY_BATCH:
         _draw_taker(drawing, found)
     elif loss := _loss(explanation, found):

@@ -4,35 +4,46 @@ from geoprune import wording
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.summary import outcome_sentence
 from geoprune.explanation.verdicts import verdict
+from geoprune.network.streets import corner_name
 from geoprune.picture.markup import Tone, paragraph
 from geoprune.ui.state.subject import Subject
 
 
 def request_facts(explanation: Explanation) -> str:
-    request = explanation.request
+    request, scenario = explanation.request, explanation.scenario
+    ends = [
+        corner_name(scenario.city.network, node) for node in (request.origin, request.destination)
+    ]
+    where = f" from {ends[0]} to {ends[1]}" if all(ends) else ""
     return (
-        f"{wording.count(request.passengers, 'rider')}, {wording.duration(request.direct_ms)} "
-        f"direct. Pickup by {wording.clock(request.latest_pickup_ms)}, drop-off by "
-        f"{wording.clock(request.latest_dropoff_ms)}."
+        f"{wording.count(request.passengers, 'rider')}{where}, "
+        f"{wording.duration(request.direct_ms)} direct. "
+        f"Pickup by {scenario.clock(request.latest_pickup_ms)}, "
+        f"drop-off by {scenario.clock(request.latest_dropoff_ms)}."
     )
 
 
 def request_title(explanation: Explanation) -> str:
-    request = explanation.request
-    is_new = request.number >= len(explanation.scenario.requests)
+    request, scenario = explanation.request, explanation.scenario
+    is_new = request.number >= len(scenario.requests)
     name = "A new request" if is_new else f"Request {explanation.request_id(request.number)}"
-    return f"{name} at {wording.clock(request.time_ms)}"
+    return f"{name} at {scenario.clock(request.time_ms)}"
 
 
-def story_html(subject: Subject) -> str:
-    """The request's heading, its limits and what became of it."""
+def request_html(subject: Subject) -> str:
+    """The request's heading and its limits."""
     explanation, since_ms = subject.explanation, subject.moment.since_decision_ms
     title, facts = request_title(explanation), request_facts(explanation)
     if subject.is_imagined:
         title = f"What if: {title}"
     elif since_ms:
         facts += f" Decided {wording.duration(since_ms)} ago."
-    return paragraph(title, "heading") + paragraph(facts, "quiet") + outcome_html(explanation)
+    return paragraph(title, "heading") + paragraph(facts, "quiet")
+
+
+def story_html(subject: Subject) -> str:
+    """Those, and what became of it."""
+    return request_html(subject) + outcome_html(subject.explanation)
 
 
 def outcome_html(explanation: Explanation) -> str:

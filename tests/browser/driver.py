@@ -142,9 +142,13 @@ class Visitor:
         if kind == "script_finished":
             self.runs_finished += message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
 
-    def open(self, path="/"):
+    def open(self, path="/", *, skips_story=True):
         with self.rerun():
             self.page.goto(path if "://" in path else self.base_url + path)
+        if skips_story and self.page.locator(".gp-story").count():
+            self.press("Shift")
+            with self.rerun():  # The invitation to drag would last until the first move.
+                self.map.evaluate("({map}) => map.move({})")
         return self
 
     @contextlib.contextmanager
@@ -201,6 +205,12 @@ class Visitor:
         self.page.evaluate(_NEXT_PAINT)
         box.click()
         self.click(option, role="option")
+
+    def more(self):
+        """Open Explore's menu of further controls."""
+        if not self.page.locator(".gp-more[open]").count():
+            self.page.locator(".gp-more summary").click()
+        return self
 
     def go_to(self, title):
         self.click(title, role="link")

@@ -4,10 +4,9 @@ import math
 
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import STAGE_NAMES, Stage
-from geoprune.picture.palette import BLUE, GREEN, css
+from geoprune.picture.palette import KEPT, PRUNED, WINNER, css
+from geoprune.ui.explore.look import STAGE, STAGES
 from geoprune.ui.map.controls import button
-
-STAGES = {stage.name.lower(): stage for stage in Stage}
 
 _MEANINGS = {
     Stage.FLEET: "Every vehicle.",
@@ -16,31 +15,41 @@ _MEANINGS = {
     Stage.INSIDE_SHAPE: "So do the exact ellipses and the circle.",
     Stage.SEATS_AND_TIME: "There is a free seat, and time enough in a straight line.",
     Stage.CANDIDATE: "There is time enough by road. Only these get their routes tried.",
-    Stage.FEASIBLE: "Some insertion keeps every limit.",
+    Stage.FEASIBLE: "Some way of adding the rider keeps every promise.",
     Stage.WINNER: "The cheapest of them.",
 }
-_HELP = "Choose a stage to see it on the map. Bars are drawn on a square-root scale."
+_HELP = "Click a stage to see it on the map. Bars are drawn on a square-root scale."
 
 
-def funnel_html(explanation: Explanation, chosen: Stage, walk_left: int | None = None) -> str:
-    """In a walk, the bars from the chosen stage on stand at `walk_left`, and are yet to shrink."""
-    bars = []
-    for stage, left in explanation.funnel().items():
-        count, figure = left, f"{left:,}"
-        if walk_left is not None and stage >= chosen:
-            count, figure = walk_left, f"{walk_left:,}" * (stage == chosen)
-        name, width = stage.name.lower(), 62 * math.sqrt(count / len(explanation.fleet))
-        colour = css(GREEN if stage == Stage.WINNER else BLUE, 1 if stage == chosen else 0.5)
+def funnel_html(explanation: Explanation, chosen: Stage, *, is_walking: bool = False) -> str:
+    """In a walk, the bars after the chosen stage are yet to shrink, and have no figures."""
+    bars, funnel = [], explanation.funnel()
+    for stage, left in funnel.items():
+        is_to_come = is_walking and stage > chosen
+        count, figure = (funnel[chosen], "") if is_to_come else (left, f"{left:,}")
+        name, width = stage.name.lower(), 72 * math.sqrt(count / len(explanation.fleet))
+        colour = WINNER if stage == Stage.WINNER else KEPT if stage >= chosen else PRUNED
+        paint = css(PRUNED, 0.12) if is_to_come else css(colour, 0.4 if colour == PRUNED else 1)
         is_won = stage == Stage.WINNER and figure == "1"
         is_idle = is_won and not explanation.busy[explanation.winner]
+        current = ' aria-current="true"' * (stage == chosen)
         bars.append(
-            f'<label title="{_MEANINGS[stage]}"><input type="radio" name="stage" '
-            f'data-option="stage" value="{name}"{" checked" * (stage == chosen)}>'
-            f'<span>{STAGE_NAMES[stage]}</span><span class="gp-bar" data-stage="{name}">'
-            f'<i style="width:{width:.1f}%;background:{colour}"></i>'
-            f"<b>{figure}</b>{'(was idle)' if is_idle else ''}</span></label>"
+            f'<li data-stage="{name}" title="{_MEANINGS[stage]}"{current}>'
+            f'<span>{STAGE_NAMES[stage]}</span><span class="gp-bar">'
+            f'<i style="width:{width:.1f}%;background:{paint}"></i>'
+            f"<b>{figure}</b>{'(was idle)' * is_idle}</span></li>"
         )
-    title = f'<legend title="{_HELP}">Vehicles left at each stage</legend>'
-    classes = "gp-funnel" + " gp-walking" * (walk_left is not None)
-    walk = button("Walk through", action="walk") * (walk_left is None)
-    return f'<fieldset class="{classes}">{title}{"".join(bars)}{walk}</fieldset>'
+    walk = button("Walk through", action="walk") * (not is_walking)
+    title = f'<h2 title="{_HELP}">Vehicles left at each stage</h2>'
+    classes = "gp-funnel" + " gp-walking" * is_walking
+    return f'<section class="{classes}">{title}<ol>{"".join(bars)}</ol>{walk}</section>'
+
+
+def stage_choice() -> str:
+    """The keyboard's way to what a click on a bar does."""
+    options = "".join(
+        f'<option value="{name}"{" selected" * (name == STAGE.default)}>{STAGE_NAMES[stage]}</option>'
+        for name, stage in STAGES.items()
+    )
+    box = f'<select data-option="{STAGE.name}" aria-label="Stage">{options}</select>'
+    return f'<label class="gp-switch">Stage {box}</label>'

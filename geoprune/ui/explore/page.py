@@ -1,54 +1,70 @@
 """The Explore page: a map to step through, with the request's story beside it."""
 
-from geoprune.ui.map.controls import PANES, STEP_BUTTONS, button, row, slot, switch
+from geoprune.ui.explore.funnel import stage_choice
+from geoprune.ui.explore.look import BASEMAP, BOXES, KEPT_ELLIPSES, SPEEDS, STAGE, USUAL_SPEED
+from geoprune.ui.map.controls import PANES, button, row, slot, switch
 from geoprune.ui.map.view import current_subject, follow_visit
 from geoprune.ui.settings_bar import settings_bar
+from geoprune.ui.state.session import is_first_sight
 
-SPEEDS = {0.25: "¼×", 1: "1×", 2: "2×", 5: "5×", 20: "20×", 60: "1 min/s", 180: "3 min/s"}
-USUAL_SPEED = 5
-
-_INTRODUCTION = (
-    '<p class="gp-introduction">GeoPrune uses geometry to rule out vehicles for a shared '
-    "ride. <b>Point at a vehicle</b> to see why, or <b>drag the pickup</b>.</p>"
-)
 _SPEED_OPTIONS = "".join(
     f'<option value="{speed}"{" selected" * (speed == USUAL_SPEED)}>{name}</option>'
     for speed, name in SPEEDS.items()
 )
-_TIME_CONTROLS = row(
-    STEP_BUTTONS,
-    button("−5 s", move={"by_ms": -5000}),
-    button("+5 s", move={"by_ms": 5000}),
-    button("Play", action="play"),
-    f'<select data-speed aria-label="Speed of the clock">{_SPEED_OPTIONS}</select>',
-    '<input type="range" data-clock aria-label="Clock" step="1"><output data-time></output>',
-)
 _VEHICLE_CONTROLS = row(
-    '<input type="text" data-vehicle aria-label="Vehicle id" placeholder="Vehicle id" size="8">',
+    '<label class="gp-switch">Vehicle id <input type="text" data-vehicle size="6"></label>',
     button("↑", move={"pick": -1}, description="The vehicle before, among the verdicts"),
     button("↓", move={"pick": 1}, description="The vehicle after, among the verdicts"),
     '<label class="gp-switch" title="Keep the camera on this vehicle">'
     '<input type="checkbox" data-follow>Follow</label>',
 )
-_SWITCHES = row(
-    switch("Boxes", "boxes"),
-    switch("All kept ellipses", "kept_ellipses"),
-    slot("basemap"),
-)
-_LAYOUT = (
-    f'<div class="gp-explore"><div>{_INTRODUCTION}{_TIME_CONTROLS}{PANES}{slot("caption")}</div>'
-    f"<aside>{slot('story')}{slot('funnel')}{_VEHICLE_CONTROLS}{slot('verdict')}{slot('totals')}"
-    f"{_SWITCHES}</aside></div>"
-)
 
 
 def explore_page() -> None:
     settings_bar()
+    subject = current_subject()
     follow_visit(
         "explore/frame",
-        current_subject(),
+        subject,
         key="explore_map",
-        layout=_LAYOUT,
+        layout=_layout(has_basemap=not subject.moment.scenario.city.is_local),
         tracksRoute="explore/tracks",
         takesClicks=True,
+        lookNames=[option.name for option in (STAGE, BOXES, KEPT_ELLIPSES, BASEMAP)],
+        tellsStory=is_first_sight() and subject.moment.audit is None,
     )
+
+
+def _layout(*, has_basemap: bool) -> str:
+    transport = row(
+        button("‹", action="previous", description="Previous request", keys="ArrowLeft"),
+        button("Play", action="play", keys="Space"),
+        button("›", action="next", description="Next request", keys="ArrowRight"),
+        '<input type="range" data-clock aria-label="Clock" step="1">',
+        '<input type="text" data-time aria-label="Time" title="Type a time, such as 08:14">',
+        f'<select data-speed aria-label="Speed of the clock">{_SPEED_OPTIONS}</select>',
+        _more(has_basemap=has_basemap),
+    )
+    beside = "".join(map(slot, ("story", "verdict", "timeline", "funnel")))
+    return (
+        f'<div class="gp-explore"><header>{slot("headline")}</header>'
+        f'<div class="gp-stage">{PANES}<div class="gp-transport">{transport}</div>{slot("caption")}'
+        f'</div><aside aria-label="This request" tabindex="0">{beside}</aside></div>'
+    )
+
+
+def _more(*, has_basemap: bool) -> str:
+    """All that a newcomer does not need at first sight."""
+    parts = (
+        _VEHICLE_CONTROLS,
+        row(stage_choice()),
+        row(
+            switch("Boxes", BOXES.name),
+            switch("All kept ellipses", KEPT_ELLIPSES.name),
+            switch("Online basemap", BASEMAP.name) * has_basemap,
+        ),
+        row(button("−5 s", move={"by_ms": -5000}), button("+5 s", move={"by_ms": 5000})),
+        slot("totals"),
+        slot("links"),
+    )
+    return f'<details class="gp-more"><summary>More</summary><div>{"".join(parts)}</div></details>'

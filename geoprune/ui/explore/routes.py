@@ -1,95 +1,121 @@
 """The Explore page's frames, and the tracks along which Play moves its vehicles."""
 
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from geoprune import wording
-from geoprune.explanation.explanation import Explanation
-from geoprune.picture.batch_layers import opening_move
-from geoprune.picture.markup import paragraph
-from geoprune.picture.scene import Show, later_picture, picture_of
-from geoprune.ui.explore.funnel import STAGES, funnel_html
-from geoprune.ui.explore.page import SPEEDS
-from geoprune.ui.explore.walk import MAX_STEP, walk_banner, walk_scene, walk_steps
+from geoprune.explanation.reasons import Stage
+from geoprune.picture.scene import Picture, Show, later_picture, picture_of
+from geoprune.ui.explore import story
+from geoprune.ui.explore.funnel import funnel_html
+from geoprune.ui.explore.look import BASEMAP, BOXES, KEPT_ELLIPSES, SPEEDS, STAGE, STAGES
+from geoprune.ui.explore.walk import MAX_STEP, walk_banner, walk_picture, walk_steps
+from geoprune.ui.explore.words import words_beside
 from geoprune.ui.map import hand
-from geoprune.ui.map.controls import UNSELECT_BUTTON, button, row, switch
-from geoprune.ui.map.frames import Frame, caption_html, pack
-from geoprune.ui.map.ground import BASEMAP_CREDIT, basemap_layer
+from geoprune.ui.map.frames import Frame, caption_html, pack, timeline_html
+from geoprune.ui.map.ground import basemap
 from geoprune.ui.map.tracks import track_keys, tracks_between
-from geoprune.ui.request_text import story_html, verdict_html
+from geoprune.ui.request_text import request_html
 from geoprune.ui.routing import Query, route
-from geoprune.ui.state import url
 from geoprune.ui.state.moment import Moment
 from geoprune.ui.state.place import end_of_day_ms
 from geoprune.ui.state.subject import Subject
-from geoprune.ui.text import figures
 
 _LEISURELY_MS = 450
 """In a Play with this long between decisions, by the visitor's own time, each can be followed."""
+_OPENING_MS = 300
 _MAX_SPAN_MS = 600_000
+_BEATS = [*map(str, story.BEATS), story.INVITATION]
 
 
-@route(*hand.MOVES, "stage", "boxes", "kept_ellipses", "basemap", "playing", "walk")
+@route(*hand.MOVES, STAGE, BOXES, KEPT_ELLIPSES, BASEMAP, "playing", "walk", "story")
 def frame(query: Query) -> bytes:
-    """`playing` is the speed of a Play, whose tracks then draw the fleet. `walk` is a step."""
-    stage = STAGES[query.choice("stage", STAGES, default="candidate")]
+    """`playing` is the speed of a Play, `walk` a step of Walk through, and `story` a beat."""
     speed = query.number("playing", min(SPEEDS), max(SPEEDS), default=None)
+    step = query.whole("walk", 0, MAX_STEP, default=None)
+    beat = query.choice("story", _BEATS, default=None)
     with hand.subject_for(query) as subject:
-        explanation, moment, hover = subject.explanation, subject.moment, hand.hovered(query)
-        if stage not in explanation.funnel():
-            stage = STAGES["candidate"]
-        walk = query.whole("walk", 0, MAX_STEP, default=None)
-        if walk is not None and speed is None:
-            return _walk_frame(query, subject, walk).packed()
-        boxes, kept_ellipses = query.switch("boxes"), query.switch("kept_ellipses")
-        show = Show(moment.vehicle, hover, stage=stage, boxes=boxes, kept_ellipses=kept_ellipses)
         if speed is not None:
-            scene = later_picture(explanation, moment.fleet_afterwards, show, is_playing=True)
-        elif subject.fleet is not explanation.fleet:
-            scene = later_picture(explanation, subject.fleet, show)
+            return _playing(query, subject, speed).packed()
+        if step is not None:
+            return _walking(query, subject, step).packed()
+        if beat not in (None, story.INVITATION):
+            return _telling(query, subject, int(beat)).packed()
+        explanation, show = subject.explanation, _show(query, subject)
+        if subject.fleet is explanation.fleet:
+            picture = picture_of(explanation, show)
         else:
-            scene = picture_of(explanation, show)
-        if speed is not None:
-            scene.keys[:0] = track_keys(moment.run)
-        city, has_basemap = moment.scenario.city, query.switch("basemap")
-        if has_basemap and not city.is_local:
-            scene.layers.insert(0, basemap_layer())
-            scene.notes.append(BASEMAP_CREDIT)
-        pane = hand.request_pane(subject, scene, hover)
-        slots = {
-            "story": story_html(subject),
-            "funnel": funnel_html(explanation, stage),
-            "verdict": _verdict(query, subject),
-            "totals": _run_so_far(moment),
-            "caption": caption_html(scene),
-            "basemap": ""
-            if city.is_local
-            else switch("Online basemap", "basemap", is_on=has_basemap),
-        }
-        shown = hand.frame_of(query, subject, [pane], slots)
-        shown.focus = scene.focus
-        if speed is not None:
-            shown.facts |= {"isPlaying": True, "isLeisurely": _is_leisurely(moment, speed)}
-        return shown.packed()
+            picture = later_picture(explanation, subject.fleet, show)
+        if beat == story.INVITATION:
+            story.invite_drag(picture)
+        return _frame(query, subject, picture, funnel_html(explanation, show.stage)).packed()
 
 
-def _walk_frame(query: Query, subject: Subject, number: int) -> Frame:
-    explanation, hover = subject.explanation, hand.hovered(query)
-    steps = walk_steps(explanation)
-    number = min(number, len(steps) - 1)
-    scene, step = walk_scene(explanation, steps, number, hover), steps[number]
-    pane = replace(hand.request_pane(subject, scene, hover), banner=walk_banner(steps, number))
-    slots = {
-        "story": story_html(subject),
-        "funnel": funnel_html(explanation, step.stage, int(step.left.sum())),
-        "verdict": _verdict(query, subject),
-        "totals": _run_so_far(subject.moment),
-        "caption": caption_html(scene),
+def _show(query: Query, subject: Subject) -> Show:
+    stage = STAGES[query.get(STAGE)]
+    return Show(
+        subject.moment.vehicle,
+        hand.hovered(query),
+        stage=stage if stage in subject.explanation.funnel() else Stage.CANDIDATE,
+        boxes=query.get(BOXES),
+        kept_ellipses=query.get(KEPT_ELLIPSES),
+    )
+
+
+def _frame(query: Query, subject: Subject, picture: Picture, funnel: str, **facts: Any) -> Frame:
+    pane = hand.request_pane(subject, picture, hand.hovered(query))
+    if query.get(BASEMAP) and not subject.moment.scenario.city.is_local:
+        tiles, credit = basemap()
+        pane.layers = [tiles, *pane.layers]
+        picture.notes.append(f"{credit}.")
+    slots = words_beside(query, subject) | {
+        "funnel": funnel,
+        "timeline": timeline_html(picture),
+        "caption": caption_html(picture),
     }
     shown = hand.frame_of(query, subject, [pane], slots)
+    shown.focus = picture.focus
+    shown.facts |= facts
+    return shown
+
+
+def _playing(query: Query, subject: Subject, speed: float) -> Frame:
+    """The tracks draw the fleet."""
+    explanation, moment, show = subject.explanation, subject.moment, _show(query, subject)
+    picture = later_picture(explanation, moment.fleet_afterwards, show, is_playing=True)
+    picture.keys += track_keys(moment.run)
+    is_leisurely = _is_leisurely(moment, speed)
+    shown = _frame(query, subject, picture, funnel_html(explanation, show.stage), isPlaying=True)
+    shown.facts |= {"isLeisurely": is_leisurely, "openingMs": _OPENING_MS * is_leisurely}
+    if (on_duty := moment.scenario) is not (whole := moment.run.scenario):
+        shown.facts["tracked"] = np.flatnonzero(np.isin(whole.vehicle_ids, on_duty.vehicle_ids))
+    return shown
+
+
+def _walking(query: Query, subject: Subject, number: int) -> Frame:
+    explanation = subject.explanation
+    steps = walk_steps(explanation)
+    number = min(number, len(steps) - 1)
+    picture = walk_picture(explanation, steps, number, hand.hovered(query))
+    funnel = funnel_html(explanation, steps[number].stage, is_walking=True)
+    shown = _frame(query, subject, picture, funnel)
+    shown.panes[0].banner = walk_banner(steps, number)
     shown.topic += " walk"
     shown.facts["walk"] = {"step": number, "lastStep": len(steps) - 1}
+    return shown
+
+
+def _telling(query: Query, subject: Subject, number: int) -> Frame:
+    explanation = subject.explanation
+    beat, is_last = story.beat_of(explanation, number), number == story.WINS
+    funnel = funnel_html(explanation, beat.stage, is_walking=True)
+    shown = _frame(query, subject, story.beat_picture(explanation, number), funnel)
+    shown.panes[0].banner = story.beat_banner(beat)
+    if not is_last:
+        shown.slots["story"] = request_html(subject)
+    del shown.facts["hovered"]  # A pointer that rests on the map asks for no verdict.
+    shown.facts["story"] = {"beat": number, "isLast": is_last, "holdMs": beat.hold_ms}
+    shown.facts["openingMs"] = story.OPENING_MS * (number == story.OPENS)
     return shown
 
 
@@ -110,34 +136,3 @@ def _is_leisurely(moment: Moment, speed: float) -> bool:
         moment.scenario.decided_ms[max(moment.number - 20, 0) : moment.number + 21]
     )
     return len(times_ms) < 2 or bool(np.diff(times_ms).mean() >= _LEISURELY_MS * speed)
-
-
-def _verdict(query: Query, subject: Subject) -> str:
-    debug = button("Debug this request", go=url.link("debug", subject.view_of(query.visit)))
-    if (vehicle := subject.moment.vehicle) is None:
-        return row(debug)
-    return verdict_html(subject.explanation, vehicle) + row(
-        debug, UNSELECT_BUTTON, _taker_button(subject.explanation, vehicle)
-    )
-
-
-def _taker_button(explanation: Explanation, vehicle: int) -> str:
-    if (taker := explanation.taken_by(vehicle)) is None:
-        return ""
-    move = opening_move(explanation, taker)
-    return button(f"Open request {move['request']}", move=move)
-
-
-def _run_so_far(moment: Moment) -> str:
-    totals = moment.run.outcomes.totals(moment.number + 1, moment.time_ms)
-    wait_s, pruned = totals.mean_wait_s, totals.pruned_share
-    return paragraph(
-        f"The run so far: {wording.count(totals.requests, 'request')}", "quiet"
-    ) + figures(
-        {
-            "served": f"{totals.served:,}",
-            "shared": f"{totals.shared:,}",
-            "mean wait": "–" if wait_s is None else f"{wait_s:.0f} s",
-            "of busy pruned": "–" if pruned is None else f"{pruned:.1%}",
-        }
-    )

@@ -9,9 +9,13 @@ from geoprune.explanation.checkpoints import left_after
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import Stage
 from geoprune.explanation.summary import outcome_sentence
+from geoprune.picture.drawing import Drawing
 from geoprune.picture.markup import paragraph
-from geoprune.picture.palette import ORANGE, Role
-from geoprune.picture.scene import Picture, Show, picture_of
+from geoprune.picture.request_layers import request_focus
+from geoprune.picture.scene import Picture, Show, stacked
+from geoprune.picture.schedule_layers import draw_ellipses
+from geoprune.picture.thinning import thinning_crowd
+from geoprune.picture.verdict_layers import draw_verdict
 from geoprune.pruning import rules
 from geoprune.pruning.registry import pruner_name
 from geoprune.ui.map.controls import button
@@ -24,9 +28,6 @@ _CHECKS = {
     rules.ROAD_TIME: ("Road", Stage.CANDIDATE, "late by road"),
 }
 MAX_STEP = len(_CHECKS) + 1
-_FADE_MS = 1400
-_STILL_IN = Role.KEPT.value._replace(radius_px=4.5, title="Still in")
-_OUT = _STILL_IN._replace(colour=ORANGE, title="Out", meaning="Ruled out by now.")
 
 
 class WalkStep(NamedTuple):
@@ -58,10 +59,22 @@ def walk_steps(explanation: Explanation) -> list[WalkStep]:
     return [*steps, WalkStep("Winner", outcome_sentence(explanation), Stage.WINNER, won)]
 
 
-def walk_scene(
-    explanation: Explanation, steps: list[WalkStep], number: int, hovered: int | None
+def walk_picture(
+    explanation: Explanation, steps: list[WalkStep], number: int, pointed: int | None
 ) -> Picture:
-    return picture_of(explanation, Show(pointed=hovered, stage=steps[number].stage))
+    """Those that a step rules out fade, and one of them, or the winner, shows why."""
+    step, drawing = steps[number], Drawing(explanation)
+    example = explanation.winner if number + 1 == len(steps) else None
+    if step.check is not None:
+        example = near_misses(explanation).get(step.check)
+    show = Show(pointed=example if pointed is None else pointed, boxes=step.check == rules.BOX)
+    if show.asked is not None:
+        draw_verdict(drawing, show.asked)
+        draw_ellipses(drawing, show.asked, boxes=show.boxes)
+    crowd, keys = thinning_crowd(drawing, steps[max(number - 1, 0)].left, step.left)
+    picture = stacked(drawing, show, crowd, keys)
+    picture.focus = request_focus(explanation)
+    return picture
 
 
 def walk_banner(steps: list[WalkStep], number: int) -> str:

@@ -23,6 +23,7 @@ def button(
     go: str | None = None,
     action: str | None = None,
     description: str | None = None,
+    keys: str | None = None,
 ) -> str:
     """A button that does one of three things.
 
@@ -35,6 +36,7 @@ def button(
         "data-action": action,
         "aria-label": description,
         "title": description,
+        "aria-keyshortcuts": keys,
     }
     attributes = "".join(f' {name}="{escape(text)}"' for name, text in values.items() if text)
     return f'<button type="button"{attributes}>{escape(label)}</button>'

@@ -20,6 +20,7 @@ from geoprune.picture.legend import legend
 from geoprune.picture.marks import Inset, Layer
 from geoprune.picture.markup import paragraph
 from geoprune.picture.picture import Picture
+from geoprune.picture.timeline import timeline_svg
 
 _ALIGNMENT = 4
 
@@ -71,6 +72,11 @@ class Frame:
 def caption_html(picture: Picture) -> str:
     """For under a map: the legend, the notes and whom the data is from."""
     return legend(picture.keys) + paragraph(" ".join([*picture.notes, picture.credit]), "small")
+
+
+def timeline_html(picture: Picture) -> str:
+    """For a slot beside the map, whose stops it then points at."""
+    return timeline_svg(picture)
 
 
 def corners(places: ArrayLike) -> list[list[float]]:

@@ -4,22 +4,40 @@ import secrets
 import threading
 from weakref import WeakKeyDictionary
 
-import numpy as np
 import pandas as pd
 import pydeck as pdk
-import shapely
 
 from geoprune.city import City
-from geoprune.picture.layers import Columns, Row, areas, hairlines, places
-from geoprune.picture.palette import GREY
-from geoprune.picture.streets import streets_of
+from geoprune.picture import palette
+from geoprune.picture.deck import deck_layers
+from geoprune.picture.ground import STREET_WIDTHS_PX, ground_of
+from geoprune.picture.marks import Hairlines
 from geoprune.ui.map.frames import pack
 from geoprune.ui.routing import Refusal
 from geoprune.ui.state import sources
 
-BASEMAP_CREDIT = "Basemap © CARTO, © OpenStreetMap contributors."
+USUAL_TILES = sources.Tiles(
+    "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
+    "© OpenStreetMap contributors, openstreetmap.org/copyright",
+)
+"""Its tile usage policy allows light, interactive use with this credit, and needs no key."""
 
-_LAND = (215, 200, 160)
+_COLOURS = {
+    "light": {
+        "water": palette.WATER,
+        "land": palette.LAND,
+        "park": palette.PARK,
+        "street": palette.STREET,
+        "text": palette.GROUND_TEXT,
+    },
+    "dark": {
+        "water": (13, 22, 34),
+        "land": (27, 31, 38),
+        "park": (27, 43, 37),
+        "street": (54, 60, 70),
+        "text": (138, 144, 154),
+    },
+}
 _packed: WeakKeyDictionary[City, bytes] = WeakKeyDictionary()
 _tickets: WeakKeyDictionary[City, dict[str | None, str]] = WeakKeyDictionary()
 """For each private city, the ticket that was given to each browser."""
@@ -27,25 +45,19 @@ _lock = threading.Lock()
 
 
 def ground_layers(city: City) -> list[pdk.Layer]:
-    """As rows, for a file that opens without the server."""
-    starts, ends, edges = streets_of(city.network).pieces()
-    rows: list[Row] = [{"a": a, "b": b} for a, b in zip(places(starts), places(ends), strict=True)]
-    if city.network.names is not None:
-        for row, name in zip(rows, city.network.names[edges], strict=True):
-            row["t"] = _street_tip(name)
-    return _layers(city, rows)
+    ground = ground_of(city)
+    return deck_layers([Hairlines("streets", {"a": ground.a, "b": ground.b}, palette.GREY)])
 
 
 def packed_ground(city: City) -> bytes:
-    """The same for the live map. A street's `name` is its position in `tips`."""
+    """As `PackedGround` in js/types.d.ts."""
     if city not in _packed:
-        starts, ends, edges = streets_of(city.network).pieces()
-        columns, tips = {"a": starts, "b": ends}, []
-        if city.network.names is not None:
-            columns["name"], names = pd.factorize(city.network.names[edges])
-            tips = [_street_tip(name) for name in names]
-        land, streets = _layers(city, columns)
-        _packed[city] = pack({"land": land, "streets": streets, "tips": tips})
+        ground, names = ground_of(city), city.network.names
+        head = vars(ground) | {"edges": None, "widthsPx": STREET_WIDTHS_PX, "colours": _COLOURS}
+        if names is not None:
+            positions, distinct = pd.factorize(names[ground.edges])
+            head |= {"name": positions, "names": distinct.tolist()}
+        _packed[city] = pack(head)
     return _packed[city]
 
 
@@ -73,23 +85,8 @@ def city_with_ticket(ticket: str, browser: str | None) -> City:
     return city
 
 
-def basemap_layer() -> pdk.Layer:
-    """The only layer that asks anything of another host. The browser fills in its theme."""
-    tiles = "https://basemaps.cartocdn.com/{theme}_all/{z}/{x}/{y}@2x.png"
-    return pdk.Layer("TileLayer", tiles, id="basemap", max_zoom=19, tile_size=256)
-
-
-def _layers(city: City, streets: list[Row] | Columns) -> list[pdk.Layer]:
-    polygons = np.array([]) if city.land is None else shapely.get_parts(city.land)
-    land = [
-        {"ring": [places(shapely.get_coordinates(ring)) for ring in shapely.get_rings(polygon)]}
-        for polygon in polygons
-    ]
-    return [
-        areas("land", land, _LAND, 0.16),
-        hairlines("streets", streets, GREY, pickable=city.network.names is not None),
-    ]
-
-
-def _street_tip(name: str) -> str:
-    return f"Street: {name or 'no name'}"
+def basemap() -> tuple[pdk.Layer, str]:
+    """The only layer that asks anything of another host, and its credit."""
+    tiles = sources.tiles() or USUAL_TILES
+    layer = pdk.Layer("TileLayer", tiles.url, id="basemap", max_zoom=19, tile_size=256)
+    return layer, f"Basemap: {tiles.credit}"

@@ -98,6 +98,7 @@ def frame_of(query: Query, subject: Subject, panes: Sequence[Pane], slots: dict[
         "nextMs": None if is_last else times_ms[moment.number + 1],
         "firstMs": times_ms[0],
         "lastMs": end_of_day_ms(moment.scenario),
+        "dayOffsetMs": moment.scenario.day_offset_ms,
         "isFirst": moment.number == 0 and moment.since_decision_ms == 0,
         "vehicle": subject.vehicle,
         "chosenId": moment.vehicle_id,
@@ -120,7 +121,7 @@ def _moved_in_time(query: Query) -> Visit:
     to_ms = query.whole("to_ms", 0, _FAR, default=None)
     by_ms, by = (query.whole(name, -_FAR, _FAR, default=0) for name in ("by_ms", "by"))
     if to_ms is None and not by_ms and not by:
-        return visit
+        return _at_decision(query, visit)
     place = visit.place if to_ms is None else Place(time_ms=to_ms)
     if place.request_id is not None and place.time_ms is None:
         _check_request(scenario, place.request_id)
@@ -133,6 +134,16 @@ def _moved_in_time(query: Query) -> Visit:
         number += by + (by < 0 and place.time_ms is not None)
         place = Place.of(scenario, min(max(number, 0), len(scenario.requests) - 1))
     return replace(visit, place=place, what_if=WhatIf())
+
+
+def _at_decision(query: Query, visit: Visit) -> Visit:
+    """A drag of the real request stands in for it, so it goes back to the fleet that it met."""
+    is_dragged = any(name in query.params for name in ("pickup", "dropoff", "rim"))
+    is_new = "click" in query.params or visit.what_if.places is not None
+    if not is_dragged or is_new or visit.place.time_ms is None:
+        return visit
+    scenario = query.live.scenario
+    return replace(visit, place=Place.of(scenario, visit.place.find(scenario)[0]))
 
 
 def _check_request(scenario: Scenario, request_id: str) -> None:

@@ -13,22 +13,25 @@ import pydeck as pdk
 from geoprune.compiled import Floats, Ints, Rows
 from geoprune.fleet.state import Activity
 from geoprune.network.graph import Network
-from geoprune.picture.layers import dots
-from geoprune.picture.legend import dot_key
-from geoprune.picture.palette import GREY, INK, ORANGE, REQUEST, TEAL, WHITE, Mark, Role
-from geoprune.picture.vehicle_layers import MAX_IDLE_DOTS
+from geoprune.picture.deck import deck_layer
+from geoprune.picture.legend import Key, dot_key
+from geoprune.picture.marks import Dots
+from geoprune.picture.palette import GREY, INK, PRUNED, REQUEST, Mark, Role
+from geoprune.picture.picture import MAX_IDLE_DOTS
 from geoprune.results.tracks import Tracer
 from geoprune.simulation.run import Run
 from geoprune.simulation.scenario import Scenario
 
 LOOKS = {
     "idle": Role.IDLE.value,
-    "fetching": Mark(ORANGE, 3, None, True, "Empty", "Driving to a pickup with nobody on board."),
-    "carrying": Mark(ORANGE, 3.5, None, False, "With riders", "Driving with riders on board."),
-    "repositioning": Mark(
-        TEAL, 3.5, None, False, "Repositioning", "Sent empty towards an unserved request."
+    "fetching": Mark(
+        PRUNED, 3.2, None, True, "Empty", "Driving to a pickup, with nobody on board."
     ),
-    "standing": Mark(WHITE, 4, INK, False, "Standing", "Halted while riders get in or out."),
+    "carrying": Mark(PRUNED, 3.4, None, False, "With riders", "Driving with riders on board."),
+    "repositioning": Mark(
+        INK, 3.9, None, True, "Repositioning", "Sent empty towards an unserved request."
+    ),
+    "standing": Mark(PRUNED, 4, INK, False, "Standing", "Halted while riders get in or out."),
 }
 RIDERS = {
     "waiting": Mark(REQUEST, 2.5, None, False, "Waiting", "A rider who has asked for a ride."),
@@ -61,9 +64,10 @@ def tracks_between(
         np.full(count, from_ms),
         _places(network, nodes),
         np.full(count, _IDLE),
+        np.zeros(count),
     )
     parts = zip(still, _points(run.scenario, stretches), strict=True)
-    vehicles, times_ms, places, looks = (np.concatenate(part) for part in parts)
+    vehicles, times_ms, places, looks, loads = (np.concatenate(part) for part in parts)
     order = np.argsort(vehicles, kind="stable")
     order = order[_are_needed(vehicles[order], times_ms[order], from_ms, to_ms)]
     sent, first = np.unique(vehicles[order], return_index=True)
@@ -75,33 +79,47 @@ def tracks_between(
         "ms": (times_ms[order] - from_ms).astype(float),
         "p": places[order],
         "look": looks[order],
-        "looks": [dots(f"driving-{name}", [], mark) for name, mark in LOOKS.items()],
+        "load": loads[order],
+        "looks": [
+            Dots(f"driving-{name}", [], mark, opacity=_opacity(name))
+            for name, mark in LOOKS.items()
+        ],
         "marks": _rider_layers(run, from_ms, to_ms, _PULSE_MS * speed),
     }
 
 
-def track_keys(run: Run) -> list[str]:
+def track_keys(run: Run) -> list[Key]:
     """Legend entries for what can be seen under the run's settings."""
     settings = run.scenario.settings
     is_possible = {"standing": settings.stop_ms, "repositioning": settings.rebalance_ms}
-    return [dot_key(mark) for name, mark in (LOOKS | RIDERS).items() if is_possible.get(name, True)]
+    marks = LOOKS | {"waiting": RIDERS["waiting"]}
+    return [
+        dot_key(mark, opacity=_opacity(name))
+        for name, mark in marks.items()
+        if is_possible.get(name, True)
+    ]
 
 
-def _points(scenario: Scenario, stretches: Rows) -> tuple[Ints, Ints, Floats, Ints]:
-    """Vehicles, times, places and looks. A vehicle is idle before a stretch and from its end."""
+def _opacity(look: str) -> float:
+    return {"idle": 0.45, "fetching": 0.8, "carrying": 0.8}.get(look, 1)
+
+
+def _points(scenario: Scenario, stretches: Rows) -> tuple[Ints, Ints, Floats, Ints, Floats]:
+    """Vehicles, times, places, looks and loads. Before a stretch and from its end, one is idle."""
     if scenario not in _tracers:
         _tracers[scenario] = Tracer(scenario)
     first, places, times_ms = _tracers[scenario].trace(pd.DataFrame(stretches))
     looks = np.where(stretches["onboard"] > 0, _CARRYING, _FETCHING)
     looks[stretches["activity"] == Activity.REPOSITIONING] = _REPOSITIONING
     looks[stretches["activity"] == Activity.STANDING] = _STANDING
-    vehicles, looks = (
-        np.repeat(column, np.diff(first)) for column in (stretches["vehicle"], looks)
-    )
+    seats = scenario.vehicles["capacity"][stretches["vehicle"]]
+    columns = stretches["vehicle"], looks, stretches["onboard"] / np.maximum(seats, 1)
+    vehicles, looks, loads = (np.repeat(column, np.diff(first)) for column in columns)
     looks[first[1:] - 1] = _IDLE
     starts = first[:-1][np.diff(stretches["vehicle"], prepend=-1) != 0]
     points = np.insert(np.arange(len(looks)), starts, starts)
-    return vehicles[points], times_ms[points], places[points], np.insert(looks, starts, _IDLE)
+    looks = np.insert(looks, starts, _IDLE)
+    return vehicles[points], times_ms[points], places[points], looks, loads[points]
 
 
 def _are_needed(vehicles: np.ndarray, times_ms: np.ndarray, from_ms: int, to_ms: int) -> np.ndarray:
@@ -130,7 +148,7 @@ def _rider_layers(run: Run, from_ms: int, to_ms: int, pulse_ms: float) -> list[p
             "from_ms": (since_ms[shown] - from_ms).astype(float),
             "to_ms": (until_ms[shown] - from_ms).astype(float),
         }
-        layers.append(dots(f"riders-{name}", columns, RIDERS[name], pickable=False))
+        layers.append(deck_layer(Dots(f"riders-{name}", columns, RIDERS[name], pickable=False)))
     layers[1].get_radius, layers[2].get_radius = "@@=13 - 10 * age", "@@=3 + 10 * age"
     return layers
 

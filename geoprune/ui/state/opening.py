@@ -20,6 +20,8 @@ _found: WeakKeyDictionary[LiveRun, Place] = WeakKeyDictionary()
 
 
 def opening_place(live: LiveRun, progress: Progress = silent) -> Place:
+    if live.opening_number is not None:
+        return Place.of(live.scenario, live.opening_number)
     if live not in _found:
         _found[live] = Place.of(live.scenario, opening_number(live, progress))
     return _found[live]

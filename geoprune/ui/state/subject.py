@@ -32,9 +32,9 @@ class Subject:
         if not self.is_imagined:
             return moment.explanation
         if self.what_if.places is None or moment.since_decision_ms == 0:
-            return moment.explanation.with_request(self.request)
+            return moment.explanation.what_if(self.request)
         return Explanation(
-            run.scenario, moment.fleet, self.request, pruner=run.pruner, index=run.index
+            moment.scenario, moment.fleet, self.request, pruner=run.pruner, index=run.index
         )
 
     @property

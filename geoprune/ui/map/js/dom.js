@@ -2,6 +2,8 @@
 
 /** @type {WeakMap<Element, string>} */
 const filled = new WeakMap();
+/** Fields whose text has been changed and not yet entered. @type {WeakSet<EventTarget>} */
+export const typedIn = new WeakSet();
 
 /** @param {Element} element @param {string} html which the server has escaped */
 export function fill(element, html) {
@@ -28,13 +30,26 @@ function match(node, model) {
 /** @param {Element} element @param {Element} model */
 function matchElement(element, model) {
   for (const name of element.getAttributeNames()) {
-    if (!model.hasAttribute(name)) element.removeAttribute(name);
+    if (!model.hasAttribute(name) && name !== "open") element.removeAttribute(name);
   }
   for (const { name, value } of model.attributes) {
-    if (element.getAttribute(name) !== value) element.setAttribute(name, value);
+    if (element.getAttribute(name) !== value && name !== "open") element.setAttribute(name, value);
   }
-  if (element instanceof HTMLInputElement) element.checked = model.hasAttribute("checked");
   match(element, model);
+  resetField(element);
+}
+
+/** Show the value that its HTML has, unless someone is typing in it. @param {Element} field */
+export function resetField(field) {
+  if (field instanceof HTMLSelectElement) {
+    field.selectedIndex = Math.max(
+      [...field.options].findIndex((one) => one.defaultSelected),
+      0,
+    );
+  } else if (field instanceof HTMLInputElement) {
+    field.checked = field.defaultChecked;
+    if (!typedIn.has(field) && field.value !== field.defaultValue) field.value = field.defaultValue;
+  }
 }
 
 /** An element that the layout is known to have. @param {Element} root @param {string} selector */

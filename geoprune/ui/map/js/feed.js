@@ -16,20 +16,23 @@ import { merged, patiently, ReadAhead, Refusal, withRows } from "./frames.js";
 export class Feed {
   /** The view of the latest frame. @type {Record<string, string>} */
   params = {};
-  /** Arguments that change how a view is drawn, and are no part of it. @type {Params} */
-  options = {};
   isBusy = false;
-  /** Moves that have not been sent yet. @type {Params | undefined} */
-  #waiting;
-  #pushes = false;
+  /** Moves that have not been sent yet. @type {{moves: Params, push: boolean}[]} */
+  #waiting = [];
+  /** Whether an entry in the history is due to a move that has changed nothing yet. */
+  #owesEntry = false;
   #wasRefused = false;
   /** It counts the jumps, so that the answer to a question from before one is dropped. */
   #jumps = 0;
   #restTimer = 0;
   #ahead = new ReadAhead();
 
-  /** @param {Setup} setup @param {Listener} listener @param {AbortSignal} signal */
-  constructor(setup, listener, signal) {
+  /**
+   * @param {Setup} setup @param {Listener} listener @param {AbortSignal} signal
+   * @param {Params} options arguments that change how a view is drawn, and are no part of it
+   */
+  constructor(setup, listener, signal, options) {
+    this.options = options;
     this.setup = setup;
     this.listener = listener;
     this.signal = signal;
@@ -62,14 +65,21 @@ export class Feed {
       ? isRevised || this.#wasRefused || !same(this.#runOf(params), this.runParams)
       : setup.route !== before.route || !same(params, before.params ?? {});
     const hasOverlay = [setup, before].some(({ overlay }) => !same(overlay ?? {}, {}));
-    if (isNews) this.#jump(params);
-    else if (hasOverlay) this.ask();
+    if (isNews) {
+      this.#jump(params);
+      // A Play may have written a later place since the script was told.
+      if (before.route === setup.route) this.#write(false);
+    } else if (hasOverlay) this.ask();
   }
 
   /** @param {Params} [moves] @param {{push?: boolean}} [how] `push` begins an entry in the history */
   ask(moves = {}, { push = false } = {}) {
-    this.#waiting = merged(this.#waiting ?? {}, moves);
-    this.#pushes ||= push;
+    const last = this.#waiting.at(-1);
+    if (last && canMerge(last.moves, moves)) {
+      [last.moves, last.push] = [merged(last.moves, moves), last.push || push];
+    } else {
+      this.#waiting.push({ moves, push });
+    }
     if (Object.keys(moves).length) clearTimeout(this.#restTimer);
     if (!this.isBusy) this.#work();
   }
@@ -78,7 +88,7 @@ export class Feed {
     this.isBusy = true;
     this.listener.onBusy();
     try {
-      while (this.#waiting && !this.signal.aborted) await this.#askOnce();
+      while (this.#waiting.length && !this.signal.aborted) await this.#askOnce();
     } finally {
       this.isBusy = false;
       this.listener.onBusy();
@@ -86,12 +96,11 @@ export class Feed {
   }
 
   async #askOnce() {
-    const [moves, push, jumps] = [this.#waiting ?? {}, this.#pushes, this.#jumps];
+    const [[{ moves, push }], jumps] = [this.#waiting.splice(0, 1), this.#jumps];
     const { route = "", params = {}, overlay } = this.setup;
     const isAsSet = !Object.keys(moves).length && same(this.params, params);
     const question = { ...this.params, ...(isAsSet ? overlay : {}), ...this.options, ...moves };
     const isWanted = () => jumps === this.#jumps && !this.signal.aborted;
-    [this.#waiting, this.#pushes] = [undefined, false];
     try {
       const frame = await patiently(
         () => this.#ahead.fetch(route, question),
@@ -105,7 +114,7 @@ export class Feed {
       this.#wasRefused = false;
       if (Object.keys(moves).length) this.#record(before, push);
       await this.listener.show(withRows(frame));
-      if (moves.by && !this.#waiting && isWanted()) {
+      if (moves.by && !this.#waiting.length && isWanted()) {
         const by = Math.sign(Number(moves.by)); // One step is mostly followed by another.
         this.#ahead.expect(route, { ...this.params, ...this.options, by });
       }
@@ -120,18 +129,20 @@ export class Feed {
   #record(before, push) {
     const { viewNames, restMs } = this.setup;
     if (!viewNames) return;
-    if (same(before, this.params)) {
-      // A drag may not have reached another corner yet, and its entry is still to be made.
-      this.#pushes ||= push;
-    } else {
-      writeAddress(Object.fromEntries(viewNames.map((name) => [name, this.params[name]])), {
-        push,
-      });
-    }
+    // A drag may not have reached another corner yet, and its entry is still to be made.
+    this.#owesEntry ||= push;
+    if (!same(before, this.params)) this.#write(this.#owesEntry);
     clearTimeout(this.#restTimer);
     if (restMs !== undefined) {
       this.#restTimer = window.setTimeout(() => this.signal.aborted || tellStreamlit(), restMs);
     }
+  }
+
+  /** @param {boolean} push */
+  #write(push) {
+    const names = this.setup.viewNames ?? [];
+    this.#owesEntry = false;
+    writeAddress(Object.fromEntries(names.map((name) => [name, this.params[name]])), { push });
   }
 
   /** Back and Forward within one run need not wait for the script. @param {URLSearchParams} address */
@@ -148,7 +159,7 @@ export class Feed {
   #jump(params) {
     this.#jumps++;
     this.listener.onJump();
-    [this.params, this.#waiting, this.#pushes] = [params, undefined, false];
+    [this.params, this.#waiting, this.#owesEntry] = [params, [], false];
     clearTimeout(this.#restTimer);
     this.ask();
   }
@@ -163,6 +174,12 @@ export class Feed {
 /** @param {Params} a @param {Params} b */
 export function same(a, b) {
   return Object.keys({ ...a, ...b }).every((name) => (a[name] ?? null) === (b[name] ?? null));
+}
+
+/** Each `edit` counts, in its order, but for the steps of one drag. @param {Params} earlier @param {Params} later */
+function canMerge(earlier, later) {
+  if (![earlier, later].every((moves) => Object.keys(moves).length)) return true;
+  return earlier.edit === later.edit && (!later.edit || ("to" in earlier && "to" in later));
 }
 
 /** @param {Params} params */

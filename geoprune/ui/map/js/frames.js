@@ -11,7 +11,7 @@ const RETRY_MS = 1000;
 const PAINT_MS = 150;
 /** Moves that add up. Of any other, the newest is the one that counts. */
 const COUNTED = ["by", "by_ms", "pick"];
-const JUMPS = ["to_ms", "request", "time"];
+const JUMPS = ["to_ms", "request", "time", "clock"];
 const DRAGS = ["click", "pickup", "dropoff", "rim"];
 
 /** The server answered, and said no. */

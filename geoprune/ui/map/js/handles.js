@@ -1,12 +1,15 @@
 // The things on a map that the pointer and the arrow keys can move.
 
 import { isInView } from "./camera.js";
+import { apart } from "./paths.js";
 
 /** @import {Handle} from "./types.js" */
 /** @import {Pane} from "./pane.js" */
 
 const KEY_STEP_PX = 16;
 const SLOP_PX = 3;
+/** The rim of a circle that has shrunk to nothing keeps this far from the other handles. */
+const CLEAR_PX = 24;
 /** @type {Record<string, number[]>} */
 export const ARROWS = {
   ArrowLeft: [-1, 0],
@@ -16,7 +19,7 @@ export const ARROWS = {
 };
 
 export class Handles {
-  /** @type {Map<string, {element: HTMLElement, point: number[]}>} */
+  /** @type {Map<string, {element: HTMLElement, point: number[], handle: Handle}>} */
   #known = new Map();
   /** The one under the pointer, which stays there and not where the server snaps it. */
   #dragged = "";
@@ -37,30 +40,43 @@ export class Handles {
   place(handles) {
     const { viewport } = this.pane;
     for (const [name, { element }] of this.#known) {
-      if (!handles.some((handle) => handle.name === name)) element.hidden = true;
+      if (name === this.#dragged || handles.some((handle) => handle.name === name)) continue;
+      element.remove();
+      this.#known.delete(name);
     }
-    for (const { name, description, places } of handles) {
-      if (name === this.#dragged) continue;
-      if (!this.#known.has(name)) this.#add(name, description);
+    handles.forEach((handle, at) => {
+      const { name, places } = handle;
+      if (name === this.#dragged) return;
+      this.#describe(handle).style.zIndex = String(at);
       const wanted = this.#keyed.name === name ? viewport.project(this.#keyed.place) : undefined;
       /** @type {number[][]} */
       const points = places.map((place) => viewport.project(place));
       if (wanted) points.sort((a, b) => apart(a, wanted) - apart(b, wanted));
       this.#put(name, points.find((point) => isInView(viewport, point, 12)) ?? points[0]);
+    });
+    const rim = this.#known.get("rim");
+    for (const [name, { point }] of this.#known) {
+      const isUnder = rim && name !== "rim" && apart(point, rim.point) < CLEAR_PX;
+      if (isUnder && this.#dragged !== "rim") this.#put("rim", [point[0] + CLEAR_PX, point[1]]);
     }
   }
 
-  /** Drag a handle from this press until the pointer is let go. @param {string} name @param {PointerEvent} press */
-  drag(name, press) {
+  /**
+   * Drag a handle from this press until the pointer is let go.
+   * @param {string} name @param {PointerEvent} press
+   * @param {{keepsApart?: boolean}} [how] the handle keeps its distance from the pointer
+   */
+  drag(name, press, { keepsApart = false } = {}) {
     const element = this.#known.get(name)?.element;
     if (!element || press.button !== 0) return;
     press.preventDefault();
     press.stopPropagation();
     element.setPointerCapture(press.pointerId);
     const [start, done] = [this.pane.pointOf(press), new AbortController()];
+    const from = (keepsApart && this.#known.get(name)?.point) || start;
     const move = (/** @type {PointerEvent} */ event) => {
-      const point = this.pane.pointOf(event);
-      if (!this.isDragging && apart(point, start) < SLOP_PX) return;
+      const point = this.pane.pointOf(event).map((px, axis) => px + from[axis] - start[axis]);
+      if (!this.isDragging && apart(point, from) < SLOP_PX) return;
       const isFirst = !this.isDragging;
       this.#dragged = name;
       this.#put(name, point);
@@ -81,26 +97,39 @@ export class Handles {
     this.#keyed.name = "";
   }
 
-  /** @param {string} name @param {string} description */
-  #add(name, description) {
+  /** Its element, which is made if it is new. @param {Handle} handle */
+  #describe(handle) {
+    const { name, description, data, colour } = handle;
+    const [element, kind] = [
+      this.#known.get(name)?.element ?? this.#add(name),
+      handle.kind || name,
+    ];
+    Object.assign(element, { ariaLabel: description, title: description });
+    Object.assign(element.dataset, data, { testid: `${kind}-handle`, handle: name, kind });
+    element.style.setProperty("--colour", `rgb(${colour})`);
+    this.#known.set(name, { element, point: [0, 0], handle });
+    return element;
+  }
+
+  /** @param {string} name */
+  #add(name) {
     const element = this.holder.appendChild(document.createElement("button"));
-    Object.assign(element, { type: "button", className: "gp-handle", ariaLabel: description });
-    Object.assign(element.dataset, { testid: `${name}-handle`, handle: name });
-    element.title = description;
+    Object.assign(element, { type: "button", className: "gp-handle" });
     element.addEventListener("pointerdown", (event) => this.drag(name, event));
     element.addEventListener("keydown", (event) => this.#press(name, event));
     element.addEventListener("blur", () => this.forgetKeys());
-    this.#known.set(name, { element, point: [0, 0] });
+    return element;
   }
 
   /** @param {string} name @param {KeyboardEvent} event */
   #press(name, event) {
-    const [arrow, { viewport }] = [ARROWS[event.key], this.pane];
+    const [arrow, { viewport }, known] = [ARROWS[event.key], this.pane, this.#known.get(name)];
+    if (event.key === "Enter" && known) this.pane.clickAt(known.point, { isOnHandle: true });
     if (!arrow || event.altKey || event.metaKey) return;
     event.preventDefault();
     event.stopPropagation();
     const isGoingOn = this.#keyed.name === name;
-    const from = isGoingOn ? viewport.project(this.#keyed.place) : this.#known.get(name)?.point;
+    const from = isGoingOn ? viewport.project(this.#keyed.place) : known?.point;
     const step = KEY_STEP_PX * (event.shiftKey ? 4 : 1);
     const point = [from[0] + step * arrow[0], from[1] + step * arrow[1]];
     this.#send(name, point, !isGoingOn);
@@ -109,7 +138,8 @@ export class Handles {
 
   /** @param {string} name @param {number[]} point @param {boolean} push */
   #send(name, point, push) {
-    this.pane.map.move({ [name]: this.pane.placeText(point) }, { push });
+    const [move, place] = [this.#known.get(name)?.handle.move, this.pane.placeText(point)];
+    this.pane.map.move(move ? { ...move, to: place } : { [name]: place }, { push });
   }
 
   /** @param {string} name @param {number[]} point */
@@ -117,12 +147,6 @@ export class Handles {
     const handle = this.#known.get(name);
     if (!handle) return;
     handle.point = point;
-    handle.element.hidden = false;
     handle.element.style.translate = `${point[0]}px ${point[1]}px`;
   }
-}
-
-/** @param {number[]} a @param {number[]} b */
-export function apart(a, b) {
-  return Math.hypot(a[0] - b[0], a[1] - b[1]);
 }

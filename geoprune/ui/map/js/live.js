@@ -3,12 +3,17 @@
 import { Camera } from "./camera.js";
 import { Controls } from "./controls.js";
 import { loadDeck } from "./deck.js";
-import { fill, part, setText } from "./dom.js";
+import { fill, part, resetField, setText } from "./dom.js";
 import { Feed, same } from "./feed.js";
 import { fetchPacked, movesClock, patiently, unpack, withRows } from "./frames.js";
 import { Ground } from "./ground.js";
+import { Look } from "./look.js";
+import { atAge } from "./motion.js";
 import { Pane } from "./pane.js";
 import { Play } from "./play.js";
+import { markTimeline } from "./stops.js";
+import { Story } from "./story.js";
+import { themeOf } from "./theme.js";
 
 /** @import {Frame, Layer, Params, Setup, View} from "./types.js" */
 
@@ -16,6 +21,8 @@ const GONE = "The server is not answering. The map will go on when it is back.";
 const NO_WEBGL =
   "This browser has no WebGL, so the map cannot show vehicles or shapes. Turn on hardware " +
   "acceleration, or try another browser.";
+const NO_TILES =
+  "The basemap's tiles are not loading. The built-in streets show where they are missing.";
 /** In Play, the least time between frames, and the most. */
 const PLAY_FRAME_MS = [250, 1500];
 
@@ -27,6 +34,12 @@ export class LiveMap {
   /** @type {Ground | undefined} */
   ground;
   camera = new Camera();
+  /** Arguments that change how a view is drawn, and are no part of it. @type {Params} */
+  options = {};
+  /** The keys of the stops that are pointed at. @type {string[]} */
+  markedStops = [];
+  /** @type {Look | undefined} */
+  #look;
   /** @type {Feed | undefined} */
   #feed;
   /** @type {Play | undefined} */
@@ -37,12 +50,14 @@ export class LiveMap {
   #coming;
   #closing = new AbortController();
   #connection = new MutationObserver(() => this.#feed?.ask());
+  #restyling = new MutationObserver(() => this.invalidate());
+  #lacksTiles = false;
   #isLoading = true;
   #isDirty = false;
   #isGone = false;
   #refusal = "";
   #animation = 0;
-  #topicSince = 0;
+  #stepSince = 0;
   #askedAt = 0;
 
   /** @param {HTMLElement} root @param {Setup} setup */
@@ -54,8 +69,15 @@ export class LiveMap {
     this.holder.dataset.testid = "geoprune-map";
     this.holder.innerHTML = '<p class="gp-notice" role="alert"></p>';
     this.controls = new Controls(this, this.#closing.signal);
+    this.story = new Story(this, this.#closing.signal);
+    this.theme = themeOf(root);
     this.#load();
+    if (setup.lookNames) this.#look = new Look(this, setup.lookNames, this.#closing.signal);
+    this.#look?.read();
+    if (setup.tellsStory) this.story.start();
     this.#feedFrom(setup);
+    this.#restyling.observe(root.closest(".stApp") ?? root, { attributeFilter: ["class"] });
+    document.fonts.addEventListener("loadingdone", () => this.invalidate(), this.#closing);
     // Streamlit is the first to know that the server has gone. Asking again makes sure of it.
     const attributeFilter = ["data-test-connection-state"];
     this.#connection.observe(root.closest(".stApp") ?? root, { attributeFilter });
@@ -65,7 +87,10 @@ export class LiveMap {
   update(setup) {
     const before = this.setup;
     this.setup = setup;
-    if (!same(setup.ground, before.ground)) this.#load();
+    if (!same(setup.ground, before.ground)) {
+      this.#load();
+      this.#look?.read();
+    }
     if (setup.route || setup.frame !== before.frame) this.#feedFrom(setup);
     this.#showStatus();
   }
@@ -73,6 +98,7 @@ export class LiveMap {
   dispose() {
     this.#closing.abort();
     this.#connection.disconnect();
+    this.#restyling.disconnect();
     cancelAnimationFrame(this.#animation);
     this.#play = undefined;
     this.#coming?.drawn();
@@ -83,28 +109,42 @@ export class LiveMap {
   /** Ask for the view that these moves lead to. @param {Params} moves */
   move(moves, { push = true } = {}) {
     if (!this.#feed) return;
+    this.story.end();
     const keepsPlaying = ["choose", "pick", "vehicle"].some((name) => name in moves);
     if (this.#play && !keepsPlaying) this.#pause();
     if (movesClock(moves)) {
       for (const pane of this.panes) pane.handles.forgetKeys();
     }
     for (const pane of this.panes) pane.forgetPointer();
-    this.#feed.options.hover = null;
+    this.options.hover = null;
     this.#refusal = "";
     this.#feed.ask(moves, { push });
   }
 
   /** @param {number | undefined} vehicle */
   hover(vehicle) {
-    const isNews = (this.#feed?.options.hover ?? undefined) !== vehicle;
+    const isNews = (this.options.hover ?? undefined) !== vehicle;
     if (isNews && this.frame && "hovered" in this.frame.facts) this.setOption("hover", vehicle);
+  }
+
+  /** @param {string[]} keys */
+  markStops(keys) {
+    if (String(keys) === String(this.markedStops)) return;
+    this.markedStops = keys;
+    this.invalidate();
+  }
+
+  /** @param {boolean} hasFailed */
+  noteTile(hasFailed) {
+    this.#lacksTiles = hasFailed;
+    this.#showStatus();
   }
 
   /** @param {string} name @param {Params[string]} value */
   setOption(name, value) {
-    if (!this.#feed) return;
-    this.#feed.options[name] = value;
-    this.#feed.ask();
+    this.options[name] = value;
+    this.#look?.writeOption(name, value);
+    this.#feed?.ask();
   }
 
   togglePlay() {
@@ -180,11 +220,12 @@ export class LiveMap {
         onJump: () => {
           this.#stopPlaying();
           this.#refusal = "";
-          if (this.#feed) this.#feed.options.hover = null;
+          this.options.hover = null;
+          this.story.end();
         },
         onBusy: () => this.#showStatus(),
       };
-      this.#feed = new Feed(setup, listener, this.#closing.signal);
+      this.#feed = new Feed(setup, listener, this.#closing.signal, this.options);
     }
   }
 
@@ -196,6 +237,7 @@ export class LiveMap {
   #onRefusal = (/** @type {string} */ message) => {
     this.#stopPlaying();
     this.#refusal = message;
+    for (const field of this.root.querySelectorAll("[data-field]")) resetField(field);
     this.invalidate();
   };
 
@@ -262,13 +304,14 @@ export class LiveMap {
   #adopt(frame, now) {
     const isNewTopic = frame.topic !== this.frame?.topic;
     const isFirst = !this.frame?.topic;
+    const isPause = Boolean(this.frame?.facts.isPlaying) && !frame.facts.isPlaying;
+    if (String(stepOf(frame)) !== String(stepOf(this.frame))) this.#stepSince = now;
     this.frame = frame;
     for (const slot of this.root.querySelectorAll("[data-slot]")) {
       fill(slot, frame.slots[slot.getAttribute("data-slot") ?? ""] ?? "");
     }
     frame.panes.forEach((pane, at) => void this.panes[at].write(pane));
-    if (!isNewTopic && !isFirst) return;
-    this.#topicSince = now;
+    if (!isNewTopic && !isFirst && !isPause) return;
     this.camera.resize(this.panes[0].size);
     // A picture that the script drew is laid out for its own view.
     const exactly = !this.#feed || Boolean(this.setup.fitsExactly);
@@ -276,7 +319,11 @@ export class LiveMap {
     const widens = Boolean(this.#play) && !frame.facts.isLeisurely;
     const isInHand = this.controls.isFollowing || this.panes.some((p) => p.handles.isDragging);
     if (!isInHand)
-      this.camera.bringIntoView(frame.focus, { flies: this.#isSmooth, widens, exactly });
+      this.camera.bringIntoView(frame.focus, {
+        flies: this.#isSmooth,
+        widens,
+        exactly: exactly || isPause,
+      });
   }
 
   /** @param {Frame} frame @param {number} now */
@@ -284,9 +331,14 @@ export class LiveMap {
     const { facts } = frame;
     if (!facts.isPlaying) this.#paused = undefined;
     const play = this.#play ?? this.#paused;
-    // Shapes open only where there is time to watch them.
-    const ageMs = facts.isLeisurely ? now - this.#topicSince : Infinity;
-    const stacks = frame.panes.map(({ layers }) => play?.layersWith(layers, ageMs) ?? layers);
+    const stacks = frame.panes.map((pane) => {
+      const { layers, isMoving } = atAge(pane.layers, now - this.#stepSince, facts.openingMs ?? 0);
+      if (isMoving) this.invalidate();
+      return play?.layersWith(layers, facts.tracked) ?? layers;
+    });
+    this.theme = themeOf(this.root);
+    this.root.toggleAttribute("data-dark", this.theme.isDark);
+    this.root.toggleAttribute("data-held", this.camera.isHeld);
     this.camera.resize(this.panes[0].size);
     const followed = this.controls.isFollowing && placeOf(facts.vehicle, stacks[0]);
     if (followed) this.camera.centreOn(followed);
@@ -294,16 +346,22 @@ export class LiveMap {
     frame.panes.forEach((pane, at) => void this.panes[at].draw(pane, stacks[at]));
     const clockMs = play ? Math.round(play.clockMs) : facts.clockMs;
     this.controls.show(facts, clockMs, Boolean(this.#play));
+    this.story.follow(facts);
+    if (!this.#play) this.#look?.writeCamera();
+    markTimeline(this.root, this.markedStops);
     Object.assign(this.holder.dataset, {
       request: facts.request ?? "",
       clockS: clockMs === undefined ? "" : String(clockMs / 1000),
       winner: frame.panes[0].winner,
+      bounds: this.panes[0].viewport.getBounds().join(),
     });
   }
 
   #showStatus() {
     const hasFailed = this.panes.some((pane) => pane.state === "failed");
-    const notice = this.#isGone ? GONE : this.#refusal || (hasFailed ? NO_WEBGL : "");
+    const lacksTiles = this.#lacksTiles && Boolean(this.options.basemap);
+    const fault = hasFailed ? NO_WEBGL : lacksTiles ? NO_TILES : "";
+    const notice = this.#isGone ? GONE : this.#refusal || fault;
     setText(part(this.holder, ".gp-notice"), notice);
     this.root.toggleAttribute("data-ahead", Boolean(this.setup.restMs && this.#feed?.isAhead));
     const isBusy = this.#isLoading || this.#isDirty || Boolean(this.#feed?.isBusy);
@@ -333,7 +391,8 @@ export class LiveMap {
     this.#play = play;
     this.#refusal = "";
     this.#askedAt = performance.now();
-    feed.options.playing = speed;
+    this.story.end();
+    this.options.playing = speed;
     feed.ask({ to_ms: Math.round(clockMs), prefer: this.frame.facts.request }, { push });
     this.controls.show(this.frame.facts, clockMs, true);
     this.invalidate();
@@ -363,9 +422,14 @@ export class LiveMap {
     if (!this.#play) return;
     if (this.#play.isReady) this.#paused = this.#play;
     this.#play = undefined;
-    if (this.#feed) this.#feed.options.playing = null;
+    this.options.playing = null;
     if (this.frame) this.controls.show(this.frame.facts, undefined, false);
   }
+}
+
+/** What a frame's motion is timed from. @param {Frame | undefined} frame */
+function stepOf(frame) {
+  return [frame?.topic, frame?.facts.walk?.step, frame?.facts.story?.beat];
 }
 
 /** @param {number | null | undefined} vehicle @param {Layer[]} layers */

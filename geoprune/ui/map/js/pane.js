@@ -5,12 +5,16 @@ import { ZOOMS } from "./camera.js";
 import { deck } from "./deck.js";
 import { fill, part, setText } from "./dom.js";
 import { GroundCanvas } from "./ground.js";
-import { apart, Handles } from "./handles.js";
-import { placeLabels } from "./labels.js";
+import { Handles } from "./handles.js";
+import { showInset } from "./inset.js";
+import { Labels } from "./labels.js";
 import { LayerStack } from "./layers.js";
+import { apart } from "./paths.js";
 import { rowAt } from "./picking.js";
+import { markedLayers } from "./stops.js";
 
 /** @import {Layer, PaneFrame, Row, Untyped} from "./types.js" */
+/** @import {Placed} from "./labels.js" */
 /** @import {LiveMap} from "./live.js" */
 
 const HTML = `
@@ -28,6 +32,7 @@ const HTML = `
       title="Refit the view, and let it move by itself again"><i></i></button>
   </div>
   <div class="gp-scale"></div>
+  <figure class="gp-inset" hidden><canvas></canvas><figcaption></figcaption></figure>
   <div class="gp-tip" role="tooltip" hidden></div>
 </div>
 <div data-part="footer"></div>`;
@@ -46,11 +51,13 @@ export class Pane {
   isSoftware = false;
   /** @type {Untyped} */
   #deck;
-  #stack = new LayerStack();
+  #stack = this.#newStack();
   /** @type {{point: number[], row?: Row, text: string} | undefined} */
   #pointed;
   /** @type {number[] | undefined} */
   #pressedAt;
+  /** Pointing at a vehicle's label may move the label, so its place stays its own. @type {Placed | undefined} */
+  #heldLabel;
 
   /** @param {HTMLElement} holder @param {LiveMap} map */
   constructor(holder, map) {
@@ -62,6 +69,7 @@ export class Pane {
     this.surface = part(this.box, ".gp-surface");
     this.ground = new GroundCanvas(/** @type {HTMLCanvasElement} */ (part(this.box, ".gp-ground")));
     this.handles = new Handles(part(this.box, ".gp-handles"), this);
+    this.labels = new Labels(part(this.box, ".gp-labels"));
     this.resizes = new ResizeObserver(() => map.invalidate());
     this.resizes.observe(this.box);
     this.#listen();
@@ -81,9 +89,10 @@ export class Pane {
     this.element.dataset.winner = frame.winner;
   }
 
-  /** Everything is drawn now, in one go. @param {PaneFrame} frame @param {Layer[]} layers */
-  draw(frame, layers) {
-    const { camera, ground } = this.map;
+  /** Everything is drawn now, in one go. @param {PaneFrame} frame @param {Layer[]} own */
+  draw(frame, own) {
+    const { camera, ground, theme, markedStops } = this.map;
+    const layers = [...own, ...markedLayers(own, markedStops)];
     const isText = (/** @type {Layer} */ layer) => layer["@@type"] === "TextLayer";
     this.layers = layers;
     this.viewport = camera.viewport(this.size);
@@ -91,17 +100,19 @@ export class Pane {
       const drawn = this.#stack.update(
         layers.filter((layer) => !isText(layer)),
         this.viewport,
+        theme,
       );
       this.#deck.setProps({ layers: drawn, viewState: { ...camera.view, ...ZOOMS } });
       // Left to itself, deck.gl would draw a frame after the words beside it had changed.
       this.#deck.layerManager.updateLayers();
       this.#deck.redraw();
     }
-    if (ground) this.ground.show(ground, this.viewport);
+    if (ground) this.ground.show(ground, this.viewport, theme);
     this.handles.place(frame.handles);
     this.#drawScale();
     this.#drawTip();
-    placeLabels(part(this.box, ".gp-labels"), layers, this.viewport);
+    showInset(part(this.box, ".gp-inset"), frame.inset, own, this.viewport, theme);
+    this.labels.place(own, this.viewport, theme);
   }
 
   /** @param {MouseEvent} event */
@@ -122,18 +133,25 @@ export class Pane {
     if (row?.go) openLink(row.go);
     else if (row?.move) map.move(row.move);
     else if (row?.vehicle !== undefined) map.move({ choose: row.vehicle });
-    else if (map.setup.takesClicks && !isOnHandle) map.move({ click: this.placeText(point) });
+    else if (map.setup.takesClicks && !isOnHandle && !row?.p && !row?.label) {
+      map.move({ click: this.placeText(point) });
+    }
   }
 
   /** What was under the pointer may have gone. */
   forgetPointer() {
     this.#pointed = undefined;
+    this.#heldLabel = undefined;
   }
 
   dispose() {
     this.resizes.disconnect();
     this.#stopDeck();
     this.element.remove();
+  }
+
+  #newStack() {
+    return new LayerStack((hasFailed) => this.map.noteTile(hasFailed));
   }
 
   #startDeck() {
@@ -143,7 +161,7 @@ export class Pane {
       this.map.invalidate();
     };
     this.state = "starting";
-    this.#stack = new LayerStack();
+    this.#stack = this.#newStack();
     this.#deck = undefined;
     // deck.gl is given this same context. Dots and paths smooth their own edges.
     const wishes = { antialias: false, depth: false, preserveDrawingBuffer: true };
@@ -184,9 +202,9 @@ export class Pane {
     const { surface } = this;
     const press = (/** @type {PointerEvent} */ event) => {
       const point = this.pointOf(event);
-      const handle = this.#rowAt(point)?.handle;
+      const { handle, label } = this.#rowAt(point) ?? {};
       this.#pressedAt = event.button === 0 && event.isPrimary && !handle ? point : undefined;
-      if (handle) this.handles.drag(handle, event);
+      if (handle) this.handles.drag(handle, event, { keepsApart: Boolean(label) });
     };
     surface.addEventListener("pointerdown", press, true);
     surface.addEventListener("pointermove", (event) => {
@@ -205,18 +223,26 @@ export class Pane {
 
   /** @param {number[]} point */
   #rowAt(point) {
-    return this.viewport && rowAt(this.layers, this.viewport, point);
+    const covers = (/** @type {Placed | undefined} */ label) =>
+      label &&
+      Math.abs(point[0] - label.x) <= label.width / 2 &&
+      Math.abs(point[1] - label.y) <= label.height / 2;
+    const label = [this.#heldLabel, ...this.labels.placed].find(covers);
+    this.#heldLabel = label?.row.vehicle === undefined ? undefined : label;
+    return label?.row ?? (this.viewport && rowAt(this.layers, this.viewport, point));
   }
 
   /** @param {number[] | undefined} point */
   #point(point) {
     if (!this.viewport) return;
+    if (!point) this.#heldLabel = undefined;
     const row = point && this.#rowAt(point);
     const text = point && (row ? row.t : this.map.ground?.tipAt(this.viewport, point));
     this.#pointed = point && { point, row, text: text ?? "" };
     const isLink = row?.vehicle !== undefined || row?.move || row?.go;
     this.surface.style.cursor = row?.handle ? "move" : isLink ? "pointer" : "";
     this.map.hover(row?.vehicle);
+    this.map.markStops(row?.p ? (row.stops ?? []) : []);
     this.#drawTip();
   }
 

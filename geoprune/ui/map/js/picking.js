@@ -1,65 +1,55 @@
 // What is under the pointer. deck.gl would draw the map again to find out, and wait for the GPU.
 
+import { opacityOf, radiusOf } from "./layers.js";
+import { apart, distanceToLine, projector } from "./paths.js";
+
 /** @import {Layer, Place, Row, Untyped} from "./types.js" */
 
 const REACH_PX = 4;
+/** A larger hollow dot is a ring round something else, and only its line is met. */
+const LEAST_RING_PX = 8;
+const RANKS = { near: 100, nearFaint: 200, handle: 300, path: 400, area: 500 };
 
 /**
- * The nearest dot, or else the nearest path, or else the topmost area. Vehicles come first.
+ * The topmost dot that covers the point; or else the nearest dot, path or area, in that order.
  * @param {Layer[]} layers @param {Untyped} viewport @param {number[]} point
  * @returns {Row | undefined}
  */
 export function rowAt(layers, viewport, point) {
-  const [lon, lat] = viewport.unproject(point);
-  const [east, north] = viewport.unproject([point[0] + 1, point[1] - 1]);
-  // So near the pointer, degrees are as good as proportional to pixels.
-  const offset = (/** @type {Place} */ p) => [
-    (p[0] - lon) / (east - lon),
-    (p[1] - lat) / (north - lat),
-  ];
+  const [project, [lon, lat]] = [projector(viewport), viewport.unproject(point)];
   /** @type {Row | undefined} */
   let found;
   let best = Infinity;
-  for (const layer of layers.filter(({ pickable, data }) => pickable && Array.isArray(data))) {
-    const radius = typeof layer.getRadius === "number" ? layer.getRadius : REACH_PX;
+  layers.forEach((layer, height) => {
+    if (!layer.pickable || !Array.isArray(layer.data)) return;
+    const radius = Number.isFinite(layer.getRadius) ? radiusOf(layer, viewport.zoom) : REACH_PX;
+    const isRing = radius > LEAST_RING_PX && layer.getFillColor?.[3] <= 1;
+    const near = opacityOf(layer) < 0.3 ? RANKS.nearFaint : RANKS.near;
     for (const row of layer.data) {
       let rank = Infinity;
       if (row.p) {
-        const away = Math.hypot(...offset(row.p));
-        if (away <= radius + REACH_PX) rank = away + (row.vehicle === undefined ? 100 : 0);
+        const away = apart(project(row.p), point);
+        const outside = isRing ? Math.abs(away - radius) : away - radius;
+        if (outside <= 1) rank = away / 100 - height;
+        else if (outside <= REACH_PX) rank = near + outside;
       } else if (row.path) {
-        const away = distanceToPath(row.path.map(offset));
-        if (away <= REACH_PX) rank = away + (row.handle ? 200 : 300);
+        const away = distanceToPath(point, row.path.map(project));
+        if (away <= REACH_PX) rank = away + (row.handle ? RANKS.handle : RANKS.path);
       } else if (row.ring && surrounds(row.ring, lon, lat)) {
-        rank = 400;
+        rank = RANKS.area;
       }
       if (rank < Infinity && rank <= best) [found, best] = [row, rank];
     }
-  }
+  });
   return found;
 }
 
-/**
- * From (x, y) to the straight piece between two points.
- * @param {number} x @param {number} y
- * @param {number} x0 @param {number} y0 @param {number} x1 @param {number} y1
- */
-export function distanceToLine(x, y, x0, y0, x1, y1) {
-  const dx = x1 - x0;
-  const dy = y1 - y0;
-  const share = Math.min(
-    Math.max(((x - x0) * dx + (y - y0) * dy) / (dx * dx + dy * dy) || 0, 0),
-    1,
-  );
-  return Math.sqrt((x0 + share * dx - x) ** 2 + (y0 + share * dy - y) ** 2);
-}
-
-/** From the origin. @param {number[][]} path */
-function distanceToPath(path) {
+/** @param {number[]} point @param {number[][]} path */
+function distanceToPath([x, y], path) {
   let least = Infinity;
   for (let at = 1; at < path.length; at++) {
     const [[x0, y0], [x1, y1]] = [path[at - 1], path[at]];
-    least = Math.min(least, distanceToLine(0, 0, x0, y0, x1, y1));
+    least = Math.min(least, distanceToLine(x, y, x0, y0, x1, y1));
   }
   return least;
 }

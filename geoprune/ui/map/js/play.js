@@ -3,14 +3,13 @@
 import { reducedMotion } from "./camera.js";
 import { rowsOf } from "./frames.js";
 
-/** @import {Layer, Place, Row, Tracks} from "./types.js" */
+/** @import {Layer, Row, Tracks} from "./types.js" */
 
 /** How much is fetched at a time, and how far ahead, in the visitor's own time. */
 const STRETCH_MS = 3000;
 const LEAST_STRETCH_MS = 10_000;
 /** After a longer gap, as in a hidden tab, the clock goes on from where it was. */
 const MAX_TICK_MS = 500;
-const OPENING_MS = 300;
 /** With reduced motion, the picture changes this seldom. */
 const STILL_MS = 1000;
 
@@ -52,26 +51,26 @@ export class Play {
 
   /**
    * The fleet and the riders at the clock, under a frame's layers, which move with their vehicles.
-   * @param {Layer[]} layers @param {number} ageMs how long the frame's request has been shown
+   * @param {Layer[]} layers
+   * @param {ArrayLike<number>} [tracked] where the tracks have each of the frame's vehicles, if
+   *   the frame has only some of the fleet
    */
-  layersWith(layers, ageMs) {
+  layersWith(layers, tracked) {
     const [stretch] = this.#stretches;
-    const own = stretch.layersAt(this.clockMs);
-    const share = reducedMotion.matches ? 1 : Math.min(ageMs / OPENING_MS, 1);
+    const positions = tracked && new Map(Array.from(tracked, (track, at) => [track, at]));
+    const own = stretch.layersAt(this.clockMs, positions);
     const moved = layers.map((layer) => {
       const first = Array.isArray(layer.data) ? layer.data[0] : undefined;
-      if (first?.p && first.vehicle !== undefined) {
-        const data = layer.data.map((row) => ({
-          ...row,
-          p: stretch.placeOf(row.vehicle) ?? row.p,
-        }));
-        return { ...layer, data };
-      }
-      const isOpening = first?.opens_from && share < 1;
-      return isOpening ? { ...layer, data: layer.data.map((row) => opened(row, share)) } : layer;
+      if (!first?.p || first.vehicle === undefined) return layer;
+      const data = layer.data.map((row) => {
+        const now = stretch.byTrack.get(tracked?.[Number(row.vehicle)] ?? Number(row.vehicle));
+        if (!now) return row;
+        const { p, heading, load } = now;
+        return row.load === undefined ? { ...row, p } : { ...row, p, heading, load };
+      });
+      return { ...layer, data };
     });
-    const isTiles = (/** @type {Layer} */ layer) => layer["@@type"] === "TileLayer";
-    return [...moved.filter(isTiles), ...own, ...moved.filter((layer) => !isTiles(layer))];
+    return [...own, ...moved];
   }
 
   /** @param {number} fromMs */
@@ -91,23 +90,20 @@ class Stretch {
     this.tracks = tracks;
     /** For each vehicle, the last point that the clock has passed. It only moves on. */
     this.passed = Int32Array.from(tracks.first);
-    this.rows = Array.from(tracks.vehicles, (vehicle) => ({
-      vehicle,
-      p: /** @type {Place} */ ([0, 0]),
-    }));
-    this.byVehicle = new Map(this.rows.map((row) => [row.vehicle, row]));
+    /** @type {Row[]} */
+    this.rows = Array.from(tracks.vehicles, () => ({}));
+    /** As of the last `layersAt`. */
+    this.byTrack = new Map(this.rows.map((row, at) => [tracks.vehicles[at], row]));
     this.marks = tracks.marks.map((layer) => ({ ...layer, data: rowsOf(layer.data) }));
   }
 
-  /** As of the last `layersAt`. @param {number | undefined} vehicle */
-  placeOf(vehicle) {
-    return this.byVehicle.get(vehicle ?? -1)?.p;
-  }
-
-  /** @param {number} clockMs @returns {Layer[]} */
-  layersAt(clockMs) {
-    const { fromMs, first, ms, p, look, looks } = this.tracks;
-    const now = clockMs - fromMs;
+  /**
+   * @param {number} clockMs @param {Map<number, number>} [positions] of those that are on duty
+   * @returns {Layer[]}
+   */
+  layersAt(clockMs, positions) {
+    const { fromMs, vehicles, first, ms, p, look, load, looks } = this.tracks;
+    const [now, stretch] = [clockMs - fromMs, Math.cos((p[1] * Math.PI) / 180)];
     const fleet = looks.map((layer) => ({ ...layer, data: /** @type {Row[]} */ ([]) }));
     this.rows.forEach((row, number) => {
       const last = first[number + 1] - 1;
@@ -116,9 +112,13 @@ class Stretch {
       const at = this.passed[number];
       const next = Math.min(at + 1, last);
       const share = ms[next] > ms[at] ? Math.max(now - ms[at], 0) / (ms[next] - ms[at]) : 0;
-      row.p[0] = p[2 * at] + share * (p[2 * next] - p[2 * at]);
-      row.p[1] = p[2 * at + 1] + share * (p[2 * next + 1] - p[2 * at + 1]);
-      fleet[look[at]].data.push(row);
+      const [east, north] = [p[2 * next] - p[2 * at], p[2 * next + 1] - p[2 * at + 1]];
+      const degrees = (Math.atan2(east * stretch, north) * 180) / Math.PI;
+      row.vehicle = positions ? positions.get(vehicles[number]) : vehicles[number];
+      row.p = [p[2 * at] + share * east, p[2 * at + 1] + share * north];
+      row.heading = east || north ? (degrees + 360) % 360 : -1;
+      row.load = look[at] ? load[at] : undefined;
+      if (row.vehicle !== undefined) fleet[look[at]].data.push(row);
     });
     const riders = this.marks.map((layer) => {
       const data = layer.data.filter(
@@ -132,12 +132,4 @@ class Stretch {
     });
     return [...fleet, ...riders];
   }
-}
-
-/** A path on its way out from the place where it opens. @param {Row} row @param {number} share */
-function opened(row, share) {
-  const [[lon, lat], eased] = [row.opens_from ?? [0, 0], 1 - (1 - Math.max(share, 0.1)) ** 3];
-  /** @type {Place[] | undefined} */
-  const path = row.path?.map(([x, y]) => [lon + eased * (x - lon), lat + eased * (y - lat)]);
-  return { ...row, path };
 }

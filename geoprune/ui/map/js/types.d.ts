@@ -12,13 +12,19 @@ export type Params = Record<string, string | number | null | undefined>;
 /** Numbers that travelled as binary, `width` to a row. */
 export type Column = (Float32Array | Int32Array | Uint16Array) & { width: number };
 
-/** layers.py says what these fields mean. */
+/** picture/marks.py says what these fields mean. */
 export interface Row {
   p?: Place;
   path?: Place[];
   ring?: Place[] | Place[][];
   t?: string;
   label?: string;
+  short?: string;
+  a?: Place;
+  b?: Place;
+  heading?: number;
+  load?: number;
+  stops?: string[];
   offset?: [number, number];
   along?: Place[];
   stays?: boolean;
@@ -39,7 +45,32 @@ export interface Layer<Data = Row[]> {
   [property: string]: Untyped;
 }
 
-export type Handle = { name: string; description: string; places: Place[] };
+export interface Handle {
+  name: string;
+  description: string;
+  places: Place[];
+  kind: string;
+  data: Record<string, string>;
+  move: Params | null;
+  colour: number[];
+}
+
+/** ground.py packs this. Streets are straight pieces from `a` to `b`. */
+export interface PackedGround {
+  land: Place[][][];
+  parks: Place[][][];
+  water: Place[][][];
+  a: Column;
+  b: Column;
+  rank: Column;
+  widthsPx: number[];
+  /** Each piece's position in `names`. */
+  name: Column | null;
+  names: string[];
+  signs: [name: string, a: Place, b: Place, rank: number][];
+  districts: [name: string, place: Place][];
+  colours: Record<"light" | "dark", Record<string, number[]>>;
+}
 
 export interface PaneFrame {
   layers: Layer[];
@@ -50,6 +81,7 @@ export interface PaneFrame {
   header: string;
   banner: string;
   footer: string;
+  inset: [ends: [Place, Place], title: string] | null;
 }
 
 export interface Facts {
@@ -69,7 +101,14 @@ export interface Facts {
   isPlaying?: boolean;
   /** Whether a Play is slow enough for the camera to go to each request. */
   isLeisurely?: boolean;
+  /** How long outlines take to open, where there is time to watch them. */
+  openingMs?: number;
+  /** The time of day at which the clock is 0, if it tells the time of day. */
+  dayOffsetMs?: number | null;
+  /** Where a Play's tracks have each vehicle, if the frame has only those on duty. */
+  tracked?: Column;
   walk?: { step: number; lastStep: number };
+  story?: { beat: number; isLast: boolean; holdMs: number };
 }
 
 export interface Frame {
@@ -93,6 +132,8 @@ export interface Tracks {
   /** The position in `looks` that holds from each point to the next. */
   look: Column;
   looks: Layer[];
+  /** The share of its seats that are taken meanwhile. */
+  load: Column;
   /** Their rows are there from `from_ms` until `to_ms`, and may swell meanwhile. */
   marks: Layer<Record<string, Column>>[];
 }
@@ -118,4 +159,9 @@ export interface Setup {
   /** Whether a click on an empty spot is sent, as `click=lon,lat`. */
   takesClicks?: boolean;
   tracksRoute?: string;
+  /** The options that the map keeps in the address, with Follow and its camera. */
+  lookNames?: string[];
+  tellsStory?: boolean;
+  /** The move that Esc makes. By default it drops the chosen vehicle. */
+  escape?: Params;
 }

@@ -1,0 +1,74 @@
+"""The words round Explore's map: its headline, a chosen vehicle's verdict, and the run so far."""
+
+from html import escape
+
+from geoprune import wording
+from geoprune.explanation.explanation import Explanation
+from geoprune.picture.batch_layers import opening_move
+from geoprune.picture.markup import coloured, paragraph
+from geoprune.picture.palette import KEPT, LOST, PRUNED
+from geoprune.pruning.registry import pruner_title
+from geoprune.ui.map.controls import UNSELECT_BUTTON, button, row
+from geoprune.ui.request_text import story_html, verdict_html
+from geoprune.ui.routing import Query
+from geoprune.ui.state import url
+from geoprune.ui.state.moment import Moment
+from geoprune.ui.state.subject import Subject
+from geoprune.ui.text import figures
+
+
+def words_beside(query: Query, subject: Subject) -> dict[str, str]:
+    """HTML by slot."""
+    view = subject.view_of(query.visit)
+    debug = url.link("debug", view)
+    return {
+        "headline": _headline(subject.explanation),
+        "story": story_html(subject),
+        "verdict": _verdict(subject, debug),
+        "totals": _run_so_far(subject.moment),
+        "links": row(
+            button("Debug this request", go=debug),
+            button("Edit this moment", go=url.link("sandbox", view, edit="1")),
+        ),
+    }
+
+
+def _headline(explanation: Explanation) -> str:
+    tried = coloured(f"tries {len(explanation.candidates):,}", KEPT)
+    fleet = wording.count(len(explanation.fleet), "vehicle")
+    title = f"Who takes this rider? {escape(pruner_title(explanation.pruner_choice))} {tried}"
+    how = "Shapes and quick checks" if explanation.uses_geoprune else "Its own rules"
+    end = "and the choice is the same"
+    if explanation.lost.any() and explanation.brute_force != explanation.match:
+        end = f"and here that {coloured('changes the choice', LOST)}"
+    return (
+        f"<h1>{title} of {fleet}</h1><p>{how} {coloured('rule out the rest', PRUNED)}, {end}. "
+        "<span>Point at a vehicle to see why.</span></p>"
+    )
+
+
+def _verdict(subject: Subject, debug_link: str) -> str:
+    explanation, vehicle = subject.explanation, subject.moment.vehicle
+    if vehicle is None:
+        return ""
+    buttons = [UNSELECT_BUTTON, button("Debug this vehicle", go=debug_link)]
+    if (taker := explanation.taken_by(vehicle)) is not None:
+        move = opening_move(explanation, taker)
+        buttons.append(button(f"Open request {move['request']}", move=move))
+    return verdict_html(explanation, vehicle) + row(*buttons)
+
+
+def _run_so_far(moment: Moment) -> str:
+    if moment.snapshot is not None:
+        return ""
+    totals = moment.run.outcomes.totals(moment.number + 1, moment.time_ms)
+    wait_s, pruned = totals.mean_wait_s, totals.pruned_share
+    heading = paragraph(f"The run so far: {wording.count(totals.requests, 'request')}", "quiet")
+    return heading + figures(
+        {
+            "served": f"{totals.served:,}",
+            "shared": f"{totals.shared:,}",
+            "mean wait": "–" if wait_s is None else wording.duration(1000 * round(wait_s)),
+            "of busy pruned": "–" if pruned is None else f"{pruned:.1%}",
+        }
+    )
