@@ -89,7 +89,7 @@ class Drawing:
     def shape(self, name: str, rows: list[Row], colour: Colour, *, strength: float = 1) -> None:
         """Outlines that are filled, and named along their edge. Rows have a `path` and `label`."""
         fills = [{"ring": row["path"], **_only(row, "opens_from")} for row in rows]
-        self.under.insert(0, Areas(f"{name}-area", fills, colour, 0.1 * strength))
+        self.under.insert(0, Areas(f"{name}-area", fills, colour, 0.08 * strength))
         edges = [_only(row, "path", "t", "stops", "opens_from") for row in rows]
         self.under.append(
             Lines(name, edges, colour, 0.8 + strength, opacity=min(0.4 + strength, 1))

@@ -54,7 +54,7 @@ class Role(Enum):
     NEAREST_IDLE = Mark(
         KEPT, 5.5, None, True, "Nearest idle", "Tried too: GeoPrune keeps the nearest by road."
     )
-    KEPT = Mark(KEPT, 7, WHITE, False, "Kept", "Busy, and not ruled out.")
+    KEPT = Mark(KEPT, 7.5, WHITE, False, "Kept", "Busy, and not ruled out.")
     LOST = Mark(LOST, 7.5, INK, False, "Wrongly pruned", "Could have served, but was pruned.")
     WINNER = Mark(WINNER, 9.5, WHITE, False, "Winner", "Serves the request at the least cost.")
 

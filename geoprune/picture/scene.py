@@ -181,7 +181,9 @@ def _crowd(drawing: Drawing, drawn: np.ndarray, stage: Stage) -> tuple[list[Dots
         layers = vehicles.unjudged_layers(drawing.poses, drawing.explanation.busy, drawn)
         return layers, [dot_key(layer.mark) for layer in reversed(layers)]
     layers = vehicles.crowd_layers(drawing.poses, drawing.roles, drawn)
-    return layers, vehicles.role_keys(drawing.roles, stage)
+    winner, busy = drawing.explanation.winner, drawing.explanation.busy
+    was = None if winner is None else Role.KEPT if busy[winner] else Role.NEAREST_IDLE
+    return layers, vehicles.role_keys(drawing.roles, stage, was)
 
 
 def _tags(drawing: Drawing) -> list[Layer]:

@@ -41,12 +41,12 @@ def draw_ellipses(
                     "path": ring,
                     "t": f"Detour ellipse of leg {at}: {spare}, {distance(shape.major_m)} long",
                     "stops": [key_of(explanation, schedule[at])],
-                    "label": f"Detour ellipse: {spare}",
+                    "label": spare if rows else f"Detour ellipse: {spare}",
                     "short": spare,
                     "opens_from": np.mean(ring, axis=0).round(5).tolist(),
                 }
             )
-    drawing.shape("detour-ellipses", rows, SLACK, strength=0.35 if drawing.shapes else 0.7)
+    drawing.shape("detour-ellipses", rows, SLACK, strength=0.25 if drawing.shapes else 0.6)
     if boxes:
         drawing.under += box_layers("detour-boxes", drawing.network, list(shapes.values()), SLACK)
 
@@ -98,25 +98,30 @@ def draw_route(drawing: Drawing, vehicle: int, after: Rows | None = None) -> Non
 
 
 def stop_layers(drawing: Drawing, vehicle: int, schedule: Rows, name: str) -> list[Layer]:
-    """Stops on one node share a label. A drop-off's dot is hollow, and a late stop is ringed."""
+    """Those that it has already, numbered as they are now. Stops on one node share a label.
+
+    A drop-off's dot is hollow, and a stop that is late already is ringed.
+    """
     explanation, colour = drawing.explanation, drawing.colour(vehicle)
-    deadlines_ms, now = explanation.deadlines_ms(schedule), drawing.fleet.schedule(vehicle)
+    now = drawing.fleet.schedule(vehicle)
     overdue_ms = {
         key_of(explanation, stop): late_ms
         for stop, late_ms in zip(now, explanation.late_ms(now), strict=True)
         if late_ms
     }
+    is_old = (schedule["request"] != explanation.request.number) | (schedule["kind"] == TARGET)
+    old = schedule[1:][is_old[1:]]
+    deadlines_ms = explanation.deadlines_ms(schedule)[1:][is_old[1:]]
     halts: dict[int, list[tuple[int, Rows]]] = defaultdict(list)
-    for number, stop in enumerate(schedule[1:], 1):
-        if stop["kind"] == TARGET or stop["request"] != explanation.request.number:
-            halts[int(stop["node"])].append((number, stop))
+    for number, stop in enumerate(old, 1):
+        halts[int(stop["node"])].append((number, stop))
     rows, holes, late = [], [], []
     for place, stops in zip(node_places(drawing.network, list(halts)), halts.values(), strict=True):
         row = {
             "p": place,
             "label": " ".join(_sign(number, stop) for number, stop in stops),
             "t": "\n".join(
-                _stop_tip(explanation, at, stop, deadlines_ms[at]) for at, stop in stops
+                _stop_tip(explanation, at, stop, deadlines_ms[at - 1]) for at, stop in stops
             ),
             "stops": [key_of(explanation, stop) for _, stop in stops],
         }

@@ -132,9 +132,14 @@ def tag_layers(name: str, row: Row, colour: Colour, words: str) -> list[Layer]:
     ]
 
 
-def role_keys(roles: Ints, stage: Stage = Stage.CANDIDATE) -> list[Key]:
-    """Legend entries with counts, the few first. The rarer roles appear only when they occur."""
+def role_keys(roles: Ints, stage: Stage = Stage.CANDIDATE, winner: Role | None = None) -> list[Key]:
+    """Legend entries with counts, the few first. The rarer roles appear only when they occur.
+
+    The winner is named on the map, and is counted in the role that it had as a candidate.
+    """
     counts = np.bincount(roles, minlength=len(ROLES))
+    if winner is not None:
+        counts[ROLES.index(winner)] += counts[ROLES.index(Role.WINNER)]
     titles = {} if stage == Stage.CANDIDATE else {Role.KEPT: "Still in", Role.PRUNED: "Out by now"}
     return [
         dot_key(

@@ -48,7 +48,8 @@ def funnel_html(explanation: Explanation, chosen: Stage, *, is_walking: bool = F
 def stage_choice() -> str:
     """The keyboard's way to what a click on a bar does."""
     options = "".join(
-        f'<option value="{name}"{" selected" * (name == STAGE.default)}>{STAGE_NAMES[stage]}</option>'
+        f'<option value="{name}"{" selected" * (name == STAGE.default)}>'
+        f"{STAGE_NAMES[stage]}</option>"
         for name, stage in STAGES.items()
     )
     box = f'<select data-option="{STAGE.name}" aria-label="Stage">{options}</select>'

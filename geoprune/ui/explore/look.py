@@ -1,7 +1,12 @@
 """How Explore's map is looked at. js/look.js keeps these in the address."""
 
+from collections.abc import Callable
+from typing import Any
+
 from geoprune.explanation.reasons import Stage
-from geoprune.ui.state.parameters import choice, switch, text
+from geoprune.picture.scene import Picture, Show, later_picture, picture_of
+from geoprune.ui.state.parameters import Parameter, choice, switch, text
+from geoprune.ui.state.subject import Subject
 
 STAGES = {stage.name.lower(): stage for stage in Stage}
 SPEEDS = {0.25: "¼×", 1: "1×", 2: "2×", 5: "5×", 20: "20×", 60: "1 min/s", 180: "3 min/s"}
@@ -9,5 +14,23 @@ USUAL_SPEED = 5
 
 STAGE = choice("stage", STAGES, "candidate")
 BOXES, KEPT_ELLIPSES, BASEMAP = map(switch, ("boxes", "kept_ellipses", "basemap"))
+OPTIONS = STAGE, BOXES, KEPT_ELLIPSES, BASEMAP
 CAMERA, FOLLOW = (text(name, tied_to=("city", "request", "time")) for name in ("camera", "follow"))
 """Only the browser reads these two. They are declared to be dropped when the view moves on."""
+
+
+def show_of(subject: Subject, value_of: Callable[[Parameter[Any]], Any]) -> Show:
+    """A stage that the run's pruner does not have is taken for the usual one."""
+    stage = STAGES[value_of(STAGE)]
+    return Show(
+        subject.moment.vehicle,
+        stage=stage if stage in subject.explanation.funnel() else Stage.CANDIDATE,
+        boxes=value_of(BOXES),
+        kept_ellipses=value_of(KEPT_ELLIPSES),
+    )
+
+
+def picture_at_clock(subject: Subject, show: Show) -> Picture:
+    if subject.fleet is subject.explanation.fleet:
+        return picture_of(subject.explanation, show)
+    return later_picture(subject.explanation, subject.fleet, show)

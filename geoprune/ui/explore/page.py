@@ -1,10 +1,23 @@
 """The Explore page: a map to step through, with the request's story beside it."""
 
+from functools import partial
+
 from geoprune.ui.explore.funnel import stage_choice
-from geoprune.ui.explore.look import BASEMAP, BOXES, KEPT_ELLIPSES, SPEEDS, STAGE, USUAL_SPEED
+from geoprune.ui.explore.look import (
+    BASEMAP,
+    BOXES,
+    KEPT_ELLIPSES,
+    OPTIONS,
+    SPEEDS,
+    USUAL_SPEED,
+    picture_at_clock,
+    show_of,
+)
 from geoprune.ui.map.controls import PANES, button, row, slot, switch
 from geoprune.ui.map.view import current_subject, follow_visit
 from geoprune.ui.settings_bar import settings_bar
+from geoprune.ui.share import share_subject
+from geoprune.ui.state.address import chosen
 from geoprune.ui.state.session import is_first_sight
 
 _SPEED_OPTIONS = "".join(
@@ -23,6 +36,8 @@ _VEHICLE_CONTROLS = row(
 def explore_page() -> None:
     settings_bar()
     subject = current_subject()
+    show = partial(show_of, value_of={option: chosen(option) for option in OPTIONS}.__getitem__)
+    share_subject(subject, show=show, picture=lambda own: picture_at_clock(own, show(own)))
     follow_visit(
         "explore/frame",
         subject,
@@ -30,16 +45,16 @@ def explore_page() -> None:
         layout=_layout(has_basemap=not subject.moment.scenario.city.is_local),
         tracksRoute="explore/tracks",
         takesClicks=True,
-        lookNames=[option.name for option in (STAGE, BOXES, KEPT_ELLIPSES, BASEMAP)],
+        lookNames=[option.name for option in OPTIONS],
         tellsStory=is_first_sight() and subject.moment.audit is None,
     )
 
 
 def _layout(*, has_basemap: bool) -> str:
     transport = row(
-        button("‹", action="previous", description="Previous request", keys="ArrowLeft"),
+        button("←", action="previous", description="Previous request", keys="ArrowLeft"),
         button("Play", action="play", keys="Space"),
-        button("›", action="next", description="Next request", keys="ArrowRight"),
+        button("→", action="next", description="Next request", keys="ArrowRight"),
         '<input type="range" data-clock aria-label="Clock" step="1">',
         '<input type="text" data-time aria-label="Time" title="Type a time, such as 08:14">',
         f'<select data-speed aria-label="Speed of the clock">{_SPEED_OPTIONS}</select>',

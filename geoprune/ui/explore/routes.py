@@ -4,11 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from geoprune.explanation.reasons import Stage
-from geoprune.picture.scene import Picture, Show, later_picture, picture_of
+from geoprune.picture.scene import Picture, Show, later_picture
 from geoprune.ui.explore import story
 from geoprune.ui.explore.funnel import funnel_html
-from geoprune.ui.explore.look import BASEMAP, BOXES, KEPT_ELLIPSES, SPEEDS, STAGE, STAGES
+from geoprune.ui.explore.look import BASEMAP, OPTIONS, SPEEDS, picture_at_clock, show_of
 from geoprune.ui.explore.walk import MAX_STEP, walk_banner, walk_picture, walk_steps
 from geoprune.ui.explore.words import words_beside
 from geoprune.ui.map import hand
@@ -28,7 +27,7 @@ _MAX_SPAN_MS = 600_000
 _BEATS = [*map(str, story.BEATS), story.INVITATION]
 
 
-@route(*hand.MOVES, STAGE, BOXES, KEPT_ELLIPSES, BASEMAP, "playing", "walk", "story")
+@route(*hand.MOVES, *OPTIONS, "playing", "walk", "story")
 def frame(query: Query) -> bytes:
     """`playing` is the speed of a Play, `walk` a step of Walk through, and `story` a beat."""
     speed = query.number("playing", min(SPEEDS), max(SPEEDS), default=None)
@@ -42,24 +41,14 @@ def frame(query: Query) -> bytes:
         if beat not in (None, story.INVITATION):
             return _telling(query, subject, int(beat)).packed()
         explanation, show = subject.explanation, _show(query, subject)
-        if subject.fleet is explanation.fleet:
-            picture = picture_of(explanation, show)
-        else:
-            picture = later_picture(explanation, subject.fleet, show)
+        picture = picture_at_clock(subject, show)
         if beat == story.INVITATION:
             story.invite_drag(picture)
         return _frame(query, subject, picture, funnel_html(explanation, show.stage)).packed()
 
 
 def _show(query: Query, subject: Subject) -> Show:
-    stage = STAGES[query.get(STAGE)]
-    return Show(
-        subject.moment.vehicle,
-        hand.hovered(query),
-        stage=stage if stage in subject.explanation.funnel() else Stage.CANDIDATE,
-        boxes=query.get(BOXES),
-        kept_ellipses=query.get(KEPT_ELLIPSES),
-    )
+    return show_of(subject, query.get)._replace(pointed=hand.hovered(query))
 
 
 def _frame(query: Query, subject: Subject, picture: Picture, funnel: str, **facts: Any) -> Frame:

@@ -159,7 +159,9 @@ function onEdge([x, y], { width, height }) {
 
 /** @param {Spot} spot @param {string} label @param {Layer} layer */
 function words({ x, y, width, height }, label, layer) {
-  const element = Object.assign(document.createElement("b"), { textContent: label });
+  const [element, [first]] = [document.createElement("b"), label.split("\n")];
+  const strong = Object.assign(document.createElement("strong"), { textContent: first });
+  element.append(strong, label.slice(first.length));
   element.className = layer.isChip ? "gp-chip" : "";
   if (layer.isChip) element.style.background = `rgb(${layer.getBackgroundColor})`;
   element.style.translate = `${Math.round(x - width / 2)}px ${Math.round(y - height / 2)}px`;

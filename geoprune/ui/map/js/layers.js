@@ -114,7 +114,8 @@ function drawDots(ink, layer, viewport, theme) {
   const [project, opacity] = [projector(viewport), opacityOf(layer)];
   const radius = radiusOf(layer, viewport.zoom);
   const half = layer.stroked ? (layer.getLineWidth * (layer.lineWidthScale ?? 1)) / 2 : 0;
-  const showsLoad = radius >= LEAST_LOADED_PX && layer.getFillColor[3] > 1;
+  const isClose = viewport.zoom > CLOSE_ZOOM && radius >= LEAST_LOADED_PX;
+  const showsLoad = isClose && layer.getFillColor[3] > 1;
   // A pie is cut out in the edge's colour, so a dot that shows its load needs one.
   const plainEdge =
     showsLoad && layer.data[0].load !== undefined ? theme.paper : layer.getFillColor;
