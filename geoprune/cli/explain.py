@@ -22,15 +22,17 @@ from geoprune.cli.sources import (
 )
 from geoprune.explanation import report as reports
 from geoprune.explanation.reasons import CASE_MEANINGS, CHECK_NAMES, REASON_NAMES, Reason
-from geoprune.explanation.remedies import nearest_miss_sentence, nearest_misses
+from geoprune.explanation.remedies import nearest_miss_sentence, nearest_misses, no_remedy_sentence
 from geoprune.explanation.tables import by_interest
 from geoprune.pruning.rules import CHECKS
 
-_LISTED = 15
+_LISTED, _LISTED_ROWS = 15, 500
+_ONLY_IF_ANY = "corner", "late_s"
 _STOPS = {
     "kind": "Stop",
     "request_id": "Request",
     "node": "Node",
+    "corner": "Corner",
     "passengers": "Party",
     "arrival_s": "Arrival (s)",
     "departure_s": "Departure (s)",
@@ -107,8 +109,9 @@ def explain(
 
 def _print_fleet(report: reports.Report) -> None:
     explanation = report.explanation
-    if report.winner is None and (misses := nearest_misses(explanation)):
-        say("\nNearest misses")
+    if report.winner is None:
+        misses = nearest_misses(explanation)
+        say("\nNearest misses" if misses else f"\n{no_remedy_sentence(explanation)}")
         for miss in misses:
             say(nearest_miss_sentence(explanation, *miss))
     verdicts = report.verdicts()
@@ -140,10 +143,12 @@ def _print_vehicle(depth: dict[str, Any]) -> None:
     for title, key, columns in _SECTIONS:
         if records := depth[key]:
             say(f"\n{title}")
-            if not any(record.get("late_s") for record in records):
-                columns = {name: header for name, header in columns.items() if name != "late_s"}
-            rows = ([_cell(name, record[name]) for name in columns] for record in records)
-            print_table(list(columns.values()), rows)
+            unused = [n for n in _ONLY_IF_ANY if not any(record.get(n) for record in records)]
+            names = [name for name in columns if name not in unused]
+            rows = ([_cell(n, record[n]) for n in names] for record in records[:_LISTED_ROWS])
+            print_table([columns[name] for name in names], rows)
+            if len(records) > _LISTED_ROWS:
+                say(f"... and {len(records) - _LISTED_ROWS:,} more. Add --json for all.")
 
 
 def _cell(name: str, value: object) -> object:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-import geoprune
+from geoprune.auditing import is_audit, open_audit
 from geoprune.data.saved_run import open_run
 from geoprune.errors import InputError
 from geoprune.explanation.sources import Source
@@ -50,17 +50,13 @@ def open_source(
         "pruner": load_pruner(pruner) if pruner else None,
         "objective": load_objective(objective) if objective else None,
     }
-    if (
-        path.is_dir()
-        and (auditing := getattr(geoprune, "auditing", None))
-        and auditing.is_audit(path)
-    ):
-        if pruner or objective:
+    if path.is_dir() and is_audit(path):
+        if pruner:
             raise InputError(
-                f"{path} is an audit, which takes no --pruner or --objective.",
+                f"{path} is an audit, which takes no --pruner.",
                 advice="To try one on a decision, copy that with `geoprune snapshot`.",
             )
-        return auditing.open_audit(path, progress=progress)
+        return open_audit(path, objective=own["objective"], progress=progress)
     if path.is_dir() or not (path.exists() or path.suffix.lower() == ".json"):
         return open_run(path, **own, progress=progress)
     snapshot = open_snapshot(path, **own, progress=progress)

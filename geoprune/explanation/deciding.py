@@ -1,5 +1,6 @@
 """Of the checks that a pruned vehicle failed, the one that its verdict and picture are about."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from geoprune.compiled import Rows
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.questions import cases_after
 from geoprune.fleet.schedule import Breach, limit_behind
-from geoprune.pruning.rules import BOX, CHECKS, Q1, Q2, Q3, Q4, SEATS, SHAPE, STRAIGHT_TIME
+from geoprune.pruning.rules import BOX, CHECKS, PASSED, Q1, Q2, Q3, Q4, SEATS, SHAPE, STRAIGHT_TIME
 
 
 class FailedCheck(NamedTuple):
@@ -38,22 +39,51 @@ class FailedCheck(NamedTuple):
         return max(late_ms, overrun_ms), overrun_ms > late_ms
 
 
+def closing_check(explanation: Explanation, vehicle: int) -> int:
+    """The check that closed a busy vehicle's last insertion case, or PASSED if none did."""
+    return _closing_check(*explanation.furthest[:, vehicle].tolist())
+
+
+@cache
+def _closing_check(*furthest: int) -> int:
+    return next((check for check in CHECKS if not cases_after(np.array(furthest), check)), PASSED)
+
+
 def deciding_check(explanation: Explanation, vehicle: int) -> FailedCheck:
-    """For a busy vehicle that GeoPrune pruned, the check that closed its last insertion case."""
-    furthest, answers = explanation.furthest[:, vehicle], explanation.answers_of(vehicle)
-    check = next(check for check in CHECKS if not cases_after(furthest, check))
+    """For a busy vehicle that GeoPrune pruned, its `closing_check` and the nearest miss at that."""
+    furthest, answers = explanation.furthest[:, vehicle].tolist(), explanation.answers_of(vehicle)
+    check = _closing_check(*furthest)
+    mattered = _questions_that_mattered(check, *furthest)
     if check <= SHAPE:
-        questions = (Q1, Q3) if furthest[Q1] <= check else (Q2, Q4)
-        failed = answers[np.isin(answers["question"], questions)]
-        return FailedCheck(check, failed[(failed["need_m"] - failed["allowed_m"]).argmin()])
-    # Only the questions of a case that was still open count.
-    has_pickup, has_dropoff = furthest[Q1] >= check, max(furthest[Q2], furthest[Q4]) >= check
-    mattered = np.array([has_dropoff, has_pickup, True, has_pickup]) & (furthest == check)
-    if furthest[Q1] == check and max(furthest[Q2], furthest[Q4]) > check:
-        mattered[[Q2, Q4]] = False
-    failed = answers[(answers["outcome"] == check) & mattered[answers["question"]]]
-    excess = failed["excess_riders"] if check == SEATS else np.maximum(*_lateness_ms(failed, check))
-    return FailedCheck(check, failed[excess.argmin()])
+        excess = answers["need_m"] - answers["allowed_m"]
+    else:
+        excess = (
+            answers["excess_riders"]
+            if check == SEATS
+            else np.maximum(*_lateness_ms(answers, check))
+        )
+    rows = zip(
+        excess.tolist(), answers["question"].tolist(), answers["outcome"].tolist(), strict=True
+    )
+    _, nearest = min(
+        (miss, at)
+        for at, (miss, question, outcome) in enumerate(rows)
+        if question in mattered and (outcome == check or check <= SHAPE)
+    )
+    return FailedCheck(check, answers[nearest])
+
+
+@cache
+def _questions_that_mattered(check: int, *furthest: int) -> tuple[int, ...]:
+    """Only those of a case that was still open."""
+    if check <= SHAPE:
+        return (Q1, Q3) if furthest[Q1] <= check else (Q2, Q4)
+    dropoff = max(furthest[Q2], furthest[Q4])
+    needs_dropoff = furthest[Q1] > check or (furthest[Q1] == check and dropoff <= check)
+    is_open = {Q1: dropoff >= check, Q2: needs_dropoff, Q3: True, Q4: needs_dropoff}
+    return tuple(
+        question for question in is_open if is_open[question] and furthest[question] == check
+    )
 
 
 def first_to_suffer(schedule: Rows, failed: FailedCheck) -> tuple[int, Breach]:

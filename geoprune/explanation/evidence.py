@@ -24,6 +24,13 @@ from geoprune.geometry import Ellipse, metres_per_ms, via_m
 from geoprune.pruning import rules
 
 _OUTLINE_CORNERS = 720
+_SHOWN_BY_SHAPE = {
+    Reason.IDLE_TOO_FAR_BY_ROAD,
+    Reason.PICKUP_OUTSIDE,
+    Reason.DROPOFF_OUTSIDE,
+    Reason.LATE_IN_STRAIGHT_LINE,
+    Reason.LATE_BY_ROAD,
+}
 
 
 class ShapeKind(StrEnum):
@@ -170,8 +177,8 @@ def evidence(explanation: Explanation, vehicle: int) -> Evidence:
     >>> furthest.test.kind.value, furthest.test.is_inside
     ('waiting circle', False)
     """
-    found = _shape_evidence(explanation, vehicle)
-    reason = found.reason
+    reason = reason_of(explanation, vehicle)
+    found = _shape_evidence(explanation, vehicle, reason)
     if reason in (Reason.NO_FREE_SEAT, Reason.PARTY_TOO_LARGE):
         return _with_seats(explanation, found)
     if found.test is not None and not explanation.lost[vehicle]:
@@ -205,22 +212,37 @@ def offer_of(explanation: Explanation, vehicle: int, insertion: Insertion | None
     return Offer(vehicle, insertion, schedule)
 
 
-def evidence_records(explanation: Explanation, vehicles: list[int]) -> list[dict[str, Any] | None]:
+def evidence_records(
+    explanation: Explanation, vehicles: list[int], reasons: list[Reason]
+) -> list[dict[str, Any] | None]:
     """Each vehicle's `evidence` in `explain --json`: its shape and point, in degrees."""
-    network = explanation.scenario.city.network
+    network, request = explanation.scenario.city.network, explanation.request
+    found: list[dict[str, Any] | None] = []
+    lon, lat, circle = network.lon.item, network.lat.item, explanation.waiting_circle
+    leaves_ms = explanation.ready_ms[vehicles]
+    is_late = (leaves_ms + explanation.drive_ms[vehicles] > request.latest_pickup_ms).tolist()
+    nodes = explanation.nodes[vehicles].tolist()
+    for vehicle, reason, node, misses_pickup in zip(vehicles, reasons, nodes, is_late, strict=True):
+        # Most of a fleet is idle, and the waiting circle is all there is to show of those.
+        if reason == Reason.IDLE_OUTSIDE_CIRCLE or (
+            misses_pickup and reason == Reason.IDLE_TOO_FAR_BY_ROAD
+        ):
+            a, b, major_m = request.origin, request.origin, circle.major_m
+        elif reason in _SHOWN_BY_SHAPE and (
+            test := _shape_evidence(explanation, vehicle, reason).test
+        ):
+            (a, b), node, major_m = test.foci, test.node, test.shape.major_m
+        else:
+            found.append(None)
+            continue
+        foci, point = [[lon(a), lat(a)], [lon(b), lat(b)]], [lon(node), lat(node)]
+        found.append({"foci": foci, "major_m": max(major_m, 0.0), "point": point})
+    return found
 
-    def record(test: ShapeTest) -> dict[str, Any]:
-        nodes = (*test.foci, test.node)
-        *foci, point = ([float(network.lon[node]), float(network.lat[node])] for node in nodes)
-        return {"foci": foci, "major_m": max(test.shape.major_m, 0.0), "point": point}
 
-    tests = (_shape_evidence(explanation, vehicle).test for vehicle in vehicles)
-    return [test and record(test) for test in tests]
-
-
-def _shape_evidence(explanation: Explanation, vehicle: int) -> Evidence:
+def _shape_evidence(explanation: Explanation, vehicle: int, reason: Reason) -> Evidence:
     """The evidence of the verdicts that a shape shows, and just the reason for the others."""
-    found = Evidence(vehicle, reason_of(explanation, vehicle))
+    found = Evidence(vehicle, reason)
     match found.reason:
         case Reason.IDLE_OUTSIDE_CIRCLE:
             node = int(explanation.nodes[vehicle])
@@ -282,7 +304,8 @@ def _indexed_test(explanation: Explanation, failed: FailedCheck) -> ShapeTest:
     start, end = fleet.state.stops["node"][row - 1 : row + 1].tolist()
     if failed.is_in_leg:
         node, name, _ = _new_stop(explanation, failed)
-        kind, shape = ShapeKind.DETOUR_ELLIPSE, explanation.detour_ellipses(vehicle)[leg - 1]
+        kind, m_per_ms = ShapeKind.DETOUR_ELLIPSE, metres_per_ms(explanation.bound_speed_kph)
+        shape = rules.detour_ellipse(fleet.state, row, m_per_ms)
         return _indexed(explanation, kind, shape, (start, end), node, name, is_inside)
     if failed.is_pickup:
         return _circle_test(explanation, end, "last stop", is_inside=is_inside)

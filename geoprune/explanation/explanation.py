@@ -1,13 +1,13 @@
 """One request against one fleet: what the pruner kept, who could serve, and who won."""
 
 import copy
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from geoprune.compiled import Ints, Rows
+from geoprune.compiled import Floats, Ints, Rows
 from geoprune.explanation.overdue import OverdueStops, as_given, lateness_ms
 from geoprune.explanation.questions import (
     audit_busy,
@@ -18,22 +18,26 @@ from geoprune.explanation.questions import (
     request_shapes,
 )
 from geoprune.explanation.reasons import CASE_NAMES, Stage
+from geoprune.explanation.rounds import settling_round
+from geoprune.explanation.waiting import least_waits_s
 from geoprune.fleet.fleet import Fleet, Match, cheapest_insertion
 from geoprune.fleet.requests import Request
 from geoprune.fleet.schedule import NEVER_MS
 from geoprune.geometry import Ellipse
+from geoprune.network.streets import corner_names
 from geoprune.pruning import rules
 from geoprune.pruning.declarations import Declarations
 from geoprune.pruning.idle import idle_wanted
 from geoprune.pruning.indexes import DEFAULT_INDEX
 from geoprune.pruning.pruner import BruteForce, Pruner
 from geoprune.pruning.registry import PrunerChoice, make_pruner
-from geoprune.simulation.batches import Loss, Round
+from geoprune.simulation.batches import Loss, Round, play_round
 from geoprune.simulation.scenario import Scenario
 
 LAST_CHECK_OF = {
     Stage.BOX_HIT: rules.BOX,
     Stage.INSIDE_SHAPE: rules.SHAPE,
+    Stage.FREE_SEAT: rules.SEATS,
     Stage.SEATS_AND_TIME: rules.STRAIGHT_TIME,
 }
 
@@ -52,6 +56,7 @@ class Explanation:
 
     Arrays have an entry for each vehicle, and methods take a vehicle's position in the fleet.
     With batches, `others` are the rest of the request's round, which is played again too.
+    For a later round, `first_round` gives the explanation of the batch as it began.
     `overdue` has the given limits of stops that are already late.
     """
 
@@ -65,12 +70,14 @@ class Explanation:
         index: str = DEFAULT_INDEX,
         others: Sequence[Request] = (),
         round_number: int = 0,
+        first_round: Callable[[], "Explanation"] | None = None,
         overdue: OverdueStops | None = None,
         logged: Logged | None = None,
         title: str = "",
     ) -> None:
         self.overdue, self.logged, self.title = overdue or {}, logged, title
         self.others, self.round_number = others, round_number
+        self._first_round = first_round and cache(first_round)
         self.scenario, self.fleet = scenario, fleet
         self.bound_speed_kph = scenario.bound_speed_kph
         self.pruner_choice, self.index = pruner, index
@@ -91,7 +98,18 @@ class Explanation:
         return other
 
     def what_if(self, request: Request) -> "Explanation":
-        return self.with_request(request)
+        """What a run would have done with this request instead: a batch is played again whole."""
+        return settling_round(self.first_round(request))
+
+    def first_round(self, request: Request) -> "Explanation":
+        """This request in the place of the present one, as its batch began."""
+        first = self._first_round() if self._first_round else self
+        # Each round of a snapshot numbers the requests in its own way.
+        if first.scenario is not self.scenario:
+            is_new = request.number >= len(self.scenario.requests)
+            number = len(first.scenario.requests) if is_new else first.request.number
+            request = request._replace(number=number)
+        return first if request == first.request else first.with_request(request)
 
     def _decide(self, request: Request) -> None:
         fleet, speed_kph, self.request = self.fleet, self.bound_speed_kph, request
@@ -124,12 +142,8 @@ class Explanation:
         self.waiting_circle, self.request_ellipse = request_shapes(fleet, request, speed_kph)
 
     def _play_round(self, pruner: Pruner) -> Round:
-        size, shortlists = self.round_size, []
-        requests = [*self.others[: self.position], self.request, *self.others[self.position :]]
-        for request in requests:
-            candidates: Any = pruner.candidates_in_round(request, size)
-            shortlists.append(self.fleet.best_offers(request, candidates, size))
-        return Round(requests, shortlists)
+        before, after = self.others[: self.position], self.others[self.position :]
+        return play_round(pruner, [*before, self.request, *after])
 
     @property
     def round_size(self) -> int:
@@ -204,6 +218,30 @@ class Explanation:
         return (self.feasible & ~self.kept) | passed_over
 
     @cached_property
+    def outdone(self) -> np.ndarray:
+        """Of the `lost`, those that the pruner dropped as unable to win, with no harm done."""
+        lost = np.flatnonzero(self.lost)
+        said = [bool(drop and drop.cannot_win) for drop in self.declared.drops(lost)]
+        is_harmless = any(said) and self.match == self.brute_force
+        return self._mask(lost[said] if is_harmless else lost[:0])
+
+    @cached_property
+    def wrongly_lost(self) -> np.ndarray:
+        """Those of which a page says "wrongly"."""
+        return self.lost & ~self.outdone
+
+    def least_waits_s(self, vehicles: Ints) -> Floats:
+        """The least wait limit at which each of these could serve, remembered; NaN if none."""
+        waits_s = self._waits_s
+        if len(unknown := vehicles[waits_s[vehicles] < 0]):
+            waits_s[unknown] = least_waits_s(self.fleet, self.request, unknown)
+        return waits_s[vehicles]
+
+    @cached_property
+    def _waits_s(self) -> Floats:
+        return np.full(len(self.fleet), -1.0)
+
+    @cached_property
     def stages(self) -> Ints:
         """The last Stage that each vehicle reached."""
         stages, busy = self.busy.astype(np.int64), self._busy_vehicles
@@ -225,12 +263,12 @@ class Explanation:
         """Vehicles left at each stage. Other pruners do not have GeoPrune's middle stages."""
         reached = self.stages[self._busy_vehicles]
         stages = [s for s in Stage if self.uses_geoprune or s not in LAST_CHECK_OF]
+        stages = [s for s in stages if s != Stage.FREE_SEAT]
         left = {stage: int((reached >= stage).sum()) for stage in stages}
         return left | {Stage.FLEET: len(self.fleet), Stage.WINNER: int(self.winner is not None)}
 
     def answers_of(self, vehicle: int) -> Rows:
-        first, end = np.searchsorted(self._answered, [vehicle, vehicle + 1])
-        return self.answers[first:end]
+        return self.answers[self._first_answers[vehicle] : self._first_answers[vehicle + 1]]
 
     def cases(self, vehicle: int) -> list[str]:
         """The insertion cases by which GeoPrune keeps the vehicle."""
@@ -254,8 +292,13 @@ class Explanation:
         """By how much each row misses the limits that were given; 0 where it keeps them."""
         return lateness_ms(as_given(schedule, self.overdue))
 
+    @cached_property
+    def corners(self) -> list[str | None]:
+        """Each node's name, where its streets have names."""
+        return corner_names(self.scenario.city.network)
+
     def vehicle_id(self, vehicle: int) -> Any:
-        id_ = self.scenario.vehicle_ids[vehicle]
+        id_ = self.scenario.vehicle_ids.array[vehicle]
         return id_.item() if isinstance(id_, np.generic) else id_
 
     def request_id(self, number: int) -> Any:
@@ -263,8 +306,9 @@ class Explanation:
         return self.scenario.request_id(number)
 
     @cached_property
-    def _answered(self) -> Ints:
-        return self.answers["vehicle"].copy()
+    def _first_answers(self) -> Ints:
+        counts = np.bincount(self.answers["vehicle"], minlength=len(self.fleet))
+        return np.concatenate([[0], counts.cumsum()])
 
     def _mask(self, vehicles: Ints) -> np.ndarray:
         mask = np.zeros(len(self.fleet), bool)

@@ -22,6 +22,7 @@ class Reason(StrEnum):
     IDLE_NOT_NEAREST = "idle_not_nearest"
     IDLE_PASSED_OVER = "idle_passed_over"
     PRUNED_BY_OTHER_PRUNER = "pruned_by_other_pruner"
+    CANNOT_WIN = "cannot_win"
 
 
 REASON_NAMES = {
@@ -29,18 +30,19 @@ REASON_NAMES = {
     Reason.COSTS_MORE: "Costs more",
     Reason.LOST_TIE: "Lost a tie",
     Reason.TAKEN_BY_BATCH: "Went to another request",
-    Reason.KEPT_IN_VAIN: "Kept in vain",
-    Reason.PICKUP_OUTSIDE: "Pickup outside its shapes",
-    Reason.DROPOFF_OUTSIDE: "Drop-off outside its shapes",
+    Reason.KEPT_IN_VAIN: "Tried, but no order of stops works",
+    Reason.PICKUP_OUTSIDE: "Pickup too far off its way",
+    Reason.DROPOFF_OUTSIDE: "Drop-off too far off its way",
     Reason.NO_FREE_SEAT: "No free seat",
     Reason.PARTY_TOO_LARGE: "Party too large",
-    Reason.LATE_IN_STRAIGHT_LINE: "Late in a straight line",
+    Reason.LATE_IN_STRAIGHT_LINE: "Late even in a straight line",
     Reason.LATE_BY_ROAD: "Late by road",
-    Reason.IDLE_OUTSIDE_CIRCLE: "Idle, outside the circle",
+    Reason.IDLE_OUTSIDE_CIRCLE: "Idle, too far away",
     Reason.IDLE_TOO_FAR_BY_ROAD: "Idle, too far by road",
     Reason.IDLE_NOT_NEAREST: "Idle, not the nearest",
     Reason.IDLE_PASSED_OVER: "Idle, passed over",
-    Reason.PRUNED_BY_OTHER_PRUNER: "Pruned by another pruner",
+    Reason.PRUNED_BY_OTHER_PRUNER: "Dropped by the pruner",
+    Reason.CANNOT_WIN: "Cannot beat the best offer",
 }
 
 
@@ -51,28 +53,51 @@ class Stage(IntEnum):
     BUSY = 1
     BOX_HIT = 2
     INSIDE_SHAPE = 3
-    SEATS_AND_TIME = 4
-    CANDIDATE = 5
-    FEASIBLE = 6
-    WINNER = 7
+    FREE_SEAT = 4
+    SEATS_AND_TIME = 5
+    """It has the seats, and the time in a straight line."""
+    CANDIDATE = 6
+    FEASIBLE = 7
+    WINNER = 8
 
 
-STAGE_NAMES = dict(
-    zip(
-        Stage,
-        (
-            "Fleet",
-            "Busy",
-            "Box hit",
-            "Inside the shape",
-            "Seats and time",
-            "Candidates",
-            "Feasible",
-            "Winner",
-        ),
-        strict=True,
-    )
-)
+STAGE_NAMES = {
+    Stage.FLEET: "Fleet",
+    Stage.BUSY: "Busy",
+    Stage.BOX_HIT: "Box hit",
+    Stage.INSIDE_SHAPE: "Inside the shape",
+    Stage.FREE_SEAT: "Free seat",
+    Stage.SEATS_AND_TIME: "Seats and time",
+    Stage.CANDIDATE: "Candidates",
+    Stage.FEASIBLE: "Feasible",
+    Stage.WINNER: "Winner",
+}
+"""The keys of the funnel in the JSON."""
+
+STAGE_TITLES = {
+    Stage.FLEET: "All vehicles",
+    Stage.BUSY: "Busy",
+    Stage.BOX_HIT: "Roughly near",
+    Stage.INSIDE_SHAPE: "Inside the shapes",
+    Stage.FREE_SEAT: "With a free seat",
+    Stage.SEATS_AND_TIME: "In time by straight line",
+    Stage.CANDIDATE: "Worth trying",
+    Stage.FEASIBLE: "Could take the rider",
+    Stage.WINNER: "Winner",
+}
+"""The same in a rider's words, for people to read."""
+
+STAGE_MEANINGS = {
+    Stage.FLEET: "Every vehicle.",
+    Stage.BUSY: "It has somewhere to go. Of the idle ones, only the nearest by road is tried.",
+    Stage.BOX_HIT: "The boxes round its shapes could take both the pickup and the drop-off.",
+    Stage.INSIDE_SHAPE: "So could the ellipses and the circle themselves.",
+    Stage.FREE_SEAT: "It has room for the party where it passes near enough.",
+    Stage.SEATS_AND_TIME: "Driving in straight lines, it would keep everyone on time.",
+    Stage.CANDIDATE: "The pruner kept it. Only these have their routes worked out.",
+    Stage.FEASIBLE: "Some order of its stops keeps every promise.",
+    Stage.WINNER: "The cheapest of them.",
+}
 
 CHECK_NAMES = {
     rules.BOX: "box",

@@ -1,6 +1,6 @@
 """Explain a request of a run, by the input's own ids: the form that users and programs get."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -8,10 +8,9 @@ import pandas as pd
 from geoprune import limits
 from geoprune.city import NOT_REAL
 from geoprune.errors import InputError
-from geoprune.explanation.evidence import evidence_records
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import STAGE_NAMES
-from geoprune.explanation.remedies import nearest_misses, remedy
+from geoprune.explanation.remedies import nearest_misses, no_remedy_sentence, remedy
 from geoprune.explanation.sources import Source, explain_at, explanation_of, matches_record
 from geoprune.explanation.summary import (
     brute_force_sentence,
@@ -21,11 +20,16 @@ from geoprune.explanation.summary import (
 )
 from geoprune.explanation.tables import check_records, slot_records, stop_records, verdict_table
 from geoprune.explanation.unserved import diagnose
+from geoprune.explanation.vehicle_records import vehicle_records
 from geoprune.explanation.verdicts import cost_scale
 from geoprune.explanation.what_if import changes, what_if_sentence
-from geoprune.fleet.state import Activity
 from geoprune.settings import Settings
 from geoprune.simulation.run import Run
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+    from geoprune.picture.figure import Figure
 
 __all__ = ["Report", "explain", "explain_at", "matches_record"]
 
@@ -91,7 +95,7 @@ class Report:
         return verdict_table(self._explanation)
 
     def nearest_misses(self) -> list[dict[str, Any]]:
-        """The three vehicles that the least extra waiting would admit."""
+        """The three vehicles that the least extra waiting would admit, with that limit."""
         return [
             {"vehicle_id": self._explanation.vehicle_id(vehicle), "max_wait_s": wait_s}
             for vehicle, wait_s in nearest_misses(self._explanation)
@@ -102,7 +106,7 @@ class Report:
         explanation = self._explanation
         vehicle = explanation.scenario.vehicle_number(vehicle_id)
         match = explanation.best_match(vehicle)
-        return self._vehicles([vehicle])[0] | {
+        return vehicle_records(explanation, np.array([vehicle]))[0] | {
             "cases": explanation.cases(vehicle),
             "checks": check_records(explanation, vehicle),
             "slots": slot_records(explanation, vehicle),
@@ -110,9 +114,67 @@ class Report:
             "remedy": None if match else remedy(explanation, vehicle)._asdict(),
         }
 
+    def figure(
+        self,
+        vehicle: Any = None,
+        *,
+        verdict: bool = True,
+        size: str | tuple[float, float] = "page",
+        greyscale: bool = False,
+        title: str | None = None,
+    ) -> "Figure":
+        """A picture of the decision, to `save` as SVG, PNG, PDF or HTML. Raises InputError.
+
+        Args:
+            vehicle: The id of a vehicle, to draw its verdict instead.
+            verdict: False leaves out the outcome, as for a quiz.
+            size: "page", "column", "slide", (width, height) in pixels, or text such as "85mm".
+            greyscale: Draw it in greys.
+            title: In place of the request's name and time.
+        """
+        from geoprune.picture.figure import figure_of
+
+        look: dict[str, Any] = {"size": size, "greyscale": greyscale, "title": title}
+        return figure_of(
+            self._explanation, vehicle=self._position(vehicle), verdict=verdict, **look
+        )
+
+    def verdicts_gdf(self) -> "GeoDataFrame":
+        """`verdicts()`, with each vehicle's place."""
+        from geoprune.picture.geoframes import verdicts_frame
+
+        return verdicts_frame(self._explanation)
+
+    def schedules_gdf(self) -> "GeoDataFrame":
+        """A point for each stop that the fleet had still to make."""
+        from geoprune.picture.geoframes import schedules_frame
+
+        return schedules_frame(self._explanation)
+
+    def shapes_gdf(self) -> "GeoDataFrame":
+        """The waiting circle, the request ellipse and every detour ellipse."""
+        from geoprune.picture.geoframes import shapes_frame
+
+        return shapes_frame(self._explanation)
+
+    def deck(self, vehicle: Any = None) -> Any:
+        """The picture as a `pydeck.Deck`: of the decision, or of the `vehicle` with this id."""
+        from geoprune.picture.geoframes import deck_of
+
+        return deck_of(self._explanation, self._position(vehicle))
+
+    def _repr_html_(self) -> str:
+        from geoprune.notebooks.views import report_html
+
+        return report_html(self)
+
+    def _position(self, vehicle_id: Any) -> int | None:
+        return None if vehicle_id is None else self._explanation.scenario.vehicle_number(vehicle_id)
+
     def to_dict(self) -> dict[str, Any]:
         """What `geoprune explain --json` prints."""
         explanation = self._explanation
+        misses = [] if explanation.match else self.nearest_misses()
         return {
             "request": self._request_row(),
             "winner": self.winner,
@@ -122,16 +184,17 @@ class Report:
             "batch": self._batch(),
             "funnel": self.funnel,
             "brute_force_agrees": explanation.brute_force == explanation.match,
-            "nearest_misses": [] if explanation.match else self.nearest_misses(),
-            "vehicles": self._vehicles(None),
-        } | self._remarks()
+            "nearest_misses": misses,
+            "vehicles": vehicle_records(explanation, np.arange(len(explanation.fleet))),
+        } | self._remarks(misses)
 
-    def _remarks(self) -> dict[str, Any]:
+    def _remarks(self, misses: list[dict[str, Any]]) -> dict[str, Any]:
         """The keys that are there only where they apply."""
         explanation, logged = self._explanation, self._explanation.logged
         remarks = {
             "what_if": self.what_if,
             "title": explanation.title,
+            "no_remedy": not (explanation.match or misses) and no_remedy_sentence(explanation),
             "logged": logged and {"vehicle_id": logged.vehicle_id, "finding": logged.finding},
             "note": explanation.scenario.city.is_local and NOT_REAL,
         }
@@ -156,7 +219,7 @@ class Report:
         explanation, scenario, run = self._explanation, self._explanation.scenario, self._source
         request, match = explanation.request, explanation.match
         if isinstance(run, Run) and request.number < len(run) and not self.what_if:
-            return _records(run.requests_table([request.number]))[0]
+            return _first_record(run.requests_table([request.number]))
         pickup_s = dropoff_s = None
         if match is not None:
             arrivals_s = (explanation.schedule_after(match)["arrival_ms"] / 1000).tolist()
@@ -180,36 +243,11 @@ class Report:
             "candidates": int((explanation.busy & explanation.is_candidate).sum()),
         }
 
-    def _vehicles(self, vehicles: list[int] | None) -> list[dict[str, Any]]:
-        explanation = self._explanation
-        table = verdict_table(explanation, vehicles)
-        table["capacity"] = explanation.capacities[table.index]
-        table["node"] = explanation.scenario.city.network.node_ids[explanation.nodes[table.index]]
-        table["ready_s"] = explanation.ready_ms[table.index] / 1000
-        activities = np.array([activity.name.lower() for activity in Activity])
-        table["activity"] = activities[explanation.fleet.activities()[table.index]]
-        records, node_ids = _records(table), explanation.scenario.city.network.node_ids
-        shapes = evidence_records(explanation, table.index.tolist())
-        for vehicle, record, shape in zip(table.index, records, shapes, strict=True):
-            record["evidence"] = shape
-            record["onboard"], record["stops"], record["heading_to"] = 0, [], None
-            taker = explanation.taken_by(vehicle)
-            record["taken_by"] = taker and explanation.request_id(taker.number)
-            if (target := explanation.fleet.heading_to(vehicle)) is not None:
-                record["heading_to"] = node_ids[[target]].tolist()[0]
-            if record["busy"]:
-                schedule = explanation.fleet.schedule(vehicle)
-                record["onboard"] = int(schedule["onboard"][0])
-                record["stops"] = stop_records(explanation, schedule)
-        return records
 
-
-def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """Rows of plain Python values, with None for whatever is missing."""
-    columns = [table[name].astype(object).where(table[name].notna(), None) for name in table]
-    rows = zip(*(column.tolist() for column in columns), strict=True)
-    names = table.columns.tolist()
-    return [dict(zip(names, row, strict=True)) for row in rows]
+def _first_record(table: pd.DataFrame) -> dict[str, Any]:
+    """Plain Python values, with None for whatever is missing."""
+    values = {str(name): column.tolist()[0] for name, column in table.items()}
+    return {name: None if pd.isna(value) else value for name, value in values.items()}
 
 
 def explain(

@@ -2,8 +2,9 @@
 
 from geoprune import wording
 from geoprune.explanation.explanation import Explanation
+from geoprune.explanation.trials import nearest_slots
 from geoprune.fleet.fleet import Insertion
-from geoprune.fleet.schedule import Breach
+from geoprune.fleet.schedule import Breach, added_driving_ms, breaches
 
 
 def insertions(explanation: Explanation, vehicle: int) -> list[Insertion]:
@@ -19,19 +20,19 @@ def severity(breach: Breach) -> tuple[bool, int]:
     return breach.limit == "seats", breach.excess
 
 
-def nearest_insertion(found: list[Insertion]) -> Insertion:
-    """The cheapest feasible insertion or, failing that, the one whose worst breach is least."""
-    return min(
-        found,
-        key=lambda one: (severity(worst_breach(one)) if one.breaches else (False, 0), one.added_ms),
-    )
+def insertion_at(explanation: Explanation, vehicle: int, slots: tuple[int, int]) -> Insertion:
+    fleet = explanation.fleet
+    after = fleet.schedule_with(explanation.request, vehicle, *slots)
+    added_ms = added_driving_ms(fleet.schedule(vehicle), after)
+    return Insertion(*slots, added_ms, breaches(after, int(explanation.capacities[vehicle])))
 
 
 def best_insertion(explanation: Explanation, vehicle: int) -> Insertion:
-    """The insertion that selection would take or, if there is none, the nearest to feasible."""
-    if (match := explanation.best_match(vehicle)) is None:
-        return nearest_insertion(insertions(explanation, vehicle))
-    return Insertion(match.pickup_slot, match.dropoff_slot, match.added_ms, [])
+    """The insertion that selection would take or, if there is none, that which fails by least."""
+    if explanation.feasible[vehicle] and (match := explanation.best_match(vehicle)):
+        return Insertion(match.pickup_slot, match.dropoff_slot, match.added_ms, [])
+    slots = nearest_slots(explanation.fleet, explanation.request, int(vehicle))
+    return insertion_at(explanation, vehicle, slots)
 
 
 def describe_breach(explanation: Explanation, breach: Breach) -> str:

@@ -1,5 +1,6 @@
 """Where decisions come from: our own run, an audit of another's, or a snapshot."""
 
+from functools import partial
 from typing import Any, Protocol, runtime_checkable
 
 from geoprune.errors import InputError
@@ -78,6 +79,7 @@ def explain_at(
     """
     scenario = run.scenario
     others = [scenario.request(n) for n in run.round_of(number, batch_round) if n != number]
+    round_number = int(run.decisions["round"][number]) if batch_round is None else batch_round
     return Explanation(
         scenario,
         run.fleet_before(number, batch_round),
@@ -85,7 +87,8 @@ def explain_at(
         pruner=run.pruner,
         index=run.index,
         others=others,
-        round_number=int(run.decisions["round"][number]) if batch_round is None else batch_round,
+        round_number=round_number,
+        first_round=partial(explain_at, run, number, None, 0) if round_number else None,
     )
 
 

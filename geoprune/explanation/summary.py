@@ -2,7 +2,8 @@
 
 from geoprune import wording
 from geoprune.explanation.explanation import Explanation
-from geoprune.explanation.reasons import STAGE_NAMES
+from geoprune.explanation.places import at_corner
+from geoprune.explanation.reasons import STAGE_TITLES
 from geoprune.explanation.unserved import Cause, diagnose
 from geoprune.fleet.fleet import Match
 
@@ -15,14 +16,14 @@ def outcome_sentence(explanation: Explanation) -> str:
     after = explanation.schedule_after(match)
     pickup, dropoff = match.pickup_slot + 1, match.dropoff_slot + 2
     wait_ms = after["arrival_ms"][pickup] - request.time_ms
-    how = "idle until now"
+    where, how = at_corner(explanation, request.origin), "idle until now"
     if explanation.fleet.heading_to(match.vehicle) is not None:
         how = "dropping its move"
     elif explanation.busy[match.vehicle]:
         is_shared = after["onboard"][pickup:dropoff].max() > request.passengers
         how = "sharing the ride" if is_shared else "between or after its other riders"
     return (
-        f"Vehicle {explanation.vehicle_id(match.vehicle)} takes it, {how}: pickup in "
+        f"Vehicle {explanation.vehicle_id(match.vehicle)} takes it, {how}: pickup{where} in "
         f"{wording.duration(wait_ms)}, {wording.duration(match.added_ms)} of added driving."
     )
 
@@ -65,17 +66,18 @@ def logged_sentence(explanation: Explanation) -> str:
 
 def funnel_sentence(explanation: Explanation) -> str:
     funnel = explanation.funnel().items()
-    return " → ".join(f"{STAGE_NAMES[stage].lower()} {left:,}" for stage, left in funnel)
+    return " → ".join(f"{STAGE_TITLES[stage].lower()} {left:,}" for stage, left in funnel)
 
 
 def brute_force_sentence(explanation: Explanation) -> str:
     """Whether trying every vehicle gives the same decision."""
-    lost = int(explanation.lost.sum())
+    lost, outdone = int(explanation.wrongly_lost.sum()), int(explanation.outdone.sum())
     losses = f"Pruning lost {wording.count(lost, 'feasible vehicle') if lost else 'no vehicle'}"
     tried = f"Brute force, trying {wording.count(len(explanation.fleet), 'vehicle')},"
     best = explanation.brute_force
     if best == explanation.match:
-        return f"{tried} agrees. {losses}{'' if lost else ' that could serve'}."
+        could = "" if lost else " that could win" if outdone else " that could serve"
+        return f"{tried} agrees. {losses}{could}."
     if best is None:
         return f"{tried} disagrees: it serves others of the batch in its place. {losses}."
     return f"{tried} disagrees: it picks {_choice(explanation, best)}. {losses}."

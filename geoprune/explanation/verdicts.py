@@ -1,18 +1,23 @@
 """Each vehicle's verdict: a reason code, the rule that decided, the margin, and a sentence."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from geoprune import wording
-from geoprune.explanation.deciding import deciding_check, first_to_suffer
+from geoprune.compiled import Rows
+from geoprune.explanation.deciding import closing_check, deciding_check, first_to_suffer
 from geoprune.explanation.explanation import Explanation
-from geoprune.explanation.reasons import CHECK_NAMES, Reason
+from geoprune.explanation.places import at_corner
+from geoprune.explanation.reasons import CHECK_NAMES, REASON_NAMES, Reason
 from geoprune.explanation.remedies import extra_wait_text, extra_waits_s, speed_that_keeps
 from geoprune.explanation.slots import best_insertion, describe_breach, worst_breach
+from geoprune.explanation.trials import first_breach, try_all
+from geoprune.pruning.declarations import Drop
 from geoprune.pruning.registry import pruner_name
-from geoprune.pruning.rules import BOX, ROAD_TIME, SEATS, SHAPE
+from geoprune.pruning.rules import BOX, PASSED, Q2, ROAD_TIME, SEATS, SHAPE
 from geoprune.wording import distance, duration
 
 _IER, _CIRCLE, _BATCH = "nearest idle vehicle", "waiting circle", "best for the batch"
@@ -22,6 +27,7 @@ _COSTS = {
     "rider-time": ("least rider time", "costs riders {} in all"),
 }
 _OWN_COST = "least cost", "costs {}"
+_radius_text = lru_cache(maxsize=1)(distance)
 
 
 class Verdict(NamedTuple):
@@ -30,7 +36,7 @@ class Verdict(NamedTuple):
     margin: float | None
     """By how much the vehicle missed that one rule. Others may stand in its way as well."""
     unit: str | None
-    """"m", "s", "seats" or, for a user's own objective, "cost"."""
+    """"m", "s", "seats" or, for a user's own objective, "cost". A pruner may have its own."""
     message: str
     keeping_speed_kph: float | None = None
     """For a vehicle that GeoPrune lost, the least bound speed that would have kept it."""
@@ -44,6 +50,8 @@ def margin_text(reason: str, margin: float | None, unit: str | None) -> str:
         return f"{wording.count(int(margin), 'seat')} short"
     if unit == "m":
         return f"{distance(margin)} too far"
+    if unit not in ("s", "cost"):
+        return f"{margin:,.6g} {unit if isinstance(unit, str) else ''}".strip()
     amount = f"{abs(margin):,.6g}" if unit == "cost" else duration(abs(margin) * 1000)
     if reason == Reason.TAKEN_BY_BATCH:
         return f"{amount} saved overall" if margin else "a tie overall"
@@ -51,7 +59,23 @@ def margin_text(reason: str, margin: float | None, unit: str | None) -> str:
         return f"{amount} more" if margin else "a tie"
     if reason in (Reason.IDLE_NOT_NEAREST, Reason.IDLE_PASSED_OVER):
         return f"{amount} {'further' if margin > 0 else 'nearer'}" if margin else "as near"
-    return f"{amount} late"
+    if reason == Reason.CANNOT_WIN:
+        return f"{amount} behind"
+    return f"by {amount}" if reason == Reason.PRUNED_BY_OTHER_PRUNER else f"{amount} late"
+
+
+def short_verdict(explanation: Explanation, vehicle: int) -> str:
+    """A few words, such as "Late by road: 12 s"."""
+    reason = reason_of(explanation, vehicle)
+    if reason == Reason.WINNER:
+        return f"Winner: {cost_clause(explanation, vehicle)}"
+    drop = explanation.declared.drop(vehicle)
+    found = _bare_verdict(explanation, vehicle, reason, drop)
+    name = drop.rule[:1].upper() + drop.rule[1:] if drop else REASON_NAMES[reason]
+    margin = margin_text(reason, found.margin, found.unit)
+    for said in ("late", "too far", "more", "a tie"):
+        margin = margin.removesuffix(said).strip() if said in name.lower() else margin
+    return f"{name}: {margin}" if margin else name
 
 
 def cost_text(explanation: Explanation, cost: float) -> str:
@@ -81,40 +105,59 @@ def verdict(explanation: Explanation, vehicle: int) -> Verdict:
 
 def verdicts(explanation: Explanation, vehicles: list[int]) -> list[Verdict]:
     """The verdicts on several vehicles. Each ends with how far it is from being able to serve."""
-    extras_s = extra_waits_s(explanation, np.array(vehicles, np.int64)).tolist()
-    found = []
-    for vehicle, extra_s in zip(vehicles, extras_s, strict=True):
-        reason = reason_of(explanation, vehicle)
-        one = _WORDINGS[reason](explanation, vehicle, reason)
-        if explanation.lost[vehicle]:
-            one = _wrongly(explanation, vehicle, one)
-        elif extra_s != 0 and reason != Reason.PARTY_TOO_LARGE:
-            one = one._replace(message=f"{one.message} {_shortfall(extra_s)}")
+    chosen, found = np.array(vehicles, np.int64), []
+    facts = extra_waits_s(explanation, chosen).tolist(), explanation.lost[chosen].tolist()
+    drops = explanation.declared.drops(vehicles)
+    for vehicle, drop, extra_s, is_lost in zip(vehicles, drops, *facts, strict=True):
+        reason = _reason(explanation, vehicle, drop)
+        one = _bare_verdict(explanation, vehicle, reason, drop)
+        if is_lost:
+            one = _with_loss(explanation, vehicle, one, drop)
+        elif extra_s != 0 and reason is not Reason.PARTY_TOO_LARGE:
+            one = Verdict(*one[:4], f"{one.message} {_shortfall(explanation, extra_s)}")
         found.append(one)
     return found
 
 
+def verdict_sentence(explanation: Explanation, vehicle: int) -> str:
+    """The verdict's message, without how far the vehicle is from being able to serve."""
+    drop = explanation.declared.drop(vehicle)
+    found = _bare_verdict(explanation, vehicle, _reason(explanation, vehicle, drop), drop)
+    return (
+        _with_loss(explanation, vehicle, found, drop) if explanation.lost[vehicle] else found
+    ).message
+
+
 def reason_of(explanation: Explanation, vehicle: int) -> Reason:
     """The verdict's code alone."""
-    if explanation.is_candidate[vehicle] and explanation.feasible[vehicle]:
+    return _reason(explanation, vehicle, explanation.declared.drop(vehicle))
+
+
+def _reason(explanation: Explanation, vehicle: int, drop: Drop | None) -> Reason:
+    if drop is not None and drop.cannot_win:
+        return Reason.CANNOT_WIN
+    is_candidate, is_feasible = explanation.is_candidate[vehicle], explanation.feasible[vehicle]
+    if is_candidate and is_feasible:
         return _selection_reason(explanation, vehicle)
+    is_busy = explanation.busy[vehicle]
+    if not (is_busy or explanation.kept[vehicle]):
+        return Reason.IDLE_OUTSIDE_CIRCLE
     is_too_small = explanation.request.passengers > explanation.capacities[vehicle]
-    if not explanation.busy[vehicle]:
-        if not explanation.kept[vehicle]:
-            return Reason.IDLE_OUTSIDE_CIRCLE
-        if not explanation.feasible[vehicle]:
+    if not is_busy:
+        if not is_feasible:
             return Reason.PARTY_TOO_LARGE if is_too_small else Reason.IDLE_TOO_FAR_BY_ROAD
         return Reason.IDLE_PASSED_OVER if explanation.lost[vehicle] else Reason.IDLE_NOT_NEAREST
-    if explanation.is_candidate[vehicle]:
+    if is_candidate:
         return Reason.PARTY_TOO_LARGE if is_too_small else Reason.KEPT_IN_VAIN
-    if not explanation.uses_geoprune:
+    is_asked = explanation.uses_geoprune and drop is None
+    if not is_asked or (check := closing_check(explanation, vehicle)) == PASSED:
         return Reason.PRUNED_BY_OTHER_PRUNER
-    failed = deciding_check(explanation, vehicle)
-    if failed.check <= SHAPE:
-        return Reason.PICKUP_OUTSIDE if failed.is_pickup else Reason.DROPOFF_OUTSIDE
-    if failed.check == SEATS:
+    if check <= SHAPE:
+        is_pickup = deciding_check(explanation, vehicle).is_pickup
+        return Reason.PICKUP_OUTSIDE if is_pickup else Reason.DROPOFF_OUTSIDE
+    if check == SEATS:
         return Reason.PARTY_TOO_LARGE if is_too_small else Reason.NO_FREE_SEAT
-    return Reason.LATE_BY_ROAD if failed.check == ROAD_TIME else Reason.LATE_IN_STRAIGHT_LINE
+    return Reason.LATE_BY_ROAD if check == ROAD_TIME else Reason.LATE_IN_STRAIGHT_LINE
 
 
 def _selection_reason(explanation: Explanation, vehicle: int) -> Reason:
@@ -128,16 +171,37 @@ def _selection_reason(explanation: Explanation, vehicle: int) -> Reason:
     return Reason.LOST_TIE if is_tie else Reason.COSTS_MORE
 
 
-def _shortfall(extra_s: float) -> str:
+def _bare_verdict(
+    explanation: Explanation, vehicle: int, reason: Reason, drop: Drop | None
+) -> Verdict:
+    """A rule that the pruner declares outranks ours."""
+    if drop is None:
+        return _WORDINGS[reason](explanation, vehicle, reason)
+    how = "as unable to win" if drop.cannot_win else f"by {pruner_name(explanation.pruner_choice)}"
+    worded_as = reason if drop.cannot_win else Reason.PRUNED_BY_OTHER_PRUNER
+    margin = margin_text(worded_as, drop.margin, drop.unit)
+    message = f"Pruned {how}: {drop.rule}{f' ({margin})' if margin else ''}."
+    return Verdict(reason, drop.rule, drop.margin, drop.unit, message)
+
+
+def _shortfall(explanation: Explanation, extra_s: float) -> str:
     if math.isnan(extra_s):
         return "No wait limit would let it serve."
-    return f"To pass every check and serve, it needs {extra_wait_text(extra_s)}."
+    if explanation.round_size > 1:
+        return f"It could serve with {extra_wait_text(extra_s)}, if its batch could spare it."
+    return f"It could serve with {extra_wait_text(extra_s)}."
 
 
-def _wrongly(explanation: Explanation, vehicle: int, found: Verdict) -> Verdict:
+def _with_loss(
+    explanation: Explanation, vehicle: int, found: Verdict, drop: Drop | None
+) -> Verdict:
+    if explanation.outdone[vehicle]:
+        could = f"It could have served, but {cost_clause(explanation, vehicle)}"
+        return found._replace(message=f"{found.message} {could}, and the decision is the same.")
     added = duration(explanation.added_ms[vehicle])
     message = f"{found.message} Wrongly: it could have served, adding {added}."
-    speed_kph = speed_that_keeps(explanation, vehicle) if explanation.uses_geoprune else None
+    is_asked = explanation.uses_geoprune and drop is None
+    speed_kph = speed_that_keeps(explanation, vehicle) if is_asked else None
     if speed_kph is not None:
         message += f" A bound speed of {speed_kph:g} km/h would have kept it."
     return found._replace(message=message, keeping_speed_kph=speed_kph)
@@ -200,26 +264,28 @@ def _too_small(explanation: Explanation, vehicle: int, reason: Reason) -> Verdic
 
 def _idle_outside(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
     outside_m = float(explanation.outside_m[vehicle])
-    radius = distance(explanation.waiting_circle.major_m / 2)
-    message = f"Idle, {distance(outside_m)} outside the waiting circle (radius {radius})."
+    radius = _radius_text(explanation.waiting_circle.major_m / 2)
+    where = at_corner(explanation, explanation.nodes[vehicle])
+    message = f"Idle{where}, {distance(outside_m)} outside the waiting circle (radius {radius})."
     if explanation.waiting_circle.major_m < 0:
         message = "Idle, but the wait was over before the batch was decided, so there is no circle."
     return Verdict(reason, _CIRCLE, outside_m, "m", message)
 
 
 def _idle_drive(explanation: Explanation, vehicle: int) -> str:
-    return f"Idle, {duration(explanation.drive_ms[vehicle])} from the pickup by road"
+    where = at_corner(explanation, explanation.nodes[vehicle])
+    return f"Idle{where}, {duration(explanation.drive_ms.item(vehicle))} from the pickup by road"
 
 
 def _idle_too_far(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
-    breach = best_insertion(explanation, vehicle).breaches[0]
+    breach = first_breach(try_all(explanation.fleet, explanation.request, int(vehicle))[0])
     message = f"{_idle_drive(explanation, vehicle)}, so {describe_breach(explanation, breach)}."
     return Verdict(reason, CHECK_NAMES[ROAD_TIME], breach.excess / 1000, "s", message)
 
 
 def _idle_not_tried(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
-    nearest, drive_ms = explanation.nearest_idle, explanation.drive_ms
-    further_ms = 0 if nearest is None else int(drive_ms[vehicle] - drive_ms[nearest])
+    nearest, drive_ms = explanation.nearest_idle, explanation.drive_ms.item
+    further_ms = 0 if nearest is None else drive_ms(vehicle) - drive_ms(nearest)
     why = "the search for the nearest idle vehicle never got to it"
     if nearest is not None and reason == Reason.IDLE_NOT_NEAREST:
         how = f"is {duration(further_ms)} nearer" if further_ms else "is as near and has a lower id"
@@ -234,7 +300,7 @@ def _kept_in_vain(explanation: Explanation, vehicle: int, reason: Reason) -> Ver
     # Appending both stops always finds seats, so the least breach is a matter of time.
     breach = worst_breach(best_insertion(explanation, vehicle))
     message = (
-        "Kept, but no pair of slots keeps every limit: "
+        "Tried, but no order of stops keeps every promise: "
         f"at best, {describe_breach(explanation, breach)}."
     )
     return Verdict(reason, "insertion", breach.excess / 1000, "s", message)
@@ -245,12 +311,23 @@ def _by_other_pruner(explanation: Explanation, vehicle: int, reason: Reason) -> 
     return Verdict(reason, name, None, None, f"Pruned by {name}.")
 
 
+def _leg_name(explanation: Explanation, answer: Rows) -> str:
+    """Such as "leg 2", "leg 2 (to Balmaceda & Amunátegui)" or, after that leg, "the last stop"."""
+    leg, legs = int(answer["leg"]), explanation.fleet.legs(int(answer["vehicle"]))
+    if not leg:
+        return "the vehicle"
+    node = explanation.fleet.state.stops["node"][legs[leg - 1]]
+    is_in_leg = answer["question"] <= Q2
+    where = at_corner(explanation, node, "to" if is_in_leg else "at").strip()
+    return (f"leg {leg}" if is_in_leg else "the last stop") + (where and f" ({where})")
+
+
 def _full(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
     answer = deciding_check(explanation, vehicle).answer
     short = int(answer["excess_riders"])
     message = (
-        f"Pruned: too full where it passes near enough. At that one check, leg {answer['leg']} is "
-        f"{wording.count(short, 'seat')} short."
+        "Pruned: too full where it passes near enough. Nearest miss: "
+        f"{_leg_name(explanation, answer)} is {wording.count(short, 'seat')} short."
     )
     return Verdict(reason, CHECK_NAMES[SEATS], short, "seats", message)
 
@@ -269,12 +346,11 @@ def _outside(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
     every = "both" if legs == 2 else f"all {legs}"
     ellipses = "its detour ellipse" if legs == 1 else f"{every} of its detour ellipses"
     need, allowed = distance(need_m), distance(allowed_m)
-    miss = f"the last stop would need {need} and is allowed {allowed}"
-    if failed.is_in_leg:
-        miss = f"leg {failed.answer['leg']} would need {need} and allows {allowed}"
+    allows = "allows" if failed.is_in_leg else "is allowed"
     message = (
-        f"Pruned: the {stop} is outside {ellipses}, and its last stop is outside the {shape}"
-        f"{', boxes and all' if failed.check == BOX else ''}. At that one check, {miss}."
+        f"Pruned: the {stop} is outside {ellipses}, and its last stop is outside the {shape}. "
+        f"Nearest miss: {_leg_name(explanation, failed.answer)} would need {need} and {allows} "
+        f"{allowed}."
     )
     return Verdict(reason, CHECK_NAMES[failed.check], need_m - allowed_m, "m", message)
 
@@ -283,18 +359,18 @@ def _late(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
     failed = deciding_check(explanation, vehicle)
     excess_ms, is_overrun = failed.lateness
     stop = "pickup" if failed.is_pickup else "drop-off"
-    place = f"in leg {failed.answer['leg']}" if failed.is_in_leg else "after the last stop"
-    if not failed.answer["leg"]:
-        place = "as its next stop"
+    place = "as its next stop"
+    if failed.answer["leg"]:
+        place = f"{'in' if failed.is_in_leg else 'after'} {_leg_name(explanation, failed.answer)}"
     excess = duration(excess_ms)
-    miss = f"overrun the leg's slack by {excess}" if is_overrun else f"be {excess} late"
+    miss = f"overrun its riders' time to spare by {excess}" if is_overrun else f"be {excess} late"
     if is_overrun and explanation.scenario.settings.strict_detour:
         _, breach = first_to_suffer(explanation.fleet.schedule(vehicle), failed)
         miss += f", and {describe_breach(explanation, breach)}"
     how = "by road" if reason == Reason.LATE_BY_ROAD else "even in a straight line"
     message = (
         f"Pruned: inside the shapes, but too late {how}. "
-        f"At that one check, a {stop} {place} would {miss}."
+        f"Nearest miss: a {stop} {place} would {miss}."
     )
     return Verdict(reason, CHECK_NAMES[failed.check], excess_ms / 1000, "s", message)
 

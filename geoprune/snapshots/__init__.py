@@ -4,7 +4,7 @@ from geoprune.snapshots.cities import city_name, named_city
 from geoprune.snapshots.copying import snapshot_at, snapshot_of
 from geoprune.snapshots.files import from_json, open_snapshot, save_snapshot, to_json
 from geoprune.snapshots.link import pack, sandbox_link, unpack
-from geoprune.snapshots.parts import Batch, Logged, Stop, Trip, Vehicle
+from geoprune.snapshots.parts import Batch, FirstRound, Logged, Passed, Stop, Trip, Vehicle
 from geoprune.snapshots.reading import from_dict
 from geoprune.snapshots.shrinking import shrink, smallest
 from geoprune.snapshots.snapshot import Snapshot
@@ -12,7 +12,9 @@ from geoprune.snapshots.writing import to_dict
 
 __all__ = [
     "Batch",
+    "FirstRound",
     "Logged",
+    "Passed",
     "Snapshot",
     "Stop",
     "Trip",

@@ -140,19 +140,20 @@ class Layout:
         )  # fmt: skip
         self.overdue = self._overdue(eased_ms)
         self.scenario = self._scenario(snapshot, direct_ms)
-        self._places = self._trace_back()
+        self._busy, self._places = rows["vehicle"][self._starts], self._trace_back()
+        if any(vehicle.passed for vehicle in self._vehicles) and len(rows):
+            self._rows = np.concatenate([self._with_past(one) for one in np.split(rows, ends[:-1])])
 
     def new_fleet(self) -> Fleet:
         fleet, rows = self.scenario.new_fleet(), self._rows
-        # A halt that has no riders is a standing vehicle's, and the clock must pass its arrival.
-        is_halt = (rows["kind"] == DROPOFF) & (rows["boarding"] == 0)
-        is_standing = is_halt | np.roll(is_halt, -1)
-        fleet.restore(rows[is_standing])
+        # A halt that has no riders has been made already, so the clock must pass it.
+        has_halted = np.isin(rows["vehicle"], rows["vehicle"][_is_past_halt(rows)])
+        fleet.restore(rows[has_halted])
         fleet.advance_to(self._now_ms)
         # The others come after, so that even a stop that is due this instant is still to come.
-        fleet.restore(rows[~is_standing])
+        fleet.restore(rows[~has_halted])
         for name, values in self._places.items():
-            fleet.state.vehicles[name][rows["vehicle"][self._starts]] = values
+            fleet.state.vehicles[name][self._busy] = values
         return fleet
 
     def _given_rows(self, position: int, vehicle: Vehicle) -> list[tuple[int, ...]]:
@@ -207,6 +208,28 @@ class Layout:
             rows[time][starts[is_on_route]] = left_ms[is_on_route]
         return {"node": nodes, "ready_ms": ready_ms, "came_from": came_from}
 
+    def _with_past(self, schedule: Rows) -> Rows:
+        """The schedule from where it was made, if the stops passed since do lead to this leg."""
+        passed, stop_ms = self._vehicles[schedule["vehicle"][0]].passed, self._settings.stop_ms
+        start, ahead = schedule[0], schedule[1:][~_is_past_halt(schedule[1:])]
+        leads_here = len(passed) > 1 and passed[-1].node == start["node"]
+        is_between = start["departure_ms"] - stop_ms <= self._now_ms
+        is_between &= ((ahead["arrival_ms"] > self._now_ms) & (ahead["kind"] != TARGET)).all()
+        if not (leads_here and is_between):
+            return schedule
+        past = np.repeat(schedule[:1], len(passed))
+        past["node"], past["deadline_ms"] = zip(*passed, strict=True)
+        past["came_from"], past["kind"][1:] = past["node"], DROPOFF
+        drive_ms = self._times.between_each(past["node"][:-1], past["node"][1:])
+        gaps_ms = np.append(drive_ms[0], drive_ms[1:] + stop_ms * (drive_ms[1:] > 0))
+        last_arrival_ms = start["departure_ms"] - stop_ms
+        past["arrival_ms"] = last_arrival_ms - np.append(gaps_ms[::-1].cumsum()[::-1], 0)
+        past["departure_ms"] = past["arrival_ms"] + stop_ms * (past["kind"] != START)
+        past["deadline_ms"] = np.maximum(past["deadline_ms"], past["arrival_ms"])
+        whole = np.concatenate([past, ahead])
+        write_slack(whole, len(whole))
+        return whole
+
     def _scenario(self, snapshot: "Snapshot", direct_ms: Ints) -> SnapshotScenario:
         settings, vehicles, first = self._settings, self._vehicles, len(self._rider_ids)
         round_ = [
@@ -252,6 +275,10 @@ class Layout:
         for name, values in columns.items():
             riders[name][numbers] = values
         return riders
+
+
+def _is_past_halt(rows: Rows) -> np.ndarray:
+    return (rows["kind"] == DROPOFF) & (rows["boarding"] == 0)
 
 
 def _index(ids: list[Any]) -> pd.Index:

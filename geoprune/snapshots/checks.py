@@ -112,6 +112,10 @@ class _Checker:
             if vehicle.ready_ms < now_ms:
                 decided = f"the request is decided, at {_seconds(now_ms)}"
                 raise fault(where, "ready_s", f"is {_seconds(vehicle.ready_ms)}, before {decided}")
+        check_limit(len(vehicle.passed), limits.MAX_STOPS_A_VEHICLE, '"passed" stops')
+        for passed in vehicle.passed:
+            self._check_nodes(f'{where}, "passed"', passed, ("node",))
+            _check_time(f'{where}, "passed"', "deadline_s", passed.deadline_ms)
         if vehicle.stops:
             if vehicle.heading_to is not None:
                 raise fault(where, "heading_to", "is for a vehicle with no stops")

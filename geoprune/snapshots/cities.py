@@ -15,7 +15,7 @@ import shapely
 
 from geoprune.city import City
 from geoprune.data import BUNDLED_CITIES, ReadOptions, load_city, open_city
-from geoprune.data.city_checks import check_city
+from geoprune.data.city_checks import check_network
 from geoprune.data.city_file import is_saved_city
 from geoprune.data.networks import read_streets
 from geoprune.errors import InputError
@@ -31,8 +31,6 @@ NAMES = ("town", *BUNDLED_CITIES)
 KEYS = "nodes", "edges", "crs", "name", "credit", "exact"
 _COMPARED = "node_ids", "x", "y", "source", "target", "length_m", "speed_kph"
 _UNNAMED = "The snapshot's streets"
-_ONE_TRIP = pd.DataFrame({"request_id": [0], "time_ms": 0, "origin": 0, "destination": 1})
-"""A city is checked whole, and must have a trip."""
 
 
 @cache
@@ -165,7 +163,7 @@ def _exact_network(value: dict[str, Any]) -> Network:
             if lines is None
             else shapely.from_wkt(lines.to_numpy(object, na_value=None)),
         )
-        check_city(City(_UNNAMED, network, _ONE_TRIP))
+        check_network(network)
     except KeyError as error:
         raise fault('"city"', "exact", f"is true, but there is no {error}") from None
     # Bad rows can surface as almost any error of pandas, GEOS or PROJ.

@@ -7,11 +7,11 @@ from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.sources import explanation_of
 from geoprune.explanation.what_if import what_if_sentence
 from geoprune.fleet.requests import Request
-from geoprune.fleet.schedule import NEVER_MS, PICKUP, TARGET
+from geoprune.fleet.schedule import NEVER_MS, PICKUP, START, TARGET
 from geoprune.settings import Settings
 from geoprune.simulation.run import Run
 from geoprune.snapshots.building import request_of, usually_decided_ms
-from geoprune.snapshots.parts import Batch, Stop, Trip, Vehicle
+from geoprune.snapshots.parts import Batch, FirstRound, Passed, Stop, Trip, Vehicle
 from geoprune.snapshots.snapshot import Snapshot
 
 _RUN_ONLY = "vehicles", "start", "requests", "rate", "party_sizes", "seed"
@@ -28,17 +28,17 @@ def snapshot_of(explanation: Explanation, title: str = "") -> Snapshot:
     Without a title, that of a what-if says that it is one.
     """
     scenario, now_ms = explanation.scenario, explanation.fleet.now_ms
-    trip = _trip(explanation, explanation.request)
+    trip, vehicles = _trip(explanation, explanation.request), _vehicles(explanation)
     return Snapshot(
         scenario.city,
         trip,
-        _vehicles(explanation),
+        vehicles,
         replace(scenario.settings, **{name: getattr(Settings, name) for name in _RUN_ONLY}),
         title=title or what_if_sentence(explanation) or explanation.title,
         pruner=explanation.pruner_choice,
         index=explanation.index,
         decided_ms=None if now_ms == usually_decided_ms(trip, scenario.settings) else now_ms,
-        batch=_batch(explanation),
+        batch=_batch(explanation, vehicles),
         logged=explanation.logged,
         clock_ms=scenario.day_offset_ms,
     )
@@ -59,24 +59,33 @@ def _trip(explanation: Explanation, request: Request) -> Trip:
     return trip
 
 
-def _batch(explanation: Explanation) -> Batch | None:
+def _batch(explanation: Explanation, vehicles: tuple[Vehicle, ...]) -> Batch | None:
     if explanation.round is None:
         return None
+    first, began = explanation.first_round(explanation.request), None
+    if first.round_number < explanation.round_number:
+        changed = (
+            then for then, now in zip(_vehicles(first), vehicles, strict=True) if then != now
+        )
+        began = FirstRound(*_rivals(first), tuple(changed))
+    return Batch(*_rivals(explanation), explanation.round_number + 1, began)
+
+
+def _rivals(explanation: Explanation) -> tuple[tuple[Trip, ...], tuple[Trip, ...]]:
     others = tuple(_trip(explanation, other) for other in explanation.others)
-    earlier, later = others[: explanation.position], others[explanation.position :]
-    return Batch(earlier, later, explanation.round_number + 1)
+    return others[: explanation.position], others[explanation.position :]
 
 
 def _vehicles(explanation: Explanation) -> tuple[Vehicle, ...]:
     scenario, fleet, now_ms = explanation.scenario, explanation.fleet, explanation.fleet.now_ms
     rows, usual_seats = _Rows(explanation), scenario.settings.capacity
-    states = fleet.state.vehicles[["capacity", "came_from", "next", "end"]].tolist()
+    states = fleet.state.vehicles[["capacity", "came_from", "start", "next", "end"]].tolist()
     places = explanation.nodes.tolist(), explanation.ready_ms.tolist(), explanation.busy.tolist()
     vehicles = []
     for id_, state, node, ready_ms, is_busy in zip(
         scenario.vehicle_ids.tolist(), states, *places, strict=True
     ):
-        seats, came_from, next_row, end = state
+        seats, came_from, start, next_row, end = state
         # Another dispatcher may have overfilled it, which no snapshot may say.
         seats = max([seats, *rows.onboard[next_row - 1 : end]]) if next_row < end else seats
         capacity = None if seats == usual_seats else seats
@@ -85,6 +94,7 @@ def _vehicles(explanation: Explanation) -> tuple[Vehicle, ...]:
             continue
         is_moving = rows.kinds[end - 1] == TARGET
         leg_from = rows.nodes[next_row - 1 - is_moving]
+        has_past = not (explanation.uses_geoprune or is_moving) and next_row > start + 1
         vehicles.append(
             Vehicle(
                 id_,
@@ -95,6 +105,7 @@ def _vehicles(explanation: Explanation) -> tuple[Vehicle, ...]:
                 heading_to=rows.nodes[end - 1] if is_moving else None,
                 leg_from=None if leg_from == node else leg_from,
                 came_from=None if came_from == node else came_from,
+                passed=tuple(map(rows.passed, range(start, next_row))) if has_past else (),
             )
         )
     return tuple(vehicles)
@@ -111,6 +122,9 @@ class _Rows:
             log["request"] * (log["boarding"] != 0)
         ].tolist()
         self._rest = log[["request", "boarding", "deadline_ms", "ride_deadline_ms"]].tolist()
+
+    def passed(self, row: int) -> Passed:
+        return Passed(self.nodes[row], 0 if self.kinds[row] == START else self._rest[row][2])
 
     def stop(self, row: int) -> Stop:
         kind, (request, boarding, deadline_ms, ride_ms) = self.kinds[row], self._rest[row]

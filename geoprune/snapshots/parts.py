@@ -1,13 +1,10 @@
 """What a snapshot is made of. Nodes are positions in the network, and times whole milliseconds."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from geoprune.explanation.sources import Logged
 
-if TYPE_CHECKING:
-    from geoprune.snapshots.snapshot import Snapshot
-
-__all__ = ["Batch", "Id", "Logged", "Stop", "Trip", "Vehicle"]
+__all__ = ["Batch", "FirstRound", "Id", "Logged", "Passed", "Stop", "Trip", "Vehicle"]
 
 Id = int | str
 
@@ -28,8 +25,15 @@ class Stop(NamedTuple):
     """
 
 
+class Passed(NamedTuple):
+    """Where a schedule was made, or one of its stops that has been made since."""
+
+    node: int
+    deadline_ms: int = 0
+
+
 class Vehicle(NamedTuple):
-    """`leg_from` and `came_from` count only while they are true, so an edit need not clear them."""
+    """The last three fields count only while they are true, so an edit need not clear them."""
 
     vehicle_id: Id
     node: int
@@ -45,6 +49,8 @@ class Vehicle(NamedTuple):
     """Where the present leg began, which is a focus of that leg's ellipse."""
     came_from: int | None = None
     """The other end of the street that it is driving along towards `node`."""
+    passed: tuple[Passed, ...] = ()
+    """Its schedule up to the present leg, for a pruner that files a route as it is made."""
 
 
 class Trip(NamedTuple):
@@ -59,14 +65,19 @@ class Trip(NamedTuple):
     latest_dropoff_ms: int | None = None
 
 
+class FirstRound(NamedTuple):
+    """A batch as it began, which a what-if in a later round plays again."""
+
+    earlier: tuple[Trip, ...] = ()
+    later: tuple[Trip, ...] = ()
+    vehicles: tuple[Vehicle, ...] = ()
+    """Only those that have changed since."""
+
+
 class Batch(NamedTuple):
     """The rest of the request's round: those that come before it in dispatch order, and after."""
 
     earlier: tuple[Trip, ...] = ()
     later: tuple[Trip, ...] = ()
     round: int = 1
-    first_round: "Snapshot | None" = None
-    """For a later round, the batch as it began, which a what-if plays again.
-
-    It counts only while playing it does lead to this round.
-    """
+    first_round: FirstRound | None = None

@@ -24,7 +24,7 @@ from geoprune.settings import Objective, Settings
 from geoprune.snapshots import limits
 from geoprune.snapshots.checks import check_id, check_text, fault
 from geoprune.snapshots.cities import read_city
-from geoprune.snapshots.parts import Batch, Logged, Stop, Trip, Vehicle
+from geoprune.snapshots.parts import Batch, FirstRound, Logged, Passed, Stop, Trip, Vehicle
 from geoprune.snapshots.snapshot import Snapshot
 from geoprune.snapshots.values import check_keys, check_list, is_number, milliseconds, whole
 
@@ -45,7 +45,8 @@ KEYS = {
     "vehicle": _keys(Vehicle),
     "stop": _keys(Stop),
     "batch": _keys(Batch),
-    "first_round": ("earlier", "later", "vehicles"),
+    "first_round": _keys(FirstRound),
+    "passed": _keys(Passed),
     "logged": _keys(Logged),
 }
 _TOP = "The snapshot"
@@ -78,7 +79,7 @@ def from_dict(
     city = city or read_city(data["city"], folder, progress)
     reader = _reader_for(city.network)
     check_text(index := _or(data, "index", DEFAULT_INDEX), "index", limits.MAX_ID_CHARS)
-    snapshot = Snapshot(
+    return Snapshot(
         city,
         reader.trip("The request", data["request"]),
         reader.vehicles(data["vehicles"]),
@@ -91,10 +92,6 @@ def from_dict(
         logged=None if data.get("logged") is None else _logged(data["logged"]),
         clock_ms=milliseconds(_TOP, data, "clock_s"),
     )
-    if snapshot.batch and (first := data["batch"].get("first_round")) is not None:
-        began = reader.first_round(first, snapshot)
-        return snapshot.replace(batch=snapshot.batch._replace(first_round=began))
-    return snapshot
 
 
 def _or(given: dict[str, Any], key: str, usual: Any) -> Any:
@@ -189,21 +186,14 @@ class _Reader:
 
     def batch(self, given: Any) -> Batch:
         check_keys("The batch", given, KEYS["batch"])
-        return Batch(*self._rivals("The batch", given), _or(given, "round", 1))
+        first = None if given.get("first_round") is None else self._first(given["first_round"])
+        return Batch(*self._rivals("The batch", given), _or(given, "round", 1), first)
 
-    def first_round(self, given: Any, snapshot: Snapshot) -> Snapshot:
-        """It lists only the vehicles that have changed since."""
+    def _first(self, given: Any) -> FirstRound:
         where = "The batch's first round"
         check_keys(where, given, KEYS["first_round"])
         check_list(where, "vehicles", listed := _or(given, "vehicles", []), MAX_VEHICLES)
-        changed = self.vehicles(listed)
-        ids = {str(vehicle.vehicle_id) for vehicle in changed}
-        same = [vehicle for vehicle in snapshot.vehicles if str(vehicle.vehicle_id) not in ids]
-        batch = Batch(*self._rivals(where, given))
-        try:
-            return snapshot.replace(vehicles=(*same, *changed), batch=batch)
-        except InputError as error:
-            raise type(error)(f'In "first_round": {error}') from None
+        return FirstRound(*self._rivals(where, given), self.vehicles(listed))
 
     def _rivals(
         self, where: str, given: dict[str, Any]
@@ -226,7 +216,22 @@ class _Reader:
             _or(given, "capacity", None),
             milliseconds(where, given, "ready_s"),
             *(self._node(where, given, key) for key in ("heading_to", "leg_from", "came_from")),
+            passed=self._passed(where, given["passed"]) if given.get("passed") is not None else (),
         )
+
+    def _passed(self, vehicle: str, listed: Any) -> tuple[Passed, ...]:
+        check_list(vehicle, "passed", listed, limits.MAX_STOPS_A_VEHICLE)
+        found = []
+        for number, given in enumerate(listed, 1):
+            check_keys(
+                where := f'{vehicle}, "passed" {number}', given, KEYS["passed"], required=("node",)
+            )
+            node, deadline_ms = (
+                self._node(where, given, "node"),
+                milliseconds(where, given, "deadline_s"),
+            )
+            found.append(Passed(node, deadline_ms or 0))
+        return tuple(found)
 
     def _stops(self, vehicle: str, listed: list[Any]) -> tuple[Stop, ...]:
         """A party's size need be given at only one of its two stops."""

@@ -6,13 +6,14 @@ from typing import TypeVar
 import numpy as np
 
 from geoprune.explanation.explanation import Explanation
-from geoprune.explanation.remedies import nearest_misses
+from geoprune.explanation.remedies import missed_by_waiting
 from geoprune.explanation.unserved import diagnose
 from geoprune.explanation.verdicts import reason_of
 from geoprune.snapshots.parts import Batch, Id, Trip
 from geoprune.snapshots.snapshot import Snapshot
 
 Part = TypeVar("Part")
+Whole = TypeVar("Whole")
 Test = Callable[[Snapshot], bool]
 
 
@@ -63,8 +64,8 @@ def _telling_vehicles(explanation: Explanation) -> list[int]:
     others = others[others != explanation.winner]
     if len(others):
         return [*chosen, min(others.tolist(), key=explanation.rank)]
-    misses = nearest_misses(explanation, 1)
-    return [*chosen, misses[0][0] if misses else int(explanation.drive_ms.argmin())]
+    miss = next(missed_by_waiting(explanation), None)
+    return [*chosen, miss[0] if miss else int(explanation.drive_ms.argmin())]
 
 
 def _story(explanation: Explanation, ids: Sequence[Id]) -> tuple[object, ...]:
@@ -83,7 +84,7 @@ def _fewer_vehicles(snapshot: Snapshot, holds: Test, kept: Sequence[Id]) -> Snap
         return snapshot.only([*kept, *ids]) if kept or ids else None
 
     spare = [one.vehicle_id for one in snapshot.vehicles if one.vehicle_id not in kept]
-    return _fewer(spare, made, holds) or snapshot
+    return fewer(spare, made, holds) or snapshot
 
 
 def _fewer_rivals(snapshot: Snapshot, holds: Test) -> Snapshot:
@@ -92,22 +93,22 @@ def _fewer_rivals(snapshot: Snapshot, holds: Test) -> Snapshot:
     def made(trips: Sequence[Trip]) -> Snapshot:
         left = set(trips)
         earlier, later = (tuple(filter(left.__contains__, side)) for side in batch[:2])
-        return snapshot.replace(batch=batch._replace(earlier=earlier, later=later))
+        return snapshot.replace(batch=Batch(earlier, later, batch.round))
 
-    return _fewer([*batch.earlier, *batch.later], made, holds) or snapshot
+    return fewer([*batch.earlier, *batch.later], made, holds) or snapshot
 
 
 def _fewer_riders(snapshot: Snapshot, holds: Test) -> Snapshot:
     stops = (stop for vehicle in snapshot.vehicles for stop in vehicle.stops)
     ids = [stop.request_id for stop in stops if stop.kind == "dropoff"]
-    return (
-        _fewer(ids, lambda left: snapshot.without_riders(set(ids) - set(left)), holds) or snapshot
-    )
+    return fewer(ids, lambda left: snapshot.without_riders(set(ids) - set(left)), holds) or snapshot
 
 
-def _fewer(
-    parts: list[Part], made: Callable[[Sequence[Part]], Snapshot | None], holds: Test
-) -> Snapshot | None:
+def fewer(
+    parts: list[Part],
+    made: Callable[[Sequence[Part]], Whole | None],
+    holds: Callable[[Whole], bool],
+) -> Whole | None:
     """Try to drop all the parts, then each half, and so on down to each one. None if all stay."""
     best, size = None, len(parts)
     while size:

@@ -51,6 +51,7 @@ class Snapshot:
     def __post_init__(self) -> None:
         object.__setattr__(self, "vehicles", in_order(self.vehicles))
         check_snapshot(self)
+        _ = self.first_round  # Making it checks it.
 
     def __repr__(self) -> str:
         title = f" {self.title!r}" if self.title else ""
@@ -59,6 +60,11 @@ class Snapshot:
             f"<Snapshot{title}: request {self.request.request_id!r} in {self.city.name!r}, "
             f"{wording.count(len(self.vehicles), 'vehicle')}, {busy:,} with stops>"
         )
+
+    def _repr_html_(self) -> str:
+        from geoprune.notebooks.views import snapshot_html
+
+        return snapshot_html(self)
 
     @property
     def trips(self) -> tuple[Trip, ...]:
@@ -72,9 +78,19 @@ class Snapshot:
         usual_ms = usually_decided_ms(self.request, self.settings)
         return usual_ms if self.decided_ms is None else int(self.decided_ms)
 
-    @property
+    @cached_property
     def first_round(self) -> "Snapshot | None":
-        return self.batch.first_round if self.batch else None
+        """For a later round of a batch, the snapshot of its first, if that is known."""
+        if self.batch is None or (first := self.batch.first_round) is None:
+            return None
+        try:
+            then = {str(vehicle.vehicle_id): vehicle for vehicle in first.vehicles}
+            for vehicle_id in then:
+                self.vehicle(vehicle_id)
+            vehicles = tuple((self._by_id | then).values())
+            return self.replace(vehicles=vehicles, batch=Batch(first.earlier, first.later))
+        except InputError as error:
+            raise type(error)(f'In "first_round": {error}') from None
 
     @property
     def scenario(self) -> Scenario:
@@ -98,6 +114,7 @@ class Snapshot:
             index=self.index,
             others=others,
             round_number=batch.round - 1,
+            first_round=self.first_round.explanation if self.first_round else None,
             overdue=self._layout.overdue,
             logged=self.logged,
             title=self.title,
@@ -110,7 +127,9 @@ class Snapshot:
         return self
 
     def replace(self, **changes: Any) -> "Snapshot":
-        """A copy with other values of these fields."""
+        """A copy with other values of these fields. Other vehicles have no known first round."""
+        if "vehicles" in changes and self.batch is not None:
+            changes.setdefault("batch", self.batch._replace(first_round=None))
         return dataclasses.replace(self, **changes)
 
     def vehicle(self, vehicle_id: Id) -> Vehicle:

@@ -8,7 +8,6 @@ from geoprune.pruning.indexes import DEFAULT_INDEX
 from geoprune.pruning.registry import pruner_name
 from geoprune.settings import Settings
 from geoprune.snapshots.cities import write_city
-from geoprune.snapshots.parts import Batch, Logged, Stop, Trip, Vehicle
 from geoprune.snapshots.reading import FORMAT, FORMAT_VERSION
 from geoprune.snapshots.snapshot import Snapshot
 
@@ -26,7 +25,7 @@ def to_dict(snapshot: Snapshot, with_city: bool = True) -> dict[str, Any]:
         "clock_s": None if snapshot.clock_ms is None else _seconds(snapshot.clock_ms),
         "request": _record(snapshot.request, node_ids),
         "decided_s": None if snapshot.decided_ms is None else _seconds(snapshot.decided_ms),
-        "batch": snapshot.batch and _batch(snapshot, snapshot.batch),
+        "batch": snapshot.batch and _record(snapshot.batch, node_ids),
         "logged": snapshot.logged and _record(snapshot.logged, node_ids),
         "vehicles": [_record(vehicle, node_ids) for vehicle in snapshot.vehicles],
     }
@@ -39,18 +38,7 @@ def to_dict(snapshot: Snapshot, with_city: bool = True) -> dict[str, Any]:
     return data | (rest | city if isinstance(city.get("city"), dict) else city | rest)
 
 
-def _batch(snapshot: Snapshot, batch: Batch) -> dict[str, Any]:
-    node_ids = snapshot.city.network.node_ids
-    written = _record(batch._replace(first_round=None), node_ids)
-    if (first := snapshot.first_round) is not None and first.batch is not None:
-        now = set(snapshot.vehicles)
-        changed = [_record(one, node_ids) for one in first.vehicles if one not in now]
-        rivals = _record(Batch(first.batch.earlier, first.batch.later), node_ids)
-        written["first_round"] = rivals | {"vehicles": changed}
-    return written
-
-
-def _record(part: Trip | Vehicle | Stop | Batch | Logged, node_ids: np.ndarray) -> dict[str, Any]:
+def _record(part: Any, node_ids: np.ndarray) -> dict[str, Any]:
     record: dict[str, Any] = {}
     usual = part._field_defaults
     for name, value in zip(part._fields, part, strict=True):
@@ -60,6 +48,8 @@ def _record(part: Trip | Vehicle | Stop | Batch | Logged, node_ids: np.ndarray) 
             record[name] = _plain(node_ids[value])
         elif name.endswith("_ms"):
             record[f"{name[:-3]}_s"] = _seconds(value)
+        elif hasattr(value, "_fields"):
+            record[name] = _record(value, node_ids)
         elif isinstance(value, tuple | list):
             record[name] = [_record(one, node_ids) for one in value]
         else:

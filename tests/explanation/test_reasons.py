@@ -2,12 +2,12 @@
 
 import pytest
 
-from geoprune import Pruner
+from geoprune import Drop, Pruner
 from geoprune.explanation.evidence import evidence
 from geoprune.explanation.reasons import Reason
 from geoprune.explanation.remedies import remedy
 from geoprune.explanation.summary import brute_force_sentence, outcome_sentence
-from geoprune.explanation.verdicts import verdict
+from geoprune.explanation.verdicts import short_verdict, verdict, verdict_sentence
 from tests.towns import Avenue
 
 RIVER = Avenue.ACROSS_THE_RIVER
@@ -67,6 +67,12 @@ CASES = {
         lambda: eastbound().explain(2, 8, pruner=Nobody),
         *(f"{__name__}:Nobody", None, None),
     ),
+    Reason.CANNOT_WIN: (
+        lambda: (
+            Avenue([5, 0], objective="wait").carry(1, 0, 10, wait_s=20).explain(5, 8, "best-first")
+        ),
+        *("best offer so far", 50, "s"),
+    ),
 }
 
 
@@ -81,8 +87,8 @@ def test_each_reason(reason):
 def test_a_message_gives_the_rule_and_the_numbers():
     assert verdict(CASES[Reason.DROPOFF_OUTSIDE][0](), 0).message == (
         "Pruned: the drop-off is outside its detour ellipse, and its last stop is outside the "
-        "request ellipse, boxes and all. At that one check, leg 1 would need 1.60 km and allows "
-        "1.20 km. To pass every check and serve, it needs 190 s more waiting."
+        "request ellipse. Nearest miss: leg 1 would need 1.60 km and allows 1.20 km. "
+        "It could serve with 3 min 10 s more waiting."
     )
 
 
@@ -97,8 +103,8 @@ def test_a_wrongly_pruned_vehicle_is_told_the_speed_that_keeps_it():
     ("explanation", "cause"),
     [
         (lambda: Avenue([0, 9]).explain(2, 8, party=5), "party of 5 is too large for any vehicle"),
-        (lambda: Avenue([20]).explain(2, 8), "is 180 s away, and the limit is 60 s"),
-        (lambda: eastbound().explain(6, 4), "1 vehicle could reach the pickup within 60 s"),
+        (lambda: Avenue([20]).explain(2, 8), "is 3 min away, and the limit is 1 min"),
+        (lambda: eastbound().explain(6, 4), "1 vehicle could reach the pickup within 1 min"),
         (lambda: eastbound(bound_speed_kph=20).explain(2, 8), "pruning lost every one"),
     ],
 )
@@ -125,3 +131,50 @@ def test_a_refusal_by_the_ride_limit_names_the_rider_and_the_seconds():
     assert "the ride of request 0 would be 20 s too long" in found.message
     assert evidence(explain(strict=True), 0).late.is_ride_limit
     assert remedy(explain(strict=True), 0).max_wait_s == 120  # once request 0 is home
+
+
+def dropping_the_last(drop):
+    class Picky(Pruner):
+        def candidates(self, request):
+            return range(len(self.fleet) - 1)
+
+        def why_dropped(self, request, vehicle):
+            return drop
+
+    return Picky
+
+
+@pytest.mark.parametrize(
+    ("town", "reason"),
+    [
+        (lambda: eastbound(2), "pruned_by_other_pruner"),
+        (lambda: Avenue([3, 4]), "idle_not_nearest"),
+    ],
+)
+def test_a_declared_rule_is_shown_and_the_reason_stays(town, reason):
+    explanation = town().explain(2, 8, dropping_the_last(Drop("far cell", 3, "cells")))
+    found = verdict(explanation, 1)
+    assert found[:4] == (reason, "far cell", 3, "cells")
+    assert "Picky: far cell (3 cells)." in found.message
+    assert short_verdict(explanation, 1) == "Far cell: 3 cells"
+
+
+@pytest.mark.parametrize(("second_from", "is_wrong"), [(0, False), (2, True)])
+def test_wrongly_is_said_of_cannot_win_only_if_the_decision_changed(second_from, is_wrong):
+    town = Avenue([1, second_from], objective="wait").carry(0, 1, 10).carry(1, second_from, 10)
+    explanation = town.explain(2, 8, dropping_the_last(Drop("dearer", cannot_win=True)))
+    found = verdict(explanation, 1)
+    assert (found.reason, explanation.lost[1]) == ("cannot_win", True)
+    assert ("Wrongly" in found.message) == is_wrong == explanation.wrongly_lost[1]
+    assert ("lost no vehicle that could win" in brute_force_sentence(explanation)) != is_wrong
+
+
+def test_a_verdict_in_a_few_words():
+    short = {reason: CASES[reason][0]() for reason in Reason}
+    short = {reason: short_verdict(one, len(one.fleet) - 1) for reason, one in short.items()}
+    assert short["winner"] == "Winner: adds 0 s of driving"
+    assert short["costs_more"] == "Costs more: 70 s"
+    assert short["lost_tie"] == "Lost a tie"
+    assert short["late_by_road"] == "Late by road: 3 min 10 s"
+    assert short["pickup_outside"] == "Pickup too far off its way: 400 m"
+    assert verdict_sentence(CASES[Reason.DROPOFF_OUTSIDE][0](), 0).endswith("allows 1.20 km.")

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from geoprune.explanation.remedies import nearest_misses
+from geoprune.explanation.remedies import missed_by_waiting
 from geoprune.explanation.report import Report, explain_at
 from geoprune.explanation.unserved import Cause, unserved_causes
 from geoprune.simulation.dispatch import Simulation
@@ -23,8 +23,8 @@ def test_each_cause_is_debugs_and_its_extra_wait_is_the_nearest_miss():
             assert (
                 cause in (Cause.LOST_BY_PRUNING, Cause.TAKEN_BY_BATCH)
             ) == explanation.feasible.any()
-            misses = [] if explanation.feasible.any() else nearest_misses(explanation)
+            misses = [] if explanation.feasible.any() else list(missed_by_waiting(explanation))
             wait_s = misses[0][1] if misses else math.inf
             assert extra_s == pytest.approx(wait_s - explanation.request.max_wait_s)
             seen.add(cause)
-    assert seen == set(Cause)
+    assert seen == set(Cause) - {Cause.COULD_BE_SERVED, Cause.NOT_JUDGED}  # an audit's own
