@@ -62,6 +62,9 @@ def test_an_upload_is_previewed_used_kept_private_and_opened_again(visit):
     assert [row["p"] for row in owner.layer("Dropped nodes")] == [[4.345, 52.012]]
     assert owner.until(lambda: owner.hover(owner.screen_point(CORNERS[10]))) == f"Request {MARKUP}"
     owner.screenshot("data-preview")
+    owner.go_to("Results")
+    owner.go_to("Data")
+    owner.sees("[my](trips).csv: dropped 1 trip")
 
     saved = saved_file(owner)
     assert ends(open_city(io.BytesIO(saved))) == [(10, 21), (11, 20)]
@@ -69,13 +72,16 @@ def test_an_upload_is_previewed_used_kept_private_and_opened_again(visit):
     owner.sees("My city: 2 real trips")
     assert urlsplit(owner.page.url).path == "/"
 
-    other = visit("/data?city=own", theme="dark")
+    other = visit("/data?city=own&capacity=7", theme="dark")
     other.sees("uploads are private")
     other.sees("4,197")
     assert "My city" not in other.page.inner_text("body")
     upload(other, "streets", {"mine.zip": saved})
     other.sees(f'such as "{MARKUP}" (row 5)')
     assert saved_file(other) == saved
+    other.screenshot("data-saved")
+    other.click("Use this city")
+    other.sees("My city: 2 real trips · 1,500 vehicles · 7 seats · 18 km/h")
 
 
 def test_unknown_columns_and_an_ambiguous_date_are_asked_about(visit):
@@ -91,6 +97,10 @@ def test_unknown_columns_and_an_ambiguous_date_are_asked_about(visit):
     visitor.screenshot("data-question")
     visitor.select("Date order", "Day first")
     visitor.sees("Trips from 2016-04-03 10:00:00")
+    with visitor.rerun():
+        visitor.page.reload()
+    visitor.sees("Trips from 2016-04-03 10:00:00")
+    visitor.screenshot("data-reloaded")
     city = open_city(io.BytesIO(saved_file(visitor)))
     assert (ends(city), city.trips["time_ms"][0]) == ([(10, 12)], ms("2016-04-03 10:00"))
 

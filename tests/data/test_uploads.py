@@ -2,12 +2,15 @@
 
 import io
 import tempfile
+from dataclasses import replace
 
 import pytest
 
 from geoprune.data import load_city, open_city, save_city
 from geoprune.progress import silent
 from geoprune.ui.data import reading
+from geoprune.ui.data.draft import Draft, NamedFile
+from geoprune.ui.data.keeping import file_name
 from geoprune.ui.data.questions import note_in_page_words, problem_in_page_words, settling
 from geoprune.ui.data.reading import Inputs, read_inputs
 from tests.data.test_centrelines import layer
@@ -16,9 +19,7 @@ from tests.data.town import BY_COORDINATES, BY_NODE, EDGES, NODES, at, ends, not
 
 
 def file(name, content):
-    upload = io.BytesIO(content.encode())
-    upload.name = name
-    return upload
+    return NamedFile(name, content.encode())
 
 
 STREETS = [file("delft_nodes.csv", NODES), file("delft_edges.csv", EDGES)]
@@ -124,3 +125,47 @@ def test_the_columns_of_centrelines_and_of_a_table_with_no_header_can_be_chosen(
     headerless = read("0,10,11\n")
     assert settling(headerless.problem).name == "no_header"
     assert headerless.headers["trips"][1:] == (["1", "2", "3"], ["0", "10", "11"])
+
+
+def test_an_answer_goes_with_the_file_that_it_was_given_for():
+    draft = Draft()
+    draft.add("streets", STREETS, alone=False)
+    draft.answer("decimal", "point")
+    draft.add("trips", [file("t.csv", BY_NODE + "0,10,11\n")], alone=True)
+    draft.keep(read_inputs(Inputs(None, draft.files), None, silent))
+    for name, value in {"crs": "EPSG:4326", "date_order": "dmy", "encoding": "cp1252"}.items():
+        draft.answer(name, value)
+    draft.columns |= {"time": "when", "edges.speed_kph": "tempo"}
+    draft.add("fleet", [file("f.csv", "")], alone=True)
+    draft.remove("fleet", *draft.files["fleet"])
+    assert (len(draft.answers), len(draft.columns)) == (4, 2)
+    draft.add("trips", [file("next.csv", "")], alone=True)
+    assert (list(draft.answers), list(draft.columns)) == (["decimal", "crs"], ["edges.speed_kph"])
+    draft.add("streets", [file(STREETS[0].name, NODES)], alone=False)
+    assert (draft.answers, draft.columns, len(draft.files["streets"])) == ({}, {}, 2)
+
+
+def test_nothing_that_is_given_for_a_bundled_city_is_ignored_in_silence():
+    uploads = {"zones": [file("z.geojson", "{}")]}
+    city = read_inputs(Inputs(load_city(), uploads, {"requests": 9}), None, silent).city
+    assert len(city.trips) == 9
+    assert "zones are not used" in note(city, "unused_option").message
+
+
+def test_trips_in_the_place_of_streets_are_sent_to_their_own():
+    problem = read(streets=[file("t.csv", BY_NODE + "0,10,11\n")]).problem
+    assert problem_in_page_words(problem).endswith("Move it to “2. Trips”.")
+
+
+def test_a_comma_separated_file_with_unknown_names_gives_menus_of_its_columns():
+    unknown = read(f"time,x1,y1,x2,y2\n2015-12-01 18:19:21,{at(10)},{at(11)}\n")
+    assert unknown.headers["trips"].names == ["time", "x1", "y1", "x2", "y2"]
+    assert problem_in_page_words(unknown.problem).endswith("Choose the columns below.")
+
+
+@pytest.mark.parametrize(
+    ("name", "saved_as"),
+    [("My city", "my-city.zip"), ("São Paulo/..", "são-paulo-city.zip"), ("?", "city.zip")],
+)
+def test_a_saved_citys_file_is_named_after_it(name, saved_as):
+    assert file_name(replace(load_city(), name=name)) == saved_as

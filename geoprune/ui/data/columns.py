@@ -3,6 +3,7 @@
 import streamlit as st
 
 from geoprune.data.tables import Layout
+from geoprune.ui.data.draft import current_draft
 from geoprune.ui.data.reading import Header
 
 _WORDS = {
@@ -27,12 +28,7 @@ _IGNORED = ""
 
 def chosen_columns() -> dict[str, str]:
     """This visitor's `--column` choices."""
-    return st.session_state.setdefault("data_columns", {})
-
-
-def forget_columns() -> None:
-    """Start a new record, for the same reason as `forget_answers`."""
-    st.session_state["data_columns"] = {}
+    return current_draft().columns
 
 
 def column_form(part: str, header: Header, place: str, *, asked: str | None = None) -> None:
@@ -53,7 +49,8 @@ def column_form(part: str, header: Header, place: str, *, asked: str | None = No
         needed = ways[way]
     _menus(header, list(needed), key)
     others = [role for role in layout.names if not any(role in roles for roles in layout.needs)]
-    if not needed or (others and st.toggle("Optional columns", asked in others, key=f"{key}_more")):
+    is_used = asked in others or any(layout.prefix + role in chosen_columns() for role in others)
+    if not needed or (others and st.toggle("Optional columns", is_used, key=f"{key}_more")):
         _menus(header, others, key)
 
 

@@ -1,110 +1,102 @@
 """The left of the page: where the streets, trips, zones and fleet come from."""
 
-from typing import Any
-
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from geoprune import limits
 from geoprune.city import City
 from geoprune.data import BUNDLED_CITIES, Area
 from geoprune.errors import InputError
 from geoprune.ui.data import questions
-from geoprune.ui.data.columns import chosen_columns, forget_columns
+from geoprune.ui.data.draft import Draft
+from geoprune.ui.data.file_box import file_box
 from geoprune.ui.data.reading import Inputs
+from geoprune.ui.state.address import bound, chosen
+from geoprune.ui.state.parameters import choice
+from geoprune.ui.state.session import is_arriving
 from geoprune.ui.state.sources import public_city
 from geoprune.ui.text import say
 
-UPLOAD, DOWNLOAD, BUNDLED = "Upload", "Download", "Bundled"
+STREETS = choice("streets", ("upload", "download", "bundled"))
+BUNDLED = choice("bundled", BUNDLED_CITIES)
+
+_STREET_KINDS = (
+    "OSMnx or OSM files, a MATSim scenario, centrelines, node and edge tables, or a saved city"
+)
+_TRIP_KINDS = "CSV, Parquet, Excel or MATSim plans. With none, demand is generated."
+_ZONE_KINDS = "Zones, if the trips give zone ids: a shapefile's parts or zip, GeoPackage or GeoJSON"
+_FLEET_KINDS = "Fleet: vehicle_id, node (or lon, lat) and capacity, or MATSim's vehicles"
 
 
-def input_form() -> Inputs:
+def input_form(draft: Draft) -> Inputs:
     """Draw the form, and return what is on it."""
     say("1. Streets", "heading")
-    source = st.segmented_control(
+    st.segmented_control(
         "Streets from",
-        (UPLOAD, DOWNLOAD, BUNDLED),
-        default=UPLOAD,
+        ("upload", "download", "bundled"),
+        format_func=str.capitalize,
         required=True,
         label_visibility="collapsed",
         width="stretch",
+        **bound(STREETS),
     )
     base: City | Area | None = None
-    uploads: dict[str, list[Any]] = {}
-    if source == UPLOAD:
-        kinds = (
-            "OSMnx or OSM files, a MATSim scenario, centrelines, node and edge tables, or a "
-            "saved city"
-        )
-        uploads["streets"] = _upload("streets", kinds, several=True)
-    elif source == DOWNLOAD:
-        base = _area()
+    uploads = {}
+    if chosen(STREETS) == "upload":
+        uploads["streets"] = file_box(draft, "streets", _STREET_KINDS, several=True)
+    elif chosen(STREETS) == "download":
+        base = _area(draft)
     else:
-        name = st.selectbox(
-            "City", BUNDLED_CITIES, format_func=BUNDLED_CITIES.__getitem__, key="data_bundled"
+        st.selectbox(
+            "City", BUNDLED_CITIES, format_func=BUNDLED_CITIES.__getitem__, **bound(BUNDLED)
         )
-        base = public_city(name)
+        base = public_city(chosen(BUNDLED))
 
     say("2. Trips", "heading")
-    uploads["trips"] = _upload(
-        "trips", "CSV, Parquet, Excel or MATSim plans. With none, demand is generated."
-    )
-    with st.expander("Zones and fleet"):
-        kinds = (
-            "Zones, if the trips give zone ids: a shapefile's parts or zip, GeoPackage or GeoJSON"
-        )
-        uploads["zones"] = _upload("zones", kinds, several=True)
-        uploads["fleet"] = _upload(
-            "fleet", "Fleet: vehicle_id, node (or lon, lat) and capacity, or DVRP vehicles"
-        )
-    _forget_answers_about_removed_files(uploads)
+    uploads["trips"] = file_box(draft, "trips", _TRIP_KINDS)
+    has_more = any(draft.files.get(part) for part in ("zones", "fleet"))
+    with _section("Zones and fleet", is_filled=has_more):
+        uploads["zones"] = file_box(draft, "zones", _ZONE_KINDS, several=True)
+        uploads["fleet"] = file_box(draft, "fleet", _FLEET_KINDS)
+    answers = questions.answers()
     for title, group in (
         (questions.WINDOW_TITLE, questions.WINDOW),
         (questions.READING_TITLE, questions.READING),
     ):
-        with st.expander(title):
+        with _section(title, is_filled=any(question.name in answers for question in group)):
             for question in group:
                 questions.ask(question, "form")
-    return Inputs(base, uploads, dict(questions.answers()), dict(chosen_columns()))
+    return Inputs(base, uploads, answers, dict(draft.columns))
 
 
-def stop_download() -> None:
-    st.session_state["data_area"] = None
+def _section(title: str, *, is_filled: bool) -> DeltaGenerator:
+    """One that holds something is open when the page is returned to, and is then left alone."""
+    if is_arriving():
+        st.session_state[f"data_opens_{title}"] = is_filled
+    return st.expander(title, expanded=st.session_state.get(f"data_opens_{title}", False))
 
 
-def _upload(part: str, label: str, *, several: bool = False) -> list[Any]:
-    files: Any = st.file_uploader(
-        label,
-        accept_multiple_files=several,
-        key=f"data_{part}",
-        max_upload_size=limits.MAX_UPLOAD_MB,
-    )
-    return files if several else [files] if files else []
-
-
-def _area() -> Area | None:
-    """Nothing is sent to OpenStreetMap's servers until the button is pressed."""
+def _area(draft: Draft) -> Area | None:
+    """Nothing is sent to OpenStreetMap's servers until the button is pressed: never by a link."""
+    place, box = draft.typed_area
     with st.form("data_download", border=False):
-        place = st.text_input("Place", placeholder="such as Delft, Netherlands")
+        place = st.text_input(
+            "Place", place, placeholder="such as Delft, Netherlands", key="data_place"
+        )
         box = st.text_input(
-            "Or a box: west, south, east, north", placeholder="4.33, 51.99, 4.39, 52.03"
+            "Or a box: west, south, east, north",
+            box,
+            placeholder="4.33, 51.99, 4.39, 52.03",
+            key="data_area_box",
         )
         pressed = st.form_submit_button("Download from OpenStreetMap", width="stretch")
     if pressed:
-        stop_download()
-        st.session_state.pop("data_reading", None)
+        draft.area, draft.typed_area = None, (place, box)
+        draft.keep(None)
         try:
             only_box = box.strip() and not place.strip()
-            area = Area.from_box(box) if only_box else Area(place=None if box.strip() else place)
-            st.session_state["data_area"] = area
+            draft.area = (
+                Area.from_box(box) if only_box else Area(place=None if box.strip() else place)
+            )
         except InputError as error:
             say(error, "error")
-    return st.session_state.get("data_area")
-
-
-def _forget_answers_about_removed_files(uploads: dict[str, list[Any]]) -> None:
-    """A date order that settled one file must not silently settle the next."""
-    now = {file.file_id for files in uploads.values() for file in files}
-    if not st.session_state.get("data_files", set()) <= now:
-        questions.forget_answers()
-        forget_columns()
-    st.session_state["data_files"] = now
+    return draft.area

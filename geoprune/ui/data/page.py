@@ -1,32 +1,30 @@
 """The Data page: a form, a preview of what it gives, and a report on what that cost."""
 
-import io
-import re
-
 import streamlit as st
 
 from geoprune.city import City
-from geoprune.data import Area, save_city
+from geoprune.data import Area
 from geoprune.data.streets import StreetData
 from geoprune.errors import InputError
 from geoprune.ui.data import questions
 from geoprune.ui.data.columns import column_form
-from geoprune.ui.data.form import input_form, stop_download
+from geoprune.ui.data.draft import Draft, current_draft
+from geoprune.ui.data.form import input_form
+from geoprune.ui.data.keeping import city_buttons
 from geoprune.ui.data.preview import preview_map
 from geoprune.ui.data.reading import Inputs, Reading, read_inputs
 from geoprune.ui.data.report import notes_html, summary_html
-from geoprune.ui.explore import explore_page
 from geoprune.ui.state.session import current_visit
-from geoprune.ui.state.sources import public_city
 from geoprune.ui.text import progress_bar, say
 
 
 def data_page() -> None:
+    draft = current_draft()
     form, result = st.columns([1, 2.7], gap="medium")
     with form:
-        inputs = input_form()
+        inputs = input_form(draft)
     with result.container():
-        reading = _read(inputs)
+        reading = _read(inputs, draft)
     with result:
         if reading is None:
             _show_city(current_visit().city, None, _invitation(inputs))
@@ -41,16 +39,16 @@ def data_page() -> None:
                 column_form(part, header, "form")
 
 
-def _read(inputs: Inputs) -> Reading | None:
-    """The reading lives in this visitor's session, and in no cache that another could reach."""
+def _read(inputs: Inputs, draft: Draft) -> Reading | None:
+    """The reading stays with this browser's draft, and in no cache that another could reach."""
     if not inputs.has_streets:
-        st.session_state.pop("data_reading", None)
+        draft.keep(None)
         return None
-    earlier, stop = st.session_state.get("data_reading"), st.empty()
+    earlier, stop = draft.reading, st.empty()
     if isinstance(inputs.base, Area) and (earlier is None or earlier.inputs != inputs):
-        stop.button("Stop the download", on_click=stop_download)
+        stop.button("Stop the download", on_click=setattr, args=(draft, "area", None))
     with progress_bar() as progress:
-        reading = st.session_state["data_reading"] = read_inputs(inputs, earlier, progress)
+        draft.keep(reading := read_inputs(inputs, earlier, progress))
     stop.empty()
     return reading
 
@@ -69,27 +67,8 @@ def _show_city(city: City, reading: Reading | None, caption: str) -> None:
         preview_map(city, streets.lost if isinstance(streets, StreetData) else None)
     with report:
         st.html(summary_html(city))
-        with st.container(horizontal=True, gap="xsmall"):
-            if reading is not None and st.button("Use this city", type="primary"):
-                _use(city)
-            st.download_button(
-                "Save as one file",
-                lambda: _as_file(city),
-                re.sub(r"\W+", "-", f"{city.name[:60]} city").strip("-").lower() + ".zip",
-                "application/zip",
-                on_click="ignore",
-            )
+        city_buttons(city, is_new=reading is not None)
         st.html(notes_html(city))
-
-
-def _use(city: City) -> None:
-    """A bundled city with nothing added stays the public one, so that links to it can be shared."""
-    bundled = st.session_state.get("data_bundled")
-    if bundled is not None and public_city(bundled) is city:
-        current_visit().choose_city(bundled)
-    else:
-        current_visit().use_own_city(city)
-    st.switch_page(st.Page(explore_page, title="Explore", default=True))
 
 
 def _show_problem(error: InputError, reading: Reading) -> None:
@@ -103,8 +82,3 @@ def _show_problem(error: InputError, reading: Reading) -> None:
             if role := header.layout.role_called(error.column):
                 say(f"Columns of the {part}", "heading")
                 column_form(part, header, "problem", asked=role)
-
-
-def _as_file(city: City) -> bytes:
-    save_city(city, file := io.BytesIO())
-    return file.getvalue()

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pandas as pd
-import pydeck as pdk
 
 from geoprune.city import City
-from geoprune.picture.layers import Row, dots, node_places, places
+from geoprune.picture.layers import node_places, places
 from geoprune.picture.legend import dot_key, legend, line_key
+from geoprune.picture.marks import Dots, Row
 from geoprune.picture.markup import paragraph
 from geoprune.picture.palette import GREY, INK, MAGENTA, REQUEST, WHITE, Mark
 from geoprune.ui.map.view import show_layers
@@ -35,7 +35,7 @@ def preview_rows(city: City, lost: pd.DataFrame | None) -> dict[Mark, list[Row]]
 
 def preview_map(city: City, lost: pd.DataFrame | None = None) -> None:
     rows = preview_rows(city, lost)
-    layers: list[pdk.Layer] = [dots(mark.title, marked, mark) for mark, marked in rows.items()]
+    layers = [Dots(mark.title, marked, mark) for mark, marked in rows.items()]
     corners = _corners(city, rows.get(LOST_NODE, []))
     keys = [line_key(GREY, "Streets kept", "The largest connected part."), *map(dot_key, rows)]
     show_layers(

@@ -9,7 +9,10 @@ from geoprune.data import units
 from geoprune.data.matsim.plans import DEFAULT_MODES
 from geoprune.errors import InputError
 from geoprune.notes import Note
+from geoprune.ui.data.draft import current_draft
+from geoprune.ui.state.address import choose, chosen
 from geoprune.ui.state.choices import MAX_REQUESTS
+from geoprune.ui.state.parameters import Parameter, text, whole
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,7 @@ READING = (
     ),
     OptionField("day_starts", "--day-starts", "A day starts at", "such as 12:00, for a night"),
     OptionField("no_header", "--no-header", "Header row", choices={True: "There is none"}),
-    OptionField("mode", "--mode", "Modes of MATSim legs", DEFAULT_MODES),
+    OptionField("mode", "--mode", "Modes of trips or legs", DEFAULT_MODES),
     OptionField("crs", "--crs", "Projection", "such as EPSG:32632, or local for plain metres"),
     OptionField("length_unit", "--length-unit", "Length unit", choices=_worded(units.LENGTHS)),
     OptionField("speed_unit", "--speed-unit", "Speed unit", choices=_worded(units.SPEEDS)),
@@ -84,33 +87,36 @@ READING = (
     OptionField("encoding", "--encoding", "Encoding", "such as cp1251"),
     OptionField("snap_distance_m", "--snap-distance", "Snap distance (m)", "200", bounds=(1, 5000)),
 )
+_IN_ADDRESS: dict[str, Parameter[Any]] = {
+    "start": text("window_start", longest=60),
+    "requests": whole("window_requests", 1, MAX_REQUESTS, None),
+    "seed": whole("window_seed", 0, 2**31, None),
+}
+"""The window means something without any file, so a link holds it."""
 _BY_FLAG = {question.flag: question for question in (*WINDOW, *READING)}
-_ELSEWHERE = {"--zones": "Add them under “Zones and fleet”."}
+_ELSEWHERE = {"--zones": "Add them under “Zones and fleet”.", "--trips": "Move it to “2. Trips”."}
 
 
 def answers() -> dict[str, Any]:
     """The questions that this visitor has answered."""
-    return st.session_state.setdefault("data_answers", {})
-
-
-def forget_answers() -> None:
-    """Start a new record: a widget from before may yet report, and must write to the old one."""
-    st.session_state["data_answers"] = {}
+    window = {name: chosen(parameter) for name, parameter in _IN_ADDRESS.items()}
+    return {k: v for k, v in window.items() if v not in (None, "")} | current_draft().answers
 
 
 def ask(question: OptionField, place: str) -> None:
     """Draw a question. It may be in several places at once, which share one answer."""
-    kept = answers()
-    answer = kept.get(question.name)
+    draft, answer = current_draft(), answers().get(question.name)
+    record = draft.answers
     # A new answer makes a new widget, so that a copy elsewhere cannot send the old one back.
     key = f"data_{place}_{question.name}_{answer}"
 
     def keep() -> None:
         value = st.session_state[key]
         value = (value.strip() or None) if isinstance(value, str) else value
-        kept[question.name] = value
-        if value is None:
-            del kept[question.name]
+        if question.name in _IN_ADDRESS:
+            choose({_IN_ADDRESS[question.name]: value})
+        elif draft.answers is record:  # Otherwise it was about a file that has gone since.
+            draft.answer(question.name, value)
 
     shared: dict[str, Any] = {"key": key, "on_change": keep, "placeholder": question.placeholder}
     if place == "problem" and question.choices:

@@ -33,10 +33,9 @@ from geoprune.ui.state.choices import MAX_REQUESTS
 Uploads = Sequence[io.BytesIO]
 """Files in memory, each with the `name` that the browser gave."""
 
-_ABOUT_STREETS = {
-    *("crs", "decimal", "encoding", "no_header", "oneway"),
-    *("length_unit", "speed_unit", "travel_time_unit"),
-}
+OF_STREETS = {"crs", "oneway", "length_unit", "speed_unit", "travel_time_unit"}
+OF_ANY_TABLE = {"decimal", "encoding", "no_header"}
+"""The answers that bear on the streets alone, or first of all; and those that may bear on them."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +61,7 @@ class Inputs:
         """Only what bears on the streets, so that a new trip file does not read them again."""
         if self.base is not None:
             return Inputs(self.base)
-        answers = {k: v for k, v in self.answers.items() if k in _ABOUT_STREETS}
+        answers = {k: v for k, v in self.answers.items() if k in OF_STREETS | OF_ANY_TABLE}
         prefixes = NODES.prefix, EDGES.prefix
         columns = {role: name for role, name in self.columns.items() if role.startswith(prefixes)}
         return Inputs(None, {"streets": self.uploads["streets"]}, answers, columns)
@@ -128,7 +127,7 @@ def _put_on_disk(files: Uploads, folder: Path) -> Path:
         if path.exists():
             raise InputError(f'Two of the files are called "{name}". Remove one.')
         try:
-            path.write_bytes(file.getbuffer())
+            path.write_bytes(file.getvalue())
         except OSError as error:
             raise InputError(f"The server could not store {name}: {error.strerror}.") from error
     return path if len(files) == 1 else folder
@@ -198,7 +197,11 @@ def _city(
         options=options,
         progress=progress,
     )
+    notes = []
     if has_trips and len(city.trips) == MAX_REQUESTS:
         message = f"The app reads at most {MAX_REQUESTS:,} trips. Set a start to read later ones."
-        return replace(city, notes=(*city.notes, Note("window", message)))
-    return city
+        notes.append(Note("window", message))
+    if "zones" in paths and not trips:
+        message = "The zones are not used: they place the trips of a file, and there is none."
+        notes.append(Note("unused_option", message))
+    return replace(city, notes=(*city.notes, *notes)) if notes else city

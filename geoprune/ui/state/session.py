@@ -74,6 +74,11 @@ def current_page() -> str:
     return st.session_state["address"].page
 
 
+def is_arriving() -> bool:
+    """Whether this run follows a link, a reload or Back, and not something done on the page."""
+    return st.session_state["address"].is_following
+
+
 def is_first_sight() -> bool:
     """Whether the visitor came by a bare address, and not by a link to a view."""
     first = st.session_state["address"].first

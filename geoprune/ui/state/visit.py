@@ -124,28 +124,29 @@ class Visit:
         whose = "Yours" if self.upload.audit is None else "Your log"
         return sources.titles() | {sources.OWN_CITY: f"{whose}: {self.upload.city.name}"}
 
+    def settings_for(self, city: City) -> Settings:
+        """The present ones, as far as they make sense in another city."""
+        settings = self.settings if self.audit is None else OPENING  # A log's were never chosen.
+        road_speeds = settings.road_speeds and city.network.speed_kph is not None
+        return replace(settings, start=None, rate=None, road_speeds=road_speeds)
+
     def choose_city(self, source: str) -> None:
-        """Take the city's own settings, or else keep those that make sense in any city."""
-        if self.audit is not None:
-            self.settings = OPENING  # A log's were never the visitor's choice.
-        if self.pruner == sources.usual_pruner(self.source):
-            self.pruner = sources.usual_pruner(source)
-        self.source = source
-        self.close_snapshot()
-        if self.finished_run is not None:
-            self.index, self.pruner = DEFAULT_INDEX, sources.usual_pruner(self.source)
-        if (settings := self.own_settings) is not None:
-            self.settings = settings
-        else:
-            road_speeds = self.settings.road_speeds and self.city.network.speed_kph is not None
-            self.change(start=None, rate=None, road_speeds=road_speeds)
+        """Take the city's own settings if it has any, and open on a good moment."""
+        self._move_to(source, self.upload)
 
     def use_own_city(self, city: City, audit: "Audit | None" = None) -> None:
         """Make a city this visitor's own, private to them, and the one that every page shows."""
-        if self.audit is not None:
-            self.settings = OPENING
-        self.upload = UPLOADS.keep(city, self.browser, audit)
-        self.choose_city(sources.OWN_CITY)
+        self._move_to(sources.OWN_CITY, UPLOADS.keep(city, self.browser, audit))
+
+    def _move_to(self, source: str, upload: Upload | None) -> None:
+        before = self.copy()
+        self.source, self.upload = source, upload
+        self.close_snapshot()
+        self.settings = self.own_settings or before.settings_for(self.city)
+        if self.finished_run is not None:
+            self.index = DEFAULT_INDEX
+        if self.finished_run is not None or before.pruner == sources.usual_pruner(before.source):
+            self.pruner = sources.usual_pruner(source)
 
     def open_snapshot(self, snapshot: Snapshot) -> None:
         self.close_snapshot()
