@@ -50,7 +50,7 @@ def bound(
 
     `typed` is for a box that is typed in. A change puts `resets` back to their defaults.
     """
-    value, key = chosen(parameter), f"{session.current_page()}_{parameter.name}"
+    value, key = chosen(parameter), f"in_address_{session.current_page()}_{parameter.name}"
     show = session.typed_in if typed else session.showing
     return {
         "key": show(key, list(value) if isinstance(value, tuple) else value),
