@@ -72,7 +72,10 @@ def _load_pruner(text: str) -> "PrunerChoice":
 def _open(
     folder: Path, pruner: "PrunerChoice | None", objective: Objective | None
 ) -> "Run | Audit":
+    from geoprune.auditing import is_audit, open_audit
     from geoprune.data.saved_run import open_run
 
     with progress_display() as progress:
+        if is_audit(folder):
+            return open_audit(folder, progress=progress)
         return open_run(folder, pruner=pruner, objective=objective, progress=progress)

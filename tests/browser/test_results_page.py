@@ -76,7 +76,7 @@ def test_a_span_filters_the_rest_and_its_requests_open_in_debug(visit, results):
     marks(visitor, "rect").last.click()
     expect(page.get_by_test_id("requests")).to_contain_text(re.compile("waited [34] min"))
 
-    page.get_by_role("button", name="Download", exact=True).click()
+    visitor.click("Share")
     with page.expect_download() as download:
         page.get_by_role("button", name="Tracks for kepler.gl").click()
     assert Path(download.value.path()).read_bytes() == results.tracks_geojson()

@@ -169,3 +169,16 @@ def test_a_comma_separated_file_with_unknown_names_gives_menus_of_its_columns():
 )
 def test_a_saved_citys_file_is_named_after_it(name, saved_as):
     assert file_name(replace(load_city(), name=name)) == saved_as
+
+
+def test_a_log_is_audited_by_the_rules_that_are_given_and_never_beside_trips():
+    log = "time,origin,destination,vehicle_id,pickup_s,dropoff_s\n0,10,11,A,0,20\n30,11,12,,,\n"
+    uploads = {"streets": STREETS, "log": [file("log.csv", log)]}
+    read_log = read_inputs(Inputs(None, uploads, rules={"max_wait_s": 77}), None, silent)
+    assert read_log.audit.findings["finding"].iloc[-1] == "could_be_served"
+    assert (read_log.city, read_log.audit.scenario.settings.max_wait_s) == (
+        read_log.audit.scenario.city,
+        77,
+    )
+    both = Inputs(None, uploads | {"trips": [file("t.csv", BY_NODE + "0,10,11\n")]})
+    assert "Remove either" in str(read_inputs(both, None, silent).problem)

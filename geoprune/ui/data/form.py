@@ -23,6 +23,10 @@ _STREET_KINDS = (
     "OSMnx or OSM files, a MATSim scenario, centrelines, node and edge tables, or a saved city"
 )
 _TRIP_KINDS = "CSV, Parquet, Excel or MATSim plans. With none, demand is generated."
+_LOG_KINDS = (
+    "A log to audit: trips with a vehicle and times of pickup and drop-off, a zip of FleetPy's or "
+    "MATSim's output, or MATSim's events"
+)
 _ZONE_KINDS = "Zones, if the trips give zone ids: a shapefile's parts or zip, GeoPackage or GeoJSON"
 _FLEET_KINDS = "Fleet: vehicle_id, node (or lon, lat) and capacity, or MATSim's vehicles"
 
@@ -53,6 +57,9 @@ def input_form(draft: Draft) -> Inputs:
 
     say("2. Trips", "heading")
     uploads["trips"] = file_box(draft, "trips", _TRIP_KINDS)
+    with _section("Or another dispatcher's log", is_filled=bool(draft.files.get("log"))):
+        uploads["log"] = file_box(draft, "log", _LOG_KINDS, several=True)
+        rules = {}
     has_more = any(draft.files.get(part) for part in ("zones", "fleet"))
     with _section("Zones and fleet", is_filled=has_more):
         uploads["zones"] = file_box(draft, "zones", _ZONE_KINDS, several=True)
@@ -65,7 +72,7 @@ def input_form(draft: Draft) -> Inputs:
         with _section(title, is_filled=any(question.name in answers for question in group)):
             for question in group:
                 questions.ask(question, "form")
-    return Inputs(base, uploads, answers, dict(draft.columns))
+    return Inputs(base, uploads, answers, dict(draft.columns), rules)
 
 
 def _section(title: str, *, is_filled: bool) -> DeltaGenerator:

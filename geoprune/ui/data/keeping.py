@@ -3,19 +3,25 @@
 import io
 import re
 from dataclasses import fields
+from typing import TYPE_CHECKING
 
 import streamlit as st
 
 from geoprune.city import City
 from geoprune.data import BUNDLED_CITIES, save_city
+from geoprune.picture.figure import Contents, Figure
 from geoprune.results.summary import setting_row
 from geoprune.settings import Settings
+from geoprune.ui.share import share_menu
 from geoprune.ui.state import sources, url
 from geoprune.ui.state.session import current_visit, page_named, settings_of_link
 from geoprune.ui.text import say
 
+if TYPE_CHECKING:
+    from geoprune.auditing import Audit
 
-def city_buttons(city: City, *, is_new: bool) -> None:
+
+def city_buttons(city: City, drawn: Contents, *, is_new: bool) -> None:
     visit = current_visit()
     is_in_use = city is visit.city
     link = _own_settings(city) if city.settings and not is_in_use else {}
@@ -32,6 +38,24 @@ def city_buttons(city: City, *, is_new: bool) -> None:
             "application/zip",
             on_click="ignore",
         )
+        _share(drawn)
+
+
+def audit_buttons(audit: "Audit", drawn: Contents) -> None:
+    if audit.fit.is_bad:
+        say(audit.fit.sentence, "warning")
+    with st.container(horizontal=True, gap="xsmall"):
+        if st.button("Open the audit", type="primary"):
+            current_visit().use_own_city(audit.scenario.city, audit)
+            st.switch_page(page_named("results"))
+        _share(drawn)
+
+
+def _share(drawn: Contents) -> None:
+    is_private = sources.public_name(drawn.city) is None
+    note = "Your files are private, so this link shows them only in this browser." * is_private
+    stem = file_name(drawn.city).removesuffix(".zip")
+    share_menu(stem, figure=lambda: Figure(drawn), link_note=note)
 
 
 def file_name(city: City) -> str:

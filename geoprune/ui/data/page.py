@@ -10,7 +10,7 @@ from geoprune.ui.data import questions
 from geoprune.ui.data.columns import column_form
 from geoprune.ui.data.draft import Draft, current_draft
 from geoprune.ui.data.form import input_form
-from geoprune.ui.data.keeping import city_buttons
+from geoprune.ui.data.keeping import audit_buttons, city_buttons
 from geoprune.ui.data.preview import preview_map
 from geoprune.ui.data.reading import Inputs, Reading, read_inputs
 from geoprune.ui.data.report import notes_html, summary_html
@@ -41,7 +41,7 @@ def data_page() -> None:
 
 def _read(inputs: Inputs, draft: Draft) -> Reading | None:
     """The reading stays with this browser's draft, and in no cache that another could reach."""
-    if not inputs.has_streets:
+    if not inputs.can_be_read:
         draft.keep(None)
         return None
     earlier, stop = draft.reading, st.empty()
@@ -64,10 +64,13 @@ def _show_city(city: City, reading: Reading | None, caption: str) -> None:
     streets = reading and reading.streets
     with picture:
         say(caption, "quiet")
-        preview_map(city, streets.lost if isinstance(streets, StreetData) else None)
+        drawn = preview_map(city, streets.lost if isinstance(streets, StreetData) else None)
     with report:
         st.html(summary_html(city))
-        city_buttons(city, is_new=reading is not None)
+        if reading is not None and reading.audit is not None:
+            audit_buttons(reading.audit, drawn)
+        else:
+            city_buttons(city, drawn, is_new=reading is not None)
         st.html(notes_html(city))
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geoprune.city import City
+from geoprune.picture.figure import Contents
 from geoprune.picture.layers import node_places, places
 from geoprune.picture.legend import dot_key, legend, line_key
 from geoprune.picture.marks import Dots, Row
@@ -33,7 +34,7 @@ def preview_rows(city: City, lost: pd.DataFrame | None) -> dict[Mark, list[Row]]
     return rows
 
 
-def preview_map(city: City, lost: pd.DataFrame | None = None) -> None:
+def preview_map(city: City, lost: pd.DataFrame | None = None) -> Contents:
     rows = preview_rows(city, lost)
     layers = [Dots(mark.title, marked, mark) for mark, marked in rows.items()]
     corners = _corners(city, rows.get(LOST_NODE, []))
@@ -46,6 +47,7 @@ def preview_map(city: City, lost: pd.DataFrame | None = None) -> None:
         description="Map of the streets and pickups",
         caption=legend(keys) + paragraph(city.credit, "quiet"),
     )
+    return Contents(city, layers, corners, city.name, keys=keys)
 
 
 def _corners(city: City, lost: list[Row]) -> list[list[float]]:

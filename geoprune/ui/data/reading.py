@@ -8,7 +8,7 @@ import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from geoprune import limits
 from geoprune.city import City
@@ -30,12 +30,16 @@ from geoprune.notes import Note
 from geoprune.progress import Progress
 from geoprune.ui.state.choices import MAX_REQUESTS
 
+if TYPE_CHECKING:
+    from geoprune.auditing import Audit
+
 Uploads = Sequence[io.BytesIO]
 """Files in memory, each with the `name` that the browser gave."""
 
 OF_STREETS = {"crs", "oneway", "length_unit", "speed_unit", "travel_time_unit"}
 OF_ANY_TABLE = {"decimal", "encoding", "no_header"}
 """The answers that bear on the streets alone, or first of all; and those that may bear on them."""
+_WINDOW = "start", "requests", "seed"
 
 
 @dataclass(frozen=True)
@@ -44,14 +48,21 @@ class Inputs:
 
     base: City | Area | None = None
     uploads: Mapping[str, Uploads] = field(default_factory=dict)
-    """By what they are: "streets", "trips", "zones" or "fleet"."""
+    """By what they are: "streets", "trips", "log", "zones" or "fleet"."""
     answers: Mapping[str, Any] = field(default_factory=dict)
     """Fields of ReadOptions, and `start`, `requests` and `seed`."""
     columns: Mapping[str, str] = field(default_factory=dict)
+    rules: Mapping[str, Any] = field(default_factory=dict)
+    """For a log, the fields of Settings that are to outrank its own."""
 
     @property
     def has_streets(self) -> bool:
         return self.base is not None or bool(self.uploads.get("streets"))
+
+    @property
+    def can_be_read(self) -> bool:
+        """A simulator's log may bring its own streets."""
+        return self.has_streets or bool(self.uploads.get("log"))
 
     def options(self) -> ReadOptions:
         names = {option.name for option in fields(ReadOptions)} & set(self.answers)
@@ -64,7 +75,7 @@ class Inputs:
         answers = {k: v for k, v in self.answers.items() if k in OF_STREETS | OF_ANY_TABLE}
         prefixes = NODES.prefix, EDGES.prefix
         columns = {role: name for role, name in self.columns.items() if role.startswith(prefixes)}
-        return Inputs(None, {"streets": self.uploads["streets"]}, answers, columns)
+        return Inputs(None, {"streets": self.uploads.get("streets", [])}, answers, columns)
 
 
 class Header(NamedTuple):
@@ -81,6 +92,8 @@ class Reading:
     inputs: Inputs
     streets: StreetData | City | None = None
     city: City | None = None
+    audit: "Audit | None" = None
+    """If a log was given. The city is then the audit's."""
     problem: InputError | None = None
     headers: Mapping[str, Header] = field(default_factory=dict)
 
@@ -101,9 +114,12 @@ def read_inputs(inputs: Inputs, earlier: Reading | None, progress: Progress) -> 
                 if files
             }
             reading = replace(reading, headers=_headers(paths, options, inputs, earlier))
-            if reading.streets is None:
+            if reading.streets is None and (inputs.base is not None or "log" not in paths):
                 source = inputs.base or paths["streets"]
                 reading = replace(reading, streets=_streets(source, options, progress))
+            if "log" in paths:
+                audit = _audit(reading, paths, options, progress)
+                return replace(reading, city=audit.scenario.city, audit=audit)
             return replace(reading, city=_city(reading, paths, options, progress))
         except InputError as error:
             return replace(reading, problem=_without_folders(error, Path(scratch), inputs.uploads))
@@ -138,7 +154,7 @@ def _headers(
 ) -> dict[str, Header]:
     """Whatever is wrong with a file here is left for the reading proper to report."""
     trips = TRIPS_WITH_ZONES if "zones" in paths else TRIPS
-    layouts = {"trips": trips, "fleet": FLEET, "nodes": NODES, "edges": EDGES}
+    layouts = {"trips": trips, "log": trips, "fleet": FLEET, "nodes": NODES, "edges": EDGES}
     files, headers = {part: File(path) for part, path in paths.items()}, {}
     with contextlib.suppress(InputError, KeyError):
         files |= find_network_files(paths["streets"])
@@ -205,3 +221,24 @@ def _city(
         message = "The zones are not used: they place the trips of a file, and there is none."
         notes.append(Note("unused_option", message))
     return replace(city, notes=(*city.notes, *notes)) if notes else city
+
+
+def _audit(
+    reading: Reading, paths: Mapping[str, Path], options: ReadOptions, progress: Progress
+) -> "Audit":
+    from geoprune.auditing import audit  # Most visitors bring no log.
+
+    inputs = reading.inputs
+    if "trips" in paths:
+        raise InputError("A log has trips of its own. Remove either the trips or the log.")
+    window = {name: inputs.answers[name] for name in _WINDOW if name in inputs.answers}
+    return audit(
+        paths["log"],
+        paths.get("streets", reading.streets),
+        fleet=paths.get("fleet"),
+        zones=paths.get("zones"),
+        options=options,
+        progress=progress,
+        **window,
+        **inputs.rules,
+    )

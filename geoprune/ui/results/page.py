@@ -5,10 +5,11 @@ from collections.abc import Callable
 import streamlit as st
 
 from geoprune import wording
+from geoprune.picture.figure import Figure
 from geoprune.results import Results, summary
 from geoprune.ui.browser import static_text
 from geoprune.ui.results.change import change_view
-from geoprune.ui.results.downloads import downloads
+from geoprune.ui.results.downloads import share
 from geoprune.ui.results.fleet_size import fleet_size_view
 from geoprune.ui.results.headline import headline_html
 from geoprune.ui.results.overview import figures_view, pruning_view, unserved_view
@@ -25,7 +26,7 @@ from geoprune.ui.state.runs import LiveRun
 from geoprune.ui.state.session import current_visit
 from geoprune.ui.text import progress_bar, say
 
-VIEWS: dict[str, tuple[str, Callable[..., None]]] = {
+VIEWS: dict[str, tuple[str, Callable[..., Callable[[], Figure] | None]]] = {
     "when": ("When", when_view),
     "where": ("Where", where_view),
     "why": ("Why unserved", unserved_view),
@@ -35,6 +36,7 @@ VIEWS: dict[str, tuple[str, Callable[..., None]]] = {
     "change": ("Before and after", change_view),
     "size": ("Fleet size", fleet_size_view),
 }
+"""Each view's title, and what draws it. One with a map returns the maker of its figure."""
 _OF_OTHER_RUNS = "change", "size"
 """These simulate again, so they have no span, and an audit does not have them."""
 _OF_FINISHED_RUNS = "pruning", *_OF_OTHER_RUNS
@@ -81,15 +83,16 @@ def _body() -> None:
         with controls:
             st.space("stretch")
             _span_button(results)
-            downloads(live, results, pinned)
         with st.container(key=f"results_{view}"):
-            VIEWS[view][1](results, *([pinned] if view == "change" else []))
+            figure = VIEWS[view][1](results, *([pinned] if view == "change" else []))
+        with controls:
+            share(live, results, pinned, figure)
 
 
 def _span_button(results: Results) -> None:
     if results.span_ms is not None:
         st.button(
-            f"Only {summary.span_text(results.span_ms)}",
+            f"Only {summary.span_text(results.span_ms, results.run.scenario)}",
             icon=":material/close:",
             help="Show the whole run again.",
             on_click=choose_span,

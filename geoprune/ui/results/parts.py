@@ -14,7 +14,7 @@ from geoprune.compiled import Ints
 from geoprune.explanation.remedies import extra_wait_text
 from geoprune.explanation.unserved import CAUSE_TITLES
 from geoprune.picture.palette import Colour
-from geoprune.results import Results
+from geoprune.results import Results, summary
 from geoprune.results.charts import PICK
 from geoprune.ui.results.parameters import ROWS
 from geoprune.ui.state import url
@@ -41,6 +41,12 @@ def rgb(colour: str) -> Colour:
     """A chart's colour, such as "#187cde", for the map."""
     red, green, blue, *_ = bytes.fromhex(colour.removeprefix("#"))
     return red, green, blue
+
+
+def span_sentences(results: Results) -> list[str]:
+    """For under a figure's title."""
+    span_ms, scenario = results.span_ms, results.run.scenario
+    return [] if span_ms is None else [f"Only {summary.span_text(span_ms, scenario)}."]
 
 
 def table(heads: Sequence[str], rows: Iterable[Sequence[object]], kind: str = "") -> str:

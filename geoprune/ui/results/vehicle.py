@@ -1,19 +1,24 @@
 """One vehicle: its whole run as a timeline, and its track on the map."""
 
+from collections.abc import Callable
+
 import numpy as np
 import streamlit as st
 
 from geoprune import wording
 from geoprune.errors import InputError
+from geoprune.picture.figure import Contents, Figure
 from geoprune.picture.layers import node_places
+from geoprune.picture.legend import line_key
 from geoprune.picture.marks import Dots, Labels, Layer, Lines, Row
 from geoprune.picture.markup import paragraph
 from geoprune.picture.palette import INK, WHITE, Mark
 from geoprune.picture.streets import streets_of
 from geoprune.results import Results, charts
 from geoprune.results.activity import activity_titles
+from geoprune.ui.map.frames import corners
 from geoprune.ui.map.view import show_layers
-from geoprune.ui.results.parts import pickable_chart, request_list, rgb
+from geoprune.ui.results.parts import pickable_chart, request_list, rgb, span_sentences
 from geoprune.ui.state import url
 from geoprune.ui.state.session import current_visit, open_link, typed_in
 from geoprune.ui.text import say
@@ -22,7 +27,7 @@ _MAX_DRAWN = 1000
 _STOP = Mark(WHITE, 2.5, INK, False, "Stop", "")
 
 
-def vehicle_view(results: Results) -> None:
+def vehicle_view(results: Results) -> Callable[[], Figure]:
     visit, scenario = current_visit(), results.run.scenario
     timeline, track = st.columns([3, 2], gap="medium")
     with timeline:
@@ -35,16 +40,17 @@ def vehicle_view(results: Results) -> None:
         title = f"Its {wording.count(len(own), 'request')}." if len(own) else "It took no request."
         request_list(results, own, title)
     with track:
-        _track(results, vehicle)
+        drawn = _track(results, vehicle)
     if mark is not None and mark["request"] >= 0:
         request_id = scenario.request_id(int(mark["request"]))
         open_link(url.link("debug", visit.at(request=request_id, vehicle=vehicle_id)))
     elif mark is not None:
         time_ms = round(1000 * mark["start_s"])
         open_link(url.link("explore", visit.at(time_ms=time_ms, vehicle=vehicle_id)))
+    return lambda: Figure(drawn)
 
 
-def _track(results: Results, vehicle: int) -> None:
+def _track(results: Results, vehicle: int) -> Contents:
     """Its drives in the timeline's colours. A click on one goes to the moment that it began."""
     visit, scenario, stretches = current_visit(), results.run.scenario, results.stretches
     network, (start_ms, end_ms) = scenario.city.network, results.span_ms or (0, results.end_ms)
@@ -77,14 +83,19 @@ def _track(results: Results, vehicle: int) -> None:
     note = "Its track, in the timeline's colours. Click a drive to go to that moment."
     if len(own) > len(drawn):
         note += f" These are the first {len(drawn):,} drives: choose a span under When for others."
+    focus = stops if len(drawn) else corners(np.column_stack([network.lon, network.lat]))
     show_layers(
         scenario.city,
         layers,
-        stops if len(drawn) else np.column_stack([network.lon, network.lat]),
+        focus,
         key="track_map",
         description="Map of the vehicle's track",
         caption=paragraph(f"{note} {scenario.city.credit}", "small"),
     )
+    keys = [line_key(rgb(colours[title]), title, "") for title in colours if rows[title]]
+    notes = [f"These are the first {len(drawn):,} drives."] * (len(own) > len(drawn))
+    title = f"The track of vehicle {vehicle_id}"
+    return Contents(scenario.city, layers, focus, title, span_sentences(results), keys, notes)
 
 
 def _choose_vehicle(results: Results) -> int:

@@ -32,7 +32,8 @@ def when_view(results: Results) -> None:
             on_select=partial(_take_span, key, step_s),
         )
     _span_slider(results)
-    span = "" if results.span_ms is None else f" {summary.span_text(results.span_ms)}"
+    span_ms, scenario = results.span_ms, results.run.scenario
+    span = "" if span_ms is None else f" {summary.span_text(span_ms, scenario)}"
     title = f"{wording.count(len(results.rides), 'request')}{span}, the worst served first."
     request_list(results, unserved_first(results.rides), title)
 

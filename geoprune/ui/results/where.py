@@ -1,13 +1,18 @@
 """Where: pickups in hexagons on the live map. A hexagon lists its requests."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pydeck as pdk
 import streamlit as st
 
 from geoprune import wording
+from geoprune.picture.figure import Contents, Figure
 from geoprune.picture.layers import places
-from geoprune.picture.marks import Lines
+from geoprune.picture.legend import area_key
+from geoprune.picture.marks import Areas, Layer, Lines
 from geoprune.picture.markup import paragraph
 from geoprune.picture.palette import GREY, INK, WHITE
 from geoprune.results import Results
@@ -16,9 +21,16 @@ from geoprune.ui.map import controls
 from geoprune.ui.map.frames import Frame, Pane
 from geoprune.ui.map.view import live_map
 from geoprune.ui.results.parameters import HEXAGON, ROWS, SHADE, SPAN
-from geoprune.ui.results.parts import PAGE_ROWS, at_most, requests_html, rgb, unserved_first
+from geoprune.ui.results.parts import (
+    PAGE_ROWS,
+    at_most,
+    requests_html,
+    rgb,
+    span_sentences,
+    unserved_first,
+)
 from geoprune.ui.state import url
-from geoprune.ui.state.address import bound, in_address
+from geoprune.ui.state.address import bound, chosen, in_address
 from geoprune.ui.state.session import current_visit
 from geoprune.ui.state.visit import Visit
 
@@ -30,7 +42,7 @@ _LAYOUT = (
 )
 
 
-def where_view(results: Results) -> None:
+def where_view(results: Results) -> Callable[[], Figure]:
     visit = current_visit()
     st.segmented_control(
         "Shade by",
@@ -50,6 +62,39 @@ def where_view(results: Results) -> None:
         viewNames=[HEXAGON.name, ROWS.name],
         overlay={"decided": len(results.run)},
     )
+    return partial(where_figure, results, chosen(SHADE))
+
+
+def where_figure(results: Results, column: str) -> Figure:
+    """The same shading, with a key to its two ends and its middle."""
+    table, shading, rings = results.hexagons(), SHADINGS[column], results.grid.corners()
+    low, high = shaded_range(table, column)
+    colours = _colours((table[column] - low) / (high - low), shading)
+    layers: list[Layer] = [
+        Areas(f"hexagon-{at}", [{"ring": places(rings[at])}], (red, green, blue), alpha / 255)
+        for at, (red, green, blue, alpha) in zip(table.index, colours, strict=True)
+    ]
+    keys = [
+        area_key((red, green, blue), shading.show(value), "", is_round=False, opacity=opacity)
+        for value, (red, green, blue, opacity) in zip(
+            np.linspace(low, high, len(_OPACITIES)), _ramp(shading), strict=True
+        )
+    ]
+    layers.append(_edges(rings[table.index]))
+    sentences = [_width(results), *span_sentences(results)]
+    focus = places(rings.reshape(-1, 2))
+    return Figure(
+        Contents(results.run.scenario.city, layers, focus, shading.title, sentences, keys)
+    )
+
+
+def _edges(rings: np.ndarray) -> Lines:
+    rows = [{"path": [*ring, ring[0]]} for ring in places(rings)]
+    return Lines("hexagon-edges", rows, GREY, 0.7, opacity=0.6, pickable=False)
+
+
+def _width(results: Results) -> str:
+    return f"Pickups, in hexagons {wording.distance(results.grid.width_m)} across."
 
 
 def where_frame(
@@ -79,17 +124,15 @@ def where_frame(
         pickable=True,
     )
     rim = [] if hexagon is None else [{"path": places(corners[hexagon, [*range(6), 0]])}]
-    edges = [{"path": [*ring, ring[0]]} for ring in places(corners[table.index])]
     layers = [
         shaded,
-        Lines("hexagon-edges", edges, GREY, 0.7, opacity=0.6, pickable=False),
+        _edges(corners[table.index]),
         Lines("chosen-halo", rim, WHITE, 5.5, pickable=False),
         Lines("chosen-hexagon", rim, INK, 2.5, pickable=False),
     ]
-    width = f"Pickups, in hexagons {wording.distance(results.grid.width_m)} across."
     slots = {
         "key": _key(shading, low, high, table[column]),
-        "credit": paragraph(f"{width} {results.run.scenario.city.credit}", "small"),
+        "credit": paragraph(f"{_width(results)} {results.run.scenario.city.credit}", "small"),
         "list": _list(results, visit, hexagon, page),
     }
     focus = corners.reshape(-1, 2)

@@ -18,7 +18,7 @@ from geoprune.ui.state.choices import OPENING, USUAL, within_app_limits
 from geoprune.ui.state.opening import opening_place
 from geoprune.ui.state.place import Place
 from geoprune.ui.state.runs import RUNS, LiveRun, run_of_snapshot
-from geoprune.ui.state.snapshots import read_snapshot_text, snapshot_text
+from geoprune.ui.state.snapshots import is_shareable, read_snapshot_text, snapshot_text
 from geoprune.ui.state.uploads import UPLOADS, Upload
 
 if TYPE_CHECKING:
@@ -106,6 +106,15 @@ class Visit:
     def usual_settings(self) -> Settings:
         """What a link to this city means by the settings that it leaves out."""
         return self.own_settings or USUAL
+
+    @property
+    def link_note(self) -> str:
+        """Why a link to this would not open in another browser, if it would not."""
+        if self.snapshot is not None:
+            is_private = not is_shareable(self.snapshot)
+        else:
+            is_private = self.source == sources.OWN_CITY
+        return "Your upload is private, so this link opens only in this browser." * is_private
 
     def copy(self) -> "Visit":
         return replace(self)
