@@ -10,6 +10,7 @@ from geoprune.cli.console import JsonFlag, print_json, print_table, progress_dis
 from geoprune.cli.scenario_options import ScenarioChoice, with_scenario
 from geoprune.experiments import comparison
 from geoprune.experiments.measures import check_pruners
+from geoprune.experiments.seeds import check_seeds, figure_text, records
 from geoprune.pruning.registry import PAPER_PRUNERS, PRUNERS, PrunerChoice, load_pruner
 
 PrunerOption = Annotated[
@@ -23,6 +24,10 @@ PrunerOption = Annotated[
 RepeatsOption = Annotated[
     int, typer.Option(metavar="N", help="Time each run this often, and take the median.")
 ]
+SeedsOption = Annotated[
+    int,
+    typer.Option(metavar="N", help="Start from this many fleets, and give means with intervals."),
+]
 
 _ROWS = {
     "Served": ("served_share", ".1%"),
@@ -31,6 +36,7 @@ _ROWS = {
     "Candidates a request": ("mean_candidates", ",.1f"),
     "Feasible a request": ("mean_feasible", ",.1f"),
     "Feasible but pruned, in all": ("false_negatives", ","),
+    "Decisions changed": ("changed_decisions", ","),
     "Pruning (s)": ("prune_s", ",.3f"),
     "Selection (s)": ("select_s", ",.3f"),
     "Match update (s)": ("match_update_s", ",.3f"),
@@ -46,18 +52,20 @@ def compare(
     choice: ScenarioChoice,
     pruner: PrunerOption = None,
     repeats: RepeatsOption = 1,
+    seeds: SeedsOption = 1,
     as_json: JsonFlag = False,
 ) -> None:
     """Dispatch the same trips under every pruner, and set the results side by side."""
     pruners = check_pruners(chosen_pruners(pruner, PAPER_PRUNERS), repeats)
+    check_seeds(seeds)
     with progress_display() as progress:
         city = choice.load(progress)
         result = comparison.compare(
-            city, choice.settings, pruners=pruners, repeats=repeats, progress=progress
+            city, choice.settings, pruners=pruners, repeats=repeats, seeds=seeds, progress=progress
         )
     warn([*(note.message for note in city.notes), *result.notes])
     if as_json:
-        print_json({"pruners": result.table.to_dict("records"), "notes": result.notes})
+        print_json({"pruners": records(result.table), "notes": result.notes})
     else:
         _print_columns(result.table)
 
@@ -69,10 +77,11 @@ def chosen_pruners(texts: list[str] | None, usual: Sequence[str]) -> list[Pruner
 
 
 def _print_columns(table: pd.DataFrame) -> None:
+    rows = records(table)
     print_table(
         ("", *table["name"]),
         [
-            (title, *(format(number, style) for number in table[column]))
+            (title, *(figure_text(row, column, style) for row in rows))
             for title, (column, style) in _ROWS.items()
         ],
     )

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from geoprune.cli.compare import PrunerOption, RepeatsOption, chosen_pruners
+from geoprune.cli.compare import PrunerOption, RepeatsOption, SeedsOption, chosen_pruners
 from geoprune.cli.console import JsonFlag, print_json, print_table, progress_display, say, warn
 from geoprune.cli.scenario_options import ScenarioChoice, with_scenario
 from geoprune.errors import InputError
@@ -15,7 +15,17 @@ from geoprune.experiments.measures import check_pruners
 from geoprune.experiments.parameters import PARAMETERS, find_parameter
 from geoprune.experiments.plan import SWEPT_PRUNERS
 from geoprune.experiments.results import Sweep
+from geoprune.experiments.seeds import check_seeds, figure_text, over_seeds, records
 from geoprune.experiments.sweep_folder import CHARTS, TABLE, check_folder
+
+_COLUMNS = {
+    "Served": ("served_share", ".1%"),
+    "Candidates": ("mean_candidates", ",.1f"),
+    "Lost": ("false_negatives", ","),
+    "Changed": ("changed_decisions", ","),
+    "Matching (s)": ("matching_s", ",.3f"),
+    "Updates (s)": ("updating_s", ",.3f"),
+}
 
 
 @with_scenario
@@ -31,6 +41,7 @@ def sweep(
     ] = None,
     pruner: PrunerOption = None,
     repeats: RepeatsOption = 1,
+    seeds: SeedsOption = 1,
     workers: Annotated[
         int | None,
         typer.Option(
@@ -46,6 +57,7 @@ def sweep(
     swept = find_parameter(parameter)
     numbers = swept.check(None) if values is None else swept.parse(values)
     pruners = check_pruners(chosen_pruners(pruner, SWEPT_PRUNERS), repeats)
+    check_seeds(seeds)
     if workers is not None and scheduler is not None:
         raise InputError("Give --workers or --scheduler, not both.")
     check_folder(out)
@@ -61,6 +73,7 @@ def sweep(
             values=numbers,
             pruners=pruners,
             repeats=repeats,
+            seeds=seeds,
             out=out,
             workers=workers,
             scheduler=scheduler,
@@ -68,7 +81,7 @@ def sweep(
         )
     warn(result.notes)
     if as_json:
-        print_json({"cells": result.table.to_dict("records"), "notes": result.notes})
+        print_json({"cells": records(result.table), "notes": result.notes})
     else:
         _print_cells(result)
         if not result.unwritten:
@@ -76,17 +89,11 @@ def sweep(
 
 
 def _print_cells(result: Sweep) -> None:
-    headers = "Pruner", "Served", "Candidates", "Lost", "Matching (s)", "Updates (s)"
+    runs = result.runs
+    runs["matching_s"] = runs["prune_s"] + runs["select_s"]
+    runs["updating_s"] = runs["match_update_s"] + runs["move_update_s"]
     rows = [
-        (
-            f"{cell.value:,g}",
-            cell.name,
-            f"{cell.served_share:.1%}",
-            f"{cell.mean_candidates:,.1f}",
-            f"{cell.false_negatives:,}",
-            f"{cell.prune_s + cell.select_s:,.3f}",
-            f"{cell.match_update_s + cell.move_update_s:,.3f}",
-        )
-        for cell in result.table.itertuples()
+        (f"{row['value']:,g}", row["name"], *(figure_text(row, *one) for one in _COLUMNS.values()))
+        for row in records(over_seeds(runs, ["parameter", "value", "name"]))
     ]
-    print_table((result.parameter.title, *headers), rows)
+    print_table((result.parameter.title, "Pruner", *_COLUMNS), rows)

@@ -11,6 +11,7 @@ import pandas as pd
 from geoprune.experiments.measures import PHASES
 from geoprune.experiments.parameters import Parameter
 from geoprune.experiments.results import Sweep
+from geoprune.experiments.seeds import over_seeds
 from geoprune.offline_charts import chart_page
 from geoprune.pruning.registry import PRUNERS
 
@@ -36,9 +37,10 @@ class Figure(NamedTuple):
 
 FIGURES = (
     Figure("mean_candidates", "Busy candidates a request"),
-    Figure("false_negatives", "Feasible vehicles lost, in all", ",.0f"),
-    Figure("served_percent", "Requests served (%)"),
+    Figure("changed_decisions", "Decisions changed, in all", ",.0f"),
     Figure("matching_us", "Matching time (µs a request)"),
+    Figure("false_negatives", "Feasible vehicles dropped, in all", ",.0f"),
+    Figure("served_percent", "Requests served (%)"),
     Figure("updating_us", "Update time (µs a request)"),
     Figure("index_mb", "Index memory (MB)", ",.2f"),
     Figure("prune_us", "Pruning (µs a request)"),
@@ -50,13 +52,18 @@ FIGURES = (
 )
 
 
-def charted(table: pd.DataFrame) -> pd.DataFrame:
+def figures_in(runs: pd.DataFrame) -> list[Figure]:
+    """An old sweep has no changed decisions."""
+    return [figure for figure in FIGURES if figure.column in _each_run(runs)]
+
+
+def _each_run(runs: pd.DataFrame) -> pd.DataFrame:
     """The columns that FIGURES name. Costs are for one request, so that any two runs compare."""
-    each = table[[*PHASES, "lookups", "index_writes"]].div(table["requests"], axis=0)
+    each = runs[[*PHASES, "lookups", "index_writes"]].div(runs["requests"], axis=0)
     micros = {phase.removesuffix("_s") + "_us": each[phase] * 1e6 for phase in PHASES}
-    return table.filter(["value", "name", "mean_candidates", "false_negatives", "index_mb"]).assign(
+    return runs.assign(
         **micros,
-        served_percent=table["served_share"] * 100,
+        served_percent=runs["served_share"] * 100,
         matching_us=micros["prune_us"] + micros["select_us"],
         updating_us=micros["match_update_us"] + micros["move_update_us"],
         lookups_each=each["lookups"],
@@ -64,27 +71,40 @@ def charted(table: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def bar_chart(table: pd.DataFrame, figure: Figure) -> Any:
-    """One figure of a comparison: a bar a pruner, with its number beside it."""
-    data = charted(table)[["name", figure.column]]
-    longest = float(data[figure.column].max()) or 1
+def _charted(runs: pd.DataFrame, keys: list[str], figure: Figure) -> pd.DataFrame:
+    """One figure by the keys. With several seeds it is a mean, between `low` and `high`."""
+    data = over_seeds(_each_run(runs)[[*keys, figure.column]].dropna(), keys)
+    return data.rename(columns={f"{figure.column}_{end}": end for end in ("low", "high")})
+
+
+def bar_chart(runs: pd.DataFrame, figure: Figure) -> Any:
+    """One figure of a comparison: a bar a pruner, with its interval and its number beside it."""
+    data = _charted(runs, ["name"], figure)
+    data["end"] = data.filter([figure.column, "high"]).max(axis=1)
+    scale = alt.Scale(domain=[0, 1.35 * (float(data["end"].max()) or 1)])
     base = alt.Chart(data, title=_title(figure)).encode(
         y=alt.Y("name:N", sort=None, title=None, axis=alt.Axis(ticks=False, labelOverlap=False)),
-        x=alt.X(f"{figure.column}:Q", axis=None, scale=alt.Scale(domain=[0, 1.35 * longest])),
-        tooltip=_tooltip(figure),
+        tooltip=_tooltip(data, figure),
     )
     colour = alt.Color("name:N", scale=_scale(data, _COLOURS), legend=None)
-    numbers = base.mark_text(align="left", dx=4, fontSize=12, fontWeight="bold").encode(
-        text=alt.Text(f"{figure.column}:Q", format=figure.format), color=colour
+    chart = base.mark_bar(opacity=0.55 if "low" in data else 1).encode(
+        x=alt.X(f"{figure.column}:Q", axis=None, scale=scale), color=colour
     )
-    return (base.mark_bar().encode(color=colour) + numbers).properties(height=alt.Step(24))
+    chart += base.mark_text(align="left", dx=4, fontSize=12, fontWeight="bold").encode(
+        x="end:Q", text=alt.Text(f"{figure.column}:Q", format=figure.format), color=colour
+    )
+    if "low" in data:
+        chart += base.mark_rule(strokeWidth=3).encode(x="low:Q", x2="high:Q", color=colour)
+    return chart.properties(height=alt.Step(24))
 
 
-def line_chart(table: pd.DataFrame, parameter: Parameter, figure: Figure) -> Any:
+def line_chart(runs: pd.DataFrame, parameter: Parameter, figure: Figure) -> Any:
     """One figure of a sweep: a line a pruner, on a log scale where the lines lie far apart."""
-    data = charted(table)[["value", "name", figure.column]]
+    data = _charted(runs, ["value", "name"], figure)
     values, heights = sorted(set(data["value"].tolist())), data[figure.column]
-    is_log = heights.min() > 0 and heights.max() > _LOG_FROM_RATIO * heights.min()
+    ends = data.filter([figure.column, "low", "high"])
+    lowest, highest = float(ends.min().min()), float(ends.max().max())
+    is_log = lowest > 0 and heights.max() > _LOG_FROM_RATIO * heights.min()
     legend = alt.Legend(title=None, orient="bottom", columns=4, symbolOpacity=1)
     base = alt.Chart(data, title=_title(figure)).encode(
         x=alt.X(
@@ -98,7 +118,7 @@ def line_chart(table: pd.DataFrame, parameter: Parameter, figure: Figure) -> Any
         y=alt.Y(
             f"{figure.column}:Q",
             title="log scale" if is_log else None,
-            scale=alt.Scale(type="log") if is_log else alt.Scale(domain=[0, heights.max() or 1]),
+            scale=alt.Scale(type="log") if is_log else alt.Scale(domain=[0, highest or 1]),
             axis=alt.Axis(format=",~f", **({"values": _LOG_TICKS} if is_log else {"tickCount": 4})),
         ),
         color=alt.Color("name:N", scale=_scale(data, _COLOURS), legend=legend),
@@ -107,18 +127,26 @@ def line_chart(table: pd.DataFrame, parameter: Parameter, figure: Figure) -> Any
     points = base.mark_point(filled=False, opacity=1).encode(
         size=alt.condition(alt.datum.name == "geoprune", alt.value(170), alt.value(45)),
         shape=alt.Shape("name:N", scale=_scale(data, _SHAPES), legend=legend),
-        tooltip=[alt.Tooltip("value:Q", title=parameter.title, format=","), *_tooltip(figure)],
+        tooltip=[
+            alt.Tooltip("value:Q", title=parameter.title, format=","),
+            *_tooltip(data, figure),
+        ],
     )
-    return base.mark_line() + points
+    if "low" not in data:
+        return base.mark_line() + points
+    band = base.mark_area(opacity=0.18).encode(
+        y="low:Q", y2="high:Q", color=alt.Color("name:N", scale=_scale(data, _COLOURS))
+    )
+    return base.mark_line() + points + band
 
 
 def sweep_page(sweep: Sweep) -> str:
     """A web page of the notes and all the charts, which opens offline."""
-    table, title = sweep.table, f"{sweep.city_name}: a sweep of {sweep.parameter.name}"
+    runs, title = sweep.runs, f"{sweep.city_name}: a sweep of {sweep.parameter.name}"
     parts: list[Any] = [f"<h1>{html.escape(title)}</h1>"]
     parts += [f"<p>{html.escape(note)}</p>" for note in sweep.notes]
-    if not table.empty:
-        lines = [line_chart(table, sweep.parameter, figure) for figure in FIGURES]
+    if not runs.empty:
+        lines = [line_chart(runs, sweep.parameter, figure) for figure in figures_in(runs)]
         sized = [line.properties(width=300, height=200) for line in lines]
         parts.append(alt.concat(*sized, columns=3))
     return chart_page(title, parts)
@@ -128,10 +156,15 @@ def _title(figure: Figure) -> Any:
     return alt.Title(figure.title, anchor="start", fontSize=13)
 
 
-def _tooltip(figure: Figure) -> list[Any]:
+def _tooltip(data: pd.DataFrame, figure: Figure) -> list[Any]:
+    titles = {figure.column: figure.title, "low": "Interval from", "high": "Interval to"}
     return [
         alt.Tooltip("name:N", title="Pruner"),
-        alt.Tooltip(f"{figure.column}:Q", title=figure.title, format=figure.format),
+        *(
+            alt.Tooltip(f"{column}:Q", title=title, format=figure.format)
+            for column, title in titles.items()
+            if column in data
+        ),
     ]
 
 

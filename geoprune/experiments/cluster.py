@@ -2,11 +2,15 @@
 
 import io
 import logging
+import signal
+import sys
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
+from multiprocessing import resource_tracker
+from threading import current_thread, main_thread
 from typing import Any
 
 import cloudpickle
@@ -85,23 +89,50 @@ def run_on_dask(
 def _client(workers: int, scheduler: str | None) -> Iterator[Client]:
     with dask.config.set(_CONFIG), ExitStack() as stack:
         if scheduler is None:
-            cluster = LocalCluster(
-                n_workers=workers,
-                threads_per_worker=1,
-                memory_limit=None,
-                host="127.0.0.1",
-                dashboard_address=None,
-                # Even with no dashboard, Dask would serve its health pages on port 8787.
-                scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
-                silence_logs=logging.CRITICAL,
-            )
-            scheduler = stack.enter_context(cluster).scheduler_address
+            with _holding_back_ctrl_c():
+                scheduler = stack.enter_context(_local_cluster(workers)).scheduler_address
         try:
             client = Client(scheduler, timeout=_CONNECT_WITHIN_S, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f'No Dask scheduler answers at "{scheduler}": {error}.') from error
         with client, client.as_current():
             yield client
+
+
+def _local_cluster(workers: int) -> LocalCluster:
+    return LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        memory_limit=None,
+        host="127.0.0.1",
+        dashboard_address=None,
+        # Even with no dashboard, Dask would serve its health pages on port 8787.
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+        silence_logs=logging.CRITICAL,
+    )
+
+
+@contextmanager
+def _holding_back_ctrl_c() -> Iterator[None]:
+    """Threads and processes that start here never hear Ctrl+C. This one hears it afterwards.
+
+    A terminal sends it to the workers too, and each would print a traceback before we stop it.
+    """
+    usual = signal.getsignal(signal.SIGINT)
+    if sys.platform == "win32" or usual is None or current_thread() is not main_thread():
+        yield
+        return
+    resource_tracker.ensure_running()  # Starting it later would lift the block.
+    pressed: list[object] = []
+    signal.signal(signal.SIGINT, lambda *press: pressed.append(press))
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+    if pressed:
+        signal.raise_signal(signal.SIGINT)
 
 
 def _local_workers() -> int:

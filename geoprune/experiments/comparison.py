@@ -1,12 +1,14 @@
 """One scenario under several pruners."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
+from geoprune import wording
 from geoprune.city import City
 from geoprune.experiments.measures import SHARED_MACHINE, check_pruners, measure, part_of
+from geoprune.experiments.seeds import over_seeds, seeded, seeds_note
 from geoprune.progress import Progress, silent
 from geoprune.pruning.registry import PAPER_PRUNERS, PrunerChoice
 from geoprune.settings import Settings
@@ -15,12 +17,23 @@ from geoprune.simulation.scenario import prepare
 GENERATED_DEMAND = "The demand is generated, not recorded."
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
     table: pd.DataFrame
-    """A row a pruner, with the fields of Measures."""
+    """A row a pruner, with the fields of Measures. With seeds, those are means with intervals."""
     notes: tuple[str, ...]
     """What a reader of the table should know."""
+    runs: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """A row for each pruner and `seed`."""
+
+    def __repr__(self) -> str:
+        requests = wording.count(int(self.table["requests"].max()), "request")
+        return f"<Comparison of {', '.join(self.table['name'])} on {requests}>"
+
+    def _repr_html_(self) -> str:
+        from geoprune.notebooks.views import comparison_html
+
+        return comparison_html(self)
 
 
 def compare(
@@ -29,15 +42,17 @@ def compare(
     *,
     pruners: Iterable[PrunerChoice] = PAPER_PRUNERS,
     repeats: int = 1,
+    seeds: int = 1,
     progress: Progress = silent,
 ) -> Comparison:
     """Run the same requests and fleet under each pruner, one after another. Raises InputError.
 
     Args:
         city: The streets and trips.
-        settings: None is the paper's.
+        settings: By default, those that the city was saved with, or else the paper's.
         pruners: Names or Pruner classes.
         repeats: Times are the medians of this many runs.
+        seeds: Figures are means over this many starting fleets, from the settings' seed on.
         progress: Called with what is being done, and the share of it that is done or None.
 
     >>> import geoprune
@@ -47,14 +62,16 @@ def compare(
     ['geoprune']
     """
     pruners = check_pruners(pruners, repeats)
-    scenario = prepare(city, settings or Settings(), progress=progress)
-    rows = [
-        measure(scenario, pruner, repeats=repeats, progress=part_of(progress, part, len(pruners)))
-        for part, pruner in enumerate(pruners)
-    ]
+    every_seed, rows = seeded(city, settings or Settings.from_dict(city.settings), seeds), []
+    for one in every_seed:
+        scenario = prepare(city, one, progress=progress)
+        for pruner in pruners:
+            part = part_of(progress, len(rows), seeds * len(pruners))
+            rows.append(measure(scenario, pruner, repeats=repeats, progress=part))
     notes = scenario.warnings()
     if city.generated:
         notes.append(GENERATED_DEMAND)
     if any(row.shared_machine for row in rows):
         notes.append(SHARED_MACHINE)
-    return Comparison(pd.DataFrame(rows), tuple(notes))
+    runs = pd.DataFrame(rows).assign(seed=[one.seed for one in every_seed for _ in pruners])
+    return Comparison(over_seeds(runs, ["name"]), (*notes, *seeds_note([seeds])), runs)

@@ -11,6 +11,7 @@ from geoprune.errors import InputError
 from geoprune.progress import Progress, silent
 from geoprune.pruning.registry import PrunerChoice, check_choice, pruner_name
 from geoprune.simulation.dispatch import Simulation, warm_up
+from geoprune.simulation.referee import EveryBusy
 from geoprune.simulation.scenario import Scenario
 
 PHASES = ("prune_s", "select_s", "match_update_s", "move_update_s")
@@ -46,6 +47,8 @@ class Measures:
     lookups: int
     index_writes: int
     shared_machine: bool
+    changed_decisions: int | None = None
+    """Requests that went otherwise than with no pruning, on the same fleet. Old sweeps lack it."""
 
 
 def measure(
@@ -53,14 +56,15 @@ def measure(
 ) -> Measures:
     """Each phase's time is its median over `repeats` runs.
 
-    False negatives come from one more run, since trying every vehicle would warm the caches of a
-    timed one, and do some of its work.
+    False negatives and changed decisions come from one more run, since trying every vehicle would
+    warm the caches of a timed one, and do some of its work.
     """
     name = pruner_name(pruner)
     task = f"Measuring {name}"
     warm_up(pruner, settings=scenario.settings, progress=progress)
     progress(task, 0.0)
-    audit = Simulation(scenario, pruner=pruner, count_feasible=True)
+    audit = Simulation(scenario, pruner=pruner, count_feasible=True, judged_by=EveryBusy)
+    assert audit.referee is not None
     summary = audit.finish(part_of(progress, 0, repeats + 1, task)).summary()
     costs, shared = [], False
     for repeat in range(repeats):
@@ -79,6 +83,7 @@ def measure(
         lookups=costs[0].lookups,
         index_writes=int(costs[0].index_writes),
         shared_machine=shared,
+        changed_decisions=len(audit.referee.changes),
     )
 
 

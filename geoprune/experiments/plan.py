@@ -17,6 +17,7 @@ from geoprune.experiments.comparison import GENERATED_DEMAND
 from geoprune.experiments.measures import check_pruners, measure
 from geoprune.experiments.parameters import Parameter
 from geoprune.experiments.results import Cell, Finished, Sweep
+from geoprune.experiments.seeds import seeded
 from geoprune.progress import Progress, silent
 from geoprune.pruning.registry import PAPER_PRUNERS, PrunerChoice, pruner_name
 from geoprune.settings import Settings
@@ -67,6 +68,7 @@ def plan_sweep(
     values: Iterable[float] | None = None,
     pruners: Iterable[PrunerChoice] = SWEPT_PRUNERS,
     repeats: int = 1,
+    seeds: int = 1,
     progress: Progress = silent,
 ) -> Plan:
     """Raises InputError, before any cell is run, if the sweep does not suit the city."""
@@ -76,6 +78,7 @@ def plan_sweep(
             f"A fleet of your own fixes the {parameter.name}, so a sweep cannot vary that."
         )
     settings = parameter.applied(settings, getattr(Settings(), parameter.setting))
+    every_seed = seeded(city, settings, seeds)
     scenario = prepare(city, parameter.applied(settings, values[-1]), progress=progress)
     first = int(np.searchsorted(city.trips["time_ms"], scenario.start_ms))
     trips = city.trips.iloc[first : first + len(scenario.requests)]
@@ -83,13 +86,14 @@ def plan_sweep(
     method_keys = [_method_key(pruner, settings, repeats) for pruner in pruners]
     jobs = tuple(
         Job(
-            cell=Cell(value, pruner_name(pruner)),
-            settings=parameter.applied(settings, value),
+            cell=Cell(value, pruner_name(pruner), step),
+            settings=parameter.applied(with_seed, value),
             pruner=pruner,
             repeats=repeats,
             method_key=method_key,
             notes=(*notes, *_value_notes(parameter, value, len(trips))),
         )
+        for step, with_seed in enumerate(every_seed)
         for value in values
         for pruner, method_key in zip(pruners, method_keys, strict=True)
     )

@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -17,12 +17,13 @@ from geoprune.experiments.measures import Measures
 from geoprune.experiments.parameters import PARAMETERS
 from geoprune.experiments.results import Cell, Finished, Sweep
 from geoprune.settings import Settings
-from geoprune.storage import current_file, is_unused, replace_files
+from geoprune.storage import DRAFT, drafting, is_unused, read_files, replace_files
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 RECORD, TABLE, CHARTS = "sweep.json", "results.csv", "charts.html"
 _KIND = "geoprune sweep"
-_LOCK = ".geoprune-lock"
+_LOCK = f"{DRAFT}sweep-lock"
+"""Named as a draft is, so that a folder with nothing else in it still counts as unused."""
 
 
 def open_sweep(folder: str | os.PathLike[str]) -> Sweep:
@@ -37,9 +38,11 @@ def open_sweep(folder: str | os.PathLike[str]) -> Sweep:
     >>> open_sweep("waits").table["value"].tolist()
     [120.0, 240.0, 360.0, 480.0, 600.0]
     """
-    file = current_file(Path(folder), RECORD)
+    file = Path(folder) / RECORD
     try:
-        record = json.loads(file.read_bytes())
+        if (content := read_files(Path(folder), [RECORD]).get(RECORD)) is None:
+            raise FileNotFoundError
+        record = json.loads(content)
         if record.get("kind") != _KIND:
             raise SavedFileError(f"{folder} is not a saved sweep: its {RECORD} is something else.")
         if (version := record["format_version"]) > FORMAT_VERSION:
@@ -49,7 +52,7 @@ def open_sweep(folder: str | os.PathLike[str]) -> Sweep:
             )
         if record.pop("checksum") != _checksum(record):
             raise ValueError("its content does not match its checksum")
-        return _from_record(_from_format_1(record) if version == 1 else record)
+        return _from_record(record)
     except SavedFileError:
         raise
     except (FileNotFoundError, NotADirectoryError):
@@ -83,13 +86,10 @@ def save_sweep(sweep: Sweep, folder: Path, *, charts: bool = False) -> Sweep:
 
 def _rewrite(file: Path, content: bytes) -> str | None:
     """Replace a file whole, or say why it is as it was."""
-    draft = file.with_name(f".{file.name}.new")
     try:
-        draft.write_bytes(content)
-        draft.replace(file)
+        with drafting(file) as draft:
+            draft.write(content)
     except OSError as error:
-        with suppress(OSError):
-            draft.unlink()
         return (
             f"{file} is out of date, as it could not be replaced: {error.strerror}. If another "
             "program has it open, close it. Every cell is saved: run the same sweep again to "
@@ -105,10 +105,10 @@ def check_folder(folder: Path) -> None:
             raise SavedFileError(f"{folder} is a file. A sweep needs a folder.")
         if is_unused(folder):
             return
-    if not current_file(folder, RECORD).exists():
-        raise SavedFileError(
-            f"{folder} holds other files, and is not a sweep. Choose a new or empty folder."
-        )
+        if not read_files(folder, [RECORD]):
+            raise SavedFileError(
+                f"{folder} holds other files, and is not a sweep. Choose a new or empty folder."
+            )
     open_sweep(folder)
 
 
@@ -116,14 +116,15 @@ def check_folder(folder: Path) -> None:
 def claim_folder(folder: Path, wanted: Sweep) -> Iterator[Sweep]:
     """Keep other sweeps out of the folder, and give `wanted` with the cells already there."""
     check_folder(folder)
-    if is_unused(folder):
-        save_sweep(wanted, folder)
     with ExitStack() as stack:
         try:
             with _naming_failure(folder):
+                folder.mkdir(parents=True, exist_ok=True)
                 stack.enter_context(locket.lock_file(str(folder / _LOCK), timeout=0))
         except locket.LockError:
             raise SavedFileError(f"Another sweep is writing to {folder}.") from None
+        if is_unused(folder):
+            save_sweep(wanted, folder)
         saved = open_sweep(folder)
         if difference := _difference(saved, wanted):
             raise SavedFileError(
@@ -179,7 +180,15 @@ def _to_record(sweep: Sweep) -> dict[str, Any]:
 
 
 def _from_record(record: dict[str, Any]) -> Sweep:
-    cells = {Cell(entry["value"], entry["name"]): entry for entry in record["cells"]}
+    """Read any format.
+
+    Format 2 lacks seeds and changed decisions. Format 1 also lacks the version that measured each
+    cell, and some settings, which were all off.
+    """
+    cells = {
+        Cell(entry["value"], entry["name"], entry.get("seed_step", 0)): entry
+        for entry in record["cells"]
+    }
     return Sweep(
         parameter=PARAMETERS[record["parameter"]],
         city_name=record["city_name"],
@@ -192,9 +201,4 @@ def _from_record(record: dict[str, Any]) -> Sweep:
 
 def _finished(entry: dict[str, Any]) -> Finished:
     measures, notes = Measures(**entry["measures"]), tuple(entry["notes"])
-    return Finished(measures, entry["method_key"], notes, entry["version_key"])
-
-
-def _from_format_1(record: dict[str, Any]) -> dict[str, Any]:
-    """Format 1 names no version for a cell. The settings that it lacks were all off."""
-    return record | {"cells": [entry | {"version_key": ""} for entry in record["cells"]]}
+    return Finished(measures, entry["method_key"], notes, entry.get("version_key", ""))

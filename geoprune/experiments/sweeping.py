@@ -27,6 +27,7 @@ def sweep(
     values: Iterable[float] | None = None,
     pruners: Iterable[PrunerChoice] = SWEPT_PRUNERS,
     repeats: int = 1,
+    seeds: int = 1,
     out: str | os.PathLike[str] | None = None,
     workers: int | None = 0,
     scheduler: str | None = None,
@@ -37,10 +38,11 @@ def sweep(
     Args:
         city: The streets and trips.
         parameter: What to vary, such as "vehicles" or "wait".
-        settings: All that does not vary. None is the paper's.
+        settings: All that does not vary. By default, the city's own or else the paper's.
         values: None is the parameter's usual values.
         pruners: Names or Pruner classes.
         repeats: Times are the medians of this many runs.
+        seeds: Figures are means over this many starting fleets, from the settings' seed on.
         out: A folder in which cells are saved as they finish. Those there are not run again.
         workers: A number of local processes, None for one a core, or 0 for this process.
         scheduler: The address of a Dask cluster, to use instead.
@@ -57,10 +59,11 @@ def sweep(
     plan = plan_sweep(
         city,
         find_parameter(parameter),
-        settings or Settings(),
+        settings or Settings.from_dict(city.settings),
         values=values,
         pruners=pruners,
         repeats=repeats,
+        seeds=seeds,
         progress=progress,
     )
     folder = None if out is None else Path(out)

@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -177,3 +178,21 @@ def test_an_address_where_no_scheduler_listens_is_refused(monkeypatch):
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
         with pytest.raises(InputError, match=f'No Dask scheduler answers at "{address}"'):
             sweep(town(), "capacity", SETTINGS, scheduler=address)
+
+
+def test_ctrl_c_ends_a_sweep_and_its_workers_in_one_line(start, mark, tmp_path):
+    save_city(town(), tmp_path / "town.zip")
+    options = "--values 3 --vehicles 5 --workers 1 --pruner geoprune --pruner hanging:Hangs --out o"
+    command = sys.executable, "-m", "geoprune", "sweep", "capacity", "--city", tmp_path / "town.zip"
+    piped = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True}
+    process = start(*command, *options.split(), **piped)
+    while not mark.exists():
+        assert process.poll() is None
+        time.sleep(0.05)
+    family = process.children(recursive=True)
+    os.killpg(process.pid, signal.SIGINT)  # as a terminal does
+    lines = process.communicate(timeout=60)[1].splitlines()
+    assert [line for line in lines if "..." not in line] == ["Interrupted."]
+    assert process.returncode == 130 and open_sweep("o").missing
+    _, left = psutil.wait_procs(family, timeout=1)
+    assert all(one.status() == psutil.STATUS_ZOMBIE for one in left)

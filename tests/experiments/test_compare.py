@@ -1,16 +1,23 @@
 import re
 import shlex
+import statistics
+from dataclasses import replace
 from itertools import count
 
 import pytest
 
 import geoprune
+from geoprune.checking.trial import Trial
 from geoprune.experiments import compare, measures
 from geoprune.experiments.charts import FIGURES, bar_chart
+from geoprune.explanation.sources import explain_at
 from geoprune.pruning.registry import load_pruner, make_pruner
 from geoprune.settings import Settings
+from geoprune.simulation.scenario import prepare
+from tests.checking.mistakes import BestOffers
 from tests.experiments.conftest import GUIDE
 from tests.experiments.towns import town
+from tests.towns import avenue_city
 
 SMALL = "--vehicles", 64, "--requests", 150
 
@@ -40,6 +47,40 @@ def test_false_negatives_are_the_feasible_busy_vehicles_not_kept():
         lost += sum(can_serve[vehicle] for vehicle in set(fleet.busy_vehicles()) - set(kept))
     assert row.false_negatives == lost > 0
     assert (row.lookups, row.index_writes) == (run.costs.lookups, run.costs.index_writes)
+
+
+@pytest.mark.parametrize("batch_s", [0, 20])
+def test_changed_decisions_are_those_that_brute_force_makes_otherwise(batch_s):
+    city, settings = town(), Settings(vehicles=30, batch_s=batch_s, objective="wait")
+    pruners = ["xhare", "radius", BestOffers]
+    table = compare(city, settings, pruners=pruners).table
+    judged = [Trial(prepare(city, settings), pruner).changes for pruner in pruners]
+    assert table["changed_decisions"].tolist() == list(map(len, judged))
+    assert table["changed_decisions"][0] > table["changed_decisions"][2] == 0
+    assert table["false_negatives"][2] > 0
+    if not batch_s:
+        run = geoprune.run(city, settings, pruner="xhare")
+        explained = [explain_at(run, number) for number in range(len(run))]
+        assert [n for n, e in enumerate(explained) if e.match != e.brute_force] == list(judged[0])
+
+
+def test_seeds_give_a_mean_and_students_interval(geoprune_command):
+    city, settings = town(), Settings(vehicles=12, seed=7, max_wait_s=100)
+    result = compare(city, settings, pruners=["geoprune", "xhare"], seeds=4)
+    served = [
+        geoprune.run(city, replace(settings, seed=s)).summary()["served"] for s in range(7, 11)
+    ]
+    row = result.table.iloc[0]
+    assert (row["name"], row["seeds"], row["served"]) == ("geoprune", 4, statistics.mean(served))
+    half = 3.182446 * statistics.stdev(served) / 2
+    assert half > 0 and row["served_high"] - row["served"] == pytest.approx(half)
+    assert row["served"] - row["served_low"] == pytest.approx(half)
+    (drawn,) = bar_chart(result.runs, FIGURES[0]).to_dict()["datasets"].values()
+    assert drawn[0]["high"] == pytest.approx(row["mean_candidates_high"])
+    printed = geoprune_command("compare", *SMALL, "--pruner", "xhare", "--seeds", 2).out
+    assert re.search(r"Decisions changed +[\d.]+ \([\d.]+ to [\d.]+\)", printed)
+    with pytest.raises(geoprune.InputError, match="every seed gives the same run"):
+        compare(avenue_city([0], [(0, 1, 2)]), seeds=2)
 
 
 def test_too_low_a_bound_speed_is_noted_and_loses_vehicles():

@@ -1,7 +1,9 @@
 import errno
+import json
 import os
 import re
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,8 +11,9 @@ import pandas as pd
 import pytest
 
 from geoprune import InputError, SavedFileError, Settings, load_city
-from geoprune.experiments import compare, open_sweep, plan, sweep
+from geoprune.experiments import compare, open_sweep, plan, sweep, sweep_folder
 from geoprune.experiments.parameters import PARAMETERS
+from geoprune.experiments.seeds import records
 from geoprune.pruning.registry import load_pruner
 from tests.experiments.conftest import GUIDE
 from tests.experiments.towns import town
@@ -213,6 +216,57 @@ def test_a_sweep_of_format_2_opens():
     pd.testing.assert_frame_equal(saved.table, pd.read_csv(folder / "results.csv"))
 
 
+def test_a_sweep_of_format_3_opens():
+    folder = FIXTURE.with_name("sweep-format-3")
+    saved = open_sweep(folder)
+    pd.testing.assert_frame_equal(saved.table, pd.read_csv(folder / "results.csv"))
+    assert saved.runs["seed"].tolist() == [5, 5, 6, 6] * 2 and set(saved.table["seeds"]) == {2}
+
+
+def test_a_sweep_of_format_2_resumes_with_more_seeds(tmp_path, ran):
+    folder = shutil.copytree(FIXTURE.with_name("sweep-format-2"), tmp_path / "mine")
+    old = open_sweep(folder)
+    first = old.planned[0]
+    options = {"values": [first.value], "pruners": [first.name], "seeds": 2, "out": folder}
+    result = sweep(TOWN, "stop-time", old.settings, **options)
+    assert ran == [first._replace(seed_step=1)] and old.finished.items() < result.finished.items()
+    assert result.table["seeds"].tolist() == [2] + [1] * (len(old.table) - 1)
+    assert json.dumps(records(result.table), allow_nan=False)
+
+
+def test_seeds_are_added_to_those_already_there(tmp_path, ran):
+    seats(tmp_path, values=[2], seeds=2)
+    result = seats(tmp_path, values=[2], seeds=3)
+    assert [cell.seed_step for cell in ran] == [0, 1, 2]
+    alone = compare(TOWN, replace(SETTINGS, capacity=2), pruners=["geoprune"], seeds=3)
+    counts = [*COUNTS, "served_low", "served_high", "seeds"]
+    pd.testing.assert_frame_equal(result.table[counts], alone.table[counts])
+    assert '"y2": {"field": "high"}' in (tmp_path / "charts.html").read_text("utf-8")
+
+
+def test_of_two_sweeps_that_find_a_folder_empty_one_gets_it(tmp_path, monkeypatch):
+    """The other comes between the first one's look at the folder and its first save."""
+    save = sweep_folder.save_sweep
+
+    def let_another_in(*arguments):
+        monkeypatch.setattr(sweep_folder, "save_sweep", save)
+        with pytest.raises(SavedFileError, match="Another sweep is writing"):
+            sweep(TOWN, "wait", SETTINGS, values=[60], pruners=["geoprune"], out=tmp_path)
+        return save(*arguments)
+
+    monkeypatch.setattr(sweep_folder, "save_sweep", let_another_in)
+    assert seats(tmp_path, values=[1]).finished == open_sweep(tmp_path).finished
+
+
+def test_a_reader_always_finds_a_whole_sweep(tmp_path):
+    result = seats(tmp_path, values=[1])
+    with ThreadPoolExecutor(2) as writers:
+        saves = [writers.submit(sweep_folder.save_sweep, result, tmp_path) for _ in range(30)]
+        while not all(save.done() for save in saves):
+            assert open_sweep(tmp_path).finished == result.finished
+    assert not any(save.result().unwritten for save in saves)
+
+
 def test_a_sweep_keeps_only_the_name_of_an_own_objective_and_resumes_with_it(tmp_path, ran):
     settings = replace(SETTINGS, objective=fussy)
     seats(tmp_path, settings=settings, values=[1])
@@ -228,7 +282,9 @@ def test_a_half_finished_sweep_of_format_1_resumes(tmp_path, ran):
     folder = shutil.copytree(old, tmp_path / "mine")
     result = seats(folder, load_city(), Settings(vehicles=20, requests=50))
     assert [cell.value for cell in ran] == [3]
-    pd.testing.assert_frame_equal(result.table.head(2), pd.read_csv(old / "results.csv"))
+    table = result.table
+    assert table.pop("changed_decisions").isna().tolist() == [True, True, False]
+    pd.testing.assert_frame_equal(table.head(2), pd.read_csv(old / "results.csv"))
     assert any("more than one version" in note for note in result.notes)
     assert open_sweep(folder).finished == result.finished
 
@@ -236,7 +292,7 @@ def test_a_half_finished_sweep_of_format_1_resumes(tmp_path, ran):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format_version": 1', '"format_version": 3', "format 3, which is newer"),
+        ('"format_version": 1', '"format_version": 4', "format 4, which is newer"),
         ('"format_version": 1', '"format_version": "one"', "sweep.json is damaged"),
         ('"requests": 60', '"requests": 61', "does not match its checksum"),
         ('"cells": [', '"cells": ', "sweep.json is damaged"),
@@ -285,6 +341,7 @@ def test_the_command_reads_as_many_trips_as_its_largest_value(geoprune_command, 
         ("max-wait --values nan", "--max-wait must be a number"),
         ("rate --values 0,1", "must be above 0"),
         ("rate --repeats 0", "--repeats must be"),
+        ("rate --seeds 0", "--seeds must be"),
         ("rate --workers -1", "--workers must be"),
         ("rate --workers 2 --scheduler 127.0.0.1:1", "not both"),
     ],
