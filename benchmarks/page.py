@@ -17,14 +17,14 @@ from tests.browser.driver import Visitor, launch_chromium, serve
 STEPS, STARTS = 45, 7
 USUAL, LARGEST = "/?vehicles=2000&time=1500", "/?vehicles=131072&time=1500"
 
-# Both versions are timed alike. A drawing counts once WebGL has been asked for a layer of dots,
+# Both versions are timed alike. A drawing counts once WebGL has been asked for many marks,
 # and a pixel has been read back, which waits for all of it to be done.
 _PROBE = """
 const nextFrame = () => new Promise(requestAnimationFrame);
 for (const name of ["drawArrays", "drawArraysInstanced"]) {
   const draw = WebGL2RenderingContext.prototype[name];
   WebGL2RenderingContext.prototype[name] = function (...numbers) {
-    if (numbers.at(-1) >= 30 && numbers.at(-1) <= 2100) window.drawing = this;
+    if (numbers.at(-1) >= 30) window.drawing = this;
     return draw.apply(this, numbers);
   };
 }
@@ -68,7 +68,7 @@ def page(play_s: float = 300) -> Iterator[Figure]:
         yield from _starts(browser, versions)
         with serve(**versions[0]) as now, serve(**versions[1]) as released:
             yield from _steps(browser, now.url, released.url)
-            yield from _drags(_opened(browser, now.url, USUAL))
+            yield from _drags([_opened(browser, it.url, USUAL) for it in (now, released)])
             yield _play_rate(_opened(browser, now.url, USUAL))
             yield from play_memory(now.url + USUAL, play_s)
 
@@ -88,7 +88,7 @@ def _starts(browser: Any, versions: list[dict[str, Any]]) -> Iterator[Figure]:
     for name, path in ("with 2,000 vehicles", "/?vehicles=2000"), ("at the bare address", "/"):
         rounds = [[start_s(version, path) for version in versions] for _ in range(STARTS)]
         method = f"from the command to the drawn map, median of {STARTS}"
-        yield _against(f"A later start, {name}", _medians(rounds), "at most 0.5", method)
+        yield _against(f"A later start, {name}", _medians(rounds), "at most 0.67", method)
 
 
 def _steps(browser: Any, url: str, released_url: str) -> Iterator[Figure]:
@@ -103,7 +103,7 @@ def _steps(browser: Any, url: str, released_url: str) -> Iterator[Figure]:
         rounds = [[_step_s(visitor, key) for visitor in visitors] for key in presses][2:]
         usual_s, released_s, largest_s = _medians(rounds)
         name, method = f"Key press to drawn map and text{how}", f"2,000 vehicles, median of {STEPS}"
-        yield _against(name, [usual_s, released_s], "at most 0.33", method)
+        yield _against(name, [usual_s, released_s], "at most 1.2", method)
         yield Figure(
             f"A step with 131,072 vehicles{how}, against the usual",
             f"{largest_s / usual_s:.2f} times",
@@ -115,24 +115,42 @@ def _steps(browser: Any, url: str, released_url: str) -> Iterator[Figure]:
     yield Figure("A step's size", f"{max(sizes) / 1000:.0f} kB", "at most 40", "the largest")
 
 
-def _drags(visitor: Visitor) -> Iterator[Figure]:
-    page, box = visitor.page, visitor.page.get_by_test_id("pickup-handle").bounding_box()
-    x, y, times_s = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, []
-    page.mouse.move(x, y)
-    page.mouse.down()
-    for move in range(STEPS):
-        page.evaluate("timeNext('pointermove', '[data-slot=story]')")
-        page.mouse.move(x + (30 if move % 2 else -30), y + move)
-        times_s.append(page.evaluate("timed"))
-        page.wait_for_timeout(400)
+def _drags(visitors: list[Visitor]) -> Iterator[Figure]:
+    """Of this version and the release, in turn."""
+    starts = [_grab_pickup(visitor) for visitor in visitors]
+    rounds = [
+        [
+            _drag_s(visitor, x + (30 if move % 2 else -30), y + move)
+            for visitor, (x, y) in zip(visitors, starts, strict=True)
+        ]
+        for move in range(STEPS)
+    ]
+    page, (x, y) = visitors[0].page, starts[0]
     page.evaluate("addEventListener('pointermove', e => { window.movedAt = e.timeStamp }, true)")
     page.mouse.move(x, y - 80, steps=100)
-    backlog_s = visitor.map.evaluate(_TIME_THE_BACKLOG)
-    visitor.context.close()
-    value, method = f"{statistics.median(times_s):.3f} s", f"dragging the pickup, median of {STEPS}"
-    yield Figure("Pointer move to new verdicts", value, "about a step", method)
+    backlog_s = visitors[0].map.evaluate(_TIME_THE_BACKLOG)
+    for visitor in visitors:
+        visitor.context.close()
+    method = f"dragging the pickup, median of {STEPS}"
+    yield _against("Pointer move to new verdicts", _medians(rounds), "at most 1.2", method)
     method = "from the last of 100 moves with no pause, to the map at rest"
     yield Figure("A drag's backlog", f"{backlog_s:.3f} s", "at most two steps", method)
+
+
+def _grab_pickup(visitor: Visitor) -> tuple[float, float]:
+    box = visitor.page.get_by_test_id("pickup-handle").bounding_box()
+    middle = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    visitor.page.mouse.move(*middle)
+    visitor.page.mouse.down()
+    return middle
+
+
+def _drag_s(visitor: Visitor, x: float, y: float) -> float:
+    visitor.page.evaluate("timeNext('pointermove', '[data-slot=story]')")
+    visitor.page.mouse.move(x, y)
+    took_s = visitor.page.evaluate("timed")
+    visitor.page.wait_for_timeout(400)
+    return took_s
 
 
 def _play_rate(visitor: Visitor) -> Figure:

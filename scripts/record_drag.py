@@ -1,4 +1,4 @@
-"""Record the README's animation from the running app: a pickup is dragged, and a miss explained.
+"""Record the README's animation from the running app: the story, a drag and a verdict.
 
 Run `python -m scripts.record_drag` from the top of the repository. It needs Chromium.
 """
@@ -12,6 +12,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 from playwright.sync_api import sync_playwright
 
+from geoprune.ui.explore.story import BEATS
 from tests.browser.driver import Visitor, launch_chromium, serve
 
 TARGET = Path(__file__).parents[1] / "docs" / "drag.gif"
@@ -19,7 +20,8 @@ MAX_BYTES = 3_000_000
 WINDOW_PX = 1280, 720
 COLOURS = 255
 DRAG_PX = np.array([(0, 0), (45, -50), (120, -75), (150, -10), (70, 55), (0, 0)])
-FRAMES_A_STRETCH, FRAME_MS, PAUSE_MS = 8, 130, 1800
+FRAMES_A_STRETCH, FRAME_MS, PAUSE_MS = 5, 190, 1800
+_ASIDE_PX = np.array([-40, -40])
 _ARROW = np.array([(0, 0), (0, 21), (5, 16), (9, 24), (13, 22), (9, 15), (15, 15)])
 
 
@@ -42,7 +44,7 @@ class Recording:
 
     def as_gif(self) -> bytes:
         """With one palette for all, a frame stores only the pixels that changed."""
-        samples = np.vstack([np.asarray(self.frames[at]) for at in (0, -1)])
+        samples = np.vstack([np.asarray(self.frames[at]) for at in (1, len(BEATS), -1)])
         palette = Image.fromarray(samples).quantize(COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=4)
         first, *rest = (f.quantize(palette=palette, dither=Image.Dither.NONE) for f in self.frames)
         file = io.BytesIO()
@@ -52,6 +54,11 @@ class Recording:
 
 def record(visitor: Any) -> Recording:
     recording, mouse = Recording(visitor), visitor.page.mouse
+    for beat in BEATS:
+        visitor.map.evaluate("({map}, beat) => map.setOption('story', beat)", beat)
+        visitor.page.wait_for_timeout(PAUSE_MS)
+        recording.shoot(_ASIDE_PX, visitor.map.evaluate("({map}) => map.frame.facts.story.holdMs"))
+    visitor.map.evaluate("({map}) => map.setOption('story', null)")
     pickup = np.array(visitor.screen_point(visitor.layer("request-ends")[0]["p"]))
     recording.shoot(pickup, PAUSE_MS)
     mouse.down()
@@ -60,7 +67,7 @@ def record(visitor: Any) -> Recording:
         recording.shoot(pickup + offset, FRAME_MS)
     mouse.up()
     visitor.click("Back to the real request")
-    for miss in visitor.layer("near-misses")[-2:]:
+    for miss in visitor.layer("near-misses")[:1]:
         recording.shoot(np.array(visitor.screen_point(miss["p"])), 2 * PAUSE_MS)
     return recording
 

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import geoprune
-from geoprune.picture.palette import BLUE, GREEN, ORANGE, PURPLE, TEAL
+from geoprune.picture.palette import BLUE, GREEN, ORANGE, PURPLE
 from geoprune.picture.streets import streets_of
 from geoprune.ui.state.choices import OPENING
 from tests.browser.driver import DIRECT, PANE, vehicle_of
@@ -72,7 +72,7 @@ def test_it_opens_on_a_drawn_shared_ride_that_the_engine_decided(visit):
     assert [vehicle_of(row) for row in drawn["winner"]] == [report.winner]
     assert visitor.map.get_attribute("data-winner") == str(report.winner)
     bars = visitor.page.locator(".gp-bar b").all_inner_texts()
-    assert bars == [f"{count:,}" for count in report.funnel.values()]
+    assert bars == [f"{count:,}" for count in report.explanation.funnel().values()]
     assert visitor.layer("route-before") and visitor.layer("route") and visitor.layer("stops")
 
 
@@ -106,7 +106,7 @@ def test_steps_run_no_script_and_back_undoes_them(visit, run):
     shows(visitor, ids[1])
     visitor.press("ArrowLeft")
     assert visitor.layers() == opening
-    visitor.click("+5 s")
+    visitor.more().click("+5 s")
     assert vehicles(visitor)["pruned"] and visitor.layers() != opening
     visitor.click("−5 s")
     assert visitor.layers() == opening
@@ -139,7 +139,7 @@ def test_a_step_is_read_ahead_and_is_dropped_if_the_view_changes(visit, run):
         visitor.press("ArrowRight")  # Reading this one ahead has failed.
     shows(visitor, ids[3])
     plain = set(visitor.layers())
-    visitor.choose("All kept ellipses")
+    visitor.more().choose("All kept ellipses")
     added = set(visitor.layers()) - plain
     visitor.press("ArrowRight")
     shows(visitor, ids[4])
@@ -167,19 +167,26 @@ def test_a_vehicle_is_hovered_clicked_and_picked_by_keyboard(visit, run):
 
     visitor.click_place(target["p"])
     visitor.sees(verdict)
-    visitor.page.get_by_label("Follow").check()
+    visitor.more().page.get_by_label("Follow").check()
     visitor.press("ArrowRight")
     assert visitor.params["vehicle"] == str(name)
-    (ring,) = visitor.layer("chosen-ring")
+    (ring,) = visitor.layer("chosen-dot")
     assert visitor.screen_point(ring["p"]) == pytest.approx(
         centre(visitor.page.locator(PANE)), abs=1
     )
 
-    visitor.click("Unselect")
+    camera = visitor.camera
+    with visitor.rerun():
+        visitor.page.reload()
+    assert visitor.camera == pytest.approx(camera, abs=0.01)
+    expect(visitor.page.get_by_label("Follow")).to_be_checked()
+
+    visitor.press("Escape")
+    assert "vehicle" not in visitor.params
     visitor.page.locator(PANE).focus()
     visitor.press("ArrowDown")
     visitor.sees(f"Vehicle {visitor.map.get_attribute('data-winner')}. Winner")
-    visitor.fill("Vehicle id", "<b>7")
+    visitor.more().fill("Vehicle id", "<b>7")
     visitor.sees('no vehicle "<b>7"')
     visitor.fill("Vehicle id", 7)
     visitor.sees("Vehicle 7. ")
@@ -213,6 +220,12 @@ def test_the_request_is_decided_again_during_a_drag(visit):
     visitor.settle()
     assert float(visitor.params["if_wait"]) == pytest.approx(120, abs=5)
     page.mouse.up()
+
+    page.mouse.down()
+    page.mouse.move(*start, steps=2)
+    page.mouse.up()
+    visitor.settle()
+    assert np.hypot(*(centre(page.get_by_test_id("rim-handle")) - start)) > 20
 
     page.get_by_test_id("dropoff-handle").focus()
     x, _ = centre(page.get_by_test_id("dropoff-handle"))
@@ -256,22 +269,31 @@ def test_the_camera_goes_to_each_request_until_it_is_moved(visit):
 
     visitor.press("ArrowLeft")
     assert visitor.camera == moved
+    linked = [float(part) for part in visitor.params["camera"].split(",")]
+    assert linked == pytest.approx([lon, lat, moved["zoom"]], abs=0.01)
     page.get_by_role("button", name="Refit view").click()
-    visitor.until(lambda: visitor.camera != moved)
+    visitor.until(lambda: visitor.camera != moved and "camera" not in visitor.params)
 
 
 def test_stages_and_switches_redraw_the_map(visit):
     visitor = visit(SMALL)
-    visitor.choose("Box hit")
-    box_hits = visitor.page.locator('[data-stage="box_hit"] b').inner_text()
+    page = visitor.page
+    with visitor.rerun():
+        page.locator('[data-stage="box_hit"]').click()
+    box_hits = page.locator('[data-stage="box_hit"] b').inner_text()
     assert len(vehicles(visitor)["kept"]) == int(box_hits)
-    visitor.press("ArrowRight")  # The key steps, rather than choosing the next stage.
-    assert visitor.params["request"] != str(SHOWN)
-    assert visitor.page.get_by_role("radio", name="Box hit").is_checked()
-    visitor.choose("Candidates")
+    visitor.press("ArrowRight")
+    assert visitor.params["request"] != str(SHOWN) and visitor.params["stage"] == "box_hit"
     assert not visitor.layer("detour-boxes") and not visitor.layer("kept-ellipses")
-    visitor.choose("Boxes")
+    visitor.more().choose("Boxes")
     visitor.choose("All kept ellipses")
+    layers = visitor.layers()
+    with visitor.rerun():
+        page.reload()
+    assert visitor.layers() == layers
+    with visitor.rerun():
+        visitor.more().page.get_by_label("Stage", exact=True).select_option("candidate")
+    assert "stage" not in visitor.params
     assert len(visitor.layer("detour-boxes")) == len(visitor.layer("detour-ellipses")) > 0
     kept = vehicles(visitor)["kept"] + vehicles(visitor)["winner"]
     assert {vehicle_of(row) for row in visitor.layer("kept-ellipses")} == {
@@ -320,10 +342,10 @@ def test_play_drives_every_vehicle_where_the_engine_has_it(visit):
         truth = streets_of(run.scenario.city.network).positions(fleet)
         assert drawn == pytest.approx(truth, abs=2e-5)
     assert visitor.layer("driving-standing") and visitor.layer("riders-waiting")
-    visitor.await_colour(TEAL)
+    assert visitor.layer("driving-repositioning")
     visitor.sees("Repositioning")
     visitor.screenshot("explore-playing")
-    page.get_by_text("Boxes", exact=True).click()
+    visitor.more().page.get_by_text("Boxes", exact=True).click()
     visitor.until(lambda: visitor.layer("request-boxes"))
     visitor.click("Pause")
     assert sum(map(len, vehicles(visitor).values())) == 400
@@ -338,6 +360,17 @@ def test_play_drives_every_vehicle_where_the_engine_has_it(visit):
     page.get_by_role("button", name="Play").click()
     visitor.until(lambda: clock_s(visitor) >= 110)
     assert {float(seen["clockS"]) % 5 for seen in page.evaluate("seen")} == {0}
+
+
+def test_space_plays_after_a_click_and_a_time_can_be_typed(visit, run):
+    visitor = visit(SMALL)
+    visitor.click("Next request")
+    visitor.page.keyboard.press("Space")
+    visitor.sees("Pause")
+    visitor.press("Space")
+    visitor.fill("Time", "0:02:05")
+    assert clock_s(visitor) == 125 and "clock" not in visitor.params
+    expect(visitor.page.get_by_label("Time", exact=True)).to_have_value(run.scenario.clock(125_000))
 
 
 def test_the_largest_fleet_draws_some_idle_vehicles_and_says_so(visit):

@@ -1,21 +1,25 @@
 """The live map when its surroundings are not the usual ones."""
 
+import io
 import sys
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from PIL import Image
 from playwright.sync_api import expect
 
-from geoprune.picture.palette import GREEN, ORANGE, PURPLE
+from geoprune.picture.palette import GREEN, ORANGE, PURPLE, STREET
 from tests.browser.driver import serve
 from tests.browser.proxy import PREFIX, proxy_to
 from tests.browser.test_data_page import MARKUP, TOWN, upload
 from tests.browser.test_explore_page import SHOWN, SMALL, shows
 from tests.data.town import BY_NODE
 
-_STREET_PIXELS = """canvas => canvas.getContext("2d")
+_STREET_PIXELS = f"""canvas => canvas.getContext("2d")
   .getImageData(0, 0, canvas.width, canvas.height).data
-  .filter((v, i) => i % 4 == 3 && v > 80).length"""
+  .filter((blue, i) => i % 4 == 2 && Math.abs(blue - {STREET[2]}) < 5).length"""
 
 
 def test_behind_a_proxy_with_a_prefix_and_while_the_server_is_away(visit, server):
@@ -23,7 +27,7 @@ def test_behind_a_proxy_with_a_prefix_and_while_the_server_is_away(visit, server
         visitor = visit(SMALL, server=proxy)
         visitor.await_colour(GREEN)
         assert visitor.page.locator(".gp-ground").evaluate(_STREET_PIXELS) > 2000
-        visitor.click("Debug this request")
+        visitor.more().click("Debug this request")
         visitor.sees("Brute force")
         visitor.go_to("Explore")
         visitor.sees("Vehicles left at each stage")
@@ -63,6 +67,32 @@ def test_a_lost_webgl_context_is_replaced_and_a_browser_with_none_is_told(visit)
     visitor.press("ArrowRight")
     assert visitor.params["request"] != str(SHOWN)
     visitor.sees(f"Request {visitor.params['request']} at")
+
+
+def test_the_basemap_comes_from_the_named_server_and_says_when_it_fails(visit):
+    tile, statuses = io.BytesIO(), [200]
+    Image.new("RGB", (256, 256), (90, 90, 90)).save(tile, "PNG")
+
+    class Tiles(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_response(statuses[-1])
+            self.send_header("Access-Control-Allow-Origin", "*")
+            self.end_headers()
+            self.wfile.write(tile.getvalue())
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Tiles) as tiles:
+        threading.Thread(target=tiles.serve_forever, daemon=True).start()
+        address = f"http://127.0.0.1:{tiles.server_port}/{{z}}/{{x}}/{{y}}.png"
+        with serve("--tiles", address, "--tiles-credit", "<b>Grey</b> tiles") as server:
+            visitor = visit(f"{SMALL}&basemap=1", server=server)
+            visitor.sees("Basemap: <b>Grey</b> tiles")
+            visitor.await_colour((90, 90, 90), at_least=100_000)
+            statuses.append(503)
+            visitor.page.get_by_role("button", name="Zoom in").click()
+            visitor.sees("tiles are not loading")
+            visitor.more().choose("Online basemap")
+            expect(visitor.page.locator(".gp-notice")).to_be_hidden()
+        tiles.shutdown()
 
 
 def test_an_upload_outlives_a_reload_and_its_names_stay_text(visit):

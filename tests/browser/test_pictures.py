@@ -38,10 +38,18 @@ def test_near_misses_show_why_and_a_walk_plays_by_itself(visit):
     visitor.sees("Point at a vehicle")
     misses, camera = visitor.layer("near-misses"), visitor.camera
     assert not visitor.pixels_of(FAULT).any()
-    assert "Pruned" in visitor.hover(visitor.screen_point(misses[-1]["p"]))
+    names = visitor.page.locator(".gp-labels textPath").all_text_contents()
+    assert {name.split(":")[0] for name in names} >= {
+        "Waiting circle",
+        "Request ellipse",
+        "Detour ellipse",
+    }
+    assert f"Vehicle {misses[-1]['vehicle']}." in visitor.hover(
+        visitor.screen_point(misses[-1]["p"])
+    )
     visitor.await_colour(FAULT)
     for miss in misses[1:] + misses[:1]:  # The first would fit the opening view as it is.
-        visitor.fill("Vehicle id", miss["vehicle"])
+        visitor.more().fill("Vehicle id", miss["vehicle"])
         assert_labels_are_legible(visitor)
         focus = visitor.screen_points(visitor.map.evaluate("({map}) => map.frame.focus"))
         assert boxes(visitor, PANE)[0][1].contains(shapely.multipoints(focus))
@@ -56,6 +64,41 @@ def test_near_misses_show_why_and_a_walk_plays_by_itself(visit):
     visitor.sees("1/7 Start")
     visitor.press("ArrowRight")
     expect(visitor.page.locator(".gp-walk")).to_have_count(0)
+
+
+def test_a_first_visit_is_told_a_story_that_a_click_ends_and_a_link_skips(visit):
+    visitor = visit("/?vehicles=60&requests=200")
+    page = visitor.page
+    assert not page.locator(".gp-story").count()
+    visitor.open("/", skips_story=False).sees("A rider asks")
+    visitor.sees("show how far")
+    with visitor.rerun():
+        page.locator(PANE).click(position={"x": 60, "y": 300})
+    visitor.sees("drag me")
+    assert "if_from" not in visitor.params and not page.locator(".gp-story").count()
+
+    winner, timeline = visitor.map.get_attribute("data-winner"), page.get_by_test_id("timeline")
+    expect(timeline).to_be_in_viewport(ratio=1)
+    timeline.locator(".gp-stop").first.hover()
+    visitor.settle()
+    (stop,), (ellipse,) = (visitor.layer(f"marked-{name}") for name in ("stops", "detour-ellipses"))
+    assert (stop["p"], ellipse) == (
+        visitor.layer("stops")[0]["p"],
+        visitor.layer("detour-ellipses")[0],
+    )
+
+    # What is on top gets the pointer: a label stands for its vehicle, and a stop hides a faded one.
+    miss = visitor.layer("near-misses")[0]
+    for words, vehicle in ((miss["label"], str(miss["vehicle"])), (f"{winner} wins", winner)):
+        [(_, label)] = [it for it in boxes(visitor, ".gp-labels b") if words in it[0]]
+        with visitor.rerun():
+            page.mouse.click(*label.centroid.coords[0])
+        assert visitor.params["vehicle"] == vehicle and "if_from" not in visitor.params
+        page.mouse.move(0, 0)
+        visitor.settle()
+        assert "Stop " in visitor.hover(visitor.screen_point(visitor.layer("stops")[-1]["p"]))
+        page.mouse.move(0, 0)
+        visitor.press("Escape")
 
 
 def test_a_vehicle_that_its_batch_took_leads_to_the_request_that_got_it(visit):

@@ -9,16 +9,14 @@ import geoprune
 from geoprune.data.spreadsheet import to_csv
 from geoprune.explanation.explanation import Explanation
 from geoprune.fleet.state import Activity
-from geoprune.picture.camera import Camera
-from geoprune.picture.scene import build_scene
-from geoprune.picture.streets import Streets, streets_of
-from geoprune.ui.map.export import to_html
+from geoprune.picture.deck import deck_layers
+from geoprune.picture.scene import Show, picture_of
+from geoprune.picture.streets import NO_HEADING, Streets, streets_of
+from geoprune.picture.vehicle_layers import poses_of
 from geoprune.ui.map.frames import pack
 from geoprune.ui.map.tracks import LOOKS, track_keys, tracks_between
 from geoprune.ui.request_text import outcome_html
 from tests.towns import Avenue
-
-CAMERA = Camera(0, 0, 10)
 
 
 def metres(network, places):
@@ -33,6 +31,14 @@ def test_a_vehicle_is_drawn_where_it_is_between_two_nodes_even_after_a_match():
         where = metres(network, streets_of(network).positions(town.fleet))
         assert where == pytest.approx(np.array([[225, 0], [700, 0]]), abs=0.01)
         town.carry(0, 10, 12)
+
+
+def test_a_vehicle_faces_the_way_it_drives_and_shows_how_full_it_is():
+    town = Avenue([0, 9, 20]).carry(0, 0, 10, party=3).carry(1, 9, 2)
+    town.fleet.advance_to(22_500)
+    poses = poses_of(town.scenario.city.network, town.fleet)
+    assert poses.headings == pytest.approx([90, 270, NO_HEADING], abs=3)
+    assert poses.loads.tolist() == [0.75, 0.25, 0]
 
 
 def test_vehicles_and_routes_follow_a_streets_bends():
@@ -72,14 +78,14 @@ def test_tracks_have_every_vehicle_where_the_engine_has_it_and_doing_the_same(ru
         assert ((np.take(doings, looks) == fleet.activities()) | is_turning).all()
         seen |= {LOOKS[name].title for at, name in enumerate(LOOKS) if at in looks}
     assert ({"Standing", "Repositioning"} <= seen) == bool(rules)
-    assert all(title in "".join(track_keys(run)) for title in seen)
-    assert ("Standing" in "".join(track_keys(run))) == bool(rules)
+    titles = {key.title for key in track_keys(run)}
+    assert seen <= titles and ("Standing" in titles) == bool(rules)
 
 
 def test_an_empty_ellipse_draws_nothing_and_the_map_stays_valid_json():
     explanation = Avenue([0], bound_speed_kph=1).carry(0, 0, 10).explain(2, 8)
-    layers = build_scene(explanation, vehicle=0, boxes=True).layers
-    assert [layer.data for layer in layers if layer.id.startswith("detour")] == [[], []]
+    layers = picture_of(explanation, Show(0, boxes=True)).layers
+    assert not [layer for layer in layers if layer.id.startswith("detour")]
     assert b"NaN" not in pack({"layers": layers})
 
 
@@ -88,10 +94,10 @@ def test_a_users_ids_stay_text(name):
     town = Avenue([0])
     scenario = replace(town.scenario, vehicles=town.scenario.vehicles.assign(vehicle_id=name))
     explanation = Explanation(scenario, town.fleet, town.request(2, 8))
-    layers = build_scene(explanation, vehicle=0, tooltips=True).layers
-    assert f'"{name}' not in "".join(layer.to_json() for layer in layers)
-    page = to_html(layers, CAMERA, title=name, header=outcome_html(explanation), footer="")
-    assert b"<img src=x>" not in page
+    layers = deck_layers(picture_of(explanation, Show(0)).layers)
+    text = "".join(layer.to_json() for layer in layers)
+    assert name in text and f'"{name}' not in text
+    assert "<img" not in outcome_html(explanation)
 
 
 def test_formulas_stay_text_in_spreadsheets():

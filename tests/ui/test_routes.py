@@ -12,10 +12,10 @@ from starlette.requests import Request
 import geoprune
 from geoprune.city import NOT_REAL
 from geoprune.explanation.report import explain_at
-from geoprune.picture.request_layers import request_shape_layers
+from geoprune.picture.geojson import picture_geojson
+from geoprune.picture.scene import picture_of
 from geoprune.ui import routing
 from geoprune.ui.cookie import COOKIE
-from geoprune.ui.map.export import to_geojson
 from geoprune.ui.map.ground import ground_params
 from geoprune.ui.state import sources, uploads, url
 from geoprune.ui.state.visit import Visit
@@ -164,11 +164,11 @@ def test_a_city_in_plain_metres_has_no_basemap_and_its_exports_say_so(tmp_path):
     (tmp_path / "edges.csv").write_text("source,target\n1,2\n2,3\n3,1\n")
     city = geoprune.read_city(tmp_path, options=geoprune.ReadOptions(crs="local"), requests=5)
     local = unpack(get("explore/frame", upload_of(city) | {"basemap": 1}, ME).body)
-    assert local["slots"]["basemap"] == "" and "http" not in str(local["panes"])
+    assert "Basemap" not in local["slots"]["caption"] and "http" not in str(local["panes"])
     assert "http" not in str(frame(RUN)["panes"]) and "http" in str(frame(RUN, basemap=1)["panes"])
     run = geoprune.run(city, geoprune.Settings(vehicles=2))
     report = geoprune.explain(run, run.scenario.request_ids[0])
-    exported = to_geojson(request_shape_layers(report.explanation), is_local=True)
+    exported = picture_geojson(picture_of(report.explanation))
     assert json.loads(exported)["note"] == report.to_dict()["note"] == NOT_REAL
 
 

@@ -31,12 +31,12 @@ def opening():
     return frame(url.to_params(Visit.opening()) | {"requests": 3600})
 
 
-def test_a_bare_address_opens_on_a_shared_ride_beside_near_misses_of_several_kinds(opening):
+def test_a_bare_address_opens_on_a_shared_ride_beside_near_misses_of_two_kinds(opening):
     assert url.is_bare({}) and url.is_bare({"utm_source": "x"}) and not url.is_bare({"seed": "0"})
     assert (opening["params"]["vehicles"], opening["params"]["speed"]) == ("1500", "18")
     assert "sharing the ride" in opening["slots"]["story"]
     misses = layers_of(opening["panes"][0])["near-misses"]["data"]
-    assert len({row["label"] for row in misses}) >= 3
+    assert len({row["label"] for row in misses}) == 2
 
 
 def test_no_near_miss_hides_a_candidate(opening):
@@ -59,17 +59,63 @@ def test_a_walk_fades_those_that_each_check_rules_out(opening):
     for step in range(7):
         shown = frame(opening["params"], walk=step)
         layers = layers_of(shown["panes"][0])
-        faded = [layers[f"walk-out-{at}"]["opacity"] < 1 for at in range(1, 7)]
-        assert faded == [at <= step for at in range(1, 7)]
         bars.append(int(re.findall(r"<b>([\d,]+)</b>", shown["slots"]["funnel"])[-1]))
         if step:
-            out = layers[f"walk-out-{step}"]["data"]["vehicle"].tolist()
+            assert layers["vehicles-leaving"]["fadeMs"]
+            out = layers["vehicles-leaving"]["data"]["vehicle"].tolist()
             assert len(out) == bars[-2] - bars[-1]
         if 1 <= step <= 5:
             assert {reason_of(explanation, vehicle) for vehicle in out} <= reasons[step - 1]
-            assert all(row["vehicle"] in out for row in layers["chosen-ring"]["data"])
+            assert all(row["vehicle"] in out for row in layers["chosen-dot"]["data"])
     _, *funnel, _, winners = explanation.funnel().values()
     assert bars[:3] + bars[4:] == [*funnel, winners]
+
+
+def test_the_story_tells_the_numbers_of_the_decision_and_keeps_the_winner_for_last(opening):
+    run = run_of(opening["params"])
+    explanation = explain_at(run, run.scenario.request_number(opening["params"]["request"]))
+    beats = [frame(opening["params"], story=beat) for beat in range(5)]
+    words = [re.sub("<.*?>", "", beat["panes"][0]["banner"]) for beat in beats]
+    layers, tried = [layers_of(beat["panes"][0]) for beat in beats], len(explanation.candidates)
+    assert ["waiting-circle" in each for each in layers] == [False, True, True, True, True]
+    assert f"{1500 - tried:,} vehicles drop out" in words[2] and f"{tried} are left" in words[3]
+    assert layers[3]["vehicles-left"]["data"]["vehicle"].tolist() == explanation.candidates.tolist()
+    assert f"Vehicle {explanation.brute_force.vehicle} wins" in words[4]
+    assert ["takes it" in beat["slots"]["story"] for beat in beats] == [False] * 4 + [True]
+    assert all(beat["focus"] == opening["focus"] for beat in beats)
+
+
+def test_the_headline_owns_up_when_pruning_changed_the_choice():
+    params = {"vehicles": 60, "requests": 200, "bound_speed": 15}
+    run, seen = run_of(params), set()
+    for number in range(100, 140):
+        explanation = explain_at(run, number)
+        headline = frame(params, request=run.scenario.request_ids[number])["slots"]["headline"]
+        seen.add(is_same := explanation.match == explanation.brute_force)
+        assert ("is the same" in headline, "changes the" in headline) == (is_same, not is_same)
+    assert seen == {True, False}
+
+
+def test_a_drag_at_a_later_clock_stands_in_for_the_request_and_a_click_makes_a_new_one(opening):
+    later = frame(opening["params"], by_ms=300)
+    pickup, _ = (row["p"] for row in layers_of(later["panes"][0])["request-ends"]["data"])
+    here, away = (f"{pickup[0]},{pickup[1] + north}" for north in (0, 0.004))
+    back = frame(frame(later["params"], pickup=away)["params"], pickup=here)
+    outcome = re.compile("Vehicle .* added driving")
+    assert (
+        outcome.findall(back["slots"]["story"]) == outcome.findall(opening["slots"]["story"]) != []
+    )
+    assert "time" not in back["params"]
+    clicked = frame(later["params"], click=away)
+    assert frame(clicked["params"], pickup=here)["params"]["time"] == later["params"]["time"]
+
+
+def test_a_city_has_its_ground():
+    manhattan, coquimbo = (answer("map/ground", {"city": c}) for c in ("manhattan", "coquimbo"))
+    assert manhattan["parks"] and manhattan["water"] and len(manhattan["districts"]) >= 12
+    assert manhattan["signs"] == [] and len(set(manhattan["rank"])) > 1
+    assert {sign[0] for sign in coquimbo["signs"]} <= set(coquimbo["names"])
+    assert coquimbo["signs"][0][3] == coquimbo["rank"].max()
 
 
 def test_compare_counts_the_wrongly_pruned_that_it_draws():
