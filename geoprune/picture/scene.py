@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
+from geoprune.errors import InputError
 from geoprune.explanation.checkpoints import near_misses
 from geoprune.explanation.evidence import offer_of
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.questions import detour_ellipses
-from geoprune.explanation.reasons import Stage
+from geoprune.explanation.reasons import REASON_NAMES, Stage
+from geoprune.explanation.verdicts import reason_of, short_verdict
 from geoprune.fleet.fleet import Fleet
 from geoprune.picture import vehicle_layers as vehicles
 from geoprune.picture.batch_layers import draw_batch
@@ -36,7 +38,7 @@ from geoprune.picture.schedule_layers import (
     kept_ellipse_layer,
     stop_layers,
 )
-from geoprune.picture.verdict_layers import draw_offer, draw_verdict
+from geoprune.picture.verdict_layers import draw_offer, draw_rival, draw_verdict
 from geoprune.pruning import rules
 
 __all__ = ["Picture", "Show", "later_picture", "picture_of", "stacked"]
@@ -135,7 +137,11 @@ def _draw_overview(drawing: Drawing, show: Show) -> list[str]:
     elif winner is not None:
         draw_offer(drawing, offer_of(explanation, winner))
         draw_ellipses(drawing, winner, boxes=show.boxes)
-    drawing.focus = []  # A long route would shrink the request.
+    theirs = _logged_vehicle(drawing)
+    if theirs not in (None, winner):
+        draw_rival(drawing, offer_of(explanation, theirs))
+    # A long route would shrink the request.
+    drawing.focus = [] if theirs is None else [drawing.position(theirs)]
     if is_batch:
         return [draw_batch(drawing)]
     if is_settled and show.verdicts == "chosen":
@@ -171,7 +177,10 @@ def _draw_everyone(drawing: Drawing) -> list[str]:
             drawing.frame([drawing.position(vehicle), *path])
         tag = drawing.tags.setdefault(vehicle, [])
         if vehicle != explanation.winner and not any("✗" in line for line in tag):
-            tag.insert(0, vehicles.short_verdict(explanation, vehicle))
+            tag.insert(0, short_verdict(explanation, vehicle))
+            tag += ["yet it could serve"] * bool(
+                explanation.wrongly_lost[vehicle] and len(tag) == 1
+            )
     is_cut = len(drawing.fleet) > MAX_VERDICTS
     return [f"The first {MAX_VERDICTS} vehicles are named. Point at any other." * is_cut]
 
@@ -192,11 +201,31 @@ def _tags(drawing: Drawing) -> list[Layer]:
     for at, (vehicle, facts) in enumerate(drawing.tags.items()):
         name = "chosen" if at == 0 else "rival" if vehicle in drawing.compared else f"other-{at}"
         title = f"Vehicle {drawing.explanation.vehicle_id(vehicle)}"
-        title += drawing.judged(" wins" * (drawing.role(vehicle) == Role.WINNER))
+        title += drawing.judged(_standing(drawing, vehicle))
         words = "\n".join(filter(None, [title, *facts]))
         row = drawing.poses.row(vehicle)
         layers[:0] = vehicles.tag_layers(name, row, drawing.colour(vehicle), words)
     return layers
+
+
+def _standing(drawing: Drawing, vehicle: int) -> str:
+    is_ours = drawing.role(vehicle) == Role.WINNER
+    if drawing.explanation.logged is None:
+        return " wins" * is_ours
+    if vehicle == _logged_vehicle(drawing):
+        return ": their choice" + ", and ours" * is_ours
+    return ": our choice" * is_ours
+
+
+def _logged_vehicle(drawing: Drawing) -> int | None:
+    """The one that another dispatcher chose, if it is in the fleet."""
+    explanation = drawing.explanation
+    if explanation.logged is None or explanation.logged.vehicle_id is None:
+        return None
+    try:
+        return explanation.scenario.vehicle_number(explanation.logged.vehicle_id)
+    except InputError:
+        return None
 
 
 def _name_near_misses(drawing: Drawing) -> None:
@@ -205,7 +234,7 @@ def _name_near_misses(drawing: Drawing) -> None:
     misses = near_misses(explanation, _beside_candidates(drawing))
     named = [misses[check] for check in _NAMED_MISSES if check in misses][:2]
     rows = [
-        drawing.poses.row(miss) | {"label": vehicles.short_verdict(explanation, miss)}
+        drawing.poses.row(miss) | {"label": REASON_NAMES[reason_of(explanation, miss)]}
         for miss in named
     ]
     drawing.over.append(Dots("near-misses", rows, _NEAR_MISS_MARK))

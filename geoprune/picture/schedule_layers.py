@@ -6,6 +6,7 @@ import numpy as np
 
 from geoprune.compiled import Rows
 from geoprune.explanation.explanation import Explanation
+from geoprune.explanation.places import at_corner
 from geoprune.explanation.questions import detour_ellipses
 from geoprune.fleet.schedule import PICKUP, TARGET, driving_allowed_ms
 from geoprune.geometry import Ellipse, bounding_box
@@ -160,5 +161,6 @@ def _stop_tip(explanation: Explanation, number: int, stop: Rows, deadline_ms: in
         return f"Repositioning, to arrive at {arrival}"
     kind = "pickup" if stop["kind"] == PICKUP else "drop-off"
     request_id = explanation.request_id(stop["request"])
-    tip = f"Stop {number}: {kind} of request {request_id} at {arrival}, due by {due}"
+    where = at_corner(explanation, int(stop["node"]))
+    tip = f"Stop {number}: {kind} of request {request_id}{where} at {arrival}, due by {due}"
     return tip + f", leaves at {leaves}" * (leaves != arrival)

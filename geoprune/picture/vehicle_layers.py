@@ -7,8 +7,8 @@ import numpy as np
 
 from geoprune.compiled import Floats, Ints
 from geoprune.explanation.explanation import Explanation
-from geoprune.explanation.reasons import REASON_NAMES, Stage
-from geoprune.explanation.verdicts import reason_of
+from geoprune.explanation.reasons import Stage
+from geoprune.explanation.verdicts import short_verdict
 from geoprune.fleet.fleet import Fleet
 from geoprune.network.graph import Network
 from geoprune.picture.layers import places
@@ -63,7 +63,7 @@ def roles_at(explanation: Explanation, stage: Stage = Stage.CANDIDATE) -> Ints:
     idle_candidate = ~explanation.busy & explanation.is_candidate
     cases = {
         Role.WINNER: (explanation.stages == Stage.WINNER) & is_settled,
-        Role.LOST: explanation.lost
+        Role.LOST: explanation.wrongly_lost
         & ~explanation.in_stage(stage)
         & (explanation.busy | is_settled),
         Role.KEPT: explanation.in_stage(stage),
@@ -89,11 +89,6 @@ def undrawn_note(explanation: Explanation, drawn: np.ndarray) -> str:
     if drawn.all():
         return ""
     return f"Drawing {int((drawn & idle).sum()):,} of {int(idle.sum()):,} idle vehicles."
-
-
-def short_verdict(explanation: Explanation, vehicle: int) -> str:
-    name = REASON_NAMES[reason_of(explanation, vehicle)]
-    return f"{name}, wrongly" if explanation.lost[vehicle] else name
 
 
 def vehicle_tip(explanation: Explanation, vehicle: int) -> str:

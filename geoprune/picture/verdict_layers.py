@@ -6,7 +6,13 @@ from geoprune.explanation.evidence import Evidence, Offer, evidence, late_stop_o
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import Reason
 from geoprune.explanation.slots import describe_breach, worst_breach
-from geoprune.explanation.verdicts import cost_clause, margin_text, tie_break, verdict
+from geoprune.explanation.verdicts import (
+    cost_clause,
+    margin_text,
+    short_verdict,
+    tie_break,
+    verdict,
+)
 from geoprune.picture.batch_layers import opening_move
 from geoprune.picture.drawing import Drawing
 from geoprune.picture.evidence_layers import (
@@ -94,7 +100,7 @@ def _draw_offers(drawing: Drawing, found: Evidence) -> None:
     if reason == Reason.WINNER and (second := runner_up(explanation)) is not None:
         rival = offer_of(explanation, second)
     if rival is not None:
-        _draw_rival(drawing, rival)
+        draw_rival(drawing, rival)
     if reason in _AMONG_IDLE:
         for idle in drawing.tags:
             drawing.tags[idle].insert(0, f"idle, {duration(explanation.drive_ms[idle])} away")
@@ -122,15 +128,21 @@ def _loss(explanation: Explanation, found: Evidence) -> str:
             return f"{margin}, yet never tried" if found.rival else "never tried"
         case Reason.PICKUP_OUTSIDE:
             return "its move's box misses the circle"
-        case Reason.PRUNED_BY_OTHER_PRUNER:
+        case Reason.PRUNED_BY_OTHER_PRUNER if explanation.declared.drop(found.vehicle) is None:
             return f"not found by {said.rule}"
+        case Reason.PRUNED_BY_OTHER_PRUNER | Reason.CANNOT_WIN:
+            return short_verdict(explanation, found.vehicle)
     return ""
 
 
-def _draw_rival(drawing: Drawing, rival: Offer) -> None:
+def draw_rival(drawing: Drawing, rival: Offer) -> None:
     explanation, vehicle = drawing.explanation, rival.vehicle
     drawing.compared.append(vehicle)
-    drawing.tags[vehicle] = [cost_clause(explanation, vehicle)]
+    if rival.insertion.breaches:
+        breach = describe_breach(explanation, worst_breach(rival.insertion))
+        drawing.tags[vehicle] = [drawing.judged(f"✗ {breach}")]
+    else:
+        drawing.tags[vehicle] = [cost_clause(explanation, vehicle)]
     name = f"Vehicle {explanation.vehicle_id(vehicle)}'s route"
     # Without this, a winner with a long route of its own would seem to add the most.
     if own := drawing.route(vehicle, drawing.fleet.schedule(vehicle)):

@@ -55,5 +55,5 @@ def verdict_line(explanation: Explanation, vehicle: int) -> str:
 
 
 def verdict_html(explanation: Explanation, vehicle: int) -> str:
-    tone: Tone = "error" if explanation.lost[vehicle] else "info"
+    tone: Tone = "error" if explanation.wrongly_lost[vehicle] else "info"
     return paragraph(verdict_line(explanation, vehicle), tone)

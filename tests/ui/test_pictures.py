@@ -10,13 +10,12 @@ import shapely
 from geoprune import wording
 from geoprune.explanation.evidence import evidence
 from geoprune.explanation.reasons import Reason
-from geoprune.explanation.verdicts import cost_clause, verdict
+from geoprune.explanation.verdicts import cost_clause, short_verdict, verdict
 from geoprune.picture.layers import node_places, outline
 from geoprune.picture.marks import Labels, Names, rows_of
 from geoprune.picture.palette import LOST, WINNER
 from geoprune.picture.scene import Show, picture_of
 from geoprune.picture.streets import streets_of
-from geoprune.picture.vehicle_layers import short_verdict
 from geoprune.pruning.declarations import Shape
 from geoprune.pruning.pruner import Pruner
 from geoprune.settings import Settings
@@ -166,7 +165,7 @@ def test_a_drive_round_the_river_stands_against_the_straight_line():
     picture = Picture(CASES[Reason.IDLE_TOO_FAR_BY_ROAD][0](), vehicle=0)
     assert seconds(picture.words("note-road")) == [200, 60]
     assert seconds(picture.words("note-straight")) == [10]
-    assert picture.words("note-due").endswith("arrives 0:03:20, due 0:01:00")
+    assert picture.words("note-due").endswith("arrives 00:03:20, due 00:01:00")
 
 
 def test_a_refusal_by_the_ride_limit_marks_the_rider():
@@ -230,7 +229,7 @@ def test_a_pruners_own_shapes_are_drawn_under_the_names_that_it_gave():
             return []
 
         def shapes(self, request):
-            return [Shape.circle("lucky zone", 200, 0, 150)]
+            return [Shape.circle("lucky zone", (200, 0), 150)]
 
     layers = picture_of(eastbound().explain(2, 8, pruner=Boxed), Show(0)).layers
     names = [row["label"] for layer in layers if isinstance(layer, Names) for row in layer.data]

@@ -1,23 +1,14 @@
 """How many vehicles are left at each stage of pruning. Choosing a stage recolours the map."""
 
 import math
+from html import escape
 
 from geoprune.explanation.explanation import Explanation
-from geoprune.explanation.reasons import STAGE_NAMES, Stage
+from geoprune.explanation.reasons import STAGE_MEANINGS, STAGE_TITLES, Stage
 from geoprune.picture.palette import KEPT, PRUNED, WINNER, css
 from geoprune.ui.explore.look import STAGE, STAGES
 from geoprune.ui.map.controls import button
 
-_MEANINGS = {
-    Stage.FLEET: "Every vehicle.",
-    Stage.BUSY: "Has stops. Idle vehicles skip the rest; only the nearest by road is tried.",
-    Stage.BOX_HIT: "The index finds boxes that could take both the pickup and the drop-off.",
-    Stage.INSIDE_SHAPE: "So do the exact ellipses and the circle.",
-    Stage.SEATS_AND_TIME: "There is a free seat, and time enough in a straight line.",
-    Stage.CANDIDATE: "There is time enough by road. Only these get their routes tried.",
-    Stage.FEASIBLE: "Some way of adding the rider keeps every promise.",
-    Stage.WINNER: "The cheapest of them.",
-}
 _HELP = "Click a stage to see it on the map. Bars are drawn on a square-root scale."
 
 
@@ -34,8 +25,8 @@ def funnel_html(explanation: Explanation, chosen: Stage, *, is_walking: bool = F
         is_idle = is_won and not explanation.busy[explanation.winner]
         current = ' aria-current="true"' * (stage == chosen)
         bars.append(
-            f'<li data-stage="{name}" title="{_MEANINGS[stage]}"{current}>'
-            f'<span>{STAGE_NAMES[stage]}</span><span class="gp-bar">'
+            f'<li data-stage="{name}" title="{escape(STAGE_MEANINGS[stage])}"{current}>'
+            f'<span>{STAGE_TITLES[stage]}</span><span class="gp-bar">'
             f'<i style="width:{width:.1f}%;background:{paint}"></i>'
             f"<b>{figure}</b>{'(was idle)' * is_idle}</span></li>"
         )
@@ -49,7 +40,7 @@ def stage_choice() -> str:
     """The keyboard's way to what a click on a bar does."""
     options = "".join(
         f'<option value="{name}"{" selected" * (name == STAGE.default)}>'
-        f"{STAGE_NAMES[stage]}</option>"
+        f"{STAGE_TITLES[stage]}</option>"
         for name, stage in STAGES.items()
     )
     box = f'<select data-option="{STAGE.name}" aria-label="Stage">{options}</select>'

@@ -23,7 +23,7 @@ from geoprune.ui.map.controls import button
 _CHECKS = {
     rules.BOX: ("Boxes", Stage.BOX_HIT, "the index finds no box of theirs that fits the request"),
     rules.SHAPE: ("Shapes", Stage.INSIDE_SHAPE, "in the box, but outside the shape itself"),
-    rules.SEATS: ("Seats", Stage.SEATS_AND_TIME, "full where they pass near enough"),
+    rules.SEATS: ("Seats", Stage.FREE_SEAT, "full where they pass near enough"),
     rules.STRAIGHT_TIME: ("Straight line", Stage.SEATS_AND_TIME, "late even in a straight line"),
     rules.ROAD_TIME: ("Road", Stage.CANDIDATE, "late by road"),
 }
