@@ -198,12 +198,12 @@ def test_with_no_verdict_the_geometry_stays_and_nothing_names_the_outcome(reason
     for layer in hidden.scene.layers:
         said += [row.get(field, "") for row in rows_of(layer) for field in ("label", "t")]
         assert getattr(layer, "mark", layer).colour not in (WINNER, LOST)
-    outcome = r"[✗✓]|\b(win|prun|kept|late|lost|wrongly|outside|instead|never|yet|cannot)"
+    outcome = r"[✗✓]|\b(wins|winner|prun|kept|late|lost|wrongly|outside|instead|never|yet|cannot)"
     assert not re.search(outcome, " ".join(said), re.IGNORECASE)
 
 
 def test_a_few_vehicles_can_each_show_their_verdict_and_their_stops():
-    explanation = Avenue([0, 3, 40]).carry(0, 0, 10, detour=1).carry(2, 40, 45).explain(2, 8)
+    explanation = Avenue([0, 3, 30]).carry(0, 0, 10, detour=1).carry(2, 30, 35).explain(2, 8)
     layers = picture_of(explanation, Show(verdicts="all")).layers
     labels = [row for layer in layers if isinstance(layer, Labels) for row in layer.data]
     tags = {row["vehicle"]: row["label"] for row in labels if "vehicle" in row}

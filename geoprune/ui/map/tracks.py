@@ -112,7 +112,7 @@ def _points(scenario: Scenario, stretches: Rows) -> tuple[Ints, Ints, Floats, In
     looks = np.where(stretches["onboard"] > 0, _CARRYING, _FETCHING)
     looks[stretches["activity"] == Activity.REPOSITIONING] = _REPOSITIONING
     looks[stretches["activity"] == Activity.STANDING] = _STANDING
-    seats = scenario.vehicles["capacity"][stretches["vehicle"]]
+    seats = scenario.vehicles["capacity"].to_numpy()[stretches["vehicle"]]
     columns = stretches["vehicle"], looks, stretches["onboard"] / np.maximum(seats, 1)
     vehicles, looks, loads = (np.repeat(column, np.diff(first)) for column in columns)
     looks[first[1:] - 1] = _IDLE
