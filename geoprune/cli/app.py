@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from geoprune.auditing import Audit
     from geoprune.pruning.registry import PrunerChoice
     from geoprune.simulation.run import Run
+    from geoprune.snapshots import Snapshot
 
 
 def app(
@@ -20,6 +21,9 @@ def app(
         Path | None, typer.Option(metavar="DIR", help="Open a saved run or an audit.")
     ] = None,
     sweep: Annotated[Path | None, typer.Option(metavar="DIR", help="Open a saved sweep.")] = None,
+    snapshot: Annotated[
+        Path | None, typer.Option(metavar="FILE.json", help="Open a snapshot in the Sandbox.")
+    ] = None,
     pruner: Annotated[
         str | None,
         typer.Option(
@@ -58,6 +62,7 @@ def app(
         context.args if port is None else [*context.args, f"--server.port={port}"],
         run=None if run is None else _open(run, own_pruner, own_objective),
         sweep=sweep,
+        snapshot=None if snapshot is None else _open_snapshot(snapshot, own_pruner, own_objective),
         objective=own_objective,
         pruner=own_pruner,
     )
@@ -79,3 +84,12 @@ def _open(
         if is_audit(folder):
             return open_audit(folder, progress=progress)
         return open_run(folder, pruner=pruner, objective=objective, progress=progress)
+
+
+def _open_snapshot(
+    file: Path, pruner: "PrunerChoice | None", objective: Objective | None
+) -> "Snapshot":
+    from geoprune.snapshots import open_snapshot
+
+    with progress_display() as progress:
+        return open_snapshot(file, pruner=pruner, objective=objective, progress=progress)

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from geoprune.pruning.registry import PrunerChoice
     from geoprune.settings import Objective
     from geoprune.simulation.run import Run
+    from geoprune.snapshots import Snapshot
 
 NAVIGATION_SCRIPT = Path(__file__).with_name("navigation.py")
 
@@ -49,6 +50,7 @@ def serve(
     *,
     run: "Run | Audit | None" = None,
     sweep: Path | None = None,
+    snapshot: "Snapshot | None" = None,
     objective: "Objective | None" = None,
     pruner: "PrunerChoice | None" = None,
 ) -> None:
@@ -59,6 +61,8 @@ def serve(
         os.environ["GEOPRUNE_SWEEP"] = str(sweep.resolve())
     if run is not None:
         imported("state.sources").offer_run(run)
+    if snapshot is not None:
+        imported("state.sources").offer_snapshot(snapshot)
     if objective is not None:
         imported("state.sources").offer_objective(objective)
     if pruner is not None:

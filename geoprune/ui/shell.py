@@ -8,7 +8,8 @@ import streamlit as st
 
 from geoprune.errors import InputError
 from geoprune.ui.browser import mount, static_text
-from geoprune.ui.state.session import address_to_complete, current_visit, read_url, write_url
+from geoprune.ui.state import session, sources, url
+from geoprune.ui.state.snapshots import snapshot_text
 from geoprune.ui.text import say
 
 
@@ -17,12 +18,16 @@ def show_page(page: Any) -> None:
     st.logo(static_text("logo.svg"), size="large")
     unseen, notes = st.container(key="unseen"), st.container()
     with notes:
-        for note in read_url(page.url_path):
+        for note in session.read_url(page.url_path):
             say(note, "warning")
     with guarded():
-        page.run()
+        if (snapshot := sources.offered_snapshot()) is not None and session.is_at_the_door():
+            text = snapshot_text(snapshot, session.current_browser())
+            session.open_link(f"sandbox?{url.SNAPSHOT}={text}", replace=True)
+        else:
+            page.run()
     with unseen:
-        mount("js/shell.js", key="shell", data=address_to_complete())
+        mount("js/shell.js", key="shell", data=session.address_to_complete())
 
 
 @contextmanager
@@ -35,5 +40,5 @@ def guarded() -> Iterator[None]:
         yield
     except InputError as error:
         say(error, "error")
-        st.button("Start again with the usual settings", on_click=current_visit().reset)
-    write_url()
+        st.button("Start again with the usual settings", on_click=session.current_visit().reset)
+    session.write_url()

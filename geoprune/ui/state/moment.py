@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, cast
 
 from geoprune.errors import InputError
 from geoprune.explanation.explanation import Explanation
-from geoprune.explanation.report import explain_at
+from geoprune.explanation.sources import explain_at
 from geoprune.fleet.fleet import Fleet
 from geoprune.progress import Progress, silent
 from geoprune.simulation.run import Run

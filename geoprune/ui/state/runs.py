@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, cast
 
 from geoprune.city import City
 from geoprune.errors import InputError
-from geoprune.explanation.report import explain_at
+from geoprune.explanation.sources import explain_at
 from geoprune.progress import Progress, silent
 from geoprune.pruning.registry import PrunerChoice
 from geoprune.settings import Settings

@@ -85,6 +85,12 @@ def is_first_sight() -> bool:
     return url.is_bare(first) and first.keys().isdisjoint(TIES)
 
 
+def is_at_the_door() -> bool:
+    """Whether this is the first page of a visitor who asked for none in particular."""
+    address = st.session_state["address"]
+    return address.runs == 0 and address.page == "" and is_first_sight()
+
+
 def settings_of_link() -> dict[str, str]:
     """Those that the visitor's link gave and they have left alone, as parameters.
 

@@ -10,7 +10,7 @@ from geoprune.errors import InputError
 from geoprune.pruning.registry import PRUNERS, PrunerChoice, pruner_name
 from geoprune.settings import OBJECTIVES, Objective, Settings
 from geoprune.simulation.run import Run
-from geoprune.snapshots import named_city
+from geoprune.snapshots import Snapshot, named_city
 
 if TYPE_CHECKING:
     from geoprune.auditing import Audit
@@ -30,6 +30,7 @@ _tiles: list[Tiles] = []
 _offered: "list[Run | Audit]" = []
 _objective: list[Objective] = []
 _pruner: list[PrunerChoice] = []
+_snapshot: list[Snapshot] = []
 _loading = threading.Lock()
 _loaded: dict[str, City] = {}
 
@@ -41,6 +42,15 @@ def offer_run(run: "Run | Audit | None") -> None:
 
 def offered_run() -> "Run | Audit | None":
     return _offered[0] if _offered else None
+
+
+def offer_snapshot(snapshot: Snapshot | None) -> None:
+    """Have a bare address open this in the Sandbox."""
+    _snapshot[:] = [] if snapshot is None else [snapshot]
+
+
+def offered_snapshot() -> Snapshot | None:
+    return _snapshot[0] if _snapshot else None
 
 
 def offer_objective(objective: Objective | None) -> None:
