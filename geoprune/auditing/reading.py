@@ -1,6 +1,8 @@
 """From a dispatcher's output to an Audit."""
 
 import os
+import re
+import shutil
 import tempfile
 from collections.abc import Mapping
 from dataclasses import fields, replace
@@ -12,13 +14,18 @@ import pandas as pd
 
 from geoprune.auditing.audit import Audit
 from geoprune.auditing.fit import fit_of
+from geoprune.auditing.fleetpy import USER_STATS, read_fleetpy
+from geoprune.auditing.fleetpy.config import NAME as FLEETPY_CONFIG
 from geoprune.auditing.judging import judge
 from geoprune.auditing.log import NOBODY, Log
+from geoprune.auditing.matsim import EVENTS, read_matsim
 from geoprune.auditing.plans import Plans
 from geoprune.auditing.scenario import report_assumptions, scenario_of
 from geoprune.auditing.trip_log import read_trip_log
 from geoprune.auditing.visits import as_inserted, faults_of, in_two_places, visits_of
 from geoprune.data import ReadOptions
+from geoprune.data.files import File, first_bytes, kind_of, open_unpacked, zip_members
+from geoprune.data.matsim.folder import scenario_files
 from geoprune.errors import InputError
 from geoprune.notes import Note
 from geoprune.progress import Progress, silent
@@ -26,6 +33,10 @@ from geoprune.settings import Settings
 
 FilePath = str | os.PathLike[str]
 
+_EXPECTED = (
+    "FleetPy's output folder, MATSim's output folder or events, or a table of trips with "
+    "vehicle_id, pickup_time and dropoff_time"
+)
 _OF_THE_LOG = "vehicles", "start", "requests", "rate"
 """Settings that would make up a fleet or demand of our own."""
 
@@ -37,6 +48,7 @@ def audit(
     fleet: FilePath | pd.DataFrame | None = None,
     zones: FilePath | None = None,
     options: ReadOptions | None = None,
+    confined: bool = False,
     progress: Progress = silent,
     **settings: Any,
 ) -> Audit:
@@ -51,6 +63,8 @@ def audit(
         fleet: A table of vehicles, or DVRP's XML: where each began, and its seats.
         zones: Polygons, for a trip log that gives zone ids.
         options: What the files do not say themselves.
+        confined: Whether to look for no file outside the log's own folder, as for an upload. A zip
+            always is.
         progress: Told each task, and the share of it that is done.
         settings: Fields of Settings, such as `max_wait_s=300`. They outrank the log's own rules.
 
@@ -66,9 +80,19 @@ def audit(
         path = _as_path(log, Path(scratch, "log.parquet"))
         fleet_path = None if fleet is None else _as_path(fleet, Path(scratch, "fleet.parquet"))
         zones_path = None if zones is None else Path(zones).expanduser()
-        read = _read(
-            path, network, fleet_path, zones_path, given, options or ReadOptions(), progress
-        )
+        options = options or ReadOptions()
+        within = _unpacked(path, Path(scratch).resolve() / path.stem)
+        output = _output_in(within or path, is_unpacked=within is not None)
+        arguments = network, fleet_path, given, options, progress
+        if output is None:
+            read = read_trip_log(path, *arguments, zones_path)
+        elif zones is not None:
+            raise InputError("A simulator's output needs no zones.", advice="Leave out --zones.")
+        elif output.name == USER_STATS:
+            own = (path if path.is_dir() else path.parent).resolve() if confined else None
+            read = read_fleetpy(output.parent, *arguments, within or own)
+        else:
+            read = read_matsim(output, *arguments)
     return audit_log(read, given, progress)
 
 
@@ -93,21 +117,51 @@ def audit_log(log: Log, given: Mapping[str, Any], progress: Progress = silent) -
     return Audit(log.name, scenario, plans, judged, fit)
 
 
-def _read(
-    path: Path,
-    network: Any,
-    fleet: Path | None,
-    zones: Path | None,
-    given: Mapping[str, Any],
-    options: ReadOptions,
-    progress: Progress,
-) -> Log:
-    return read_trip_log(path, network, fleet, given, options, progress, zones)
+def _unpacked(path: Path, folder: Path) -> Path | None:
+    """The `folder`, with the files of a zip that has a simulator's output; else None."""
+    if path.is_dir() or kind_of(first_bytes(path, _EXPECTED)) != "zip":
+        return None
+    members = zip_members(path)
+    if not any(name.endswith(USER_STATS) or "events" in name.lower() for name in members):
+        return None
+    for name in members:
+        parts = [part for part in re.split(r"[/\\:]", name) if part not in ("", ".", "..")]
+        with open_unpacked(path, name) as content:
+            (copy := folder.joinpath(*parts)).parent.mkdir(parents=True, exist_ok=True)
+            with copy.open("wb") as file:
+                shutil.copyfileobj(content, file)
+    return folder
+
+
+def _output_in(path: Path, *, is_unpacked: bool) -> Path | None:
+    """FleetPy's user-stats or MATSim's events, at the path or in it. None for a trip log."""
+    if path.name == FLEETPY_CONFIG:
+        path = path.parent
+    if not path.is_dir():
+        return path if path.name == USER_STATS or File(path).kind(_EXPECTED) == EVENTS else None
+    folders = (
+        [path, *sorted(one for one in path.rglob("*") if one.is_dir())] if is_unpacked else [path]
+    )
+    found = []
+    for folder in (one for one in folders if "ITERS" not in one.relative_to(path).parts):
+        if (folder / USER_STATS).is_file():
+            found.append(folder / USER_STATS)
+        elif events := scenario_files(folder).get(EVENTS):
+            found.append(events[0].path)
+    if len(found) > 1:
+        first, second = (one.relative_to(path) for one in found[:2])
+        raise InputError(f"{path.name} holds both {first} and {second}. Give only one run.")
+    if found or is_unpacked:
+        return next(iter(found), None)
+    raise InputError(f"{path} has neither {USER_STATS} nor MATSim's events. Expected {_EXPECTED}.")
 
 
 def _checked(settings: Mapping[str, Any]) -> dict[str, Any]:
     usable = [one.name for one in fields(Settings) if one.name not in _OF_THE_LOG]
     for name in settings.keys() - usable:
+        if name in _OF_THE_LOG:
+            problem = f"An audit takes the log whole, with its own fleet and times, and no {name}."
+            raise InputError(problem, advice=f"Leave out --{name}.", option=f"--{name}")
         raise InputError(f'An audit has no setting "{name}". It takes {", ".join(usable)}.')
     given = {name: value for name, value in settings.items() if value is not None}
     Settings(**given)
