@@ -85,6 +85,11 @@ class City:
             parts.append(wording.count(len(self.fleet), "vehicle"))
         return f"<City {self.name!r}: {', '.join(parts)}>"
 
+    def _repr_html_(self) -> str:
+        from geoprune.notebooks.views import city_html
+
+        return city_html(self)
+
     @property
     def is_local(self) -> bool:
         """Whether the city has no place on Earth: its longitudes and latitudes are not real."""

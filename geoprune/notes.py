@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geoprune.errors import InputError
+
 EXAMPLE_ROWS = 5
 
 
@@ -36,6 +38,10 @@ class Note:
         """This note, followed by a sentence of `advice` about an `option` or a `column`."""
         message = f"{self.message} {advice}"
         return replace(self, message=message, advice=advice, option=option, column=column)
+
+    def as_error(self) -> InputError:
+        """The same, as the reason why an input cannot be used."""
+        return InputError(self.finding, advice=self.advice, option=self.option, column=self.column)
 
     @classmethod
     def about(cls, code: str, sentence: str, count: int, rows: ArrayLike = ()) -> "Note":

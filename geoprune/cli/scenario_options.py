@@ -13,8 +13,7 @@ from geoprune import wording
 from geoprune.city import City
 from geoprune.data import BUNDLED_CITIES, Area, ReadOptions, load_city, open_city, read_city
 from geoprune.data.city_file import is_saved_city, saved_settings
-from geoprune.data.matsim.plans import DEFAULT_MODES
-from geoprune.data.options import TIME_UNITS
+from geoprune.data.options import DEFAULT_MODES, TIME_UNITS, USUAL_SEATS, USUAL_SNAP_M
 from geoprune.data.reader import for_other_trips
 from geoprune.errors import InputError
 from geoprune.notes import Note
@@ -59,20 +58,41 @@ class ScenarioChoice:
             start=None if whole else self.settings.start,
             requests=None if whole else self.settings.requests,
             seed=self.settings.seed,
-            capacity=self.settings.capacity,
+            capacity=self.settings.capacity if "capacity" in self.given else USUAL_SEATS,
             options=self.options,
             progress=progress,
         )
         if self.settings.road_speeds and city.network.speed_kph is None:
             for note in city.notes:
                 if note.code == "speed_unit":
-                    raise InputError(note.finding, advice=note.advice, option=note.option)
-        if self.trips and not self.settings.party_sizes:
+                    raise note.as_error()
+        if not (whole or self.settings.party_sizes):
             city = replace(city, notes=(*city.notes, *_report_parties(city)))
         if self.random_fleet:
             notes = tuple(note for note in city.notes if note.option != "--fleet")
             city = replace(city, fleet=None, notes=notes)
-        return replace(city, notes=(*city.notes, *self._report_saved(city)))
+        return replace(
+            city, notes=(*city.notes, *self._report_saved(city), *self._report_outranked(city))
+        )
+
+    def _report_outranked(self, city: City) -> list[Note]:
+        """Name the flags that the city's own values leave nothing to do."""
+
+        def all_have(*columns: str) -> bool:
+            return bool(city.trips.filter(columns).notna().any(axis="columns").all())
+
+        lacks_seats = any(note.code == "assumed_seats" for note in city.notes)
+        outranked = {
+            "capacity": city.fleet is not None and not lacks_seats and "vehicle has its own seats",
+            "max_wait_s": all_have("max_wait_s", "pickup_within_s") and "trip has its own wait",
+            "detour": all_have("detour", "dropoff_within_s") and "trip has its own limit",
+        }
+        flags = {name: "--" + name.removesuffix("_s").replace("_", "-") for name in outranked}
+        return [
+            Note("unused_option", f"{flags[name]} changed nothing: every {why}.")
+            for name, why in outranked.items()
+            if why and name in self.given
+        ]
 
     def _report_saved(self, city: City) -> list[Note]:
         """Name the settings that are neither the defaults nor the user's."""
@@ -245,7 +265,7 @@ def _choose(
     ] = False,
     mode: Annotated[
         str | None,
-        _option(_READING, "MODES", "The legs of MATSim plans that are requests.", DEFAULT_MODES),
+        _option(_READING, "MODES", "Which legs or rows are requests.", f"{DEFAULT_MODES} in plans"),
     ] = None,
     timezone: Annotated[
         str | None, _option(_READING, "ZONE", "The city's zone, such as America/New_York.")
@@ -272,11 +292,9 @@ def _choose(
         str | None, _option(_READING, "CODES", "One-way codes, such as F=forward,T=backward.")
     ] = None,
     snap_distance: Annotated[
-        float,
-        _option(
-            _READING, "METRES", "How far a place may be from a node.", ReadOptions.snap_distance_m
-        ),
-    ] = ReadOptions.snap_distance_m,
+        float | None,
+        _option(_READING, "METRES", "How far a place may be from a node.", USUAL_SNAP_M),
+    ] = None,
 ) -> ScenarioChoice:
     _at_most_one(city=city, network=network, place=place, bbox=bbox)
     _at_most_one(vehicles=vehicles, fleet=fleet)
@@ -322,7 +340,7 @@ def _choose(
         repeated_hour=repeated_hour,
         decimal=decimal,
         encoding=encoding,
-        snap_distance_m=snap_distance,
+        snap_distance_m=USUAL_SNAP_M if snap_distance is None else snap_distance,
         length_unit=length_unit,
         speed_unit=speed_unit,
         travel_time_unit=travel_time_unit,

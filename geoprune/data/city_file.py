@@ -30,6 +30,8 @@ BUNDLED_CITIES = {"manhattan": "Manhattan", "coquimbo": "Coquimbo and La Serena"
 FORMAT_VERSION = 2
 DESCRIPTION = "city.json"
 _PLAIN_FIELDS = ("name", "dated", "timezone", "rate", "generated", "credit")
+_ABOUT_FLAGS = ("unused_option", "saved_settings")
+"""Notes that are true of one command, not of the city."""
 _AREAS = ("land", "water", "parks")
 _EDGE_WORDS = {"names": "name", "road_classes": "road_class", "edge_ids": "id"}
 _MAX_ROWS = {
@@ -163,7 +165,7 @@ def _write(city: City, stream: IO[bytes]) -> None:
         **{f"has_{name}": getattr(city, name) is not None for name in _AREAS},
         "districts": [district._asdict() for district in city.districts],
         "settings": dict(city.settings),
-        "notes": [asdict(note) for note in city.notes],
+        "notes": [asdict(note) for note in city.notes if note.code not in _ABOUT_FLAGS],
     }
     nodes = {name: getattr(network, name) for name in ("lon", "lat", "x", "y")}
     edges = {

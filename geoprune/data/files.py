@@ -4,6 +4,7 @@ import bz2
 import codecs
 import gzip
 import io
+import json
 import lzma
 import re
 import shutil
@@ -58,12 +59,13 @@ _IN_WORDS = {
     "MATSim network": "a MATSim network",
     "MATSim plans": "a MATSim population's plans",
     "DVRP vehicles": "a MATSim fleet",
-    "MATSim vehicle types": "MATSim's vehicle types, and not a DVRP fleet with start links",
+    "MATSim vehicle types": "MATSim's standard file of vehicles",
     "MATSim configuration": "a configuration, such as MATSim's (give the files that it names)",
     "MATSim facilities": "a MATSim scenario's facilities",
     "MATSim events": "the events of a MATSim run, which geoprune audit reads",
     "SUMO network": "a SUMO network",
     "Overpass JSON": "an answer from Overpass",
+    "node-link JSON": "a NetworkX graph",
     "shapefile": "a shapefile",
     "pbf": "an OpenStreetMap extract",
     "osm": "an OpenStreetMap export",
@@ -126,8 +128,11 @@ def kind_of(head: bytes) -> str:
         if (root := re.search(rb"<(\w+)", text)) and root[1] in _XML_ROOTS:
             return _XML_ROOTS[root[1]]
         return "graphml" if b"<graphml" in text else "osm" if b"<osm" in text else "XML or HTML"
-    if text.startswith(b"{") and re.search(rb'"elements"\s*:', text) and b'"features"' not in text:
-        return "Overpass JSON"
+    if text.startswith(b"{") and b'"features"' not in text:
+        if re.search(rb'"elements"\s*:', text):
+            return "Overpass JSON"
+        if re.match(rb'\{\s*"(directed|multigraph|graph|nodes|links|edges)"\s*:', text):
+            return "node-link JSON"
     return "JSON" if text.startswith((b"{", b"[{", b"[\n", b"[\r")) else "text"
 
 
@@ -151,6 +156,18 @@ def first_bytes(path: Path, expected: str) -> bytes:
     if not head:
         raise InputError(f"{path.name} is empty. Expected {expected}.")
     return head
+
+
+def read_json(path: Path) -> Any:
+    """The JSON at `path`, in Unicode or else Windows-1252. Damage raises InputError."""
+    content = path.read_bytes()
+    try:
+        try:
+            return json.loads(content)
+        except UnicodeDecodeError:
+            return json.loads(content.decode("cp1252", errors="replace"))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path.name} is damaged or cut off: {error}.") from error
 
 
 def marked_encoding(head: bytes) -> str | None:

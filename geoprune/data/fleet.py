@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from geoprune import limits, wording
-from geoprune.data.places import LATITUDES, LONGITUDES, Places
+from geoprune.data.places import LATITUDES, LONGITUDES, SNAP_FURTHER, Places
 from geoprune.data.tables import Layout, Table
 from geoprune.data.tables.numbers import is_gap
 from geoprune.errors import InputError
@@ -59,8 +59,14 @@ def read_fleet(
     else:
         x, y = table.numbers(rows["lon"]), table.numbers(rows["lat"])
         placed = places.by_coordinates(*places.degrees(x, y, table.name))
+    if doubt := places.doubts.get(table.name):
+        if (placed.at < 0).any():
+            raise doubt.as_error()
+        table.notes.append(doubt)
     for reason, failed in placed.failures.items():
-        _refuse(table, rows, failed, _FAILURES[reason], quoting="node")
+        further = {"advice": SNAP_FURTHER, "option": "--snap-distance"}
+        remedy = further if reason == "far_from_road" else {}
+        _refuse(table, rows, failed, _FAILURES[reason], quoting="node", **remedy)
 
     seats = _seats(table, rows, capacity)
     fleet = pd.DataFrame({"vehicle_id": ids, "node": placed.at, "capacity": seats})
@@ -79,16 +85,23 @@ def _seats(table: Table, rows: pd.DataFrame, capacity: int) -> np.ndarray:
         sentence = (
             f"{table.name}: gave {wording.count(capacity, 'seat')} to {vehicles} with no capacity"
         )
-        table.notes.append(Note.about("assumed_seats", sentence, gaps.sum(), rows.index[gaps]))
+        note = Note.about("assumed_seats", sentence, gaps.sum(), rows.index[gaps])
+        table.notes.append(note.advising("Change that with --capacity."))
     return seats.astype(np.int64)
 
 
 def _refuse(
-    table: Table, rows: pd.DataFrame, faulty: np.ndarray, fault: str, *, quoting: str = ""
+    table: Table,
+    rows: pd.DataFrame,
+    faulty: np.ndarray,
+    fault: str,
+    *,
+    quoting: str = "",
+    **remedy: str,
 ) -> None:
     if faulty.any():
         row = rows[faulty].iloc[0]
         value = f' Its {quoting} is "{row[quoting]}".' if quoting in row else ""
         others = f" {faulty.sum():,} rows have this fault." if faulty.sum() > 1 else ""
         vehicle = f'{table.name}, row {row.name}: vehicle "{row["vehicle_id"]}"'
-        raise InputError(f"{vehicle} {fault}.{value}{others}")
+        raise InputError(f"{vehicle} {fault}.{value}{others}", **remedy)

@@ -1,4 +1,4 @@
-"""A layer of shapes with attributes, from GeoJSON, a shapefile or a GeoPackage."""
+"""A layer of shapes with attributes, from GeoJSON, a shapefile, a GeoPackage or GeoParquet."""
 
 import json
 import re
@@ -13,11 +13,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import shapely
 from pyproj.exceptions import CRSError
 
 from geoprune import limits
-from geoprune.data.files import describe, files_in, first_bytes, kind_of, open_unpacked
+from geoprune.data.files import describe, files_in, first_bytes, kind_of, open_unpacked, read_json
 from geoprune.errors import InputError
 from geoprune.notes import Note
 
@@ -61,6 +63,8 @@ def read_features(path: Path, layer: Layer, limit: int) -> Features:
     kind = "folder" if path.is_dir() else kind_of(first_bytes(path, layer.expected))
     if kind == "JSON":
         return _read_geojson(path, layer, limit)
+    if kind == "parquet":
+        return _read_geoparquet(path, layer, limit)
     if kind in ("folder", "zip"):
         names = [name for name in files_in(path) if name.lower().endswith(".shp")]
         name, notes = _choose(path, names, "shapefiles", layer)
@@ -99,6 +103,14 @@ def geopackage_layers(path: Path) -> dict[str, str]:
             raise InputError(f"{path.name} is an SQLite database, but not a GeoPackage.")
     with _naming_damage(path.name):
         return {name: kind or "" for name, kind in pyogrio.list_layers(_source(path))}
+
+
+def layer_columns(path: Path, layer: str) -> list[str]:
+    """The names of the attributes of a GeoPackage's `layer` at `path`."""
+    import pyogrio
+
+    with _naming_damage(path.name):
+        return list(pyogrio.read_info(_source(path), layer=layer)["fields"])
 
 
 def read_layer(path: Path, layer: str | None, limit: int, what: str) -> "GeoDataFrame":
@@ -142,12 +154,8 @@ def _unpack(path: Path, name: str, folder: Path) -> Path:
 
 def _read_geojson(path: Path, layer: Layer, limit: int) -> Features:
     """Not through GDAL, for which some JSON documents are commands to open other files."""
-    content = path.read_bytes()
+    document = read_json(path)
     try:
-        try:
-            document = json.loads(content)
-        except UnicodeDecodeError:
-            document = json.loads(content.decode("cp1252", errors="replace"))
         features = [document] if document.get("type") == "Feature" else document["features"]
         limits.check_limit(len(features), limit, layer.noun)
         rows = [{"id": one.get("id"), **(one.get("properties") or {})} for one in features]
@@ -155,8 +163,6 @@ def _read_geojson(path: Path, layer: Layer, limit: int) -> Features:
         crs = (document.get("crs") or {}).get("properties", {}).get("name")
     except InputError:
         raise
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path.name} is damaged or cut off: {error}.") from error
     except (
         ValueError,
         LookupError,
@@ -167,7 +173,55 @@ def _read_geojson(path: Path, layer: Layer, limit: int) -> Features:
     ) as error:
         raise InputError(f"{path.name} is not a GeoJSON collection of features.") from error
     attributes = pd.DataFrame(rows, range(1, len(rows) + 1)).dropna(axis="columns", how="all")
-    return Features(path.name, attributes, shapes, crs and str(crs))
+    return Features(path.name, _nested_as_json(attributes), shapes, crs and str(crs))
+
+
+def has_geometry(path: Path) -> bool:
+    """Whether the Parquet file at `path` has a column of shapes."""
+    with _naming_damage(path.name), path.open("rb") as stream:
+        schema = pq.read_schema(stream)
+    return b"geo" in (schema.metadata or {}) or "geometry" in schema.names
+
+
+def _read_geoparquet(path: Path, layer: Layer, limit: int) -> Features:
+    import geopandas
+
+    if not has_geometry(path):
+        raise InputError(f"{path.name} is a table with no geometry. Expected {layer.expected}.")
+    with _naming_damage(path.name), path.open("rb") as stream:
+        contents = pq.read_metadata(stream)
+        limits.check_limit(contents.num_rows, limit, layer.noun)
+        size = sum(contents.row_group(at).total_byte_size for at in range(contents.num_row_groups))
+        limits.check_unpacked(size, path.stat().st_size, path.name)
+        try:
+            if b"geo" in (contents.metadata or {}):
+                frame = geopandas.read_parquet(stream)
+            else:
+                frame = pd.read_parquet(stream)
+                parse = shapely.from_wkt if frame["geometry"].dtype == "str" else shapely.from_wkb
+                frame = geopandas.GeoDataFrame(frame.assign(geometry=parse(frame["geometry"])))
+        except (ValueError, TypeError, LookupError, shapely.errors.ShapelyError) as error:
+            raise InputError(f"{path.name}: its geometry cannot be read.") from error
+    attributes = pd.DataFrame(frame.drop(columns=frame.geometry.name))
+    attributes = attributes.reset_index(drop=attributes.index.names == [None])
+    attributes = _nested_as_json(attributes.set_axis(range(1, len(frame) + 1)))
+    return Features(
+        path.name, attributes, frame.geometry.to_numpy(), frame.crs and frame.crs.to_wkt()
+    )
+
+
+def _nested_as_json(attributes: pd.DataFrame) -> pd.DataFrame:
+    """Values that hold records become JSON, as they are in a GeoPackage."""
+
+    def flat(value: Any) -> Any:
+        value = value.tolist() if isinstance(value, np.ndarray) else value
+        items = value if isinstance(value, list) else [value]
+        if items and not any(isinstance(item, dict) for item in items):
+            return value
+        return json.dumps(value, default=lambda v: v.tolist() if hasattr(v, "tolist") else str(v))
+
+    nested = [name for name in attributes if attributes[name].dtype == object]
+    return attributes.assign(**{name: attributes[name].map(flat) for name in nested})
 
 
 def _shape(geometry: Any) -> shapely.Geometry | None:
@@ -190,5 +244,13 @@ def _naming_damage(file: str) -> Iterator[None]:
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
             yield
     # pyogrio stumbles with the last of these on a projection that is not valid text.
-    except (DataSourceError, DataLayerError, CRSError, UnicodeError, UnboundLocalError) as error:
+    except (
+        DataSourceError,
+        DataLayerError,
+        CRSError,
+        pa.ArrowException,
+        OSError,
+        UnicodeError,
+        UnboundLocalError,
+    ) as error:
         raise InputError(f"{file} is damaged or cut off: its layers cannot be read.") from error

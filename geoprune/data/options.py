@@ -3,10 +3,13 @@
 import io
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any
 
 from geoprune.data.city_checks import is_timezone
 from geoprune.errors import InputError
+from geoprune.notes import Note
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 DECIMAL_MARKS = ("point", "comma")
@@ -17,6 +20,21 @@ SPEED_UNITS = ("km/h", "mph", "m/s")
 TRAVEL_TIME_UNITS = ("s", "ms", "min", "h")
 DIRECTIONS = ("closed", "forward", "backward", "both")
 LOCAL = "local"
+DEFAULT_MODES = "drt,taxi"
+_UNUSED = "changed nothing: none of the inputs has anything that it applies to."
+
+
+class Usual:
+    """Marks a default, so that it can be told from the same number given on purpose."""
+
+
+class _UsualInt(Usual, int): ...
+
+
+class _UsualFloat(Usual, float): ...
+
+
+USUAL_SEATS, USUAL_SNAP_M = _UsualInt(4), _UsualFloat(200)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +57,7 @@ class ReadOptions:
     """Which of the two is meant by a time in the hour that repeats when clocks go back."""
     decimal: str | None = None
     encoding: str | None = None
-    snap_distance_m: float = 200.0
+    snap_distance_m: float = USUAL_SNAP_M
     """How far a trip's end or a vehicle may be from its node."""
     length_unit: str | None = None
     """The unit of the edges' lengths, as the next two are of their speeds and travel times."""
@@ -52,7 +70,7 @@ class ReadOptions:
     day_starts: str | None = None
     """A time such as "12:00". Times with no date that are earlier belong to the next day."""
     mode: str | None = None
-    """Which legs of MATSim plans are requests, such as "car,ride". By default, drt and taxi."""
+    """Which legs or rows are requests, such as "car,ride". In MATSim's plans, drt and taxi."""
 
     def __post_init__(self) -> None:
         for option, value, choices in (
@@ -82,6 +100,44 @@ class ReadOptions:
             ) from None
         self.oneway_codes()
         self.day_starts_ms()
+
+    @cached_property
+    def used(self) -> set[tuple[str, object]]:
+        """The options that have applied to some input, each with its value."""
+        return set()
+
+    def use(self, *names: str) -> None:
+        """Record that fields, or choices such as "column time", apply to what is being read."""
+        self.used.update((name, self._value(name)) for name in names)
+
+    def but(self, **changes: Any) -> "ReadOptions":
+        """These options with `changes`, for a part of the same reading."""
+        changed = replace(self, **changes)
+        vars(changed)["used"] = self.used
+        return changed
+
+    def report_unused(self) -> list[Note]:
+        """A note for each option that was given, and has applied to nothing."""
+        notes = []
+        for name in (one.name for one in fields(self) if one.name != "columns"):
+            value = getattr(self, name)
+            if value and not isinstance(value, Usual) and (name, value) not in self.used:
+                flag = "--" + name.removesuffix("_m").replace("_", "-")
+                notes.append(Note("unused_option", f"{flag} {_UNUSED}", option=flag))
+        for role, name in self.columns.items():
+            if (f"column {role}", name) not in self.used:
+                notes.append(
+                    Note("unused_option", f"--column {role}={name} {_UNUSED}", column=role)
+                )
+        return notes
+
+    def _value(self, name: str) -> object:
+        role = name.removeprefix("column ")
+        return getattr(self, name) if role == name else self.columns.get(role)
+
+    def modes(self) -> set[str]:
+        """Those of `mode`, or else MATSim's two for rides on demand."""
+        return {mode.strip() for mode in (self.mode or DEFAULT_MODES).split(",")}
 
     def day_starts_ms(self) -> int | None:
         """`day_starts`, counted from midnight."""

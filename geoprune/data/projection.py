@@ -7,7 +7,7 @@ import shapely
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
-from geoprune.data.options import LOCAL
+from geoprune.data.options import LOCAL, ReadOptions
 from geoprune.errors import InputError
 from geoprune.network.build import NAME_THE_PROJECTION
 from geoprune.network.graph import Floats, is_local_plane, local_plane
@@ -68,21 +68,63 @@ def is_known_crs(crs: str) -> bool:
     return True
 
 
-def choose_crs(file: str, own: str | None, stated: str | None, x: Floats, y: Floats) -> str | None:
-    """The projection of a `file`'s `x`, `y`: its `own`, else `stated`, else none for degrees.
+def choose_crs(
+    file: str, own: str | None, options: ReadOptions, x: Floats, y: Floats
+) -> str | None:
+    """The projection of a `file`'s `x`, `y`: its `own`, else that of `options`, else degrees.
 
-    Where "local" is stated, this is a plane around the file's points.
+    Degrees are None, and "local" is a plane around the file's points.
 
-    >>> choose_crs("nodes.csv", None, "EPSG:32632", np.array([5e5]), np.array([5e6]))
+    >>> choose_crs("a.csv", None, ReadOptions(crs="EPSG:32632"), np.array([5e5]), np.array([5e6]))
     'EPSG:32632'
     """
+    crs = _choose(file, own, options.crs, x, y)
+    if crs is not None and options.crs is not None:
+        agrees = is_local_plane(crs) if options.is_local else is_same_crs(crs, options.crs)
+        if agrees:
+            options.use("crs")
+    return crs
+
+
+def is_projected(crs: str | None) -> bool:
+    """Whether `crs` measures on a plane, not in degrees. Raises InputError if it is unknown.
+
+    >>> is_projected("EPSG:32632"), is_projected("EPSG:4326"), is_projected(None)
+    (True, False, False)
+    """
+    source = crs and _transformer(crs).source_crs
+    return isinstance(source, CRS) and not source.is_geographic
+
+
+def is_same_crs(one: str, other: str) -> bool:
+    """Whether `one` and the `other` are the same projection. Raises InputError if either is none.
+
+    >>> is_same_crs("epsg:32632", "EPSG:32632")
+    True
+    """
+    return _transformer(one) == _transformer(other)
+
+
+def reproject(x: Floats, y: Floats, source: str, target: str | None) -> tuple[Floats, Floats]:
+    """The points `x`, `y` of the projection `source`, in the `target` or in degrees.
+
+    >>> np.round(reproject(np.array([9.0]), np.array([0.0]), "EPSG:4326", "EPSG:32632")).tolist()
+    [[500000.0], [0.0]]
+    """
+    lon, lat = to_degrees(x, y, source)
+    if target is None:
+        return lon, lat
+    return _transformer(target).transform(lon, lat, direction="INVERSE")
+
+
+def _choose(file: str, own: str | None, stated: str | None, x: Floats, y: Floats) -> str | None:
     if stated is not None and stated.strip().lower() == LOCAL:
         known = np.isfinite(x) & np.isfinite(y)
         stated = local_plane(*(np.median(axis[known]) if known.any() else 0 for axis in (x, y)))
     if own is not None:
         _transformer(own)
         if not CRS(own).is_geographic:
-            if stated and _transformer(stated) != _transformer(own):
+            if stated and not is_same_crs(stated, own):
                 raise InputError(
                     f"{file} names its own projection, {CRS(own).name}, so it needs no other.",
                     advice="Leave out --crs.",

@@ -11,14 +11,14 @@ from geoprune.city import City, parse_start
 from geoprune.data.city_file import is_saved_city, open_city
 from geoprune.data.files import File, zip_members
 from geoprune.data.fleet import FLEET, read_fleet
-from geoprune.data.matsim.folder import scenario_files
+from geoprune.data.matsim.folder import fleets_in, scenario_files
 from geoprune.data.matsim.plans import PlansTable
-from geoprune.data.matsim.vehicles import VehiclesTable
+from geoprune.data.matsim.vehicles import DEFAULT_SEATS, VehiclesTable
 from geoprune.data.networks import read_streets
 from geoprune.data.networks.centrelines import LINES
 from geoprune.data.networks.edge_columns import EDGES
 from geoprune.data.networks.node_edge_tables import NODES
-from geoprune.data.options import ReadOptions
+from geoprune.data.options import USUAL_SEATS, ReadOptions, Usual
 from geoprune.data.places import Places
 from geoprune.data.streets import StreetData
 from geoprune.data.tables import Layout, Table, open_table
@@ -49,7 +49,7 @@ def read_city(
     start: str | None = None,
     requests: int | None = None,
     seed: int = 0,
-    capacity: int = 4,
+    capacity: int = USUAL_SEATS,
     name: str | None = None,
     options: ReadOptions | None = None,
     progress: Progress = silent,
@@ -68,7 +68,8 @@ def read_city(
         start: The time from which to read trips, on their own clock.
         requests: How many usable trips to read. By default, all.
         seed: For generated trips, and for the nodes drawn within zones.
-        capacity: The seats of a vehicle that `fleet` gives none.
+        capacity: The seats of a vehicle that `fleet` gives none. In MATSim's files, the default
+            is one seat.
         name: The city's name. By default, the network's.
         options: What the files do not say themselves.
         progress: Told of each step, and of the share of it that is done.
@@ -80,16 +81,17 @@ def read_city(
     >>> city.name, len(city.trips)
     ('New York', 17966)
     """
-    options = options or ReadOptions()
+    options = replace(options or ReadOptions())  # With a new record of which of them are used.
     window = Settings(start=start, requests=requests, seed=seed, capacity=capacity)
     _check_choices(options, trips, zones)
     if isinstance(network, str | os.PathLike) and is_saved_city(Path(network)):
         network = open_city(network)
     streets = _streets_of(network, options, progress)
+    options.used.update(streets.used)
     places = Places(streets, options)
 
-    trips_file, found = _given_or_found(trips, streets, "MATSim plans", "--trips")
-    fleet_file, found_fleet = _given_or_found(fleet, streets, "DVRP vehicles", "--fleet")
+    trips_file, found = _given_or_found(trips, streets, "plans", "--trips")
+    fleet_file, found_fleet = _given_or_found(fleet, streets, "vehicles", "--fleet")
     if trips_file is not None:
         areas = None if zones is None else read_zones(Path(zones).expanduser(), streets, options)
         layout = TRIPS if areas is None else TRIPS_WITH_ZONES
@@ -103,10 +105,12 @@ def read_city(
         city = _with_generated_trips(streets, window)
     if fleet_file is not None:
         table = _open(fleet_file, FLEET, streets, options)
+        if isinstance(table, VehiclesTable) and isinstance(capacity, Usual):
+            capacity = DEFAULT_SEATS
         vehicles, notes = read_fleet(table, places, capacity=capacity)
         city = replace(city, fleet=vehicles, notes=(*city.notes, *notes))
-    if found or found_fleet:
-        city = replace(city, notes=(*found, *found_fleet, *city.notes))
+    if notes_first := (*found, *found_fleet, *options.report_unused()):
+        city = replace(city, notes=(*notes_first, *city.notes))
     return city if name is None else replace(city, name=name)
 
 
@@ -154,10 +158,13 @@ def _given_or_found(
     """The user's file, or else the first of its `kind` in a MATSim scenario's folder."""
     if given is not None:
         return File(Path(given).expanduser()), []
-    if streets.folder is None or not (files := scenario_files(streets.folder).get(kind)):
+    if (folder := streets.folder) is None:
+        return None, []
+    files = scenario_files(folder).get("MATSim plans") if kind == "plans" else fleets_in(folder)
+    if not files:
         return None, []
     others = "".join(f", not {file.name}" for file in files[1:6])
-    note = Note("chosen_file", f"The scenario's {kind.split()[-1]} are {files[0].name}{others}.")
+    note = Note("chosen_file", f"The scenario's {kind} are {files[0].name}{others}.")
     return files[0], [note.advising(f"Name others with {option}.", option=option)]
 
 
@@ -169,7 +176,7 @@ def _open(file: File, layout: Layout, streets: StreetData, options: ReadOptions)
         raise InputError(f"{file.name} needs no zones.", advice="Leave out --zones.")
     if kind == "MATSim plans" and layout is TRIPS:
         return PlansTable(file, streets, options)
-    if kind == "DVRP vehicles" and layout is FLEET:
+    if kind in ("DVRP vehicles", "MATSim vehicle types") and layout is FLEET:
         return VehiclesTable(file, layout, streets, options)
     return open_table(file.path, layout, options, member=file.member)
 
@@ -190,4 +197,9 @@ def _with_generated_trips(streets: StreetData, window: Settings) -> City:
         f"No trips were given, so the demand is generated: {count:,} made-up trips around hot "
         f"spots, from seed {window.seed}."
     )
-    return streets.with_trips(trips, [Note("generated", message, count)], generated=True)
+    notes = [Note("generated", message, count)]
+    if names := ", ".join(streets.spare_trips[:5]):
+        finding = f"Some of the streets' files seem to be trips, and were not read: {names}."
+        advice = "Give them with --trips."
+        notes.insert(0, Note("spare_trips", finding).advising(advice, option="--trips"))
+    return streets.with_trips(trips, notes, generated=True)

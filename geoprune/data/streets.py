@@ -9,7 +9,7 @@ import pandas as pd
 
 from geoprune.city import City
 from geoprune.data.options import ReadOptions
-from geoprune.data.projection import choose_crs
+from geoprune.data.projection import choose_crs, is_projected, is_same_crs
 from geoprune.errors import InputError
 from geoprune.network.build import build_network
 from geoprune.network.graph import Floats, Network, is_local_plane
@@ -37,6 +37,10 @@ class StreetData:
     """The folder or zip of a MATSim scenario, which may also hold plans and vehicles."""
     scenery: Mapping[str, Any] = field(default_factory=dict)
     """The fields of a City that are only drawn, such as `water`."""
+    used: frozenset[tuple[str, object]] = frozenset()
+    """The reading options that applied to these streets, as `ReadOptions.used` has them."""
+    spare_trips: tuple[str, ...] = ()
+    """The names of files among the streets' own that seem to be trips."""
 
     @classmethod
     def of_city(cls, city: City) -> "StreetData":
@@ -75,6 +79,8 @@ class StreetData:
     ) -> str | None:
         """The projection of another `file`, whose points are to lie on these streets."""
         if self.network.is_local:
+            if options.is_local:
+                options.use("crs")
             return self.network.crs
         if options.is_local:
             raise InputError(
@@ -82,7 +88,12 @@ class StreetData:
                 advice="Leave out --crs local.",
                 option="--crs",
             )
-        return choose_crs(file, own, options.crs or (None if own else self.crs), x, y)
+        if own and is_projected(own):
+            # Any other projection that the user named is for another of their files.
+            agrees = options.crs is not None and is_same_crs(own, options.crs)
+            return choose_crs(file, own, options if agrees else options.but(crs=None), x, y)
+        usual = options.crs or (None if own else self.crs)
+        return choose_crs(file, own, options.but(crs=usual), x, y)
 
     def with_trips(self, trips: pd.DataFrame, notes: Iterable[Note], **details: Any) -> City:
         """The City of these streets and trips. `details` are more of its fields."""

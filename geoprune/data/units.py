@@ -86,6 +86,7 @@ class UnitCheck:
 
     def metres(self, lengths: Floats, unit: str | None = None, *, refuse: bool = True) -> Floats:
         """If the map shows that `lengths` are in another `unit`, `refuse` them or add a note."""
+        self.options.use("length_unit")
         self.length_unit = self.options.length_unit or unit or "m"
         if self.options.length_unit is None:
             self._check_lengths(lengths, refuse=refuse)
@@ -93,6 +94,8 @@ class UnitCheck:
 
     def kph(self, speeds: Floats, unit: str | None = None) -> Floats:
         """Plain numbers in km/h. `unit` is None if the file does not say."""
+        if np.isfinite(speeds).any():
+            self.options.use("speed_unit")
         taken = self.options.speed_unit or unit or "km/h"
         if self.options.speed_unit is None and len(known := speeds[speeds > 0]):
             typical = _typical(known)
@@ -109,6 +112,7 @@ class UnitCheck:
         """A zero or negative time gives a speed of 0, which is then reported as implausible."""
         with np.errstate(divide="ignore", invalid="ignore"):
             kph = np.where(times <= 0, 0.0, np.where(length_m > 0, 3.6 * length_m / times, np.nan))
+        self.options.use("travel_time_unit")
         taken = self.options.travel_time_unit or unit or "s"
         if self.options.travel_time_unit is None and (kph > 0).any():
             readings = {n: _typical(kph[kph > 0]) / one.size for n, one in TIMES.items()}

@@ -10,11 +10,11 @@ from geoprune.data.options import ReadOptions
 from geoprune.errors import InputError
 from geoprune.progress import Progress
 
-BLOCK_BYTES = 1 << 22
-
 
 class XmlReader:
     """A subclass is told of each element's `start` and `end`, and keeps what it needs."""
+
+    block_bytes = 1 << 22
 
     def __init__(self, path: Path, member: str | None = None) -> None:
         self.name = PurePosixPath(member or path.name).name
@@ -54,13 +54,14 @@ class XmlReader:
     def blocks(self, options: ReadOptions) -> Iterator[float]:
         """Parse a block at a time, yielding the share read. Damage raises InputError."""
         with open_unpacked(self._path, self._member) as content:
-            block = content.read(BLOCK_BYTES) or b""
+            block = content.read(self.block_bytes) or b""
             # An editor that saves in another encoding leaves the old declaration, which expat
             # ignores if it is given text.
             encoding = marked_encoding(block) or options.encoding
+            options.use("encoding")
             decode = codecs.getincrementaldecoder(encoding)("replace").decode if encoding else bytes
             self._parse(decode(block).lstrip())
-            while block := content.read(BLOCK_BYTES):
+            while block := content.read(self.block_bytes):
                 yield content.share_read()
                 self._parse(decode(block))
             self._parse(b"", last=True)

@@ -18,12 +18,14 @@ from geoprune.errors import InputError
 from geoprune.network.ids import as_ids, find_ids
 
 ZONES = Layout(
-    expected="polygons with an id: a shapefile (or its folder or zip), a GeoPackage or GeoJSON",
+    expected="polygons with an id: a shapefile (or its folder or zip), a GeoPackage, GeoJSON or "
+    "GeoParquet",
     names={
         "zone_id": ["location id", "taz", "taz id", "geoid", "area numbe", "id", "zone", "name"]
     },
     needs=(("zone_id",),),
     prefix="zones.",
+    in_shapefiles=True,
 )
 # Nothing but the user can tell which of two layers of polygons the trips' ids are of.
 ZONE_LAYER = Layer("zones", 2, "(?!)", ZONES.expected)
@@ -93,7 +95,7 @@ def read_zones(path: Path, streets: StreetData, options: ReadOptions) -> Zones:
     is_area = shapely.get_dimensions(polygons) == 2
     if not is_area.any():
         raise InputError(f"{path.name} holds no polygons. Expected {ZONES.expected}.")
-    ids = features.attributes[header[ZONES.require(path.name, header, options.columns)["zone_id"]]]
+    ids = features.attributes[header[ZONES.require(path.name, header, options)["zone_id"]]]
     usable = is_area & ids.notna().to_numpy()
     x, y = shapely.bounds(polygons[usable]).T[:2]
     crs = streets.crs_of(path.name, features.crs, options, x, y)

@@ -1,6 +1,7 @@
 import pytest
 
 from geoprune.data import ReadOptions, read_city
+from tests.data.test_matsim import NETWORK
 from tests.data.town import NODES, write, write_network
 
 
@@ -30,6 +31,21 @@ def read_edges(tmp_path):
     def read(edges, nodes=NODES, **options):
         folder = write_network(tmp_path / "streets", nodes, edges)
         return read_city(folder, requests=5, options=ReadOptions(**options))
+
+    return read
+
+
+@pytest.fixture
+def read_matsim(tmp_path):
+    """Read the texts of a scenario's files. Other keywords are ReadOptions."""
+
+    def read(plans=None, network=NETWORK, fleet=None, **options):
+        return read_city(
+            write(tmp_path / "network.xml", network),
+            plans and write(tmp_path / "plans.xml", plans),
+            fleet=fleet and write(tmp_path / "fleet.xml", fleet),
+            options=ReadOptions(**options),
+        )
 
     return read
 

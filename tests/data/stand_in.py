@@ -42,12 +42,19 @@ PLACES = {
 
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
+        if self.path == "/status":
+            self.server.events.append("status")
+            self.send_response(200 if self.server.slots else 404)
+            self.end_headers()
+            self.wfile.write(("Connected\nTime\nEndpoint\nLimit\n" + self.server.slots).encode())
+            return
         (name,) = parse_qs(urlparse(self.path).query)["q"]
         self.reply(*PLACES.get(name, (200, [])))
 
     def do_POST(self):
         form = parse_qs(self.rfile.read(int(self.headers["Content-Length"])).decode())
         (self.server.query,) = form["data"]
+        self.server.events.append("query")
         self.reply(*self.server.overpass)
 
     def reply(self, status, body):
@@ -78,6 +85,7 @@ def stand_in():
             "no_proxy": "127.0.0.1",
         }
         server.overpass = 200, {"elements": ELEMENTS}
+        server.slots, server.events = "2 slots available now.", []
         server.agents, server.promised_bytes = [], None
         server.asked, server.closing = threading.Event(), threading.Event()
         threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()

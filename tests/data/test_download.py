@@ -1,11 +1,15 @@
 import json
 import re
 import socket
+import threading
+from datetime import UTC, datetime, timedelta
 
+import osmnx
 import pytest
 import shapely
 
 from geoprune.data import Area, read_city
+from geoprune.data.networks import osmnx_calls
 from geoprune.errors import InputError
 from tests.data.stand_in import BOX, ELEMENTS, stand_in
 from tests.data.town import note, roads
@@ -39,7 +43,7 @@ def test_the_match_is_named_and_each_server_is_asked_once_in_our_own_name(server
 def test_the_query_covers_the_box_and_the_streets_end_at_it(server):
     box = (4.349, 52.009, 4.355, 52.014)
     assert read_city(Area(box=box), requests=5).network.node_ids.tolist() == [10, 11, 14, 15]
-    numbers = [float(word) for word in re.search('poly:"(.*?)"', server.query)[1].split()]
+    numbers = [float(word) for word in re.search("poly:'(.*?)'", server.query)[1].split()]
     asked = shapely.Polygon(zip(numbers[1::2], numbers[::2], strict=True))
     assert asked.contains(shapely.box(*box))
     assert shapely.box(*box).buffer(0.01).contains(asked)
@@ -109,6 +113,61 @@ def test_a_silent_server_can_be_left_from_the_progress_report(server):
     server.overpass = None, None
     with pytest.raises(InterruptedError, match="Downloading"):
         read_city(Area(box=BOX), progress=stop_once_asked)
+
+
+def slot_in(seconds):
+    moment = datetime.now(UTC) + timedelta(seconds=seconds)
+    return f"Slot available after: {moment:%Y-%m-%dT%H:%M:%SZ}, in {seconds} seconds."
+
+
+def test_the_rate_limit_is_kept(server):
+    server.slots = slot_in(1)
+    assert len(read_city(Area(box=BOX), requests=5).network) == 12
+    server.slots = slot_in(400)
+    assert "rate limit was reached" in failure()
+    assert server.events == ["status", "query", "status"]
+
+
+def test_a_private_server_needs_no_page_of_status(server):
+    server.slots = ""
+    assert len(read_city(Area(box=BOX, timeout_s=30), requests=5).network) == 12
+
+
+def test_a_download_that_was_left_sends_nothing_more_and_blocks_no_other(server):
+    def stop_once_told_to_wait(task, share):
+        if server.events:
+            raise InterruptedError
+
+    server.slots = slot_in(1)
+    with pytest.raises(InterruptedError):
+        read_city(Area(box=BOX), progress=stop_once_told_to_wait)
+    server.slots = "1 slots available now."
+    read_city(Area(box=BOX), requests=5)
+    finish_calls()
+    assert server.events == ["status", "status", "query"]
+
+
+def finish_calls():
+    for thread in threading.enumerate():
+        if type(thread).__module__ == osmnx_calls.__name__:
+            thread.join()
+
+
+def test_a_programs_own_use_of_osmnx_is_followed_and_left_as_it_was(server, monkeypatch, tmp_path):
+    finish_calls()
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(osmnx.settings, "overpass_url", server.environment["GEOPRUNE_OVERPASS_URL"])
+    monkeypatch.delenv("GEOPRUNE_OVERPASS_URL")
+    before = dict(vars(osmnx.settings))
+    read_city(Area(box=BOX), requests=5)
+    assert (vars(osmnx.settings), list(tmp_path.iterdir())) == (before, [])
+
+
+def test_an_area_that_comes_in_parts_has_each_road_once(server, monkeypatch):
+    finish_calls()
+    monkeypatch.setattr(osmnx.settings, "max_query_area_size", 5e6)
+    network = read_city(Area(box=BOX), requests=5).network
+    assert (server.events.count("query") > 1, len(network.source)) == (True, 33)
 
 
 @pytest.mark.parametrize("text", ["1,2,3", "a,b,c,d", "5,52,4,53", "4,95,5,96", "nan,1,2,3"])

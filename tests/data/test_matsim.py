@@ -53,16 +53,8 @@ PLANS = population(ann=plan(*RIDE))
 
 
 @pytest.fixture
-def read(tmp_path):
-    def read(plans=None, network=NETWORK, fleet=None, **options):
-        return read_city(
-            write(tmp_path / "network.xml", network),
-            plans and write(tmp_path / "plans.xml", plans),
-            fleet=fleet and write(tmp_path / "fleet.xml", fleet),
-            options=ReadOptions(**options),
-        )
-
-    return read
+def read(read_matsim):
+    return read_matsim
 
 
 def test_car_links_in_plain_metres(read):
@@ -71,7 +63,7 @@ def test_car_links_in_plain_metres(read):
     assert roads(network) == {(1, 2): 1100, (2, 3): 1000, (3, 1): 1500}
     assert (network.speed_kph.tolist(), network.names[0]) == ([45, 90, 67.5], "Süd")
     assert (city.is_local, network.x.tolist()) == (True, [0, 1000, 1000])
-    assert codes(city) == {"assumed_local", "closed_roads", "filled_speed"}
+    assert codes(city) == {"assumed_local", "closed_roads", "filled_speed", "link_ends"}
 
 
 @pytest.mark.parametrize(
@@ -140,7 +132,7 @@ def test_times_are_followed_through_a_routed_day(read):
     )
     times = dict(zip(city.trips["request_id"], city.trips["time_ms"] // 1000, strict=True))
     assert times == {"a": 170, "b": 300, "c": 400, "d": 110}
-    assert (dropped(city), note(city, "doubtful_times").count) == ({6: "bad_time"}, 1)
+    assert (dropped(city), note(city, "doubtful_times").count) == ({6: "bad_time"}, 2)
 
 
 def test_a_link_outranks_a_point_and_a_point_stands_in_for_it(read):
@@ -156,7 +148,7 @@ def test_a_link_outranks_a_point_and_a_point_stands_in_for_it(read):
             d=routed,
             e=trip('link="2"'),
             f=trip('facility="f"'),
-            g=trip('x="500" y="5000"'),
+            g=trip('x="500" y="500000"'),
         )
     )
     assert ends(city) == [(2, 3), (1, 3), (2, 3), (1, 3)]
@@ -173,7 +165,7 @@ def test_persons_on_one_line_and_bookings(read):
 
 def test_vehicles(read):
     city = read(PLANS, fleet=VEHICLES)
-    assert city.fleet.to_numpy().tolist() == [["v1", 0, 4], ["v2", 2, 6]]
+    assert city.fleet.to_numpy().tolist() == [["v1", 0, 1], ["v2", 2, 6]]
     assert '"t_0", "t_1" are not used' in note(city, "unused_column").message
     with pytest.raises(InputError, match=r'row 3: vehicle "v1".*link 2'):
         read(PLANS, fleet=VEHICLES.replace('"c"', '"2"'))
@@ -232,7 +224,7 @@ def test_limits(read, monkeypatch, limit):
 
 
 def test_plans_arrive_a_block_at_a_time(tmp_path, monkeypatch):
-    monkeypatch.setattr("geoprune.data.xml_stream.BLOCK_BYTES", 2000)
+    monkeypatch.setattr("geoprune.data.xml_stream.XmlReader.block_bytes", 2000)
     streets = read_streets(write(tmp_path / "network.xml", NETWORK), ReadOptions())
     text = population(**{f"p{number}": plan(*RIDE) for number in range(60)})
     table = PlansTable(File(write(tmp_path / "plans.xml", text)), streets, ReadOptions())

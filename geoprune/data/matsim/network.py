@@ -1,33 +1,32 @@
-"""MATSim's network.xml: the links that cars may use."""
-
-import re
+"""MATSim's network.xml: the links that cars, or the service itself, may use."""
 
 import numpy as np
 import pandas as pd
 
-from geoprune import limits
+from geoprune import limits, wording
 from geoprune.data.files import File
+from geoprune.data.matsim.document import MatsimXml
 from geoprune.data.networks import one_way
+from geoprune.data.networks.access import OTHER_USES
 from geoprune.data.options import LOCAL, ReadOptions
-from geoprune.data.projection import are_degrees, choose_crs, is_known_crs, to_degrees
+from geoprune.data.projection import are_degrees, choose_crs, is_projected, to_degrees
 from geoprune.data.streets import StreetData
 from geoprune.data.tables.numbers import read_numbers
 from geoprune.data.units import UnitCheck
-from geoprune.data.xml_stream import XmlReader
 from geoprune.errors import InputError
 from geoprune.network.graph import Floats
 from geoprune.notes import Note
 from geoprune.progress import Progress, silent
 
-CRS_ATTRIBUTE = "coordinateReferenceSystem"
-_OWN_NAMES = {
-    "WGS84": 4326,
-    **dict.fromkeys(("GK4", "DHDN_GK4"), 31468),
-    **dict.fromkeys(("CH1903_LV03", "CH1903_LV03_GT"), 21781),
-    **dict.fromkeys(("CH1903_LV03_Plus", "CH1903_LV03_Plus_GT"), 2056),
-}
 _NODE_FIELDS = ("id", "x", "y")
-_LINK_FIELDS = ("id", "from", "to", "length", "freespeed", "modes", "type")
+_LINK_FIELDS = {
+    **dict.fromkeys(("id", "from", "to", "length", "freespeed", "type"), ""),
+    "modes": "car",
+}
+"""With what it means to leave each out."""
+_LINK_WORDS = {"name": "name", "osm:way:name": "name", "type": "type", "osm:way:highway": "type"}
+_NOT_ROAD_SERVICES = OTHER_USES | {"ride"}
+_LONGEST_LINK_DEGREES = 0.05
 
 
 def read_matsim_network(file: File, options: ReadOptions, progress: Progress) -> StreetData:
@@ -51,24 +50,31 @@ def read_matsim_network(file: File, options: ReadOptions, progress: Progress) ->
     notes: list[Note] = []
     crs = _find_crs(document, nodes, edges, options, notes)
     nodes["lon"], nodes["lat"] = to_degrees(nodes["x"].to_numpy(), nodes["y"].to_numpy(), crs)
-    for_cars = edges["modes"].str.fullmatch(r"\s*|(.*,)?\s*car\s*(,.*)?").to_numpy()
-    notes += one_way.report_closed(name, ~for_cars, edges["row"], "link")
+    for_cars = _open_links(name, edges, options, notes)
     ends = pd.Series(edges["target"].to_numpy(), index=edges["id"])
     roads = edges[for_cars]
     # A node that only rails reach was never part of the streets.
     nodes = nodes[_touch(nodes, roads) | ~_touch(nodes, edges)]
 
     check = UnitCheck(name, nodes, roads, crs, options, notes)
-    # MATSim's lengths are metres by definition, however little they fit the map.
     roads = roads.assign(
-        length_m=check.metres(roads["length_m"].to_numpy(), "m", refuse=False),
-        speed_kph=check.kph(_numbers(roads["freespeed"]), "m/s"),
+        edge_id=roads["id"], speed_kph=check.kph(_numbers(roads["freespeed"]), "m/s")
     )
-    roads["edge_id"] = roads["id"]
-    if (roads["type"] != "").any():
-        roads["road_class"] = roads["type"]
-    if document.names:
-        roads["name"] = roads["id"].map(document.names)
+    if not is_projected(crs) and _length_per_unit(nodes, roads) < 10:
+        message = f"{name}: the lengths are in degrees, so they were measured on the map."
+        notes.append(Note("measured_lengths", message))
+        roads = roads.drop(columns="length_m")
+    else:
+        # MATSim's lengths are metres by definition, however little they fit the map.
+        roads["length_m"] = check.metres(roads["length_m"].to_numpy(), "m", refuse=False)
+        if all(note.code != "length_unit" for note in notes):
+            notes += _report_tiny(name, roads["length_m"])
+    classes = roads["type"].mask(roads["type"] == "", roads["id"].map(document.words["type"]))
+    if classes.notna().any():
+        roads["road_class"] = classes
+    if document.words["name"]:
+        roads["name"] = roads["id"].map(document.words["name"])
+    notes += _report_turn_bans(name, roads[roads["id"].isin(document.with_turn_bans)])
     links_to = ends[ends.isin(nodes["id"])]
     return StreetData.build(nodes, roads, name, notes=notes, crs=crs, links=links_to)
 
@@ -86,56 +92,69 @@ def read_links(file: File, options: ReadOptions, progress: Progress = silent) ->
     return pd.DataFrame(ends | numbers)
 
 
-def standard_crs(name: str) -> str | None:
-    """The projection that MATSim calls `name`, or None if it is no known place on Earth.
-
-    >>> standard_crs("WGS84_UTM35S"), standard_crs("EPSG:25832"), standard_crs("Atlantis")
-    ('EPSG:32735', 'EPSG:25832', None)
-    """
-    if utm := re.fullmatch(r"WGS84_UTM(\d\d)([NS])", name):
-        return f"EPSG:{32600 + 100 * (utm[2] == 'S') + int(utm[1])}"
-    if name in _OWN_NAMES:
-        return f"EPSG:{_OWN_NAMES[name]}"
-    # PROJ would take a bare word for the start of some projection's name.
-    return name if re.search(r"[:\[=]", name) and is_known_crs(name) else None
-
-
-def node_of_link(streets: StreetData, file: str, links: pd.Series) -> pd.Series:
-    """The `to` node, in `streets`, of each of the `links` that `file` names, or NaN."""
-    if streets.links is None:
-        raise InputError(
-            f"{file} gives places as MATSim's links, which {streets.name} does not have. Read it "
-            "with its own network.xml."
-        )
-    return links.map(streets.links).astype("str")
-
-
-class _NetworkXml(XmlReader):
+class _NetworkXml(MatsimXml):
     def _begin(self) -> None:
         self.nodes: list[tuple[object, ...]] = []
         self.links: list[tuple[object, ...]] = []
-        self.names: dict[str, str] = {}
-        self.crs = ""
-        self._attribute = ""
+        self.words: dict[str, dict[object, str]] = {"name": {}, "type": {}}
+        """Some attributes of links, by the link's id."""
+        self.with_turn_bans: list[object] = []
 
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
+    def element(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "node":
             self.nodes.append((*(attributes.get(key, "") for key in _NODE_FIELDS), self.line))
             limits.check_limit(len(self.nodes), limits.MAX_NODES, "nodes")
         elif tag == "link":
-            self.links.append((*(attributes.get(key, "") for key in _LINK_FIELDS), self.line))
+            self.links.append((*(attributes.get(*one) for one in _LINK_FIELDS.items()), self.line))
             limits.check_limit(len(self.links), limits.MAX_EDGES, "edges")
-        elif tag == "attribute":
-            self._attribute = attributes.get("name", "")
-            self.keep_text()
 
-    def end(self, tag: str) -> None:
-        if tag == "attribute":
-            text = self.text()
-            if self._attribute == CRS_ATTRIBUTE:
-                self.crs = text
-            elif self._attribute in ("osm:way:name", "name") and self.links:
-                self.names[str(self.links[-1][0])] = text
+    def attribute(self, name: str, text: str) -> None:
+        if name in _LINK_WORDS and self.links:
+            self.words[_LINK_WORDS[name]][self.links[-1][0]] = text
+        elif name == "disallowedNextLinks" and self.links and "[[" in "".join(text.split()):
+            self.with_turn_bans.append(self.links[-1][0])
+
+
+def _open_links(
+    file: str, links: pd.DataFrame, options: ReadOptions, notes: list[Note]
+) -> np.ndarray:
+    """Which links are open to cars, or to the service that `options` name."""
+    at, written = pd.factorize(links["modes"])
+    modes = [{mode.strip() for mode in text.split(",")} - {""} for text in written]
+    services = options.modes() - _NOT_ROAD_SERVICES
+    for_cars = np.array(["car" in some for some in modes])[at]
+    for_service = np.array([bool(services & some) for some in modes])[at] & ~for_cars
+    if for_service.any():
+        options.use("mode")
+        sentence = (
+            f"{file}: kept {wording.count(for_service.sum(), 'link')} open to "
+            f"{' or '.join(sorted(services))} and not to cars"
+        )
+        notes.append(
+            Note.about("service_links", sentence, for_service.sum(), links["row"][for_service])
+        )
+    closed = ~(for_cars | for_service)
+    others = sorted({mode[:40] for kind in np.unique(at[closed]) for mode in modes[kind]})
+    why = f", being for {', '.join(others[:12]) or 'no mode'}"
+    notes += one_way.report_closed(file, closed, links["row"], "link", why)
+    return ~closed
+
+
+def _report_turn_bans(file: str, links: pd.DataFrame) -> list[Note]:
+    sentence = (
+        f"{file}: vehicles may take any turn here, though disallowedNextLinks bans some after "
+        f"{wording.count(len(links), 'link')}"
+    )
+    return [Note.about("turn_bans", sentence, len(links), links["row"])] if len(links) else []
+
+
+def _report_tiny(file: str, lengths_m: pd.Series) -> list[Note]:
+    """Lengths and coordinates that are both in kilometres fit each other."""
+    if not 0 < (typical_m := lengths_m.median()) < 2:
+        return []
+    finding = f"{file}: read as metres, a typical link is only {typical_m:.2g} m long."
+    advice = "Name the unit with --length-unit, or --crs EPSG:4326 if it is degrees."
+    return [Note("length_unit", finding).advising(advice, option="--length-unit")]
 
 
 def _numbers(values: pd.Series) -> Floats:
@@ -154,21 +173,36 @@ def _find_crs(
     notes: list[Note],
 ) -> str | None:
     x, y = nodes["x"].to_numpy(), nodes["y"].to_numpy()
-    own, stated = standard_crs(document.crs), options.crs
-    if own is None and stated is None and not (are_degrees(x, y) and _span_far(nodes, edges)):
-        stated = LOCAL
-        known = f'"{document.crs[:60]}" as its' if document.crs else "no"
+    own, in_degrees = document.crs, are_degrees(x, y) and _fit_degrees(nodes, edges)
+    if own is None and options.crs is None and not in_degrees:
+        options = options.but(crs=LOCAL)
+        known = f'"{document.crs_name[:60]}" as its' if document.crs_name else "no"
         finding = (
             f"{document.name} names {known} projection, so its coordinates were read as plain "
             "metres with no place on Earth."
         )
         advice = "To put it on a map, name the projection with --crs."
         notes.append(Note("assumed_local", finding).advising(advice, option="--crs"))
-    return choose_crs(document.name, own, stated, x, y)
+    return choose_crs(document.name, own, options, x, y)
 
 
-def _span_far(nodes: pd.DataFrame, edges: pd.DataFrame) -> bool:
+def _fit_degrees(nodes: pd.DataFrame, edges: pd.DataFrame) -> bool:
     """Whether one unit of the coordinates is many kilometres of road, as a degree is."""
+    short = _spans(nodes, edges).median() < _LONGEST_LINK_DEGREES
+    ratio = _length_per_unit(nodes, edges)
+    # Lengths in metres; or, with links too short for any other unit, in degrees, miles or km.
+    return bool(10_000 < ratio < np.inf or (short and ratio < 400))
+
+
+def _spans(nodes: pd.DataFrame, edges: pd.DataFrame) -> pd.Series:
+    """The straight line of each edge that has one, in the units of the coordinates."""
     places = nodes.drop_duplicates("id").set_index("id")[["x", "y"]]
     start, end = (places.reindex(edges[side]).to_numpy() for side in ("source", "target"))
-    return bool((edges["length_m"] > 10_000 * np.hypot(*(end - start).T)).mean() > 0.5)
+    spans = pd.Series(np.hypot(*(end - start).T), edges.index)
+    return spans[spans > 0]
+
+
+def _length_per_unit(nodes: pd.DataFrame, edges: pd.DataFrame) -> float:
+    """A typical stated length over its straight line, or infinity if there is none."""
+    ratios = (edges["length_m"] / _spans(nodes, edges)).loc[lambda ratio: ratio > 0]
+    return ratios.median() if len(ratios) else np.inf

@@ -1,6 +1,5 @@
 """Street networks, from whichever kind of source holds them."""
 
-import json
 import os
 import shutil
 import tempfile
@@ -19,30 +18,35 @@ from geoprune.data.files import (
     kind_of,
     marked_encoding,
     open_unpacked,
+    read_json,
 )
+from geoprune.data.layers import has_geometry
 from geoprune.data.matsim.folder import network_in
 from geoprune.data.matsim.network import read_matsim_network
 from geoprune.data.networks.centrelines import read_centrelines
 from geoprune.data.networks.download import Area, download_streets
+from geoprune.data.networks.geopackage import graph_layers, read_graph_layers
+from geoprune.data.networks.graphml import read_graphml
 from geoprune.data.networks.node_edge_tables import (
     find_network_files,
     has_node_and_edge_tables,
     is_node_or_edge_table,
     read_node_edge_tables,
 )
+from geoprune.data.networks.node_link import read_node_link
 from geoprune.data.networks.osm import read_osm, read_overpass_json
-from geoprune.data.networks.osmnx_files import is_osmnx_geopackage, read_geopackage, read_graphml
 from geoprune.data.networks.osmnx_graph import read_graph
 from geoprune.data.options import ReadOptions
 from geoprune.data.streets import StreetData
+from geoprune.data.trips.spotting import seems_trips, trips_among
 from geoprune.errors import InputError
 from geoprune.progress import Progress, silent
 
 __all__ = ["Area", "holds_centrelines", "read_streets"]
 
 _EXPECTED = (
-    "GraphML, .osm, .osm.pbf, MATSim's network.xml, lines in GeoJSON, a shapefile or a "
-    "GeoPackage, or a folder or zip with nodes.csv and edges.csv"
+    "GraphML, node-link JSON, .osm, .osm.pbf, MATSim's network.xml, lines in GeoJSON, GeoParquet, "
+    "a shapefile or a GeoPackage, or a folder or zip with nodes.csv and edges.csv"
 )
 
 
@@ -58,17 +62,23 @@ def read_streets(source: Any, options: ReadOptions, progress: Progress = silent)
     >>> read_streets(graph, ReadOptions()).network.length_m.round().tolist()
     [686.0, 686.0]
     """
+    options = replace(options)  # With a new record of which of them are used.
+    return replace(_read_source(source, options, progress), used=frozenset(options.used))
+
+
+def _read_source(source: Any, options: ReadOptions, progress: Progress) -> StreetData:
     if isinstance(source, Area):
         name = str(source).partition(",")[0] if source.place else str(source)
         return replace(download_streets(source, progress), name=name)
     if isinstance(source, str | os.PathLike):
         path = Path(source).expanduser()
         if path.is_file() and is_node_or_edge_table(path.name):
-            is_half = path.suffix != ".zip" or has_node_and_edge_tables(files_in(path.parent))
+            may_be_whole = path.suffix in (".zip", ".parquet")
+            is_half = not may_be_whole or has_node_and_edge_tables(files_in(path.parent))
             path = path.parent if is_half else path
         streets = _read_path(path, options, progress)
         name = path.resolve().name.partition(".")[0]
-        return replace(streets, name=name or StreetData.name)
+        return replace(streets, name=name or StreetData.name, spare_trips=trips_among(path))
     if hasattr(source, "is_directed"):
         return read_graph(source, options)
     raise InputError(
@@ -84,16 +94,16 @@ def holds_centrelines(path: Path) -> bool:
         shapefile = any(name.lower().endswith(".shp") for name in names)
         return shapefile and not has_node_and_edge_tables(names)
     if kind == "geopackage":
-        return not is_osmnx_geopackage(path)
-    return kind in ("shapefile", "JSON")
+        return graph_layers(path, {}) is None
+    return kind in ("shapefile", "JSON") or (kind == "parquet" and has_geometry(path))
 
 
 def _read_path(path: Path, options: ReadOptions, progress: Progress) -> StreetData:
-    if holds_centrelines(path):
-        return read_centrelines(path, options, progress)
     kind = "folder" if path.is_dir() else kind_of(first_bytes(path, _EXPECTED))
     member = None
     if kind in ("folder", "zip"):
+        if holds_centrelines(path):
+            return read_centrelines(path, options, progress)
         names = files_in(path)
         if kind == "folder" or len(names) != 1 or is_node_or_edge_table(names[0]):
             return _read_folder(path, names, options, progress)
@@ -124,27 +134,32 @@ def _read_file(path: Path, options: ReadOptions, progress: Progress) -> StreetDa
     head = first_bytes(path, _EXPECTED)
     match kind := kind_of(head):
         case "osm" if encoding := marked_encoding(head) or options.encoding:
+            options.use("encoding")
             with tempfile.TemporaryDirectory() as scratch:
                 copy_xml_as_utf8(path, encoding, copy := Path(scratch, path.name))
-                return read_osm(copy, replace(options, encoding=None), progress)
+                return read_osm(copy, options.but(encoding=None), progress)
         case "osm" | "pbf":
             return read_osm(path, options, progress)
         case "graphml":
             return read_graphml(path, options, progress)
         case "MATSim network":
             return read_matsim_network(File(path), options, progress)
-        case "geopackage" if is_osmnx_geopackage(path):
-            return read_geopackage(path, options, progress)
+        case "geopackage" if layers := graph_layers(path, options.columns):
+            return read_graph_layers(path, layers, options, progress)
+        case "node-link JSON":
+            return read_node_link(path, options)
         case "Overpass JSON":
-            try:
-                answer = json.loads(path.read_bytes())
-            except (ValueError, RecursionError) as error:
-                raise InputError(f"{path.name} is damaged or cut off: {error}.") from error
-            return read_overpass_json(answer, path.name)
+            return read_overpass_json(read_json(path), path.name)
         case "geopackage" | "shapefile" | "JSON":
+            return read_centrelines(path, options, progress)
+        case "parquet" if has_geometry(path):
             return read_centrelines(path, options, progress)
         case "SUMO network":
             raise _convert_sumo(path.name)
+    if kind == "MATSim plans" or seems_trips(File(path)):
+        what = describe(kind) if kind == "MATSim plans" else "a table of trips"
+        problem = f"{path.name} is {what}. Expected a network: {_EXPECTED}."
+        raise InputError(problem, advice="Give trips with --trips.", option="--trips")
     raise InputError(f"{path.name} is {describe(kind)}. Expected a network: {_EXPECTED}.")
 
 

@@ -19,7 +19,7 @@ from geoprune.data.networks.junctions import split_at_junctions
 from geoprune.data.options import ReadOptions
 from geoprune.data.projection import choose_crs, flat_map, to_degrees
 from geoprune.data.streets import StreetData
-from geoprune.data.tables.numbers import read_numbers
+from geoprune.data.tables.frame import FrameTable
 from geoprune.data.units import UnitCheck
 from geoprune.errors import InputError
 from geoprune.network.build import NAME_THE_PROJECTION
@@ -51,18 +51,11 @@ def read_centrelines(path: Path, options: ReadOptions, progress: Progress) -> St
     progress(f"Reading {path.name}", None)
     features = read_features(path, STREET_LAYER, limits.MAX_EDGES)
     file, notes = features.file, list(features.notes)
-    header = list(features.attributes)
-    roles = LINES.require(file, header, options.columns)
-    notes += LINES.report_unread(file, header, options.columns)
-    rows = features.attributes.iloc[:, list(roles.values())].set_axis(list(roles), axis="columns")
-    columns = RoadColumns(
-        file,
-        rows,
-        {role: header[at] for role, at in roles.items()},
-        lambda values: read_numbers(values, file, options.decimal or "point"),
-        options,
-        notes,
-    )
+    table = FrameTable(file, features.attributes, LINES, options)
+    rows = features.attributes.iloc[:, list(table.roles.values())]
+    rows = rows.set_axis(list(table.roles), axis="columns")
+    notes += table.notes
+    columns = RoadColumns(file, rows, table.headers, table.numbers, options, notes)
     points, crs = _points(file, features.shapes, features.crs, options)
     if len(unusable := rows.index.delete(points["road"].unique())):
         sentence = f"{file}: left out {wording.count(len(unusable), 'feature')} with no usable line"
@@ -108,7 +101,7 @@ def _points(
     if not usable.any():
         raise InputError(f"{file} holds no lines. Expected {LINES.expected}.")
     xyz, run = shapely.get_coordinates(lines[usable], include_z=True, return_index=True)
-    crs = choose_crs(file, own_crs, options.crs, xyz[:, 0], xyz[:, 1])
+    crs = choose_crs(file, own_crs, options, xyz[:, 0], xyz[:, 1])
     lon, lat = to_degrees(xyz[:, 0], xyz[:, 1], crs)
     x, y = flat_map(lon, lat, crs).transform(lon, lat)
     road = owner[member][usable][run]
@@ -138,18 +131,7 @@ def _roads(columns: RoadColumns, points: pd.DataFrame, crs: str | None) -> pd.Da
         check, lambda: np.bincount(points["road"], _steps_m(points), len(rows)).astype(float)
     )
     ways = columns.ways(lambda: False)
-    if ways is None and columns.options.columns.get("edges.oneway") != "":
-        finding = f"{columns.file} has no one-way column, so streets were taken to be two-way."
-        advice = "Name one with --column edges.oneway=NAME."
-        columns.notes.append(
-            Note("assumed_two_way", finding).advising(advice, column="edges.oneway")
-        )
-    ways = np.where(
-        columns.not_for_cars(), one_way.CLOSED, columns.implied_ways() if ways is None else ways
-    )
-    columns.notes.extend(
-        one_way.report_closed(columns.file, ways == one_way.CLOSED, rows.index, "line")
-    )
+    ways = columns.open_to_cars(columns.assume_two_way() if ways is None else ways, "line")
     return pd.DataFrame(
         {"row": rows.index, "ways": ways, "forward_kph": speeds, "backward_kph": speeds}
         | columns.names()

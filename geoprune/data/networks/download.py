@@ -1,17 +1,8 @@
-"""Streets downloaded from OpenStreetMap, by place name or box.
+"""Streets downloaded from OpenStreetMap through OSMnx, by place name or box."""
 
-A place takes one request to Nominatim, and its streets one to Overpass. They are not made through
-OSMnx, which has rules of its own for what a car may drive, and retries a busy server for ever.
-"""
-
-import json
-import os
-import sys
 import threading
-import time
-from concurrent.futures import Future, wait
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from importlib import metadata
 from typing import Any
 
 import shapely
@@ -20,27 +11,16 @@ from pyproj import Geod
 from geoprune import limits
 from geoprune.data.networks import osm_tags
 from geoprune.data.networks.osm import read_overpass_json
+from geoprune.data.networks.osmnx_calls import Deadline, DownloadError, call_osmnx
 from geoprune.data.streets import StreetData
 from geoprune.errors import InputError
 from geoprune.notes import Note
 from geoprune.progress import Progress
 
-_SERVERS = {
-    "nominatim": "https://nominatim.openstreetmap.org",
-    "overpass": "https://overpass-api.de/api",
-}
-_OVERPASS_TIMEOUT_S = 180
-_MARGIN_DEGREES = 0.002
-# Nominatim allows a program one request a second, however many visitors it has.
-_SEARCH_EVERY_S = 1.0
+_ROADS = f'["highway"~"^({"|".join(osm_tags.ROAD_CLASSES)})$"]'
+_MARGIN_DEGREES = 0.001
+# OSMnx waits a second before a search, as Nominatim asks. That must hold for all visitors together.
 _search_turn = threading.Lock()
-_REFUSALS = {
-    403: "the server refuses this program or address (HTTP 403). Read an .osm.pbf extract",
-    406: "the server refuses this program or address (HTTP 406), and waiting will not help. Read "
-    "an .osm.pbf extract",
-    429: "the server's rate limit was reached. Try again in a few minutes",
-}
-_CUT_SHORT = "the answer was cut off, so it is incomplete. Try again, or a smaller area"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,86 +63,50 @@ class Area:
         return self.place or "Box " + ", ".join(f"{side:g}" for side in self.box or ())
 
 
-class _DownloadError(Exception):
-    """The cause, in words for the user."""
-
-
 def download_streets(area: Area, progress: Progress) -> StreetData:
     """Fetch an `area`'s streets, telling `progress`. InputError names the cause of a failure."""
-    asking, notes, matched = _Asking(area.timeout_s, progress), [], ""
+    deadline, notes, matched = Deadline(area.timeout_s, progress), [], ""
     try:
         if area.box is not None:
             outline = shapely.box(*area.box)
         else:
-            outline, name, note = _find_place(str(area.place), asking)
+            outline, name, note = _find_place(str(area.place), deadline)
             notes, matched = [note], f', which matched "{name}"'
         km2 = abs(Geod(ellps="WGS84").geometry_area_perimeter(_measurable(outline))[0]) / 1e6
         if km2 > limits.MAX_DOWNLOAD_KM2:
-            raise _DownloadError(
+            raise DownloadError(
                 f"it covers {km2:,.0f} km², and the limit is {limits.MAX_DOWNLOAD_KM2:,}. For "
                 "more, read an .osm.pbf extract"
             )
-        answer = asking.ask(
-            "POST", f"{_server('overpass')}/interpreter", data={"data": _query(outline)}
-        )
-        if not isinstance(answer, dict) or not (answer.get("elements") or answer.get("remark")):
-            raise _DownloadError("the reply was empty, with no drivable roads in that area")
+        answer = _as_one(call_osmnx(lambda: _ask_for_roads(outline), deadline)[1])
         progress("Joining roads at their junctions", None)
         shapely.prepare(outline)
         streets = read_overpass_json(answer, "The download", outline)
-    except (_DownloadError, InputError) as error:
+    except (DownloadError, InputError) as error:
         raise InputError(
             f'Could not download "{area}"{matched}: {str(error).rstrip(".")}.'
         ) from error
     return replace(streets, notes=(*notes, *streets.notes))
 
 
-def user_agent() -> str:
-    """How this program names itself, as the policies of both services require.
-
-    >>> user_agent().partition("/")[0]
-    'GeoPrune-Explorer'
-    """
-    try:
-        version = metadata.version("geoprune-explorer")
-    except metadata.PackageNotFoundError:
-        version = "source"
-    return f"GeoPrune-Explorer/{version} (a ride-sharing simulator; one area on a user's request)"
-
-
-def _osmnx_setting(name: str) -> str | None:
-    """What the calling program has told OSMnx, if it uses it."""
-    return getattr(getattr(sys.modules.get("osmnx"), "settings", None), name, None)
-
-
-def _server(service: str) -> str:
-    named = os.environ.get(f"GEOPRUNE_{service.upper()}_URL") or _osmnx_setting(f"{service}_url")
-    return (named or _SERVERS[service]).rstrip("/")
-
-
-def _find_place(place: str, asking: "_Asking") -> tuple[shapely.Geometry, str, Note]:
+def _find_place(place: str, deadline: Deadline) -> tuple[shapely.Geometry, str, Note]:
     """The outline and full name of the most important match that has an outline."""
     while not _search_turn.acquire(timeout=0.2):
-        asking.check()
-    release = threading.Timer(_SEARCH_EVERY_S, _search_turn.release)
-    release.daemon = True
-    release.start()
-    query = {"q": place, "format": "json", "polygon_geojson": 1, "dedupe": 0, "limit": 50}
-    found = asking.ask(
-        "GET",
-        f"{_server('nominatim')}/search",
-        params={**query, "key": _osmnx_setting("nominatim_key")},
-    )
-    if not found:
-        raise _DownloadError("no place matches that name. Try the form City, Country")
+        deadline.check()
     try:
-        matches = sorted(found, key=lambda match: -(match.get("importance") or 0))
+        found, (matches,) = call_osmnx(lambda: _geocode(place), deadline)
+    finally:
+        _search_turn.release()
+    if not matches:
+        raise DownloadError("no place matches that name. Try the form City, Country")
+    try:
+        matches = sorted(matches, key=lambda match: -match["importance"])
         areas = [one for one in matches if "Polygon" in one.get("geojson", {}).get("type", "")]
         if not areas:
-            raise _DownloadError("that place is a point with no outline. Give a box")
-        outline = shapely.make_valid(shapely.geometry.shape(areas[0]["geojson"]))
-    except (TypeError, AttributeError, KeyError, ValueError, shapely.errors.ShapelyError) as error:
-        raise _DownloadError("the reply was not a list of places") from error
+            raise DownloadError("that place is a point with no outline. Give a box")
+        outline = shapely.make_valid(found.geometry.iloc[0])
+    except (TypeError, AttributeError, KeyError) as error:
+        raise DownloadError("the reply was not a list of places") from error
     best, name, *others = (
         str(one.get("display_name", place))[:200] for one in (matches[0], *areas)
     )
@@ -174,95 +118,39 @@ def _find_place(place: str, asking: "_Asking") -> tuple[shapely.Geometry, str, N
     return outline, name, Note("matched_place", message)
 
 
+def _geocode(place: str) -> Any:
+    """OSMnx's choice, or None: the matches themselves say better why there is none."""
+    import osmnx
+
+    with suppress(TypeError, AttributeError, KeyError, ValueError, shapely.errors.ShapelyError):
+        return osmnx.geocode_to_gdf(place)
+    return None
+
+
 def _measurable(outline: shapely.Geometry) -> shapely.Geometry:
     """With short sides, since a long one would be measured the other way round the Earth."""
     return shapely.orient_polygons(shapely.segmentize(outline, 1))
 
 
-def _query(outline: shapely.Geometry) -> str:
-    """Roads, ferries and their nodes, within a simple shape around each part of the outline."""
-    hulls = shapely.buffer(
-        shapely.convex_hull(shapely.get_parts(outline)), _MARGIN_DEGREES, quad_segs=1
-    )
-    kinds = f'["highway"~"^({"|".join(osm_tags.ROAD_CLASSES)})$"]', '["route"="ferry"]'
-    ways = ""
-    for part in shapely.get_parts(shapely.union_all(hulls).simplify(_MARGIN_DEGREES / 4)):
-        corners = shapely.get_coordinates(part.exterior).clip((-180, -90), (180, 90))
-        ring = " ".join(f"{lat:.6f} {lon:.6f}" for lon, lat in corners)
-        ways += "".join(f'way{kind}(poly:"{ring}");' for kind in kinds)
-    return f"[out:json][timeout:{_OVERPASS_TIMEOUT_S}];({ways});(._;>;);out;"
+def _ask_for_roads(outline: shapely.Geometry) -> None:
+    """Within a simple shape around each part: one around a city and its far islands is vast."""
+    import osmnx
+
+    hulls = shapely.buffer(shapely.convex_hull(shapely.get_parts(outline)), _MARGIN_DEGREES)
+    for part in shapely.get_parts(shapely.union_all(hulls).simplify(_MARGIN_DEGREES / 2)):
+        # This is how OSMnx ends a download from which it is to make no graph.
+        with suppress(InterruptedError):
+            osmnx.graph_from_polygon(part, custom_filter=_ROADS)
 
 
-class _Asking:
-    """Requests that share a deadline. Each waits in a thread, so that the user can stop."""
-
-    def __init__(self, timeout_s: float, progress: Progress) -> None:
-        self._timeout_s, self._progress = timeout_s, progress
-        self._started = time.monotonic()
-
-    def check(self) -> None:
-        waited_s = time.monotonic() - self._started
-        if waited_s > self._timeout_s:
-            raise _DownloadError(
-                f"no full answer came within {self._timeout_s:g} seconds. Try later, or a "
-                "smaller area"
-            )
-        self._progress(f"Downloading streets from OpenStreetMap, {waited_s:.0f} s", None)
-
-    def ask(self, method: str, url: str, **arguments: Any) -> Any:
-        """The JSON that one request is answered with."""
-        answer: Future[Any] = Future()
-        unwanted = threading.Event()
-
-        def work() -> None:
-            try:
-                answer.set_result(
-                    _fetch(method, url, unwanted, timeout=self._timeout_s + 1, **arguments)
-                )
-            except Exception as error:
-                answer.set_exception(error)
-
-        threading.Thread(target=work, daemon=True).start()
-        try:
-            while not answer.done():
-                self.check()
-                wait([answer], timeout=0.2)
-        finally:
-            unwanted.set()
-        return answer.result()
-
-
-def _fetch(method: str, url: str, unwanted: threading.Event, **arguments: Any) -> Any:
-    import requests  # Here, because every start would wait for it.
-
-    headers = {"User-Agent": user_agent(), "Accept-Language": "en"}
-    body = bytearray()
+def _as_one(answers: list[Any]) -> dict[str, Any]:
+    """A large area comes in parts, and a road that crosses between two is in both."""
     try:
-        with requests.request(method, url, headers=headers, stream=True, **arguments) as reply:
-            if (status := reply.status_code) >= 500:
-                raise _DownloadError(f"the server is busy or failed (HTTP {status}). Try later")
-            if not reply.ok:
-                raise _DownloadError(
-                    _REFUSALS.get(status, f"the server refused the request (HTTP {status})")
-                )
-            for block in reply.iter_content(1 << 16):
-                if unwanted.is_set():
-                    return None
-                body += block
-                limits.check_unpacked(len(body), len(body), "The answer")
-    except (
-        requests.exceptions.ChunkedEncodingError,
-        requests.exceptions.ContentDecodingError,
-    ) as error:
-        raise _DownloadError(_CUT_SHORT) from error
-    except requests.RequestException as error:
-        unreachable = (
-            "no connection to the OpenStreetMap servers. Check the network, or read a file"
-        )
-        raise _DownloadError(_CUT_SHORT if body else unreachable) from error
-    if not body[:100].lstrip().startswith((b"{", b"[")):
-        raise _DownloadError("the reply was empty, or was not map data")
-    try:
-        return json.loads(body)
-    except ValueError as error:
-        raise _DownloadError(_CUT_SHORT) from error
+        elements = {(e["type"], e["id"]): e for one in answers for e in one.get("elements", ())}
+        remarks = [str(one["remark"]) for one in answers if "remark" in one]
+    except (KeyError, TypeError, AttributeError) as error:
+        raise DownloadError("the reply was not map data") from error
+    if not (elements or remarks):
+        raise DownloadError("the reply was empty, with no drivable roads in that area")
+    worst = min(remarks, key=lambda remark: remark.startswith("runtime remark"), default="")
+    return {"elements": list(elements.values()), "remark": worst}

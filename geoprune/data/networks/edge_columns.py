@@ -1,12 +1,12 @@
 """The columns that describe a road, in a table of edges or a layer of lines."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from geoprune.data.networks import one_way, osm_tags, roads
+from geoprune.data.networks import access, one_way, overture, roads
 from geoprune.data.options import ReadOptions
 from geoprune.data.tables import Layout
 from geoprune.data.tables.columns import plain_name
@@ -42,13 +42,14 @@ EDGES = Layout(
             *_in(("travel time", "time"), ("sec", "seconds", "min", "minutes", "h", "ms")),
         ],
         "name": ["street", "street name", "full name", "st name", "road name"],
-        "road_class": ["highway", "fclass", "facility type"],
+        "names": [],
+        "speed_limits": [],
+        **access.NAMES,
         "junction": [],
         "oneway": [
             *("is oneway", "oneway dir", "oneway dir code", "trafdir", "traffic direction"),
             *("dir travel", "travel direction", "directed", *one_way.VAGUE_NAMES),
         ],
-        "allowed_uses": [],
         "geometry": ["wkt"],
         "geometry_id": [],
     },
@@ -58,17 +59,14 @@ EDGES = Layout(
         "oneway(?!b)|twoway|bidirection|^reverse(cost|speed|length)": (
             "Which way traffic goes is read only from the one-way column"
         ),
-        "^(access|motorvehicle|motorcar|closed|modes|allow|disallow)$": (
-            "Roads are left out only by their class or their allowed uses"
+        "^(is)?(closed|private|drivable|driveable|routable)|access|allow|restrict|^(ar)?(auto|car)s?$|"
+        "^(modes?|othertags|tags|roadflags|status|railway|route)$|motorveh|motorcar": (
+            "Roads are left out only by their class, allowed uses, lanes and rules of access"
         ),
+        "prohibited|turnban": "A vehicle may take any turn",
     },
+    in_shapefiles=True,
 )
-
-_OTHER_WAYS = {"ferry", "rail", "railway", "footpath", "sidewalk", "walkway", "trail", "stairs"}
-_OTHER_USES = {
-    *("walk", "pedestrian", "ped", "bike", "bicycle", "bus", "transit", "rail", "railway", "tram"),
-    *("truck", "aeroway", "ferry", "parking", "shoulder", "none"),
-}
 
 
 @dataclass(frozen=True)
@@ -82,11 +80,15 @@ class RoadColumns:
     numbers: Callable[[pd.Series], Floats]
     options: ReadOptions
     notes: list[Note]
+    use_groups: Mapping[str, str] = field(default_factory=dict)
 
     def names(self) -> dict[str, np.ndarray]:
         """`name` and `road_class`, if there are such columns."""
         found = [role for role in ("name", "road_class") if role in self.rows]
-        return {role: roads.read_names(self.rows[role]) for role in found}
+        words = {role: roads.read_names(self.rows[role]) for role in found}
+        if "names" in self.rows and "name" not in words:
+            words["name"] = as_text(self.rows["names"]).map(overture.name).to_numpy(dtype=object)
+        return words
 
     def speeds_kph(
         self, check: UnitCheck, length_m: Callable[[], Floats], unit: str | None = None
@@ -96,6 +98,10 @@ class RoadColumns:
         `unit` is that of speeds whose header names none, if something else does.
         """
         speeds = np.full(len(self.rows), np.nan)
+        if "speed_limits" in self.rows:
+            speeds = roads.read_speeds(
+                as_text(self.rows["speed_limits"]).map(overture.speed_limits)
+            )
         if "travel_time" in self.rows:
             own = unit_called(self.headers["travel_time"], TIMES)
             speeds = check.kph_from_times(length_m(), self.numbers(self.rows["travel_time"]), own)
@@ -129,27 +135,36 @@ class RoadColumns:
         blank = one_way.FORWARD if plain_name(header) == "directed" else self.implied_ways()
         return one_way.read_ways(values, self.file, self.options, self.notes, blank=blank)
 
-    def not_for_cars(self) -> np.ndarray:
-        """Footpaths and the like, by their class or by GMNS's allowed uses."""
-        closed = np.zeros(len(self.rows), bool)
-        if "road_class" in self.rows:
-            at, classes = pd.factorize(as_text(self.rows["road_class"]).str.lower())
-            # A column called "highway" may also be a plain yes or no.
-            paths = (osm_tags.NOT_FOR_CARS - {"no"}) | _OTHER_WAYS
-            closed |= np.array([bool(paths & set(roads.listed(kind))) for kind in classes])[at]
-        if "allowed_uses" in self.rows:
-            at, uses = pd.factorize(as_text(self.rows["allowed_uses"]).str.lower())
-            closed |= np.array(
-                [bool(u) and set(u) <= _OTHER_USES for u in uses.str.findall(r"\w+")]
-            )[at]
-        return closed
+    def open_to_cars(self, ways: one_way.Ways, noun: str) -> one_way.Ways:
+        """What every column leaves of `ways`. A note counts the closed roads, each a `noun`."""
+        rules = access.Access(self.file, self.rows, self.headers, self.notes, self.use_groups)
+        ways = ways & rules.open_ways()
+        why = ", by " + " and ".join(f'"{name}"' for name in rules.closed_by)
+        closed = ways == one_way.CLOSED
+        self.notes.extend(
+            one_way.report_closed(
+                self.file, closed, self.rows.index, noun, why if rules.closed_by else ""
+            )
+        )
+        return ways
+
+    def assume_two_way(self) -> one_way.Ways:
+        """The ways of streets that have no one-way column, with a note unless that is meant."""
+        if (
+            "access_restrictions" not in self.rows
+            and self.options.columns.get("edges.oneway") != ""
+        ):
+            finding = f"{self.file} has no one-way column, so streets were taken to be two-way."
+            advice = "Name one with --column edges.oneway=NAME."
+            self.notes.append(
+                Note("assumed_two_way", finding).advising(advice, column="edges.oneway")
+            )
+        return self.implied_ways()
 
     def implied_ways(self) -> one_way.Ways:
         """Which way traffic goes by a road's kind alone."""
         tags = self.rows.reindex(columns=["road_class", "junction"]).apply(as_text)
-        at, kinds = pd.MultiIndex.from_frame(tags).factorize()
-        implied = [
-            osm_tags.implied_ways({"highway": kind, "junction": junction})
-            for kind, junction in kinds
-        ]
-        return np.array(implied)[at]
+        # OpenStreetMap's one-way motorways are a convention of its own column.
+        if plain_name(self.headers.get("road_class", "")) == "class":
+            tags["road_class"] = ""
+        return roads.implied_ways(tags["road_class"], tags["junction"])

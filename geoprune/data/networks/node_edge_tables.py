@@ -1,7 +1,9 @@
 """A network given as a table of nodes and a table of edges: ours, FleetPy's, GMNS, or the like."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
+from types import MappingProxyType
 
 import numpy as np
 import pandas as pd
@@ -24,7 +26,7 @@ from geoprune.errors import InputError
 from geoprune.network.graph import Floats
 from geoprune.network.ids import as_text
 from geoprune.notes import Note
-from geoprune.progress import Progress
+from geoprune.progress import Progress, silent
 
 NODES = Layout(
     expected="a table of nodes with id, lon and lat",
@@ -36,6 +38,7 @@ NODES = Layout(
     },
     needs=(("id", "lon", "lat"),),
     prefix="nodes.",
+    in_shapefiles=True,
 )
 _GMNS_CONFIG = Layout(
     expected="GMNS's one row with long_length, speed and crs",
@@ -49,6 +52,12 @@ _GMNS_SHAPES = Layout(
     needs=(("geometry_id", "geometry"),),
     prefix="geometry.",
 )
+_GMNS_GROUPS = Layout(
+    expected="GMNS's table with use_group and uses",
+    names={"use_group": [], "uses": []},
+    needs=(("use_group", "uses"),),
+    prefix="groups.",
+)
 
 _PARTS = {
     "nodes": (("nodes", "node"),),
@@ -56,6 +65,7 @@ _PARTS = {
     "crs": (("crs",),),
     "config": (("config",),),
     "geometry": (("geometry",),),
+    "use_group": (("use_group", "use_groups"),),
 }
 """What each file may be called, the better names first."""
 _NEEDED = ("nodes", "edges")
@@ -96,6 +106,24 @@ def read_node_edge_tables(
         with open_unpacked(*files["crs"]) as content:
             written = (content.read(20_000) or b"").replace(b"\0", b"")
         stated["crs"] = written.decode("ascii", errors="ignore").strip()
+    return streets_from_tables(node_table, edge_table, files, stated=stated, progress=progress)
+
+
+def streets_from_tables(
+    node_table: Table,
+    edge_table: Table,
+    files: Mapping[str, File] = MappingProxyType({}),
+    *,
+    stated: Mapping[str, str] = MappingProxyType({}),
+    are_streets: bool = False,
+    progress: Progress = silent,
+) -> StreetData:
+    """The network of a `node_table` and an `edge_table`, telling `progress`.
+
+    `files` are GMNS's other tables, and `stated` is what its configuration says. A row is one
+    direction, unless the rows `are_streets` and few of them have a way back.
+    """
+    options = edge_table.options
     nodes, crs = _read_nodes(node_table, stated.get("crs") or None, progress)
     rows = edge_table.read_all(limits.MAX_EDGES, "edges", progress)
     if "geometry_id" in rows and "geometry" in files:
@@ -106,8 +134,11 @@ def read_node_edge_tables(
         edges["shape"] = shapes_to_degrees(_shapes(edge_table, rows["geometry"]), crs)
 
     notes = [*node_table.notes, *edge_table.notes]
-    headers = {role: edge_table.column_name(role) for role in edge_table.roles}
-    columns = RoadColumns(edge_table.name, rows, headers, edge_table.numbers, options, notes)
+    has_groups = "allowed_uses" in rows and "use_group" in files
+    groups = _read_groups(_open(files["use_group"], _GMNS_GROUPS, options)) if has_groups else {}
+    columns = RoadColumns(
+        edge_table.name, rows, edge_table.headers, edge_table.numbers, options, notes, groups
+    )
     check = UnitCheck(edge_table.name, nodes, edges, crs, options, notes)
     lengths, unit = _stated_lengths(columns, stated.get("long_length"))
     if crs is None:
@@ -119,7 +150,7 @@ def read_node_edge_tables(
         lambda: check.on_map_m(edges) if lengths is None else edges["length_m"].to_numpy(),
         stated.get("speed"),
     )
-    edges = _open_to_cars(edges.assign(**columns.names()), columns)
+    edges = _open_to_cars(edges.assign(**columns.names()), columns, are_streets=are_streets)
     return StreetData.build(
         nodes, edges, node_table.name, edges_file=edge_table.name, notes=notes, crs=crs
     )
@@ -196,6 +227,11 @@ def _read_config(file: File, options: ReadOptions) -> dict[str, str]:
     return stated
 
 
+def _read_groups(table: Table) -> dict[str, str]:
+    rows = table.read_all(10_000, "groups of uses").apply(lambda cells: as_text(cells).str.lower())
+    return dict(zip(rows["use_group"], rows["uses"], strict=True))
+
+
 def _with_shapes_by_id(rows: pd.DataFrame, table: Table) -> pd.Series:
     shapes = (
         table.read_all(limits.MAX_EDGES, "shapes").apply(as_text).drop_duplicates("geometry_id")
@@ -212,7 +248,7 @@ def _read_nodes(
     if (ids == "").any():
         raise InputError(f"{table.name}, row {ids.index[ids == ''][0]}: the node has no id.")
     x, y = table.numbers(rows["lon"]), table.numbers(rows["lat"])
-    crs = choose_crs(table.name, own_crs, table.options.crs, x, y)
+    crs = choose_crs(table.name, own_crs, table.options, x, y)
     lon, lat = to_degrees(x, y, crs)
     if "stop_only" in rows and (stops := (as_text(rows["stop_only"]).str.lower() == "true")).any():
         sentence = (
@@ -236,15 +272,13 @@ def _stated_lengths(columns: RoadColumns, unit: str | None) -> tuple[Floats | No
     return None, None
 
 
-def _open_to_cars(edges: pd.DataFrame, columns: RoadColumns) -> pd.DataFrame:
-    """With no one-way column, a row is one direction."""
+def _open_to_cars(edges: pd.DataFrame, columns: RoadColumns, *, are_streets: bool) -> pd.DataFrame:
     ways = columns.ways(lambda: one_way.lists_both_ways(edges))
-    ways = np.where(
-        columns.not_for_cars(), one_way.CLOSED, one_way.FORWARD if ways is None else ways
-    )
-    columns.notes.extend(
-        one_way.report_closed(columns.file, ways == one_way.CLOSED, edges.index, "edge")
-    )
+    if ways is None:
+        one_row_each = "access_restrictions" in columns.rows or are_streets
+        two_way = one_row_each and not one_way.lists_both_ways(edges)
+        ways = columns.assume_two_way() if two_way else np.full(len(edges), one_way.FORWARD)
+    ways = columns.open_to_cars(ways, "edge")
     return edges if (ways == one_way.FORWARD).all() else one_way.orient(edges, ways)
 
 

@@ -49,6 +49,7 @@ def read_ways(
     >>> [DIRECTIONS[way] for way in read_ways(pd.Series(["B", "F", "T"]), "", ReadOptions(), [])]
     ['both', 'forward', 'backward']
     """
+    options.use("oneway")
     text = as_text(values).mask(is_gap(values.astype("str")), "")
     at, written = pd.factorize(text)
     parts = [_parts(value) for value in written]
@@ -131,9 +132,9 @@ def orient(edges: pd.DataFrame, ways: Ways) -> pd.DataFrame:
 
 
 def report_closed(
-    file: str, closed: np.ndarray, rows: pd.Series | pd.Index | None, noun: str
+    file: str, closed: np.ndarray, rows: pd.Series | pd.Index | None, noun: str, why: str = ""
 ) -> list[Note]:
-    """A note on a `file`'s `closed` roads, each a `noun`, with their `rows`.
+    """A note on a `file`'s `closed` roads, each a `noun`, with their `rows` and `why`.
 
     Raises InputError if that is all of them.
 
@@ -141,10 +142,10 @@ def report_closed(
     'edges.csv: left out 1 edge closed to cars (row 2).'
     """
     if closed.all():
-        raise InputError(f"{file} has no drivable roads: every {noun} is closed to cars.")
+        raise InputError(f"{file} has no drivable roads: every {noun} is closed to cars{why}.")
     if not closed.any():
         return []
-    sentence = f"{file}: left out {wording.count(closed.sum(), noun)} closed to cars"
+    sentence = f"{file}: left out {wording.count(closed.sum(), noun)} closed to cars{why}"
     return [
         Note.about("closed_roads", sentence, closed.sum(), () if rows is None else rows[closed])
     ]

@@ -24,20 +24,21 @@ _NOT_STREETS = {
 
 # The most specific key decides: access=no with motorcar=yes is open.
 _VEHICLES = ("motorcar", "motor_vehicle", "vehicle")
-_ACCESS_KEYS = (*_VEHICLES, "access")
+ACCESS_KEYS = (*_VEHICLES, "access")
 _ONEWAY_KEYS = (*(f"oneway:{vehicle}" for vehicle in _VEHICLES), "oneway")
 _SIDES = {FORWARD: "forward", BACKWARD: "backward"}
 WAY_KEYS = (
-    *("highway", "area", "route", "junction", *_ONEWAY_KEYS, *_ACCESS_KEYS),
-    *(f"{key}:{side}" for key in _ACCESS_KEYS for side in _SIDES.values()),
+    *("highway", "area", "route", "junction", *_ONEWAY_KEYS, *ACCESS_KEYS),
+    *(f"{key}:{side}" for key in ACCESS_KEYS for side in _SIDES.values()),
 )
 """All that `open_ways` looks at, as NODE_KEYS are for `blocks_cars`."""
-NODE_KEYS = ("barrier", "locked", *_ACCESS_KEYS)
+NODE_KEYS = ("barrier", "locked", *ACCESS_KEYS)
 
 _RESERVED = {
     *("no", "private", "permit", "agricultural", "forestry", "emergency", "military"),
     *("bus", "psv", "taxi", "delivery"),
 }
+_PUBLIC = {"yes", "public", "permissive", "designated", "destination", "customers", "unknown"}
 # A reversible road has no direction that holds all day.
 _ONEWAY = {
     **dict.fromkeys(("yes", "true", "1"), FORWARD),
@@ -117,8 +118,8 @@ def open_ways(tags: Mapping[str, str]) -> int:
         return CLOSED
     ways = _ONEWAY.get(oneway_tag(tags), implied_ways(tags))
     for way, side in _SIDES.items():
-        keys = (name for key in _ACCESS_KEYS for name in (f"{key}:{side}", key))
-        if _is_reserved(next((tags[key] for key in keys if key in tags), "yes")):
+        keys = (name for key in ACCESS_KEYS for name in (f"{key}:{side}", key))
+        if is_reserved(next((tags[key] for key in keys if key in tags), "yes")):
             ways &= ~way
     return ways
 
@@ -159,8 +160,8 @@ def blocks_cars(tags: Mapping[str, str]) -> bool:
     """
     if tags.get("barrier", "no") == "no":
         return False
-    if access := next((tags[key] for key in _ACCESS_KEYS if key in tags), None):
-        return _is_reserved(access)
+    if access := next((tags[key] for key in ACCESS_KEYS if key in tags), None):
+        return is_reserved(access)
     return tags["barrier"] in _SOLID_BARRIERS or tags.get("locked") == "yes"
 
 
@@ -188,5 +189,19 @@ def spell_out_speeds(text: str) -> str:
     return _NAMED_SPEED.sub(number, text)
 
 
-def _is_reserved(access: str) -> bool:
+def is_reserved(access: str) -> bool:
+    """Whether a value of `access` keeps a road for others.
+
+    >>> is_reserved("bus; delivery"), is_reserved("destination")
+    (True, False)
+    """
     return {part.strip() for part in access.split(";")} <= _RESERVED
+
+
+def is_public(access: str) -> bool:
+    """Whether a value of `access` is one that is known to let a car in.
+
+    >>> is_public("destination"), is_public("3")
+    (True, False)
+    """
+    return bool({part.strip() for part in access.split(";")} & _PUBLIC)

@@ -1,5 +1,7 @@
 """Networks with OSMnx's attributes, whether from a graph in Python, GraphML or a GeoPackage."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from itertools import islice, product
 from typing import Any
 
@@ -11,6 +13,7 @@ from geoprune.data.networks import one_way, osm_tags, roads
 from geoprune.data.options import ReadOptions
 from geoprune.data.projection import choose_crs, shapes_to_degrees, to_degrees
 from geoprune.data.streets import OSM_CREDIT, StreetData
+from geoprune.data.tables import Layout
 from geoprune.data.tables.numbers import read_numbers
 from geoprune.data.units import UnitCheck
 from geoprune.errors import InputError
@@ -20,10 +23,24 @@ from geoprune.notes import Note
 
 NODE_ATTRIBUTES = ("x", "y", "lon", "lat", *osm_tags.NODE_KEYS)
 EDGE_ATTRIBUTES = (
-    *("from", "to", "reversed", "length", "speed_kph", "travel_time", "maxspeed"),
+    *("from", "to", "reversed", "length", "speed_kph", "speed_kmph", "travel_time", "maxspeed"),
     *("name", "osmid", "geometry", *osm_tags.WAY_KEYS),
 )
 _TRUE, _FALSE = ("true", "1"), ("false", "0")
+_ALL_ONEWAY = (
+    "has a single edge for a two-way street, as OSMnx saves it with all_oneway. Each was given "
+    "its way back."
+)
+_UNREAD = Layout(
+    expected="a graph",
+    names={},
+    needs=((),),
+    unread={
+        "allow|restrict|closed|^(modes?|class|fclass|subtype|facilitytype)$": (
+            "Roads are left out only by OpenStreetMap's tags"
+        )
+    },
+)
 
 
 def read_graph(graph: Any, options: ReadOptions) -> StreetData:
@@ -38,9 +55,20 @@ def read_graph(graph: Any, options: ReadOptions) -> StreetData:
         for u, v, data in graph.edges(data=True)
     )
     crs = graph.graph.get("crs")
-    return streets_from_attributes(
+    streets = streets_from_attributes(
         "The graph", nodes, edges, options, directed=graph.is_directed(), crs=crs and str(crs)
     )
+    names = sorted({str(key) for _, _, data in graph.edges(data=True) for key in data})
+    return replace(streets, notes=(*report_unread("The graph", names), *streets.notes))
+
+
+def report_unread(file: str, names: Iterable[str]) -> list[Note]:
+    """Name those of the attributes of a `file`'s edges, by their `names`, that would matter.
+
+    >>> report_unread("a.graphml", ["access", "allowed_uses"])[0].message[:38]
+    'a.graphml: "allowed_uses" is not used.'
+    """
+    return _UNREAD.report_unread(file, [name for name in names if name not in EDGE_ATTRIBUTES], {})
 
 
 def streets_from_attributes(
@@ -63,8 +91,8 @@ def streets_from_attributes(
     elif {"lon", "lat"} <= set(nodes):
         x, y, crs = _numbers(nodes, "lon"), _numbers(nodes, "lat"), None
     else:
-        raise InputError(f"{file}: the nodes have no x and y. Expected a network saved by OSMnx.")
-    crs = choose_crs(file, crs, options.crs, x, y)
+        raise InputError(f"{file}: the nodes have no x and y. Expected a network as OSMnx has it.")
+    crs = choose_crs(file, crs, options, x, y)
     lon, lat = to_degrees(x, y, crs)
     places = nodes.filter(["id", "row"]).assign(lon=lon, lat=lat)
 
@@ -74,7 +102,7 @@ def streets_from_attributes(
     ways = edges.filter(["row"]).assign(
         source=as_text(edges[source]), target=as_text(edges[target])
     )
-    notes: list[Note] = []
+    notes = report_unread(file, map(str, edges))
     check = UnitCheck(file, places, ways, crs, options, notes)
     if "length" in edges:
         ways["length_m"] = check.metres(_numbers(edges, "length"))
@@ -85,6 +113,9 @@ def streets_from_attributes(
         ways["shape"] = shapes_to_degrees(roads.read_shapes(edges["geometry"]), crs)
     ways["speed_kph"] = _speeds_kph(edges, check)
 
+    if directed and _has_raw_tags(edges) and not one_way.lists_both_ways(ways):
+        directed, has_way = False, True
+        notes.append(Note("all_oneway", f"{file} {_ALL_ONEWAY}"))
     drawn = _drawn_ways(file, edges, options, notes, directed=directed, has_way=has_way)
     allowed = _allowed_ways(edges, drawn)
     notes += one_way.report_closed(file, allowed == one_way.CLOSED, ways.get("row"), "edge")
@@ -97,6 +128,14 @@ def streets_from_attributes(
     places = places[_touches(ids, kept) | ~_touches(ids, ways)]
     credit = OSM_CREDIT if {"osmid", "highway"} & set(edges) else ""
     return StreetData.build(places, kept, file, notes=notes, crs=crs, credit=credit)
+
+
+def _has_raw_tags(edges: pd.DataFrame) -> bool:
+    """Whether `oneway` is OpenStreetMap's own tag, where OSMnx usually puts True or False."""
+    oneway, against = (as_text(edges.get(key, pd.Series([""]))) for key in ("oneway", "reversed"))
+    if oneway.str.contains("False").any() or (oneway == "True").all():
+        return False
+    return bool(oneway.eq("no").any() or (against == "False").all())
 
 
 def _touches(ids: pd.Series, ways: pd.DataFrame) -> pd.Series:
@@ -113,10 +152,17 @@ def _drawn_ways(
     has_way: bool,
 ) -> one_way.Ways:
     """The directions that the graph itself gives to each edge."""
-    if directed or "oneway" not in edges:
-        return np.full(len(edges), one_way.FORWARD if directed else one_way.BOTH)
-    values = edges["oneway"].set_axis(edges.get("row", edges.index))
-    ways = one_way.read_ways(values, file, options, notes)
+    if directed:
+        return np.full(len(edges), one_way.FORWARD)
+    tags = edges.reindex(columns=["oneway", "highway", "junction"]).apply(as_text)
+    values = tags["oneway"].set_axis(edges.get("row", edges.index))
+    if has_way and "osmid" in edges:
+        # OSMnx has turned these roads already.
+        values = values.str.replace(r"-1|\breverse\b", "yes", regex=True)
+    blank = roads.implied_ways(tags["highway"], tags["junction"]) if has_way else one_way.BOTH
+    ways = one_way.read_ways(
+        values, file, options, [] if (values == "").all() else notes, blank=blank
+    )
     if not has_way and np.isin(ways, (one_way.FORWARD, one_way.BACKWARD)).any():
         raise InputError(
             f"{file} is undirected and has one-way roads, but does not say which way they "
@@ -215,8 +261,8 @@ def _speeds_kph(edges: pd.DataFrame, check: UnitCheck) -> Floats:
         ways = check.edges
         length_m = ways["length_m"].to_numpy() if "length_m" in ways else check.on_map_m(ways)
         speeds = check.kph_from_times(length_m, _numbers(edges, "travel_time"))
-    if "speed_kph" in edges:
-        stated = check.kph(roads.read_speeds(edges["speed_kph"]), "km/h")
+    for name in edges.filter(["speed_kmph", "speed_kph"]):
+        stated = check.kph(roads.read_speeds(edges[name]), "km/h")
         speeds = np.where(np.isnan(stated), speeds, stated)
     if "maxspeed" in edges:
         speeds = np.where(np.isnan(speeds), roads.read_speeds(edges["maxspeed"]), speeds)

@@ -67,6 +67,16 @@ def read_shapes(values: pd.Series) -> np.ndarray:
     return shapes
 
 
+def implied_ways(classes: pd.Series, junctions: pd.Series) -> np.ndarray:
+    """Which way traffic goes on roads of these `classes` and `junctions`, if no tag says.
+
+    >>> implied_ways(pd.Series(["motorway", "primary"]), pd.Series(["", ""])).tolist()
+    [1, 3]
+    """
+    at, kinds = pd.MultiIndex.from_arrays([classes, junctions]).factorize()
+    return np.array([osm_tags.implied_ways({"highway": a, "junction": b}) for a, b in kinds])[at]
+
+
 def _for_each(values: pd.Series, read: Callable[[str], Any]) -> np.ndarray:
     codes, distinct = pd.factorize(as_text(values))
     return np.array([read(text) for text in distinct], dtype=object)[codes]

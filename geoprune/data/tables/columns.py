@@ -3,10 +3,14 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
+from geoprune.data.options import ReadOptions
 from geoprune.data.tables.headerless import Rows, RowShape
 from geoprune.errors import InputError
 from geoprune.notes import Note
+
+_SHAPEFILE_LETTERS = 10
 
 
 def plain_name(name: str) -> str:
@@ -34,6 +38,8 @@ class Layout:
     """Patterns for the plain names of columns that would matter, and what holds without them."""
     shapes: Sequence[RowShape] = ()
     """Kinds of file that are known even with no header."""
+    in_shapefiles: bool = False
+    """Whether such tables pass through shapefiles, which cut their headers short."""
 
     def role_called(self, column: str | None) -> str | None:
         """The role that `--column` calls `column`, if it is one of this table's."""
@@ -52,13 +58,36 @@ class Layout:
             for role, name in chosen.items()
             if name and plain_name(name) in plain
         }
-        for role, usual in self.names.items():
-            names = usual if role in usual else (role, *usual)
-            for name in map(plain_name, () if role in chosen else names):
-                if name in plain and plain.index(name) not in found.values():
-                    found[role] = plain.index(name)
-                    break
+        for role, name in self._plain_names:
+            free = role not in found and role not in chosen
+            if free and name in plain and plain.index(name) not in found.values():
+                found[role] = plain.index(name)
+        for at, name in enumerate(header):
+            if (
+                at not in found.values()
+                and (role := self._role_cut_to(name))
+                and role not in chosen
+            ):
+                found.setdefault(role, at)
         return found
+
+    @cached_property
+    def _plain_names(self) -> list[tuple[str, str]]:
+        """Each role with each of its names, in order of preference."""
+        return [
+            (role, plain_name(name))
+            for role, usual in self.names.items()
+            for name in (usual if role in usual else (role, *usual))
+        ]
+
+    def _role_cut_to(self, header: str) -> str | None:
+        """The one role whose name a shapefile may have cut to this `header`."""
+        if len(header) != _SHAPEFILE_LETTERS or not self.in_shapefiles:
+            return None
+        cut = plain_name(header)
+        roles = {role for role, name in self._plain_names if name.startswith(cut) and name != cut}
+        whole = any(name == cut for _, name in self._plain_names)
+        return roles.pop() if len(roles) == 1 and not whole else None
 
     def best_needs(self, header: Sequence[str], columns: Mapping[str, str]) -> Sequence[str]:
         """The set of `needs` to go by. What the user named outranks what was recognised."""
@@ -72,10 +101,9 @@ class Layout:
             ),
         )
 
-    def require(
-        self, file: str, header: Sequence[str], columns: Mapping[str, str]
-    ) -> dict[str, int]:
+    def require(self, file: str, header: Sequence[str], options: ReadOptions) -> dict[str, int]:
         """Like `match`, with only one set of `needs`. Raises InputError if there is none."""
+        columns = options.columns
         found, chosen = self.match(header, columns), self.chosen(columns)
         listed = ", ".join(f'"{name[:40]}"' for name in header[:30] if name)
         for role, name in chosen.items():
@@ -94,6 +122,8 @@ class Layout:
                 column=self.prefix + missing[0],
             )
         unused = {role for roles in self.needs for role in roles} - set(needed)
+        used = (role for role, name in chosen.items() if role not in unused or not name)
+        options.use(*(f"column {self.prefix}{role}" for role in used))
         return {role: place for role, place in found.items() if role not in unused}
 
     def report_unread(

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
@@ -52,6 +53,7 @@ class DelimitedTable(Table):
         with open_unpacked(self._path, self._member) as content:
             buffered = io.BufferedReader(content, 1 << 16)
             encoding = marked_encoding(buffered.peek(200)) or self.options.encoding
+            self.options.use("encoding")
             errors = "strict" if encoding else "surrogateescape"
             try:
                 yield io.TextIOWrapper(buffered, encoding or "utf-8", errors), content
@@ -79,7 +81,7 @@ class DelimitedTable(Table):
         return [cell.strip() for cell in cells]
 
     def _find_delimiter(self, lines: list[str]) -> str:
-        """The one with which most columns are recognised or, with no header, most values."""
+        """The one with which most columns are recognised, or else named, or else are values."""
 
         def rank(delimiter: str) -> tuple[float, ...]:
             rows = [self._split(line, delimiter) for line in lines]
@@ -92,7 +94,8 @@ class DelimitedTable(Table):
             # Spaces are in names and titles too, so they separate only where nothing else does.
             solid = delimiter != " "
             values *= solid or (not any(mark in lines[at] for mark in ";\t|") and values >= 0.6)
-            return (solid and known > 1, known * (known > 1), values, solid, len(rows[at]))
+            named = solid and _heads_columns(rows[at:])
+            return (solid and known > 1, known * (known > 1), named, values, solid, len(rows[at]))
 
         return max(_DELIMITERS, key=rank)
 
@@ -212,6 +215,13 @@ class DelimitedTable(Table):
         again = np.logical_and.reduce([piece[at] == self.header[at] for at in piece])
         again &= self.first_row is None
         return piece[~(blank | again)] if (blank | again).any() else piece
+
+
+def _heads_columns(rows: list[list[str]]) -> bool:
+    """Whether the first of `rows` is several names, one for each cell of most rows below."""
+    header, *below = (row for row in rows if any(row))
+    are_names = sum(map(bool, header)) > 1 and not any(re.match(r"[-+.]?\d", c) for c in header)
+    return are_names and 2 * sum(len(row) == len(header) for row in below) > len(below)
 
 
 def _is_comment(cells: list[str]) -> bool:

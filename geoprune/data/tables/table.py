@@ -48,7 +48,7 @@ class Table(ABC):
         """Each role's position. Raises InputError if a needed column is missing or doubled."""
         if self.first_row is not None and not self._shape_known:
             self._require_positions(self.first_row)
-        roles = self.layout.require(self.name, self.header, self.options.columns)
+        roles = self.layout.require(self.name, self.header, self.options)
         self.notes += self.layout.report_unread(self.name, self.header, self.options.columns)
         for position in roles.values():
             if self.header.count(name := self.header[position]) > 1:
@@ -82,6 +82,7 @@ class Table(ABC):
             at -= 1
         data = [row for row in rows[at:] if any(row)]
         self.first_row = list(data[0])
+        self.options.use("no_header")
         self.header = [str(position + 1) for position in range(max(map(len, data)))]
         shape = next((shape for shape in layout.shapes if shape.fits(data)), None)
         if shape is not None and not by_position:
@@ -109,6 +110,11 @@ class Table(ABC):
             option=None if self.options.no_header else "--no-header",
             column=self.layout.prefix + missing[0] if self.options.no_header else None,
         )
+
+    @property
+    def headers(self) -> dict[str, str]:
+        """What the file calls each role."""
+        return {role: self.header[position] for role, position in self.roles.items()}
 
     def column_name(self, role: str) -> str:
         """What the file calls the column with this role."""
@@ -141,4 +147,6 @@ class Table(ABC):
 
     def numbers(self, values: pd.Series) -> Floats:
         """A column as numbers, NaN where it holds none. Raises InputError if it is ambiguous."""
+        if self.decimal in (None, self.options.decimal):
+            self.options.use("decimal")
         return read_numbers(values, self.name, self.decimal or self.options.decimal)

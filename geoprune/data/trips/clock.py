@@ -66,6 +66,7 @@ class CountingClock(Clock):
     def __init__(self, table: Table, sample: Floats) -> None:
         super().__init__(table)
         unit = table.options.time_unit or unit_called(table.column_name("time"), TIMES)
+        table.options.use("time_unit")
         unit = None if unit == "s" and table.options.time_unit is None else unit
         typical, in_days = float(np.median(sample)), (unit or "").startswith("excel")
         # A sheet's time of day with no date is a fraction of day 0.
@@ -76,6 +77,7 @@ class CountingClock(Clock):
             column = table.column_name("date")
             self._note("ignored_date", f'times are plain numbers, so "{column}" is not used')
         if self.dated and not in_days:
+            table.options.use("timezone")
             self.timezone = table.options.timezone or "UTC"
             if table.options.timezone is None:
                 self._note_zone("assumed_utc", "times are Unix times, shown in UTC")

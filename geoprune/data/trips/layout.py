@@ -34,6 +34,7 @@ def _tlc(end: str) -> list[str]:
 
 _MOMENTS = ("datetime", "time", "timestamp", "at")
 _NODES = ("node", "node id", "id")
+_LINKS = ("link", "link id")
 _ZONES = ("location id", "zone", "zone id", "taz", "community area")
 
 PICKUP_TIMES = (*_tlc("pickup"), *_joined(_STARTS, _MOMENTS))
@@ -69,7 +70,10 @@ _UNREAD = {
     "max(imum|imal)?(wait|delay|ride|trip|travel|invehicle)": (
         "A trip's own limits are read only as max_wait, detour, latest_pickup and latest_dropoff"
     ),
-    "cancel|noshow|^(trip|ride|request|order|booking)?status$": "Every row is a request",
+    "cancel|noshow|^(trip|ride|request|order|booking)?status$|"
+    "^(is)?(valid|completed|rejected|excluded?|included?)$|^(vehicle|service)type$": (
+        "Every row is a request"
+    ),
     "^(count|weight|flow|volume|demand|(n|num|numberof)?trips|tripcount|expansionfactor)$": (
         "Every row is one request"
     ),
@@ -101,6 +105,8 @@ def _tlc_shape(words: str, cells: str) -> RowShape:
 BY_COORDINATES = ("time", "pickup_lon", "pickup_lat", "dropoff_lon", "dropoff_lat")
 BY_NODE = ("time", "origin", "destination")
 BY_ZONE = ("time", "pickup_zone", "dropoff_zone")
+BY_LINK = ("time", "pickup_link", "dropoff_link")
+_MATSIM_NEEDS = (*BY_COORDINATES, *BY_LINK[1:]), BY_LINK
 
 _TLC_SHAPES = (
     _tlc_shape("yellow taxi trips with zones", "_ pickup dropoff riders _ _ flag from to _ _ _ _"),
@@ -120,7 +126,7 @@ TRIPS = Layout(
         "time": [
             *_REQUEST_TIMES,
             *PICKUP_TIMES,
-            *("trip start timestamp", "started at", "datetime", "timestamp"),
+            *("trip start timestamp", "started at", "dep time", "datetime", "timestamp"),
             *_BOOKING_TIMES,
             *DATES,
         ],
@@ -133,6 +139,9 @@ TRIPS = Layout(
         "destination": [*_joined(_ENDS, _NODES), "end", "to", "target", "dest", "dropoff"],
         "pickup_zone": _joined(_STARTS, _ZONES),
         "dropoff_zone": _joined(_ENDS, _ZONES),
+        "pickup_link": _joined(_STARTS, _LINKS),
+        "dropoff_link": _joined(_ENDS, _LINKS),
+        "mode": ["main mode", "leg mode", "trip mode", "travel mode", "transport mode"],
         "request_id": ["rq id", "trip id", "ride id", "order id", "id"],
         "passengers": ["passenger count", "number passenger", "party size", "riders", "pax"],
         "max_wait": [
@@ -147,7 +156,7 @@ TRIPS = Layout(
         "dropoff_time": [*_tlc("dropoff"), *_joined(_ENDS, _MOMENTS), "trip end timestamp"],
         "duration_s": ["trip time in secs", "trip seconds"],
     },
-    needs=(BY_COORDINATES, BY_NODE, BY_ZONE),
+    needs=(BY_COORDINATES, BY_NODE, BY_ZONE, *_MATSIM_NEEDS),
     unread=_UNREAD,
     shapes=_TLC_SHAPES,
 )

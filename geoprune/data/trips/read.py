@@ -7,13 +7,14 @@ import pandas as pd
 
 from geoprune import limits, wording
 from geoprune.city import City, parse_start, show_time
-from geoprune.data.places import Places
+from geoprune.data.places import ANOTHER_CITY_M, SNAP_FURTHER, Places
 from geoprune.data.streets import StreetData
 from geoprune.data.tables import Table
 from geoprune.data.tables.numbers import is_gap
 from geoprune.data.trips.clock import Clock, CountingClock
 from geoprune.data.trips.log import is_log, report_log
 from geoprune.data.trips.midnight import MidnightWatch
+from geoprune.data.trips.modes import of_wanted_modes
 from geoprune.data.trips.rows import DROP_REASONS, RowJudge
 from geoprune.data.trips.written_clock import WrittenClock
 from geoprune.data.trips.written_times import DAY_MS, as_time_of_day
@@ -111,11 +112,16 @@ def read_trips(
         dropped.loc[len(dropped)] = table.cut_off_row, "cut_off", near_ms
     reports = _report_dropped(table, dropped, judge)
     _refuse_misfits(table, len(trips), reports, judge, places)
+    reports += _report_far(table, judge)
+    if doubt := places.doubts.get(table.name):
+        reports.append(doubt)
     if zones is not None:
         trips["origin"], trips["destination"] = zones.draw_nodes(trips, settings.seed)
         reports.append(
             Note("zones", f"{table.name}: each trip's ends are random nodes in its zones.")
         )
+    if "passengers" not in table.roles:
+        trips = trips.drop(columns="passengers", errors="ignore")
     reports += _fill_party_sizes(table, trips)
     ids = _request_ids(table, trips)
     trips = trips.drop(columns="request_id", errors="ignore").reset_index(drop=True)
@@ -145,7 +151,7 @@ def _check_zones(table: Table, zones: Zones | None) -> None:
 
 def _chunks(table: Table, progress: Progress = silent) -> Iterator[pd.DataFrame]:
     """The table's pieces. A trip whose request was not recorded is issued at its pickup."""
-    for chunk in table.chunks(progress):
+    for chunk in of_wanted_modes(table, table.chunks(progress)):
         if "pickup_time" in chunk and table.roles["pickup_time"] != table.roles["time"]:
             request, pickup = table.column_name("time"), table.column_name("pickup_time")
             finding = (
@@ -172,6 +178,7 @@ def _find_clock(table: Table, sample: pd.DataFrame) -> Clock:
     """Raises InputError, naming the option that settles it, if the times are ambiguous."""
     unit, text = table.options.time_unit, as_text(sample["time"])
     if unit in ("hhmm", "hhmmss"):
+        table.options.use("time_unit")
         return WrittenClock(table, sample, unit)
     typed = pd.api.types.is_datetime64_any_dtype(sample["time"])
     if typed or text.str.fullmatch(r"(?:19|20)\d{12}").all():
@@ -207,6 +214,7 @@ def _stream(
     for chunk in _chunks(clock.table, progress):
         times_ms = clock.times_ms(chunk)
         if not clock.dated and day_starts_ms is not None:
+            clock.table.options.use("day_starts")
             times_ms = times_ms + DAY_MS * (times_ms < day_starts_ms)
         elif not clock.dated:
             times_ms = times_ms + DAY_MS * follow * watch.days(times_ms, chunk.index)
@@ -226,13 +234,28 @@ def _report_dropped(table: Table, dropped: pd.DataFrame, judge: RowJudge) -> lis
     for code, words in DROP_REASONS.items():
         if len(rows := dropped.loc[dropped["reason"] == code, "row"]):
             example = f', such as "{judge.examples[code]}"' if judge.examples.get(code) else ""
-            if code == "far_from_road" and "pickup_lon" in table.roles:
-                example = f", over {table.options.snap_distance_m:g} m from every node"
+            if too_far := code == "far_from_road" and "pickup_lon" in table.roles:
+                example = f", over {judge.reach_m:,g} m from every node"
             sentence = (
                 f"{table.name}: dropped {wording.count(len(rows), 'trip')} with {words}{example}"
             )
-            notes.append(Note.about(code, sentence, len(rows), rows))
+            note = Note.about(code, sentence, len(rows), rows)
+            can_reach = too_far and judge.reach_m < ANOTHER_CITY_M
+            notes.append(
+                note.advising(SNAP_FURTHER, option="--snap-distance") if can_reach else note
+            )
     return notes
+
+
+def _report_far(table: Table, judge: RowJudge) -> list[Note]:
+    if judge.furthest_m <= table.options.snap_distance_m:
+        return []
+    finding = (
+        f"{table.name}: places went to the nearest link, as in MATSim, from as far as "
+        f"{wording.distance(judge.furthest_m)} away."
+    )
+    advice = "To drop the far ones, use --snap-distance."
+    return [Note("far_places", finding).advising(advice, option="--snap-distance")]
 
 
 def _refuse_misfits(
@@ -240,6 +263,8 @@ def _refuse_misfits(
 ) -> None:
     """Refuse a table that, as a whole, does not belong on this network."""
     counts = {note.code: note.count for note in reports}
+    if table.name in places.doubts and sum(counts.values()) > usable:
+        raise places.doubts[table.name].as_error()
     if counts.get("swapped_coordinates", 0) > usable:
         lon, lat = table.column_name("pickup_lon"), table.column_name("pickup_lat")
         raise InputError(
@@ -251,18 +276,22 @@ def _refuse_misfits(
         )
     if usable:
         return
-    why = " ".join(note.message.replace(f"{table.name}: d", "D", 1) for note in reports)
+    causes = [*reports, *(note for note in table.notes if note.code == "missing_facilities")]
+    why = " ".join(note.finding.replace(f"{table.name}: d", "D", 1) for note in causes)
+    too_far = any(note.option == "--snap-distance" for note in reports)
+    remedy = {"advice": SNAP_FURTHER, "option": "--snap-distance"} if too_far else {}
     if judge.far_place is not None and (km := places.km_away(*judge.far_place)) > 2:
         around = "longitude {:.3f}, latitude {:.3f}".format(*judge.far_place)
         if places.network.is_local:
             around = "x {:,.0f}, y {:,.0f}".format(*places.network.to_metres(*judge.far_place))
         raise InputError(
             f"{table.name}: the trips seem to be from another city. They lie around {around}, "
-            f"{km:,.0f} km from the network. {why}"
+            f"{km:,.0f} km from the network. {why}",
+            **remedy,
         )
     elsewhere = counts.keys() & {"missing_node", "far_from_road"}
     hint = " Are they from another city or network?" if elsewhere else ""
-    raise InputError(f"{table.name}: no usable trips. {why}{hint}")
+    raise InputError(f"{table.name}: no usable trips. {why}{hint}", **remedy)
 
 
 def _fill_party_sizes(table: Table, trips: pd.DataFrame) -> list[Note]:

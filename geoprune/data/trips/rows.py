@@ -44,6 +44,10 @@ _LIMIT_COLUMNS = {
     "latest_dropoff": "dropoff_within_s",
 }
 _ROUNDINGS_MIN = (60, 30, 15, 10, 5, 1)
+_LINK_ENDS = (
+    'a stop is at the "to" node of its link, reached by any road. MATSim\'s vehicles must drive '
+    "the whole link, so its trips are longer than these."
+)
 
 
 class RowJudge:
@@ -58,13 +62,20 @@ class RowJudge:
         """For some reasons, the first value that gave it."""
         self.far_place: tuple[float, float] | None = None
         """The middle of some pickups that are far from any road."""
+        self.reach_m = table.options.snap_distance_m
+        """How far a node was looked for."""
+        self.furthest_m = 0.0
+        """The furthest that a point was from a node, of those that went to the nearest link."""
 
     def judge(
         self, chunk: pd.DataFrame, times_ms: Floats, timeless: np.ndarray
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The usable trips (zone positions stand in for nodes, with zones) and the dropped rows."""
         origin, destination = self._place(chunk, "pickup"), self._place(chunk, "dropoff")
-        faults = {key: origin.failures[key] | destination.failures[key] for key in origin.failures}
+        faults = {
+            key: origin.failures.get(key, False) | destination.failures.get(key, False)
+            for key in origin.failures | destination.failures
+        }
         faults["bad_time"] = timeless
         self._remember("bad_time", chunk["time"], timeless)
         faults["same_node"] = origin.at == destination.at
@@ -97,17 +108,38 @@ class RowJudge:
 
     def _place(self, chunk: pd.DataFrame, end: str) -> Placed:
         by_node = "origin" if end == "pickup" else "destination"
-        if f"{end}_lon" not in chunk:
-            return self._by_id(chunk[by_node if by_node in chunk else f"{end}_zone"])
+        if f"{end}_link" in chunk:
+            return self._by_link(chunk, end)
+        if f"{end}_lon" in chunk:
+            return self._by_point(chunk, end)
+        return self._by_id(chunk[by_node if by_node in chunk else f"{end}_zone"])
+
+    def _by_link(self, chunk: pd.DataFrame, end: str) -> Placed:
+        """A MATSim link outranks a point, which stands in for one that cannot be driven to."""
+        links, places = chunk[f"{end}_link"], self._places
+        has_point = ~is_gap(chunk.get(f"{end}_lon", pd.Series(np.nan, chunk.index)))
+        if not places.has_links and f"{end}_lon" in chunk and (has_point | is_gap(links)).all():
+            return self._by_point(chunk, end)
+        nodes = places.link_ends(links.mask(is_gap(links), None), self._table.name)
+        placed = places.by_id(nodes)
+        self._remember("missing_node", nodes, placed.failures["missing_node"] & ~has_point)
+        self._table.note_once(Note("link_ends", f"{self._table.name}: {_LINK_ENDS}"))
+        if not (by_point := (placed.at < 0) & has_point).any():
+            return placed
+        return self._by_point(chunk, end, only=by_point).where(by_point, placed)
+
+    def _by_point(self, chunk: pd.DataFrame, end: str, only: np.ndarray | None = None) -> Placed:
+        """The nearest nodes or, for `only` those rows of MATSim's, the nearest links."""
         x, y = (self._table.numbers(chunk[f"{end}_{axis}"]) for axis in ("lon", "lat"))
         lon, lat = self._places.degrees(x, y, self._table.name, self._table.crs)
-        placed = self._places.by_coordinates(lon, lat)
+        if only is None:
+            placed = self._places.by_coordinates(lon, lat)
+        else:
+            placed, away_m = self._places.by_nearest_link(np.where(only, lon, np.nan), lat)
+            self.reach_m, self.furthest_m = self._places.reach_m, max(self.furthest_m, away_m.max())
         far = placed.failures["far_from_road"]
         if far.any() and self.far_place is None:
             self.far_place = float(np.median(lon[far])), float(np.median(lat[far]))
-        if by_node in chunk:
-            # In MATSim's plans, some activities are on a link and others at a point.
-            return self._by_id(chunk[by_node]).where((chunk[by_node] != "").to_numpy(), placed)
         return placed
 
     def _by_id(self, ids: pd.Series) -> Placed:

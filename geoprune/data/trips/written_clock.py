@@ -35,9 +35,11 @@ class WrittenClock(Clock):
         self._date_apart = "date" in sample and (parts["date"] == "").mean() > 0.5
         dates = self._split(sample, "time")["date"]
         self.dated = bool((dates != "").mean() > 0.5)
-        if self._order is None and any(map(written_times.needs_order, dates.unique())):
-            self._order = self._find_order()
+        if any(map(written_times.needs_order, dates.unique())):
+            table.options.use("date_order")
+            self._order = self._order or self._find_order()
         if self.dated:
+            table.options.use("timezone", *["repeated_hour"] * bool(table.options.timezone))
             self.timezone = table.options.timezone or self._own_zone(sample["time"], parts)
         self._second_from_row = self._find_clock_change()
 
@@ -109,9 +111,9 @@ class WrittenClock(Clock):
         offset = written_times.offsets_ms(parts["zone"])
         if self.dated:
             # Spreadsheets write midnight as a bare date.
-            wall = written_times.midnights_ms(parts["date"], self._order) + parts[
-                "clock_ms"
-            ].fillna(pd.Series(0.0, parts.index).where(~as_text(chunk[role]).str.contains("[:Mm]")))
+            bare = ~as_text(chunk[role]).str.contains(r"(?i):|\d\s*[ap]\.? ?m\b")
+            clock_ms = parts["clock_ms"].fillna(pd.Series(0.0, parts.index).where(bare))
+            wall = written_times.midnights_ms(parts["date"], self._order) + clock_ms
         else:
             wall, offset = parts["clock_ms"].where(parts["date"] == ""), offset * np.nan
         return np.where((parts["zone"] != "") & np.isnan(offset), np.nan, wall), offset

@@ -1,26 +1,25 @@
-"""The files that any version of OSMnx saves: GraphML, and a GeoPackage, directed or not.
+"""GraphML, as any version of OSMnx saves it.
 
-GraphML is streamed, since NetworkX would hold the whole document, merge nodes that share an id,
+It is streamed, since NetworkX would hold the whole document, merge nodes that share an id,
 and invent those that only an edge names, all without a word or a line number.
 """
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import shapely
 
 from geoprune import limits
-from geoprune.data.layers import geopackage_layers, read_layer
 from geoprune.data.networks.osmnx_graph import (
     EDGE_ATTRIBUTES,
     NODE_ATTRIBUTES,
+    report_unread,
     streets_from_attributes,
 )
 from geoprune.data.options import ReadOptions
 from geoprune.data.streets import StreetData
 from geoprune.data.xml_stream import XmlReader
-from geoprune.errors import InputError
 from geoprune.progress import Progress
 
 _WANTED = {*NODE_ATTRIBUTES, *EDGE_ATTRIBUTES, "crs"}
@@ -31,34 +30,10 @@ def read_graphml(path: Path, options: ReadOptions, progress: Progress) -> Street
     document = _GraphmlXml(path)
     document.read(options, progress)
     nodes, edges = document.table("node"), document.table("edge")
-    return streets_from_attributes(
+    streets = streets_from_attributes(
         path.name, nodes, edges, options, directed=document.directed, crs=document.graph.get("crs")
     )
-
-
-def is_osmnx_geopackage(path: Path) -> bool:
-    """Whether the GeoPackage at `path` has the layers that `read_geopackage` reads."""
-    return {"nodes", "edges"} <= set(geopackage_layers(path))
-
-
-def read_geopackage(path: Path, options: ReadOptions, progress: Progress) -> StreetData:
-    """Read the layers "nodes" and "edges" at `path` by `options`, telling `progress`."""
-    progress(f"Reading {path.name}", None)
-    points = read_layer(path, "nodes", limits.MAX_NODES, "nodes")
-    lines = read_layer(path, "edges", limits.MAX_EDGES, "edges")
-    if "osmid" not in points or not {"u", "v"} <= set(lines):
-        raise InputError(f"{path.name}: expected osmid on its nodes and u and v on its edges.")
-    if points.crs is not None and lines.crs is not None:
-        lines = lines.to_crs(points.crs)
-    x, y = shapely.get_x(points.geometry.array), shapely.get_y(points.geometry.array)
-    return streets_from_attributes(
-        path.name,
-        pd.DataFrame({"id": points["osmid"], "x": x, "y": y, "row": points["row"]}),
-        pd.DataFrame(lines).assign(geometry=lines.geometry.to_numpy()),
-        options,
-        directed=not {"from", "to"} <= set(lines),
-        crs=points.crs and points.crs.to_wkt(),
-    )
+    return replace(streets, notes=(*report_unread(path.name, document.unwanted), *streets.notes))
 
 
 class _GraphmlXml(XmlReader):
@@ -69,6 +44,8 @@ class _GraphmlXml(XmlReader):
         self.nodes: list[dict[str, Any]] = []
         self.edges: list[dict[str, Any]] = []
         self.directed = True
+        self.unwanted: list[str] = []
+        """The names of the edges' other attributes, whose values are let go."""
         self._names: dict[str | None, str] = {}
         self._defaults: dict[str, dict[str, str]] = {}
         self._owner = self.graph
@@ -99,6 +76,8 @@ class _GraphmlXml(XmlReader):
         elif tag == "key":
             self._name = self._names[attributes.get("id")] = attributes.get("attr.name", "")
             self._owner = self._defaults.setdefault(attributes.get("for", "all"), {})
+            if self._name not in _WANTED and attributes.get("for") == "edge":
+                self.unwanted.append(self._name)
         elif tag == "graph":
             self._owner, self.directed = self.graph, attributes.get("edgedefault") != "undirected"
 
