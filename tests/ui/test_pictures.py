@@ -228,7 +228,7 @@ def test_a_pruners_own_shapes_are_drawn_under_the_names_that_it_gave():
         def candidates(self, request):
             return []
 
-        def shapes(self, request):
+        def shapes_searched(self, request):
             return [Shape.circle("lucky zone", (200, 0), 150)]
 
     layers = picture_of(eastbound().explain(2, 8, pruner=Boxed), Show(0)).layers

@@ -23,12 +23,15 @@ def funnel_html(explanation: Explanation, chosen: Stage, *, is_walking: bool = F
         paint = css(PRUNED, 0.12) if is_to_come else css(colour, 0.4 if colour == PRUNED else 1)
         is_won = stage == Stage.WINNER and figure == "1"
         is_idle = is_won and not explanation.busy[explanation.winner]
+        aside = "(was idle)" if is_idle else ""
+        if stage == Stage.CANDIDATE and figure and (idle := len(explanation.candidates) - left):
+            aside = f"+ {idle:,} idle"
         current = ' aria-current="true"' * (stage == chosen)
         bars.append(
             f'<li data-stage="{name}" title="{escape(STAGE_MEANINGS[stage])}"{current}>'
             f'<span>{STAGE_TITLES[stage]}</span><span class="gp-bar">'
             f'<i style="width:{width:.1f}%;background:{paint}"></i>'
-            f"<b>{figure}</b>{'(was idle)' * is_idle}</span></li>"
+            f"<b>{figure}</b>{aside}</span></li>"
         )
     walk = button("Walk through", action="walk") * (not is_walking)
     title = f'<h2 title="{_HELP}">Vehicles left at each stage</h2>'

@@ -9,9 +9,9 @@ from geoprune.ui.explore import story
 from geoprune.ui.explore.funnel import funnel_html
 from geoprune.ui.explore.look import BASEMAP, OPTIONS, SPEEDS, picture_at_clock, show_of
 from geoprune.ui.explore.walk import MAX_STEP, walk_banner, walk_picture, walk_steps
-from geoprune.ui.explore.words import words_beside
+from geoprune.ui.explore.words import timeline_words, words_beside
 from geoprune.ui.map import hand
-from geoprune.ui.map.frames import Frame, caption_html, pack, timeline_html
+from geoprune.ui.map.frames import Frame, caption_html, pack
 from geoprune.ui.map.ground import basemap
 from geoprune.ui.map.tracks import track_keys, tracks_between
 from geoprune.ui.request_text import request_html
@@ -59,7 +59,7 @@ def _frame(query: Query, subject: Subject, picture: Picture, funnel: str, **fact
         picture.notes.append(f"{credit}.")
     slots = words_beside(query, subject) | {
         "funnel": funnel,
-        "timeline": timeline_html(picture),
+        "timeline": timeline_words(picture),
         "caption": caption_html(picture),
     }
     shown = hand.frame_of(query, subject, [pane], slots)
@@ -100,6 +100,8 @@ def _telling(query: Query, subject: Subject, number: int) -> Frame:
     funnel = funnel_html(explanation, beat.stage, is_walking=True)
     shown = _frame(query, subject, story.beat_picture(explanation, number), funnel)
     shown.panes[0].banner = story.beat_banner(beat)
+    if number == story.ASKS:
+        shown.panes[0].handles = [it for it in shown.panes[0].handles if it.name != "rim"]
     if not is_last:
         shown.slots["story"] = request_html(subject)
     del shown.facts["hovered"]  # A pointer that rests on the map asks for no verdict.

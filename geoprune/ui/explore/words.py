@@ -6,9 +6,11 @@ from geoprune import wording
 from geoprune.explanation.explanation import Explanation
 from geoprune.picture.batch_layers import opening_move
 from geoprune.picture.markup import coloured, paragraph
-from geoprune.picture.palette import KEPT, LOST, PRUNED
+from geoprune.picture.palette import KEPT, LOST, PRUNED, SLACK
+from geoprune.picture.picture import Picture
 from geoprune.pruning.registry import pruner_title
 from geoprune.ui.map.controls import UNSELECT_BUTTON, button, row
+from geoprune.ui.map.frames import timeline_html
 from geoprune.ui.request_text import story_html, verdict_html
 from geoprune.ui.routing import Query
 from geoprune.ui.state import url
@@ -31,6 +33,16 @@ def words_beside(query: Query, subject: Subject) -> dict[str, str]:
             button("Edit this moment", go=url.link("sandbox", view, edit="1")),
         ),
     }
+
+
+def timeline_words(picture: Picture) -> str:
+    """The timeline, and for a vehicle that has ellipses, what they have to do with it."""
+    if not any(layer.id == "detour-ellipses" for layer in picture.layers):
+        return timeline_html(picture)
+    link = (
+        f"The more {coloured('time to spare', SLACK)}, the wider {coloured('its ellipse', SLACK)}"
+    )
+    return f"{timeline_html(picture)}<p>{link}.</p>"
 
 
 def _headline(explanation: Explanation) -> str:

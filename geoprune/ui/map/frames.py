@@ -23,6 +23,8 @@ from geoprune.picture.picture import Picture
 from geoprune.picture.timeline import timeline_svg
 
 _ALIGNMENT = 4
+_TIMELINE_PX = 310
+"""About the least that a slot has. The page enlarges it to fit."""
 
 
 @dataclass
@@ -76,7 +78,7 @@ def caption_html(picture: Picture) -> str:
 
 def timeline_html(picture: Picture) -> str:
     """For a slot beside the map, whose stops it then points at."""
-    return timeline_svg(picture)
+    return timeline_svg(picture, _TIMELINE_PX)
 
 
 def corners(places: ArrayLike) -> list[list[float]]:

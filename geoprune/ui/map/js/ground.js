@@ -57,7 +57,7 @@ export class GroundCanvas {
   #costMs = 0;
   #movedAt = 0;
   #timer = 0;
-  /** The names that are on the canvas. @type {string[]} */
+  /** The names that are on the canvas. @type {(Box & {name: string})[]} */
   names = [];
 
   /** @param {HTMLCanvasElement} canvas */
@@ -163,18 +163,17 @@ function drawStreets(pen, { pieces, packed }, viewport) {
  * @param {string} family
  */
 function drawNames(pen, { districts, signs }, viewport, family) {
-  const [project, written] = [projector(viewport), /** @type {string[]} */ ([])];
-  /** @type {Box[]} */
+  const project = projector(viewport);
+  /** @type {(Box & {name: string})[]} */
   const taken = [];
   /** @param {string} name @param {number[]} point @param {number} turn @param {number} roomPx */
   const write = (name, [x, y], turn, roomPx) => {
     const px = pen.measureText(name).width;
     const [across, down] = [Math.abs(Math.cos(turn)) * px, Math.abs(Math.sin(turn)) * px];
-    const box = { x, y, width: across + 12, height: down + 12 };
+    const box = { x, y, width: across + 12, height: down + 12, name };
     const isOff = Math.min(x, viewport.width - x) < across / 2 || y < 0 || y > viewport.height;
     if (px > roomPx || isOff || taken.some((other) => overlap(box, other))) return;
     taken.push(box);
-    written.push(name);
     pen.save();
     pen.translate(x, y);
     pen.rotate(turn);
@@ -189,12 +188,12 @@ function drawNames(pen, { districts, signs }, viewport, family) {
   }
   Object.assign(pen, { font: `11px ${family}`, letterSpacing: "0px" });
   for (const [name, a, b, rank] of signs) {
-    if (viewport.zoom < SIGN_ZOOMS[rank] || written.length >= MAX_SIGNS) break;
+    if (viewport.zoom < SIGN_ZOOMS[rank] || taken.length >= MAX_SIGNS) break;
     const seen = clipped(project(a), project(b), viewport);
-    if (!seen || written.includes(name)) continue;
+    if (!seen || taken.some((box) => box.name === name)) continue;
     const [from, to] = seen;
     const turn = Math.atan((to[1] - from[1]) / (to[0] - from[0]));
     write(name, between(from, to, 0.5), turn, apart(from, to));
   }
-  return written;
+  return taken;
 }

@@ -37,14 +37,18 @@ export class Labels {
     this.holder = holder;
   }
 
-  /** @param {Layer[]} layers all of the map's @param {Untyped} viewport @param {Theme} theme */
-  place(layers, viewport, theme) {
+  /**
+   * @param {Layer[]} layers all of the map's @param {Untyped} viewport @param {Theme} theme
+   * @param {Box[]} groundNames
+   */
+  place(layers, viewport, theme, groundNames) {
     const texts = layers.filter((layer) => layer["@@type"] === "TextLayer").toReversed();
     const map = /** @type {HTMLElement} */ (this.holder.parentElement);
     const [room, style] = [
       new Room(map, texts.length ? layers : [], viewport),
       getComputedStyle(map),
     ];
+    for (const box of groundNames) room.spare(box);
     this.#family = style.fontFamily;
     this.#scale = Number(style.getPropertyValue("--label-scale")) || 1;
     [this.placed, this.#earlier, this.#now] = [[], this.#now, new Map()];

@@ -112,7 +112,7 @@ export class Pane {
     this.#drawScale();
     this.#drawTip();
     showInset(part(this.box, ".gp-inset"), frame.inset, own, this.viewport, theme);
-    this.labels.place(own, this.viewport, theme);
+    this.labels.place(own, this.viewport, theme, this.ground.names);
   }
 
   /** @param {MouseEvent} event */

@@ -11,7 +11,7 @@ const CELL_PX = 6;
 /** Thinner lines and smaller dots than these are ground, which words may cover. */
 const LEAST_WIDTH_PX = 1.2;
 const LEAST_RADIUS_PX = 4;
-const COSTS = { line: 1.2, dot: 24, anchor: 200 };
+const COSTS = { name: 1.5, line: 1.2, dot: 24, anchor: 200 };
 const FURNITURE = `.gp-zoom, .gp-scale, .gp-banner, .gp-docked, .gp-inset,
   [data-handle="rim"]`;
 
@@ -32,6 +32,16 @@ export class Room {
         const points = path && !isText ? sampled(path.map(this.project), CELL_PX, viewport) : [];
         for (const point of points) this.#add(point, COSTS.line * layer.getWidth);
         if (p && !along) this.#add(this.project(p), isText ? COSTS.anchor : COSTS.dot);
+      }
+    }
+  }
+
+  /** A name on the ground is better left to be read. @param {Box} box */
+  spare({ x, y, width, height }) {
+    if (Math.min(width, height) > 30) return; // It slants, and leaves most of its box free.
+    for (let down = -height / 2; down <= height / 2; down += CELL_PX) {
+      for (let across = -width / 2; across <= width / 2; across += CELL_PX) {
+        this.#add([x + across, y + down], COSTS.name);
       }
     }
   }
