@@ -64,6 +64,11 @@ class Audit:
         log = words.log_name(self.name)
         return f"<Audit of a {log}: {requests}, {differing:,} decided otherwise by our model>"
 
+    def _repr_html_(self) -> str:
+        from geoprune.notebooks.views import audit_html
+
+        return audit_html(self)
+
     def __str__(self) -> str:
         return "\n".join(words.summary_lines(self.name, self.summary(), self.fit))
 

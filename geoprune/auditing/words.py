@@ -68,7 +68,7 @@ def summary_lines(name: str, summary: Mapping[str, Any], fit: Fit) -> list[str]:
 
 
 def their_choice(found: pd.Series) -> str:
-    """For a row of an audit's `findings`, as are the next three."""
+    """For a row of an audit's `findings`, as are those below."""
     if pd.notna(found["vehicle_id"]):
         return f"vehicle {found['vehicle_id']}"
     cause = f" ({found['their_cause']})" if found["their_cause"] else ""
@@ -86,6 +86,19 @@ def margin_text(found: pd.Series, settings: Settings) -> str:
         return ""
     is_own_cost = settings.has_own_objective and found["finding"] == Finding.DEARER_VEHICLE
     return f"{margin:,.6g}" if is_own_cost else wording.duration(1000 * margin)
+
+
+def case_remark(found: pd.Series, settings: Settings) -> str:
+    """The margin, or whatever else sets the case apart, for a cell of a table."""
+    if found["finding"] == Finding.NOT_JUDGED:
+        return WHY_NOT_JUDGED[found["why_not_judged"]]
+    if found["finding"] == Finding.SAME_VEHICLE:
+        return wording.count(found["feasible_vehicles"], "vehicle")
+    is_broken = found["finding"] in (Finding.BREAKS_LIMIT, Finding.NOBODY_COULD)
+    if not (margin := margin_text(found, settings)):
+        return "too few seats"
+    limit = f", for {LIMIT_TITLES[found['limit']]}" if is_broken else ""
+    return margin + limit + " (uncertain)" * bool(found["uncertain"])
 
 
 def finding_sentence(found: pd.Series, settings: Settings, fit: Fit) -> str:

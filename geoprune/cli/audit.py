@@ -10,7 +10,7 @@ import typer
 from geoprune import auditing
 from geoprune.auditing.findings import DISAGREEMENTS, FINDING_TITLES, MARGIN_TITLES
 from geoprune.auditing.saved import FINDINGS, check_destination
-from geoprune.auditing.words import margin_text
+from geoprune.auditing.words import case_remark
 from geoprune.cli.console import JsonFlag, print_json, progress_display, say, warn
 from geoprune.cli.scenario_options import ScenarioChoice, with_scenario
 
@@ -65,8 +65,6 @@ def _print_worst(found: auditing.Audit) -> None:
     settings = found.scenario.settings
     for finding in DISAGREEMENTS:
         if len(worst := found.worst(finding).head(_WORST_SHOWN)):
-            cases = ", ".join(
-                f"request {case['request_id']} ({margin_text(case, settings) or 'seats'})"
-                for _, case in worst.iterrows()
-            )
-            say(f"\n{FINDING_TITLES[finding]}, by {MARGIN_TITLES[finding].lower()}:\n  {cases}")
+            say(f"\n{FINDING_TITLES[finding]}: the worst, by {MARGIN_TITLES[finding].lower()}")
+            for _, case in worst.iterrows():
+                say(f"  request {case['request_id']}: {case_remark(case, settings)}")

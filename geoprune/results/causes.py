@@ -31,13 +31,16 @@ def admission_curve(extra_waits_s: pd.Series, steps: int = 120) -> pd.DataFrame:
     return pd.DataFrame({"extra_s": extras_s, "share": shares})
 
 
-def what_would_help(unserved: pd.DataFrame) -> dict[Cause, str]:
+def what_would_help(unserved: pd.DataFrame, has_batches: bool = False) -> dict[Cause, str]:
     """A sentence for each cause that occurs."""
     groups = unserved.groupby("cause", observed=True)["extra_wait_s"]
-    return {Cause(code): _ADVICE.get(Cause(code)) or waiting_help(waits) for code, waits in groups}
+    return {
+        Cause(code): _ADVICE.get(Cause(code)) or waiting_help(waits, has_batches)
+        for code, waits in groups
+    }
 
 
-def waiting_help(extra_waits_s: pd.Series) -> str:
+def waiting_help(extra_waits_s: pd.Series, has_batches: bool = False) -> str:
     """The least round extra wait that admits a good part of those whom waiting can help at all."""
     best = admitted_share(extra_waits_s, _ROUND_WAITS_S[-1])
     if not best:
@@ -47,5 +50,5 @@ def waiting_help(extra_waits_s: pd.Series) -> str:
     percent = "under 1%" if share < 0.01 else "over 99%" if 0.99 < share < 1 else f"{share:.0%}"
     return (
         f"Another {extra_s:,} s of waiting would have admitted {percent} of these, "
-        "taken one at a time."
+        f"taken one at a time{', and without the rest of their batches' * has_batches}."
     )

@@ -11,7 +11,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from geoprune.explanation.reasons import STAGE_NAMES, Stage
+from geoprune.explanation.reasons import STAGE_TITLES, Stage
 from geoprune.explanation.unserved import CAUSE_TITLES, Cause
 from geoprune.fleet.schedule import MATCH
 from geoprune.results import timeline
@@ -184,7 +184,7 @@ def funnel_chart(funnel: RunFunnel) -> Any:
     """The vehicles left at each stage, for the mean request."""
     means = {stage: left / max(funnel.requests, 1) for stage, left in funnel.left.items()}
     rows = [
-        (STAGE_NAMES[stage], mean, f"{mean:,.2f}", _GREEN if stage == Stage.WINNER else _BLUE)
+        (STAGE_TITLES[stage], mean, f"{mean:,.2f}", _GREEN if stage == Stage.WINNER else _BLUE)
         for stage, mean in means.items()
     ]
     return _bars(rows, "Vehicles left at each stage, for the mean request (square-root scale)", 0.5)

@@ -112,7 +112,7 @@ class Results:
 
     def what_would_help(self, progress: Progress = silent) -> dict[Cause, str]:
         """A sentence for each cause that occurs."""
-        return what_would_help(self.causes(progress))
+        return what_would_help(self.causes(progress), self.run.scenario.settings.batch_ms > 0)
 
     def funnel(self, progress: Progress = silent) -> RunFunnel:
         """The vehicles left at each stage and removed by each check, over all the requests."""
@@ -174,6 +174,11 @@ class Results:
     def __repr__(self) -> str:
         requests, served = wording.count(len(self.rides), "request"), self.rides["served"].sum()
         return f"<Results of {self.run.scenario.city.name}: {requests}, {served:,} served>"
+
+    def _repr_html_(self) -> str:
+        from geoprune.notebooks.views import results_html
+
+        return results_html(self)
 
     def __str__(self) -> str:
         lines = (

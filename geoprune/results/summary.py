@@ -1,7 +1,7 @@
 """Results as rows of words, the same on the page, on the command line and in the HTML report."""
 
 from geoprune import wording
-from geoprune.explanation.reasons import STAGE_NAMES, Stage
+from geoprune.explanation.reasons import STAGE_TITLES, Stage
 from geoprune.explanation.unserved import CAUSE_MEANINGS, CAUSE_TITLES, Cause
 from geoprune.results.difference import RunDifference
 from geoprune.results.figures import FIGURES, FigureText
@@ -45,7 +45,7 @@ def cause_rows(results: Results) -> list[Row]:
 
 def stage_rows(funnel: RunFunnel) -> list[Row]:
     return [
-        (STAGE_NAMES[stage], f"{left / max(funnel.requests, 1):,.2f}", f"{left:,}")
+        (STAGE_TITLES[stage], f"{left / max(funnel.requests, 1):,.2f}", f"{left:,}")
         for stage, left in funnel.left.items()
     ]
 
