@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
+import shapely
 
 from geoprune.errors import InputError
 from geoprune.explanation.checkpoints import near_misses
@@ -231,6 +231,8 @@ def _logged_vehicle(drawing: Drawing) -> int | None:
 def _name_near_misses(drawing: Drawing) -> None:
     """Two vehicles that look near enough and are not, each for its own reason."""
     explanation = drawing.explanation
+    if not explanation.uses_geoprune:
+        return
     misses = near_misses(explanation, _beside_candidates(drawing))
     named = [misses[check] for check in _NAMED_MISSES if check in misses][:2]
     rows = [
@@ -243,13 +245,14 @@ def _name_near_misses(drawing: Drawing) -> None:
 
 def _beside_candidates(drawing: Drawing) -> np.ndarray:
     """A mask of the busy vehicles whose larger dot would hide a candidate's."""
-    explanation, beside = drawing.explanation, drawing.explanation.busy.copy()
+    explanation, beside = drawing.explanation, np.zeros(len(drawing.fleet), bool)
     busy, kept = (
-        np.column_stack(drawing.network.to_metres(*drawing.poses.positions[mask].T))
+        shapely.points(*drawing.network.to_metres(*drawing.poses.positions[mask].T))
         for mask in (explanation.busy, explanation.is_candidate)
     )
     reach_m = _DOT_SHARE * explanation.waiting_circle.major_m
-    beside[explanation.busy] = KDTree(kept).query(busy)[0] < reach_m
+    near = shapely.STRtree(kept).query(busy, "dwithin", reach_m)[0]
+    beside[np.flatnonzero(explanation.busy)[near]] = True
     return beside
 
 

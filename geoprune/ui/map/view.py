@@ -71,12 +71,24 @@ def current_subject() -> Subject:
     return subject
 
 
-def follow_visit(route: str, subject: Subject, *, key: str, layout: str, **behaviour: Any) -> None:
-    """A `live_map` of the visitor's run, whose route takes `hand.MOVES`. It writes the address."""
+def follow_visit(
+    route: str,
+    subject: Subject,
+    *,
+    key: str,
+    layout: str,
+    params: Mapping[str, str] | None = None,
+    **behaviour: Any,
+) -> None:
+    """A `live_map` of the visitor's run, whose route takes `hand.MOVES`. It writes the address.
+
+    `params` are the page's own, and its frames must name them again.
+    """
     visit = current_visit()
     vars(visit).update(vars(subject.view_of(visit)))
     behaviour |= {"viewNames": sorted(url.VIEW_NAMES), "revision": revision()}
-    live_map(route, visit.city, url.route_params(visit), key=key, layout=layout, **behaviour)
+    asked = url.route_params(visit) | dict(params or {})
+    live_map(route, visit.city, asked, key=key, layout=layout, **behaviour)
 
 
 def _mount(city: City, key: str, layout: str, **setup: Any) -> None:
