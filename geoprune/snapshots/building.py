@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geoprune.compiled import Ints, Rows, kernel, rows_of
+from geoprune.errors import InputError
 from geoprune.explanation.overdue import Overdue, OverdueStops
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.requests import REQUEST, Request
@@ -30,6 +31,7 @@ from geoprune.network.travel_times import TravelTimes
 from geoprune.settings import Settings
 from geoprune.simulation.scenario import Scenario, travel_times
 from geoprune.snapshots.parts import Id, Trip, Vehicle
+from geoprune.snapshots.values import whole
 
 if TYPE_CHECKING:
     from geoprune.snapshots.snapshot import Snapshot
@@ -72,6 +74,16 @@ class SnapshotScenario(Scenario):
             if is_together
             else range(number, number + 1)
         )
+
+    def vehicle_number(self, vehicle_id: Any) -> int:
+        """By its id just as the file has it, spaces and all."""
+        if (position := self._positions.get(str(whole(vehicle_id)))) is None:
+            raise InputError(f'There is no vehicle "{vehicle_id}" in this snapshot.')
+        return position
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {str(id_): position for position, id_ in enumerate(self.vehicle_ids.tolist())}
 
     def warnings(self) -> list[str]:
         """Of a run's warnings, only that of the bound speed bears on one decision."""
@@ -226,9 +238,9 @@ class Layout:
         past["arrival_ms"] = last_arrival_ms - np.append(gaps_ms[::-1].cumsum()[::-1], 0)
         past["departure_ms"] = past["arrival_ms"] + stop_ms * (past["kind"] != START)
         past["deadline_ms"] = np.maximum(past["deadline_ms"], past["arrival_ms"])
-        whole = np.concatenate([past, ahead])
-        write_slack(whole, len(whole))
-        return whole
+        rows = np.concatenate([past, ahead])
+        write_slack(rows, len(rows))
+        return rows
 
     def _scenario(self, snapshot: "Snapshot", direct_ms: Ints) -> SnapshotScenario:
         settings, vehicles, first = self._settings, self._vehicles, len(self._rider_ids)

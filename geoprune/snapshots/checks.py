@@ -26,6 +26,8 @@ def check_snapshot(snapshot: "Snapshot") -> None:
     check_limit(len(snapshot.trips), limits.MAX_ROUND, "requests in a round")
     if snapshot.clock_ms is not None:
         _check_time("The snapshot", "clock_s", snapshot.clock_ms, 0, 86_400_000)
+    if snapshot.settings.road_speeds and snapshot.city.network.speed_kph is None:
+        raise fault('"settings"', "road_speeds", "is true, but the city has no speeds")
     checker = _Checker(snapshot)
     for trip in snapshot.trips:
         checker.check_trip(trip)
@@ -46,8 +48,8 @@ def in_order(vehicles: Sequence[Vehicle]) -> tuple[Vehicle, ...]:
     check_limit(len(vehicles), MAX_VEHICLES, "vehicles")
     if not vehicles:
         raise InputError('A snapshot needs at least one vehicle in "vehicles".')
-    for vehicle in vehicles:
-        check_id(vehicle.vehicle_id, "vehicle_id")
+    for number, vehicle in enumerate(vehicles, 1):
+        check_id(f"Vehicle {number} of the list", "vehicle_id", vehicle.vehicle_id)
     if len({isinstance(vehicle.vehicle_id, str) for vehicle in vehicles}) > 1:
         vehicles = [one._replace(vehicle_id=str(one.vehicle_id)) for one in vehicles]
     ordered = sorted(vehicles, key=lambda vehicle: vehicle.vehicle_id)
@@ -61,11 +63,11 @@ def fault(where: str, key: str, problem: str) -> InputError:
     return InputError(f'{where}: "{key}" {problem}.')
 
 
-def check_id(value: object, key: str) -> None:
+def check_id(where: str, key: str, value: object) -> None:
     if _is_whole(value, -(2**63), 2**63 - 1):
         return
     if not (isinstance(value, str) and value.strip()):
-        raise InputError(f'A "{key}" must be a whole number or some text, not {value!r:.60}.')
+        raise fault(where, key, f"must be a whole number or some text, not {value!r:.60}")
     check_text(value, key, limits.MAX_ID_CHARS)
 
 
@@ -88,7 +90,7 @@ class _Checker:
         self._places: dict[str, str] = {}
 
     def check_trip(self, trip: Trip) -> None:
-        check_id(trip.request_id, "request_id")
+        check_id("A request", "request_id", trip.request_id)
         where = f'Request "{trip.request_id}"'
         self._claim(where, trip.request_id, "a request that is being decided")
         self._check_nodes(where, trip, ("origin", "destination"))
@@ -150,7 +152,7 @@ class _Checker:
             onboard += stop.passengers if stop.kind == "pickup" else -stop.passengers
 
     def _check_stop(self, where: str, stop: Stop) -> None:
-        check_id(stop.request_id, "request_id")
+        check_id(where, "request_id", stop.request_id)
         if stop.kind not in ("pickup", "dropoff"):
             raise fault(where, "kind", f'must be "pickup" or "dropoff", not {stop.kind!r:.60}')
         self._check_nodes(where, stop, ("node",))

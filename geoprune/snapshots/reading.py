@@ -158,7 +158,7 @@ def _logged(given: Any) -> Logged:
     check_keys('"logged"', given, KEYS["logged"], required=("finding",))
     check_text(given["finding"], "finding", limits.MAX_ID_CHARS)
     if (vehicle_id := whole(given.get("vehicle_id"))) is not None:
-        check_id(vehicle_id, "vehicle_id")
+        check_id('"logged"', "vehicle_id", vehicle_id)
     check_text(sentence := _or(given, "sentence", ""), "sentence", 4 * limits.MAX_TITLE_CHARS)
     return Logged(vehicle_id, given["finding"], sentence)
 

@@ -12,6 +12,7 @@ from geoprune.snapshots.reading import FORMAT, FORMAT_VERSION
 from geoprune.snapshots.snapshot import Snapshot
 
 _PLACES = {"node", "origin", "destination", "heading_to", "leg_from", "came_from"}
+_ORDER = {"request_id": -2, "time_s": -1, "round": -1, "stops": 1, "passed": 2}
 
 
 def to_dict(snapshot: Snapshot, with_city: bool = True) -> dict[str, Any]:
@@ -54,7 +55,7 @@ def _record(part: Any, node_ids: np.ndarray) -> dict[str, Any]:
             record[name] = [_record(one, node_ids) for one in value]
         else:
             record[name] = _plain(value)
-    return record
+    return {key: record[key] for key in sorted(record, key=lambda key: _ORDER.get(key, 0))}
 
 
 def _seconds(ms: Any) -> float:
