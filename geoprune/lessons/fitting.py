@@ -6,21 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from geoprune.compiled import Rows
-from geoprune.explanation.questions import (
-    audit_busy,
-    cases_after,
-    detour_ellipses,
-    furthest_outcomes,
-    request_shapes,
-)
+from geoprune.explanation.questions import cases_after
 from geoprune.explanation.reasons import CASE_NAMES
-from geoprune.fleet.fleet import Match, cheapest_insertion
+from geoprune.fleet.fleet import Match
 from geoprune.geometry import Ellipse, ellipse_within, metres_per_ms
 from geoprune.lessons import scenes
 from geoprune.lessons.scenes import TOWN_SPEED_KPH, Ride, Trip
-from geoprune.lessons.town import fleet_on_legs, legs_of, request_for, town_times
+from geoprune.lessons.town import scene
 from geoprune.pruning import rules
-from geoprune.pruning.geoprune import GeoPrune
 
 
 class TimeLeft(NamedTuple):
@@ -41,13 +34,12 @@ class Fitting:
     def __init__(
         self, trip: Trip = scenes.NEW_TRIP, rides: Mapping[str, Ride] = scenes.BUSY_VEHICLES
     ) -> None:
-        self.names = list(rides)
-        legs = legs_of(rides.values())
-        self.fleet = fleet = fleet_on_legs(town_times(), legs)
-        self.request = request = request_for(trip, number=len(legs))
-        self.waiting_circle, self.request_ellipse = request_shapes(fleet, request, TOWN_SPEED_KPH)
-        self._answers = audit_busy(fleet, request, TOWN_SPEED_KPH, fleet.busy_vehicles())
-        self._furthest = furthest_outcomes(self._answers, len(fleet))
+        self.names = sorted(rides)
+        self.explanation = explanation = scene(trip, rides).explanation()
+        self.fleet, self.request = explanation.fleet, explanation.request
+        self.waiting_circle = explanation.waiting_circle
+        self.request_ellipse = explanation.request_ellipse
+        self._answers, self._furthest = explanation.answers, explanation.furthest
 
     def outcome(self, name: str, question: int) -> int:
         """The first check of the question that the vehicle fails, or `rules.PASSED`."""
@@ -80,20 +72,16 @@ class Fitting:
         return [case for case in CASE_NAMES if name in self.in_case(case)]
 
     def candidates(self) -> list[str]:
-        kept = GeoPrune(self.fleet, TOWN_SPEED_KPH).candidates(self.request)
-        return [self.names[at] for at in sorted(kept)]
+        return [self.names[at] for at in self.explanation.candidates]
 
     def schedule(self, name: str) -> Rows:
         return self.fleet.schedule(self.names.index(name))
 
     def detour_ellipse(self, name: str) -> Ellipse:
-        return detour_ellipses(self.fleet, self.names.index(name), TOWN_SPEED_KPH)[0]
+        return self.explanation.detour_ellipses(self.names.index(name))[0]
 
     def best_match(self, name: str) -> Match | None:
-        return cheapest_insertion(self.request, np.array([self.names.index(name)]), self.fleet)
-
-    def schedule_after(self, match: Match) -> Rows:
-        return self.fleet.schedule_with(self.request, *match[1:])
+        return self.explanation.best_match(self.names.index(name))
 
 
 def case_of(match: Match) -> int:

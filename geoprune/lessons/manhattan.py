@@ -19,12 +19,13 @@ from geoprune.geometry import Box, Ellipse, bounding_box, overlaps, point_box, v
 from geoprune.lessons import scenes
 from geoprune.lessons.rtree_nodes import TreeNode, VisibleRTrees
 from geoprune.lessons.scenes import LonLat
-from geoprune.lessons.town import direct_request, fleet_on_legs
+from geoprune.lessons.town import on_one_leg
 from geoprune.network.graph import Network
 from geoprune.pruning.geoprune import GeoPrune
 from geoprune.pruning.indexes.interface import LEGS
 from geoprune.pruning.rules import node_box
 from geoprune.simulation.run import Run
+from geoprune.snapshots import Snapshot, Trip
 
 
 class LegReach(NamedTuple):
@@ -104,7 +105,8 @@ def leg_reach(run: Run, start_at: LonLat, stop_at: LonLat, slack_s: float) -> Le
     times, network = run.scenario.times, run.scenario.city.network
     start = nearest_node(network, start_at)
     stop = nearest_node(network, stop_at, other_than=start)
-    fleet = fleet_on_legs(times, [(start, stop, slack_s)])
+    vehicle = on_one_leg("A", times, start, stop, round(1000 * slack_s))
+    fleet = Snapshot(run.scenario.city, Trip(start, stop), (vehicle,), scenes.SETTINGS).fleet()
     (ellipse,) = detour_ellipses(fleet, 0, run.scenario.bound_speed_kph)
     edges = times.edges_within(start, stop, driving_allowed_ms(fleet.schedule(0), 1))
     box, points = bounding_box(ellipse), np.column_stack([network.x, network.y]).tolist()
@@ -132,8 +134,7 @@ def look_up(run: Run, number: int, tree: int, place: LonLat) -> Lookup:
     """Ask the tree of legs Q1, or the tree of last stops Q3, for a pickup at the place."""
     scenario, fleet = run.scenario, decide(run, number).fleet
     pickup, root = nearest_node(scenario.city.network, place), tree_before(run, number, tree)
-    request = direct_request(scenario.times, pickup, pickup, fleet.now_ms)
-    request = request.changed(max_wait_s=scenario.settings.max_wait_s)
+    request = scenario.request(number)._replace(origin=pickup)
     circle, _ = request_shapes(fleet, request, scenario.bound_speed_kph)
     query = node_box(fleet.state, pickup) if tree == LEGS else bounding_box(circle)
     return Lookup(pickup, circle, query, root, root.opened_by(query))

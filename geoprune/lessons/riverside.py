@@ -9,10 +9,11 @@ from geoprune.explanation.questions import request_shapes
 from geoprune.fleet.fleet import cheapest_insertion
 from geoprune.geometry import Ellipse, ellipse_within, metres_per_ms
 from geoprune.lessons import scenes
-from geoprune.lessons.scenes import Corner, Trip
-from geoprune.lessons.town import idle_fleet, points_m, request_for
+from geoprune.lessons.scenes import Trip
+from geoprune.lessons.town import points_m, scene
 from geoprune.pruning.geoprune import GeoPrune
 from geoprune.pruning.rules import straight_ms
+from geoprune.town import Corner
 
 
 class IdleVehicle(NamedTuple):
@@ -44,7 +45,8 @@ class IdleLookups(NamedTuple):
 def search(
     trip: Trip = scenes.RIVERSIDE_TRIP, corners: Mapping[str, Corner] = scenes.IDLE_VEHICLES
 ) -> IdleLookups:
-    fleet, request = idle_fleet(corners.values()), request_for(trip)
+    snapshot = scene(trip, corners)
+    fleet, request = snapshot.fleet(), snapshot.scenario.request(0)
     m_per_ms, pickup = metres_per_ms(scenes.TOWN_SPEED_KPH), request.origin
     vehicles = [
         IdleVehicle(
@@ -53,7 +55,7 @@ def search(
             straight_ms=straight_ms(fleet.state, node, pickup, m_per_ms),
             road_ms=fleet.times.between(node, pickup),
         )
-        for name, node in zip(corners, fleet.whereabouts()[0].tolist(), strict=True)
+        for name, node in zip(sorted(corners), fleet.whereabouts()[0].tolist(), strict=True)
     ]
     idle = GeoPrune(fleet, scenes.TOWN_SPEED_KPH).idle
     nearest = idle.nearest(request)

@@ -1,32 +1,33 @@
-"""The made-up town as a real network, and the lesson's scenes as real requests and fleets."""
+"""The lesson's scenes in the made-up town as snapshots, and places in it as metres."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from functools import cache
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geoprune import snapshots
 from geoprune.compiled import Floats
 from geoprune.errors import InputError
-from geoprune.fleet.fleet import Fleet, Match
 from geoprune.fleet.requests import Request
-from geoprune.lessons import scenes
-from geoprune.lessons.scenes import Corner, Ride, Trip
+from geoprune.lessons.scenes import Ride, Trip
 from geoprune.network.travel_times import TravelTimes
-from geoprune.town import node_at, town
+from geoprune.settings import Settings
+from geoprune.snapshots import Snapshot, Stop, Vehicle
+from geoprune.town import SPEED_KPH, Corner, node_at, town
 
 MINUTE_MS = 60_000
 
 
 @cache
 def town_times() -> TravelTimes:
-    return TravelTimes(town().network, scenes.TOWN_SPEED_KPH)
+    return TravelTimes(town().network, SPEED_KPH)
 
 
 def points_m(nodes: ArrayLike) -> Floats:
-    times, at = town_times(), np.asarray(nodes)
-    return np.stack([times.x[at], times.y[at]], axis=-1)
+    network, at = town().network, np.asarray(nodes)
+    return np.stack([network.x[at], network.y[at]], axis=-1)
 
 
 def route_m(stops: ArrayLike) -> Floats:
@@ -36,43 +37,33 @@ def route_m(stops: ArrayLike) -> Floats:
     return points_m(np.concatenate([nodes[:1], *ways]))
 
 
-def direct_request(times: TravelTimes, origin: int, destination: int, time_ms: int = 0) -> Request:
-    """One rider who accepts no wait and no detour."""
-    direct_ms = times.between(origin, destination)
-    return Request(0, time_ms, origin, destination, 1, direct_ms, time_ms, time_ms + direct_ms)
-
-
-def request_for(trip: Trip, number: int = 0) -> Request:
+def scene(trip: Trip, vehicles: Mapping[str, Ride | Corner | Vehicle]) -> Snapshot:
+    """A request, and vehicles by name. One that is given as a corner is idle there."""
     if trip.pickup == trip.dropoff:
         raise InputError("The pickup and the drop-off are on the same street corner.")
-    ends = node_at(trip.pickup), node_at(trip.dropoff)
-    request = direct_request(town_times(), *ends, round(trip.issued_min * MINUTE_MS))
-    return request.changed(max_wait_s=trip.wait_min * 60, detour=trip.detour)._replace(
-        number=number
-    )
+    now_ms = round(trip.issued_min * MINUTE_MS)
+    request = snapshots.Trip(node_at(trip.pickup), node_at(trip.dropoff), time_ms=now_ms)
+    fleet = tuple(_vehicle(name, one, now_ms) for name, one in vehicles.items())
+    settings = Settings(speed_kph=SPEED_KPH, max_wait_s=60 * trip.wait_min, detour=trip.detour)
+    return Snapshot(town(), request, fleet, settings)
 
 
-def legs_of(rides: Iterable[Ride]) -> list[tuple[int, int, float]]:
-    """The rides as `fleet_on_legs` takes them."""
-    return [(node_at(ride.start), node_at(ride.last_stop), ride.slack_min * 60) for ride in rides]
+def request_for(trip: Trip) -> Request:
+    return scene(trip, {"A": trip.pickup}).scenario.request(0)
 
 
-def idle_fleet(corners: Iterable[Corner]) -> Fleet:
-    return Fleet(town_times(), [node_at(corner) for corner in corners], scenes.SEATS)
-
-
-def fleet_on_legs(
-    times: TravelTimes, legs: list[tuple[int, int, float]], idle_at: Iterable[int] = ()
-) -> Fleet:
-    """A vehicle for each (start, stop, slack in seconds), whose rider has just got in.
-
-    After them comes an idle one for each node of `idle_at`.
-    """
-    if any(start == stop for start, stop, _ in legs):
+def on_one_leg(name: str, times: TravelTimes, start: int, stop: int, slack_ms: int) -> Vehicle:
+    """A vehicle that leaves `start` at time 0 with one rider on board."""
+    if start == stop:
         raise InputError("A leg needs two different corners: keep its ends apart.")
-    fleet = Fleet(times, [*(start for start, _, _ in legs), *idle_at], scenes.SEATS)
-    for vehicle, (start, stop, slack_s) in enumerate(legs):
-        request = direct_request(times, start, stop).changed(max_wait_s=slack_s)
-        fleet.assign(request._replace(number=vehicle), Match(0, vehicle, 0, 0))
-    fleet.advance_to(0)
-    return fleet
+    deadline_ms = int(times.between(start, stop)) + slack_ms
+    return Vehicle(name, start, (Stop(f"{name}1", "dropoff", stop, deadline_ms),))
+
+
+def _vehicle(name: str, given: Ride | Corner | Vehicle, now_ms: int) -> Vehicle:
+    if isinstance(given, Vehicle):
+        return given
+    if isinstance(given, Ride):
+        ends = node_at(given.start), node_at(given.last_stop)
+        return on_one_leg(name, town_times(), *ends, now_ms + round(given.slack_min * MINUTE_MS))
+    return Vehicle(name, node_at(given))

@@ -9,14 +9,7 @@ from geoprune.fleet.fleet import cheapest_insertion
 from geoprune.geometry import Box, Ellipse, metres_per_ms
 from geoprune.lessons import scenes
 from geoprune.lessons.rtree_nodes import TreeNode, VisibleRTrees
-from geoprune.lessons.town import (
-    MINUTE_MS,
-    fleet_on_legs,
-    legs_of,
-    node_at,
-    request_for,
-    town_times,
-)
+from geoprune.lessons.town import MINUTE_MS, request_for, scene
 from geoprune.pruning.geoprune import GeoPrune
 from geoprune.pruning.indexes.interface import LEGS, TREES
 from geoprune.pruning.rules import detour_ellipse
@@ -30,7 +23,7 @@ class Entry(NamedTuple):
     box: Box
 
 
-class Snapshot(NamedTuple):
+class Tick(NamedTuple):
     minute: float
     is_match: bool
     nodes: tuple[int, ...]
@@ -38,38 +31,38 @@ class Snapshot(NamedTuple):
     ellipses: dict[int, Ellipse]
     """Its legs, by their items in the tree of legs."""
     added: frozenset[Entry]
-    """To any of the three trees, since the last snapshot."""
+    """To any of the three trees, since the last tick."""
     removed: frozenset[Entry]
     writes: int
-    """The pruner's own count of insertions and removals since the last snapshot."""
+    """The pruner's own count of insertions and removals since the last tick."""
     root: TreeNode
     """The tree of legs, with the other vehicles' too."""
 
 
 @cache
-def shift() -> tuple[Snapshot, ...]:
+def shift() -> tuple[Tick, ...]:
     """The pruner is told of this vehicle's moves alone, so every change is its doing."""
-    others = legs_of(scenes.OTHER_RIDES)
-    fleet = fleet_on_legs(town_times(), others, idle_at=[node_at(scenes.SHIFT_START)])
+    others = {f"other {at:02}": ride for at, ride in enumerate(scenes.OTHER_RIDES)}
+    fleet = scene(scenes.NEW_TRIP, {**others, "this": scenes.SHIFT_START}).fleet()
     vehicle, m_per_ms = len(others), metres_per_ms(scenes.TOWN_SPEED_KPH)
     pruner = GeoPrune(fleet, scenes.TOWN_SPEED_KPH, VisibleRTrees)
     index, trips = pruner.index, {trip.issued_min: trip for trip in scenes.SHIFT_TRIPS}
     assert isinstance(index, VisibleRTrees)
-    snapshots: list[Snapshot] = []
+    ticks: list[Tick] = []
     before = _entries(index)
     for tick in range(round(scenes.SHIFT_MIN / TICK_MIN) + 1):
         minute, writes = tick * TICK_MIN, pruner.index_writes
         moved = fleet.advance_to(round(minute * MINUTE_MS))
         pruner.on_move(moved[moved == vehicle])
         if minute in trips:
-            request = request_for(trips[minute], len(others) + tick)
+            request = request_for(trips[minute])._replace(number=len(others) + tick)
             match = cheapest_insertion(request, np.array([vehicle]), fleet)
             assert match is not None
             fleet.assign(request, match)
             pruner.on_match(vehicle)
         held = _entries(index)
-        snapshots.append(
-            Snapshot(
+        ticks.append(
+            Tick(
                 minute=minute,
                 is_match=minute in trips,
                 nodes=tuple(fleet.schedule(vehicle)["node"].tolist()),
@@ -83,7 +76,7 @@ def shift() -> tuple[Snapshot, ...]:
             )
         )
         before = held
-    return tuple(snapshots)
+    return tuple(ticks)
 
 
 def _entries(index: VisibleRTrees) -> frozenset[Entry]:

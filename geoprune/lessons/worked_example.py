@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 from geoprune.compiled import Rows
 from geoprune.explanation.questions import detour_ellipses
-from geoprune.fleet.fleet import Fleet, Match
+from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.schedule import Breach, breaches
 from geoprune.geometry import Ellipse, distance_m, via_m
 from geoprune.lessons import scenes
-from geoprune.lessons.town import MINUTE_MS, idle_fleet, request_for
+from geoprune.lessons.town import MINUTE_MS, request_for, scene
+from geoprune.snapshots import Stop, Vehicle
+from geoprune.town import node_at
 
 
 class Delay(NamedTuple):
@@ -37,14 +39,19 @@ class Detour(NamedTuple):
         return self.spare_m >= 0
 
 
+def example_vehicle(later_dropoffs_ms: int = 0) -> Vehicle:
+    """It picks up both riders, and then drops them off in the same order."""
+    riders = list(enumerate(map(request_for, scenes.EXAMPLE_TRIPS), 1))
+    pickups = (Stop(id_, "pickup", one.origin, one.latest_pickup_ms) for id_, one in riders)
+    dropoffs = (
+        Stop(id_, "dropoff", one.destination, one.latest_dropoff_ms + later_dropoffs_ms)
+        for id_, one in riders
+    )
+    return Vehicle("A", node_at(scenes.EXAMPLE_START), (*pickups, *dropoffs))
+
+
 def example_fleet(later_dropoffs_ms: int = 0) -> Fleet:
-    """One vehicle that picks up both riders, and then drops them off in the same order."""
-    fleet = idle_fleet([scenes.EXAMPLE_START])
-    for number, trip in enumerate(scenes.EXAMPLE_TRIPS):
-        request = request_for(trip, number)
-        request = request._replace(latest_dropoff_ms=request.latest_dropoff_ms + later_dropoffs_ms)
-        fleet.assign(request, Match(0, 0, pickup_slot=number, dropoff_slot=2 * number))
-    return fleet
+    return scene(scenes.NEW_TRIP, {"A": example_vehicle(later_dropoffs_ms)}).fleet()
 
 
 def delayed_at(stop: int, minutes: float) -> Delay:

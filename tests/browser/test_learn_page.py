@@ -1,5 +1,6 @@
 """The Learn page as a class would use it."""
 
+import pypdf
 from playwright.sync_api import expect
 
 from geoprune.lessons import scenes
@@ -22,7 +23,7 @@ SMALL_TEXTS = """() => {
 
 def at_step(visitor, number):
     expect(visitor.page.get_by_role("heading", name=STEPS[number - 1].title)).to_be_visible()
-    visitor.until(lambda: step_number(visitor.params.get("step", "")) == number)
+    visitor.until(lambda: step_number(visitor.params.get("step", "1")) == number)
     visitor.settle()
     at_rest(visitor)
 
@@ -48,7 +49,8 @@ def check_on_a_phone(visitor, name):
     """No text is under 11 pixels, and nothing runs off the side."""
     page, before, asked = visitor.page, visitor.page.viewport_size, len(visitor.requested)
     page.set_viewport_size({"width": 390, "height": 844})
-    visitor.until(lambda: any("width=3" in url for url in visitor.requested[asked:]))
+    if page.locator(DRAWING).count():
+        visitor.until(lambda: any("width=3" in url for url in visitor.requested[asked:]))
     at_rest(visitor)
     assert page.evaluate(SMALL_TEXTS) == [], name
     assert page.locator(".gp-step").evaluate("step => step.scrollWidth") <= 390, name
@@ -167,16 +169,23 @@ def test_a_slow_server_is_asked_only_the_newest_question_and_a_fault_is_survived
     says(visitor, "two different corners")
     handle(visitor, "vehicle").press("ArrowUp")
     expect(visitor.page.locator(".gp-step-fault")).to_be_hidden()
-    assert visitor.params == {"city": "manhattan", "step": "late"}
+    kept = {"city": "manhattan", "step": "late", "late.vehicle": "20,15", "late.wait": "8"}
+    visitor.until(lambda: visitor.params == kept)
+    reading = visitor.page.locator(PANEL).inner_text()
+    visitor.page.reload()
+    expect(visitor.page.locator(PANEL)).to_have_text(reading, use_inner_text=True)
 
 
 def test_a_link_opens_its_step_and_the_visitors_own_choices_are_left_alone(visit):
     own = {"city": "coquimbo", "vehicles": "50", "vehicle": "7"}
-    visitor = visit("/learn?step=1.5e9&city=coquimbo&vehicles=50&vehicle=7")
+    visitor = visit("/learn?step=1.5e9&city=coquimbo&vehicles=50&vehicle=7&problem.pruner=x")
     visitor.sees('There is no step "1.5e9"')
-    at_step(visitor, 1)
+    visitor.sees("In the link, pruner must be one of")
     says(visitor, f"{scenes.SETTINGS.vehicles:,}")
-    visitor.click("11", role="radio")
+    for _ in range(5):
+        visitor.page.keyboard.press("ArrowRight")
+    at_step(visitor, 6)
+    visitor.click("Idle vehicles", role="link")
     at_step(visitor, 11)
     assert visitor.params == own | {"step": "idle"}
     visitor.open("/learn?step=9")
@@ -215,9 +224,12 @@ def test_the_quiz_is_marked_by_the_engine_and_leads_to_the_steps_and_into_the_ap
     at_step(visitor, 5)
     visitor.page.go_back()
     says(visitor, "3 of 5")
+    visitor.page.reload()
+    says(visitor, "3 of 5")
     press(visitor, "5")
     reason = visitor.page.locator(f"{PANEL} .gp-good").inner_text().removeprefix("Right. ")
     at_rest(visitor)
+    expect(visitor.page.locator(PANEL).get_by_role("link", name="Sandbox")).to_be_visible()
     drag(visitor, "pickup", 80, -80)
     says(visitor, "As you have moved it")
     visitor.page.mouse.up()
@@ -225,6 +237,16 @@ def test_the_quiz_is_marked_by_the_engine_and_leads_to_the_steps_and_into_the_ap
         if title == "Debug":
             visitor.go_to("Learn")
             at_step(visitor, len(STEPS))
-        visitor.go_to(f"Open in {title}")
+        visitor.page.locator(PANEL).get_by_role("link", name=title).click()
         expect(visitor.page.locator(PANEL)).to_have_count(0)
         visitor.sees(f"Vehicle {visitor.params['vehicle']}. {reason}")
+
+
+def test_a_teacher_takes_a_worksheet_and_its_key(visit):
+    visitor = visit("/learn?step=late&sheet=7")
+    visitor.click("Worksheet")
+    with visitor.page.expect_download() as download:
+        visitor.page.get_by_role("button", name="Answers as PDF").click()
+    (page,) = pypdf.PdfReader(download.value.path()).pages
+    assert "Answers to sheet 7" in page.extract_text()
+    assert page["/Annots"][0].get_object()["/A"]["/URI"].startswith(f"{visitor.base_url}/sandbox?")

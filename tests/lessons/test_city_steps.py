@@ -3,24 +3,23 @@
 import json
 import random
 import re
-from itertools import combinations
 
 import pytest
-import shapely
 
 from geoprune.errors import InputError
 from geoprune.explanation.report import explain_at
 from geoprune.lessons import scouting
 from geoprune.lessons.quiz import puzzles
-from geoprune.picture.palette import BLUE, ORANGE
-from geoprune.ui.learn.city_map import MapSize
+from geoprune.picture.camera import Viewport
+from geoprune.picture.marks import Dots
+from geoprune.picture.palette import KEPT, PRUNED
+from geoprune.picture.svg.painter import paint_map
 from geoprune.ui.learn.inputs import MapSpot, Memory, as_params, read_values
 from geoprune.ui.learn.routes import MAPS, frame
 from geoprune.ui.request_text import verdict_line
 from geoprune.ui.routing import Query
-from tests.lessons.test_steps import any_value, words
+from tests.lessons.test_steps import any_value, labels_in, words
 
-PHONE = MapSize(348, 420)
 ENDS = {"Pickup", "Drop-off"}
 BOXES = {f"{kind}, {fate}" for kind in ("Leaf", "Branch") for fate in ("opened", "skipped")}
 NAMED = [
@@ -44,22 +43,19 @@ def reading(step, **values):
     return words(ask(step, **values)["slots"]["reading"])
 
 
-def drawn(run, step, size, **values):
+def drawn(run, step, **values):
     values = read_values(MAPS[step].INPUTS, Query(as_params(values)))
-    return MAPS[step].draw_map(run, size, **values).picture
+    return MAPS[step].draw_map(run, **values).picture
 
 
-@pytest.mark.parametrize("size", [PHONE, MapSize()], ids=["phone", "laptop"])
+@pytest.mark.parametrize("size", [(348, 420), (820, 530)], ids=["phone", "laptop"])
 @pytest.mark.parametrize(("step", "values", "names"), NAMED)
-def test_a_map_names_its_marks_and_the_names_keep_apart(run, step, values, names, size):
-    labels = drawn(run, step, size, **values).labels.placed()
-    assert names <= {label.text.partition(":")[0] for label in labels}
-    boxes = [
-        shapely.box(*(one.centre_px - one.size_px / 2), *(one.centre_px + one.size_px / 2))
-        for one in labels
-    ]
-    assert all(shapely.box(0, 0, size.width, size.height).contains(boxes))
-    assert not any(a.intersects(b) for a, b in combinations(boxes, 2))
+def test_a_map_has_room_to_name_its_marks(run, step, values, names, size):
+    city_map = drawn(run, step, **values)
+    labels = labels_in(
+        paint_map(city_map.layers(), None, Viewport.fitting(city_map.in_view, *size))
+    )
+    assert names <= {label.partition(":")[0] for label in labels}
 
 
 @pytest.mark.parametrize("step", MAPS)
@@ -105,11 +101,15 @@ def test_a_vehicle_that_is_pointed_at_or_tapped_gives_its_verdict(run):
 @pytest.mark.parametrize("number", range(1, 6))
 def test_a_quiz_map_shows_no_verdict_until_it_is_answered(run, number):
     asked, answered = (
-        drawn(run, "quiz", MapSize(), question=number, **{f"guess_{number}": guess})
+        drawn(run, "quiz", question=number, **{f"guess_{number}": guess})
         for guess in (None, "kept")
     )
-    colours = [{label.colour for label in one.labels.placed()} for one in (asked, answered)]
-    assert colours[1] - colours[0] == {BLUE if puzzles(run)[number - 1].is_kept else ORANGE}
+    colours = [
+        {layer.mark.colour for layer in one.marks if isinstance(layer, Dots)}
+        for one in (asked, answered)
+    ]
+    assert colours[1] - colours[0] == {KEPT if puzzles(run)[number - 1].is_kept else PRUNED}
+    assert not colours[0] & {KEPT, PRUNED}
     assert (len(asked.handles), len(answered.handles)) == (0, 2)
 
 

@@ -1,13 +1,11 @@
 """What each step in the made-up town claims, held against the engine."""
 
 from itertools import product
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from geoprune.explanation.evidence import evidence
-from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import Reason
 from geoprune.explanation.slots import Breach
 from geoprune.geometry import bounding_box, via_m
@@ -19,7 +17,6 @@ from geoprune.lessons.upkeep import TICK_MIN, shift
 from geoprune.lessons.worked_example import delayed_at, detour, example_leg
 from geoprune.pruning import rules
 from geoprune.pruning.indexes.interface import IDLE, LAST_STOPS, LEGS
-from geoprune.settings import Settings
 
 
 def test_slack_is_the_papers_worked_example():
@@ -95,11 +92,7 @@ def test_late_the_vehicle_and_its_stop_are_in_the_circle_and_the_picture_is_the_
     fitting = late_fitting()
     assert all(holds(fitting.waiting_circle, node) for node in fitting.schedule("A")["node"])
     assert fitting.candidates() == []
-    town = SimpleNamespace(network=fitting.fleet.times.network)
-    scenario = SimpleNamespace(
-        bound_speed_kph=scenes.TOWN_SPEED_KPH, city=town, settings=Settings()
-    )
-    found = evidence(Explanation(scenario, fitting.fleet, fitting.request), 0)
+    found = evidence(fitting.explanation, 0)
     left = fitting.time_left("A")
     assert found.reason == Reason.LATE_IN_STRAIGHT_LINE
     assert left.circle == pytest.approx(found.test.shape, abs=0.01)

@@ -6,12 +6,11 @@ from html import escape
 from typing import Any, NamedTuple
 
 from geoprune.errors import InputError
+from geoprune.lessons.sketch import Bounds
 from geoprune.ui.routing import Query
 from geoprune.ui.state import url
 
 Values = dict[str, Any]
-Bounds = tuple[float, float, float, float]
-"""West, south, east and north."""
 
 
 class Slider(NamedTuple):
@@ -123,6 +122,12 @@ Input = Control | Spot | MapSpot | Memory
 def read_values(inputs: Iterable[Input], query: Query) -> Values:
     """Each input's value, or its default. Raises InputError for one that it cannot take."""
     return {one.name: one.read(query) for one in inputs if not isinstance(one, Shortcuts)}
+
+
+def changed_values(inputs: Iterable[Input], values: Values) -> Values:
+    """Those that are not their input's default."""
+    usual = read_values(inputs, Query({}))
+    return {name: value for name, value in values.items() if value != usual[name]}
 
 
 def as_params(values: Values) -> dict[str, str]:

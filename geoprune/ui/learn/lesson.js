@@ -1,6 +1,6 @@
-// One step of the lesson. It holds the inputs' values, and shows what the server makes of them.
+// One step of the lesson. Its inputs are in the address, and it shows what the server makes of them.
 
-import { openLink, routeUrl, tellStreamlit, writeAddress } from "../js/address.js";
+import { currentParams, routeUrl, writeAddress } from "../js/address.js";
 import { fill, part } from "../map/js/dom.js";
 import { LiveMap } from "../map/js/live.js";
 import { showDiagram } from "./diagram.js";
@@ -12,17 +12,15 @@ import { showDiagram } from "./diagram.js";
  * @property {string} html
  * @property {number[]} widths the least and the most that a diagram is drawn for
  * @property {Record<string, string> | null} ground the city's, for a step on the live map
- * @property {boolean} remembers whether it opens as the visitor left it
- * @typedef {{diagram: import("./diagram.js").Drawing, slots: Record<string, string>}} Answer
+ * @property {string[]} inputs their names
+ * @property {string[]} faulty those whose value in the address cannot be used
+ * @typedef {{diagram: import("./diagram.js").Drawing, slots: Record<string, string>, params: Record<string, string>}} Answer
  */
 
 const USUAL_FONT_PX = 15;
-const LEAST_MAP_PX = 100;
 
 /** @type {{data: StepData, root: HTMLElement, step: TownStep | CityStep} | undefined} */
 let current;
-/** By step, the values that it was left with. @type {Map<string, Record<string, string>>} */
-const remembered = new Map();
 
 /** @param {{data: StepData, parentElement: HTMLElement}} component */
 export default function lesson({ data, parentElement }) {
@@ -44,37 +42,30 @@ function close() {
   current = undefined;
 }
 
-/** Work the sliders, buttons and links. @param {HTMLElement} root @param {(changes: Values) => void} set */
+/** Work the sliders and buttons. @param {HTMLElement} root @param {(changes: Values) => void} set */
 function listen(root, set) {
   root.addEventListener("input", ({ target }) => {
     if (target instanceof HTMLInputElement) set({ [target.name]: target.value });
   });
-  root.addEventListener("click", (event) => {
-    const { target } = event;
-    if (target instanceof HTMLAnchorElement) follow(target, event);
-    else if (target instanceof HTMLElement && target.dataset.sets) {
-      set(JSON.parse(target.dataset.sets));
-    }
-  });
-  // Left and Right turn the page, unless the keyboard has gone to a slider to work it.
-  root.addEventListener("keydown", (event) => {
-    if (event.target instanceof HTMLInputElement) event.stopPropagation();
+  root.addEventListener("click", ({ target }) => {
+    if (target instanceof HTMLElement && target.dataset.sets) set(JSON.parse(target.dataset.sets));
   });
   root.addEventListener("pointerup", () =>
     setTimeout(() => /** @type {HTMLElement | null} */ (root.querySelector(":focus"))?.blur()),
   );
 }
 
-/** With no reload, so that the quiz's answers last. @param {HTMLAnchorElement} link @param {MouseEvent} click */
-function follow(link, click) {
-  if (click.ctrlKey || click.metaKey || click.shiftKey) return;
-  click.preventDefault();
-  if (link.dataset.step) {
-    writeAddress({ step: link.dataset.step }, { push: true });
-    tellStreamlit();
-  } else {
-    openLink(link.href);
-  }
+/** The step's inputs that the address has. @param {StepData} data @returns {Record<string, string>} */
+function inAddress({ step, inputs, faulty }) {
+  const address = currentParams();
+  const usable = inputs.filter((name) => address.has(`${step}.${name}`) && !faulty.includes(name));
+  return Object.fromEntries(usable.map((name) => [name, address.get(`${step}.${name}`) ?? ""]));
+}
+
+/** @param {StepData} data @param {Record<string, string>} params those that are not at their defaults */
+function toAddress({ step, inputs }, params) {
+  if (!location.pathname.endsWith("/learn")) return;
+  writeAddress(Object.fromEntries(inputs.map((name) => [`${step}.${name}`, params[name]])));
 }
 
 /** @param {Values} values */
@@ -85,26 +76,31 @@ function asParams(values) {
 
 /** A step in Manhattan. The live map asks for its frames, and fills the step's slots. */
 class CityStep {
+  scale = "1.00";
+
   /** @param {StepData} data @param {Record<string, string>} ground @param {HTMLElement} root */
   constructor(data, ground, root) {
-    const params = remembered.get(data.step) ?? { step: data.step };
-    this.data = data;
+    const params = { ...inAddress(data), step: data.step };
     const setup = { layout: data.html, ground, route: "learn/frame", params, fitsExactly: true };
     this.map = new LiveMap(root, setup);
     this.resizing = new ResizeObserver(() => this.measure());
     this.resizing.observe(this.map.holder);
     this.measure();
+    let written = this.map.frame;
+    this.drawing = new MutationObserver(() => {
+      const { frame } = this.map;
+      if (frame && frame !== written) toAddress(data, frame.params);
+      written = frame;
+    });
+    this.drawing.observe(this.map.holder, { attributeFilter: ["aria-busy"] });
   }
 
-  /** The server lays the labels out, and enlarges the marks as the page's letters grow. */
+  /** The marks are enlarged as the page's letters grow. */
   measure() {
-    const { clientWidth: width, clientHeight: height } = this.map.holder;
     const fontPx = Number.parseFloat(getComputedStyle(document.documentElement).fontSize);
-    if (Math.min(width, height) < LEAST_MAP_PX) return;
     const scale = Math.min(Math.max(fontPx / USUAL_FONT_PX, 1), 8).toFixed(2);
-    for (const [name, value] of Object.entries({ width, height, scale })) {
-      this.map.setOption(name, value);
-    }
+    if (scale !== this.scale) this.map.setOption("scale", scale);
+    this.scale = scale;
   }
 
   /** @param {Values} changes */
@@ -113,8 +109,7 @@ class CityStep {
   }
 
   close() {
-    if (this.data.remembers && this.map.frame)
-      remembered.set(this.data.step, this.map.frame.params);
+    this.drawing.disconnect();
     this.resizing.disconnect();
     this.map.dispose();
   }
@@ -133,6 +128,7 @@ class TownStep {
   constructor(data, root) {
     this.data = data;
     this.root = root;
+    this.wanted = inAddress(data);
     root.innerHTML = data.html;
     this.fault = part(root, ".gp-step-fault");
     this.picture = part(root, ".gp-step-picture");
@@ -182,6 +178,7 @@ class TownStep {
   /** @param {Answer} answer @param {Values} values those that it answers */
   show(answer, values) {
     this.shown = values;
+    if (this.root.isConnected) toAddress(this.data, answer.params);
     showDiagram(part(this.root, ".gp-step-drawing"), answer.diagram, (changes) =>
       this.set(changes),
     );

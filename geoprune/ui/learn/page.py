@@ -6,47 +6,78 @@ from pathlib import Path
 
 import streamlit as st
 
+from geoprune.errors import InputError
 from geoprune.lessons.steps import STEPS, Step, step_number
 from geoprune.ui.browser import mount
 from geoprune.ui.learn.city_map import lesson_run
 from geoprune.ui.learn.diagram import NARROWEST, WIDTH
-from geoprune.ui.learn.inputs import Memory
-from geoprune.ui.learn.routes import MAPS
+from geoprune.ui.learn.handouts import handouts
+from geoprune.ui.learn.inputs import Shortcuts, Values, read_values
+from geoprune.ui.learn.routes import MAPS, MODULES
 from geoprune.ui.map.controls import PANES, slot
 from geoprune.ui.map.ground import ground_params
+from geoprune.ui.routing import Query
 from geoprune.ui.shell import guarded
-from geoprune.ui.state.session import showing
+from geoprune.ui.state.address import chosen
+from geoprune.ui.state.parameters import Parameter
 from geoprune.ui.text import progress_bar, say
 
 _STYLE = Path(__file__).with_name("learn.css")
+_STEPS = {step.name: step for step in STEPS}
 _MARKUP = {r"\*\*": "strong", r"\*": "em", "`": "code"}
+
+
+def _named_step(text: str) -> str:
+    if (number := step_number(text)) is None:
+        raise ValueError(text)
+    return STEPS[number - 1].name
+
+
+STEP = Parameter("step", STEPS[0].name, _named_step)
 
 
 def learn_page() -> None:
     st.html(_STYLE)
     with st.container(key="lesson"):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            number, note = _current_step()
-            _navigation(number)
-            if note:
-                say(note, "warning")
+        # Each part has its place whether or not it is filled, so that the components keep theirs.
+        with st.container(key="lesson_notes"):
+            step = _STEPS[chosen(STEP)]
+            values, faulty = _values_in_address(step)
+        data = {"names": [one.name for one in STEPS], "shown": step.name, "html": _navigation()}
+        mount("learn/navigation.js", key="lesson_steps", data=data)
         with guarded():
-            _show(STEPS[number - 1])
+            _show(step, faulty)
+        handouts(step, values)
 
 
-def _show(step: Step) -> None:
-    ground, remembers = None, False
-    # The bar has its place on every step, so that the component keeps its own.
+def _values_in_address(step: Step) -> tuple[Values, list[str]]:
+    """A step's inputs are there as `STEP.INPUT`. Also the names of those that cannot be used."""
+    inputs, faulty = MODULES[step.name].INPUTS, []
+    values = read_values(inputs, Query({}))
+    for one in inputs:
+        if not isinstance(one, Shortcuts):
+            given = st.query_params.get(f"{step.name}.{one.name}")
+            try:
+                values[one.name] = one.read(Query({} if given is None else {one.name: given}))
+            except InputError as error:
+                faulty.append(one.name)
+                say(f"In the link, {error} It is left out.", "warning")
+    return values, faulty
+
+
+def _show(step: Step, faulty: list[str]) -> None:
     with progress_bar() as progress:
+        ground = None
         if step.name in MAPS:
             ground = ground_params(lesson_run(progress).scenario.city, None)
-            remembers = any(isinstance(one, Memory) for one in MAPS[step.name].INPUTS)
+    inputs = [one.name for one in MODULES[step.name].INPUTS if not isinstance(one, Shortcuts)]
     data = {
         "step": step.name,
         "html": _layout(step),
         "widths": [NARROWEST, WIDTH],
         "ground": ground,
-        "remembers": remembers,
+        "inputs": inputs,
+        "faulty": faulty,
     }
     mount("learn/lesson.js", css="map/map.css", key="lesson_step", data=data)
 
@@ -68,42 +99,12 @@ def _layout(step: Step) -> str:
     )
 
 
-def _current_step() -> tuple[int, str]:
-    """The step in the address, or else the one that the visitor left; and a note if it is wrong."""
-    asked = st.query_params.get("step", STEPS[st.session_state.get("learn_step", 1) - 1].name)
-    number = step_number(asked)
-    note = "" if number else f'There is no step "{asked:.12}". Showing the first.'
-    _go_to(number or 1)
-    return number or 1, note
-
-
-def _go_to(number: int) -> None:
-    st.session_state["learn_step"] = number = min(max(number, 1), len(STEPS))
-    if step_number(st.query_params.get("step", "")) != number:
-        st.query_params["step"] = STEPS[number - 1].name
-
-
-def _go_by(steps: int) -> None:
-    _go_to(st.session_state["learn_step"] + steps)
-
-
-def _navigation(number: int) -> None:
-    last = len(STEPS)
-    st.button("Back", shortcut="Left", disabled=number == 1, on_click=_go_by, args=(-1,))
-    st.button(
-        "Next",
-        shortcut="Right",
-        type="primary",
-        disabled=number == last,
-        on_click=_go_by,
-        args=(1,),
+def _navigation() -> str:
+    links = "".join(
+        f'<a href="learn?step={step.name}" data-step="{step.name}">{escape(step.title)}</a>'
+        for step in STEPS
     )
-    st.segmented_control(
-        "Step",
-        range(1, last + 1),
-        format_func=lambda step: "Quiz" if step == last else str(step),
-        required=True,
-        label_visibility="collapsed",
-        key=showing("learn_steps", number),
-        on_change=lambda: _go_to(st.session_state["learn_steps"]),
+    return (
+        f'<button data-by="-1" title="Or press ←">Back</button><div>{links}</div>'
+        '<button data-by="1" title="Or press →">Next</button>'
     )

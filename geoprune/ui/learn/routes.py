@@ -12,27 +12,34 @@ from geoprune.lessons import scenes
 from geoprune.lessons.steps import STEPS
 from geoprune.picture.legend import legend
 from geoprune.picture.markup import paragraph
-from geoprune.ui.learn.city_map import CityMap, MapSize, lesson_run
+from geoprune.ui.learn.city_map import CityMap, lesson_run
 from geoprune.ui.learn.diagram import NARROWEST, WIDTH
-from geoprune.ui.learn.inputs import Shortcuts, Values, as_params, controls_html, read_values
+from geoprune.ui.learn.inputs import (
+    Shortcuts,
+    Values,
+    as_params,
+    changed_values,
+    controls_html,
+    read_values,
+)
 from geoprune.ui.map.frames import Frame, Pane, corners
 from geoprune.ui.request_text import verdict_line
 from geoprune.ui.routing import Query, route
 
-_MODULES = {step.name: import_module(f"geoprune.ui.learn.steps.{step.name}") for step in STEPS}
-DIAGRAMS = {name: module for name, module in _MODULES.items() if hasattr(module, "draw")}
-MAPS = {name: module for name, module in _MODULES.items() if hasattr(module, "draw_map")}
+MODULES = {step.name: import_module(f"geoprune.ui.learn.steps.{step.name}") for step in STEPS}
+DIAGRAMS = {name: module for name, module in MODULES.items() if hasattr(module, "draw")}
+MAPS = {name: module for name, module in MODULES.items() if hasattr(module, "draw_map")}
 
 _INPUT_NAMES = {
     one.name
-    for module in _MODULES.values()
+    for module in MODULES.values()
     for one in module.INPUTS
     if not isinstance(one, Shortcuts)
 }
 _DIAGRAM_ARGUMENTS = "step", "width"
 _MAP_ARGUMENTS = "step", "width", "height", "scale", "hover", "choose"
 _MAX_SIDE_PX = 20_000
-_shared_fleets = threading.Lock()
+shared_fleets = threading.Lock()
 
 
 @route(*_DIAGRAM_ARGUMENTS, *_INPUT_NAMES)
@@ -46,12 +53,13 @@ def picture(query: Query) -> dict[str, Any]:
         "reading": shown.reading,
         "legend": legend(shown.picture.keys),
     }
-    return {"diagram": shown.picture.as_json(), "slots": slots, "values": values}
+    params = as_params(changed_values(DIAGRAMS[step].INPUTS, values))
+    return {"diagram": shown.picture.as_json(), "slots": slots, "values": values, "params": params}
 
 
 @route(*_MAP_ARGUMENTS, *_INPUT_NAMES)
 def frame(query: Query) -> bytes:
-    """A step's frame for a live map of `width` by `height` pixels, with its marks at `scale`.
+    """A step's frame for a live map, with its marks at `scale`. Any size of map will do.
 
     `hover` and `choose` ask for the verdict on the vehicle at that position in the fleet.
     """
@@ -61,10 +69,13 @@ def frame(query: Query) -> bytes:
         query.whole(name, 0, scenes.SETTINGS.vehicles - 1, default=None)
         for name in ("hover", "choose")
     )
-    with _shared_fleets:
-        shown = MAPS[step].draw_map(run, _map_size(query), **values)
+    for side in ("width", "height"):
+        query.whole(side, 100, _MAX_SIDE_PX, default=None)
+    scale = query.number("scale", 1, 8, default=1)
+    with shared_fleets:
+        shown = MAPS[step].draw_map(run, **values)
         city_map: CityMap = shown.picture
-        pane = Pane(city_map.finished_layers(), city_map.description, city_map.handles)
+        pane = Pane(city_map.layers(scale), city_map.description, city_map.handles)
         facts = {}
         if (explanation := city_map.explanation) is not None:
             facts["hovered"] = hover
@@ -75,21 +86,15 @@ def frame(query: Query) -> bytes:
         "reading": shown.reading,
         "legend": legend(city_map.keys) + paragraph(run.scenario.city.credit, "small"),
     }
-    topic, params = str(corners(city_map.in_view)), as_params(values) | {"step": step}
-    return Frame([pane], city_map.in_view, topic, slots, params, facts).packed()
+    topic, params = (
+        str(corners(city_map.in_view)),
+        as_params(changed_values(MAPS[step].INPUTS, values)),
+    )
+    return Frame([pane], city_map.in_view, topic, slots, params | {"step": step}, facts).packed()
 
 
 def _values(query: Query, step: str, other_arguments: tuple[str, ...]) -> Values:
-    values = read_values(_MODULES[step].INPUTS, query)
+    values = read_values(MODULES[step].INPUTS, query)
     if strays := sorted(query.params.keys() - {*other_arguments, *values}):
         raise InputError(f'The step {step} has no input "{strays[0]}".')
     return values
-
-
-def _map_size(query: Query) -> MapSize:
-    usual, scale = MapSize(), query.number("scale", 1, 8, default=1)
-    width, height = (
-        round(query.whole(name, 100, _MAX_SIDE_PX, default=getattr(usual, name)) / scale)
-        for name in ("width", "height")
-    )
-    return MapSize(width, height, scale)

@@ -7,11 +7,18 @@ from geoprune.lessons.scenes import LonLat
 from geoprune.lessons.scouting import breakable_request
 from geoprune.picture.legend import area_key, legend
 from geoprune.picture.markup import paragraph
-from geoprune.picture.palette import BLUE, GREY, MAGENTA, REQUEST, Colour, Role, css
+from geoprune.picture.palette import (
+    GREY,
+    KEPT,
+    LOST,
+    REQUEST,
+    Colour,
+    css,
+)
 from geoprune.picture.streets import streets_of
-from geoprune.picture.vehicle_layers import ROLES, role_keys, roles_at
+from geoprune.picture.vehicle_layers import role_keys, roles_at
 from geoprune.simulation.run import Run
-from geoprune.ui.learn.city_map import DROPOFF, PICKUP, CityMap, MapSize, outlines
+from geoprune.ui.learn.city_map import DROPOFF, PICKUP, CityMap, outlines
 from geoprune.ui.learn.inputs import Slider
 from geoprune.ui.learn.marks import draw_fleet, draw_winner
 from geoprune.ui.learn.reading import Shown
@@ -35,25 +42,23 @@ INPUTS = (
 _TALLEST_BAR_REM = 2.6
 
 
-def draw_map(
-    run: Run, size: MapSize, speed: float, pickup: LonLat | None, dropoff: LonLat | None
-) -> Shown:
+def draw_map(run: Run, speed: float, pickup: LonLat | None, dropoff: LonLat | None) -> Shown:
     number = breakable_request(run)
     real, at_speed = decide(run, number), at_every_speed(run, number, pickup, dropoff)
     shown, safe = at_speed[speed], at_speed[_TRUE_KPH]
     view = outlines(run, [real.waiting_circle, real.request_ellipse])
-    city_map = CityMap(run, size, view, "A request's shapes at the chosen bound speed")
+    city_map = CityMap(run, view, "A request's shapes at the chosen bound speed")
     positions, roles = streets_of(city_map.network).positions(shown.fleet), roles_at(shown)
     if (best := shown.brute_force) and best.vehicle != shown.winner:
         name = f"Lost: vehicle {shown.vehicle_id(best.vehicle)}, the best"
-        city_map.labels.beside(positions[best.vehicle], name, Role.LOST.value.colour)
+        city_map.label(positions[best.vehicle], name, LOST, is_chip=True)
     draw_winner(city_map, shown, positions)
-    city_map.shape("circle", shown.waiting_circle, REQUEST, f"Waiting circle at {speed:g} km/h")
-    city_map.shape("ellipse", shown.request_ellipse, REQUEST, "Request ellipse", dashed=True)
+    city_map.shape(shown.waiting_circle, REQUEST, f"Waiting circle at {speed:g} km/h", fill=0.04)
+    city_map.shape(shown.request_ellipse, REQUEST, "Request ellipse", dashed=True, fill=0)
     if speed != _TRUE_KPH:
         label = f"At the true {_TRUE_KPH:g} km/h"
-        city_map.shape("true-circle", safe.waiting_circle, GREY, label, width_px=1.5)
-    draw_fleet(city_map, shown, positions, {r.value: roles == at for at, r in enumerate(ROLES)})
+        city_map.shape(safe.waiting_circle, GREY, label, width_px=1.5, fill=0)
+    draw_fleet(city_map, shown, roles)
     city_map.request_ends(shown)
     city_map.keys += role_keys(roles)
     prices = [price_of(one) for one in at_speed.values()]
@@ -72,13 +77,13 @@ def _chart(prices: list[Price], speed_kph: float) -> str:
         current = ' aria-current="true"' if price.speed_kph == speed_kph else ""
         return (
             f"<div{current}><b>{price.speed_kph:g}<small>km/h</small></b>"
-            f"<span>{price.in_shapes}{bar(price.in_shapes, BLUE)}</span>"
-            f"{bar(price.lost, MAGENTA)}{price.lost}</div>"
+            f"<span>{price.in_shapes}{bar(price.in_shapes, KEPT)}</span>"
+            f"{bar(price.lost, LOST)}{price.lost}</div>"
         )
 
     keys = [
-        area_key(BLUE, "Busy, inside the shapes", "They need more checks.", is_round=False),
-        area_key(MAGENTA, "Wrongly pruned", "Could have served.", is_round=False),
+        area_key(KEPT, "Busy, inside the shapes", "They need more checks.", is_round=False),
+        area_key(LOST, "Wrongly pruned", "Could have served.", is_round=False),
     ]
     return f'<div class="gp-prices">{"".join(map(column, prices))}</div>{legend(keys)}'
 

@@ -1,14 +1,16 @@
 """The search for the nearest idle vehicle, one road look-up at a time."""
 
+import numpy as np
+
 from geoprune import town
 from geoprune.lessons import scenes
 from geoprune.lessons.riverside import IdleLookups, search
-from geoprune.lessons.scenes import Corner
 from geoprune.lessons.town import points_m, route_m
 from geoprune.picture.legend import line_key
 from geoprune.picture.markup import paragraph
-from geoprune.picture.palette import BLUE, GREEN, GREY, REQUEST, Role
+from geoprune.picture.palette import GREY, REACH, REQUEST, Role
 from geoprune.picture.request_layers import END_MARK
+from geoprune.town import Corner
 from geoprune.ui.learn.diagram import Diagram
 from geoprune.ui.learn.inputs import Slider, Spot
 from geoprune.ui.learn.reading import Shown, minutes, table
@@ -33,10 +35,9 @@ def draw(width: int, lookups: float, pickup: Corner, **corners: Corner) -> Shown
     has_won = is_over and found.nearest is not None
     best_mark = (Role.WINNER if has_won else Role.NEAREST_IDLE).value
     diagram = Diagram(width, _VIEW, "Idle vehicles on both sides of a river, around a pickup")
-    diagram.river()
     diagram.mark(centre, END_MARK, "Pickup", drag=_PICKUP)
     for vehicle in found.by_straight_line:
-        mark = best_mark if vehicle == best else Role.IDLE.value._replace(radius_px=5)
+        mark = best_mark if vehicle == best else Role.IDLE.value._replace(radius_px=6)
         name = vehicle.name if diagram.is_narrow else f"Vehicle {vehicle.name}"
         drive = f": {minutes(vehicle.road_ms)} by road" if vehicle in tried else ""
         diagram.mark(points_m(vehicle.node), mark, name + drive, drag=_VEHICLES[vehicle.name])
@@ -48,8 +49,11 @@ def draw(width: int, lookups: float, pickup: Corner, **corners: Corner) -> Shown
     diagram.shape(found.waiting_circle, REQUEST, "Waiting circle", fill=0)
     if best is not None:
         label = f"{minutes(best.road_ms)} in a straight line"
-        diagram.shape(found.straight_circle(best.road_ms), GREEN if has_won else BLUE, label)
-    diagram.labels.beside(_BRIDGE, "Bridge", GREY)
+        diagram.shape(found.straight_circle(best.road_ms), REACH, label)
+    diagram.line(
+        np.add(_BRIDGE, [(0, -town.BLOCK_M / 2), (0, town.BLOCK_M / 2)]), GREY, 9, opacity=0.6
+    )
+    diagram.label(_BRIDGE, "Bridge", GREY)
     diagram.keys += [
         line_key(GREY, "Straight line", "No road look-up yet.", dashed=True),
         line_key(GREY, "Road, looked up", "Slower than the best.", width_px=3),

@@ -4,15 +4,17 @@ import numpy as np
 
 from geoprune.lessons import scenes
 from geoprune.lessons.fitting import Fitting
-from geoprune.lessons.scenes import Corner, Ride, Trip
-from geoprune.lessons.town import node_at, points_m, route_m
+from geoprune.lessons.scenes import Ride, Trip
+from geoprune.lessons.sketch import stop_mark
+from geoprune.lessons.town import points_m, route_m
 from geoprune.picture.legend import REQUEST_KEYS, dot_key
 from geoprune.picture.markup import paragraph
-from geoprune.picture.palette import BLUE, ORANGE, REQUEST
+from geoprune.picture.palette import KEPT, PRUNED, REQUEST
 from geoprune.pruning.rules import Q3, Q4, SHAPE
+from geoprune.town import Corner, node_at
 from geoprune.ui.learn.diagram import Diagram
 from geoprune.ui.learn.inputs import Slider, Spot
-from geoprune.ui.learn.marks import draw_ends, stop_mark
+from geoprune.ui.learn.marks import draw_ends
 from geoprune.ui.learn.reading import Shown, minutes, table
 from geoprune.wording import distance
 
@@ -50,22 +52,22 @@ def draw(
     where, meaning = _MEANINGS[inside]
     diagram = Diagram(width, _VIEW, "A request's waiting circle and ellipse, and another's stop")
     draw_ends(diagram, request, _PICKUP, _DROPOFF)
-    mark = stop_mark(BLUE if any(inside) else ORANGE)
+    mark = stop_mark(KEPT if any(inside) else PRUNED)
     diagram.mark(points_m(node_at(stop)), mark, f"Another rider's stop: {where}", drag=_STOP)
     diagram.shape(circle, REQUEST, "Waiting circle")
     diagram.shape(ellipse, REQUEST, "Request ellipse", dashed=True)
     direct, centre = route_m([request.origin, request.destination]), points_m(request.origin)
     diagram.line(direct, REQUEST, opacity=0.5)
-    diagram.labels.beside(
+    diagram.label(
         direct[2 * len(direct) // 3], f"Direct trip: {minutes(request.direct_ms)}", REQUEST
     )
     radius = np.array([0, -circle.major_m / 2])
     diagram.line([centre, centre + radius], REQUEST, 1.5)
-    diagram.labels.beside(centre + 0.6 * radius, f"Wait: {wait:g} min", REQUEST)
+    diagram.label(centre + 0.6 * radius, f"Wait: {wait:g} min", REQUEST)
     diagram.keys += [
         *REQUEST_KEYS,
-        dot_key(stop_mark(BLUE), "Stop in a shape"),
-        dot_key(stop_mark(ORANGE), "Stop outside both"),
+        dot_key(stop_mark(KEPT), "Stop in a shape"),
+        dot_key(stop_mark(PRUNED), "Stop outside both"),
     ]
     rows = [
         ("Pickup", minutes(request.latest_pickup_ms), f"radius {distance(circle.major_m / 2)}"),

@@ -10,14 +10,16 @@ from geoprune.explanation.summary import outcome_sentence
 from geoprune.lessons.manhattan import decide, moved
 from geoprune.lessons.scenes import LonLat
 from geoprune.lessons.scouting import shared_ride
+from geoprune.lessons.sketch import stop_mark
 from geoprune.picture.legend import dot_key, legend, line_key
 from geoprune.picture.markup import paragraph
-from geoprune.picture.palette import GREEN, Role
+from geoprune.picture.palette import WINNER, Role
 from geoprune.picture.streets import streets_of
+from geoprune.picture.vehicle_layers import ROLES
 from geoprune.simulation.run import Run
-from geoprune.ui.learn.city_map import DROPOFF, PICKUP, CityMap, MapSize, outlines
+from geoprune.ui.learn.city_map import DROPOFF, PICKUP, CityMap, outlines
 from geoprune.ui.learn.inputs import Picker
-from geoprune.ui.learn.marks import draw_fleet, draw_winner, stop_mark
+from geoprune.ui.learn.marks import draw_fleet, draw_winner
 from geoprune.ui.learn.reading import Shown
 from geoprune.ui.text import figures
 
@@ -27,6 +29,7 @@ INPUTS = (
     DROPOFF,
 )
 
+_ROLES = {"idle": Role.IDLE, "pruned": Role.PRUNED, "candidate": Role.KEPT, "winner": Role.WINNER}
 _MARKS = {
     "idle": Role.IDLE.value._replace(title="Idle", meaning="no riders, and not checked"),
     "pruned": Role.PRUNED.value._replace(title="Pruned", meaning="busy, and not checked"),
@@ -35,24 +38,23 @@ _MARKS = {
 }
 
 
-def draw_map(
-    run: Run, size: MapSize, pruner: str, pickup: LonLat | None, dropoff: LonLat | None
-) -> Shown:
+def draw_map(run: Run, pruner: str, pickup: LonLat | None, dropoff: LonLat | None) -> Shown:
     number = shared_ride(run)
     real, shown = decide(run, number), moved(decide(run, number, pruner=pruner), pickup, dropoff)
     assert real.match is not None
     view = outlines(run, [real.request_ellipse, *real.detour_ellipses(real.match.vehicle)])
-    city_map = CityMap(run, size, view, "A request, the fleet around it, and the winner")
+    city_map = CityMap(run, view, "A request, the fleet around it, and the winner")
     positions, groups = streets_of(city_map.network).positions(shown.fleet), _groups(shown)
     draw_winner(city_map, shown, positions)
-    draw_fleet(city_map, shown, positions, {_MARKS[name]: mask for name, mask in groups.items()})
+    roles = np.select(list(groups.values()), [ROLES.index(_ROLES[name]) for name in groups])
+    draw_fleet(city_map, shown, roles)
     city_map.request_ends(shown)
     for name in ("candidate", "pruned", "idle"):
         _name_one(city_map, name, positions[groups[name]])
     if shown.match:
         _mark_other_stops(city_map, shown.fleet.schedule(shown.match.vehicle)["node"][1:].tolist())
         meaning = "Through the pickup, the drop-off and any stops of its other riders."
-        city_map.keys.append(line_key(GREEN, "The winner's new route", meaning, width_px=3))
+        city_map.keys.append(line_key(WINNER, "The winner's new route", meaning, width_px=3))
     checks = figures({"routes checked": f"{len(shown.candidates):,} of {len(shown.fleet):,}"})
     outcome = paragraph(outcome_sentence(shown), "good" if shown.match else "warning")
     return Shown(city_map, checks + _key(groups) + outcome)
@@ -73,17 +75,18 @@ def _groups(explanation: Explanation) -> dict[str, np.ndarray]:
 
 def _mark_other_stops(city_map: CityMap, nodes: list[int]) -> None:
     places = [city_map.place_of(node) for node in nodes]
-    city_map.dots("other-stops", places, stop_mark(GREEN)._replace(radius_px=5))
+    city_map.dots(places, stop_mark(WINNER))
     if places:
-        city_map.labels.beside(places[-1], "Another rider's stop", GREEN)
+        city_map.label(places[-1], "Another rider's stop", WINNER)
 
 
 def _name_one(city_map: CityMap, name: str, places: Floats) -> None:
     """Label the one nearest to a spot that is its kind's own, so that labels stay put in a drag."""
     if len(places):
-        share = {"candidate": (0.5, 0.3), "pruned": (0.75, 0.7), "idle": (0.3, 0.85)}[name]
-        apart_px = np.hypot(*(city_map.to_px(places) - np.multiply(share, city_map.size[:2])).T)
-        city_map.labels.beside(places[apart_px.argmin()], _MARKS[name].title, _MARKS[name].colour)
+        share = {"candidate": (0.5, 0.7), "pruned": (0.75, 0.3), "idle": (0.3, 0.15)}[name]
+        spot = np.min(city_map.in_view, axis=0) + share * np.ptp(city_map.in_view, axis=0)
+        nearest = places[np.hypot(*(places - spot).T).argmin()]
+        city_map.label(nearest, _MARKS[name].title, _MARKS[name].colour)
 
 
 def _key(groups: dict[str, np.ndarray]) -> str:

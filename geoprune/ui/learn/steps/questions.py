@@ -2,14 +2,15 @@
 
 from geoprune.lessons import scenes
 from geoprune.lessons.fitting import Fitting
-from geoprune.lessons.scenes import Corner
+from geoprune.lessons.sketch import stop_mark, vehicle_mark
 from geoprune.lessons.town import points_m, route_m
 from geoprune.picture.legend import dot_key, line_key
-from geoprune.picture.palette import BLUE, GREY, ORANGE, REQUEST
+from geoprune.picture.palette import GREY, KEPT, PRUNED, REQUEST, SLACK
 from geoprune.pruning import rules
+from geoprune.town import Corner
 from geoprune.ui.learn.diagram import Diagram
 from geoprune.ui.learn.inputs import Picker, Spot
-from geoprune.ui.learn.marks import draw_ends, stop_mark, vehicle_mark
+from geoprune.ui.learn.marks import draw_ends
 from geoprune.ui.learn.reading import Shown, table
 
 _QUESTIONS = {
@@ -38,8 +39,8 @@ def draw(width: int, question: str, pickup: Corner, dropoff: Corner) -> Shown:
     diagram.keys += [
         dot_key(vehicle_mark(GREY)._replace(radius_px=5)),
         dot_key(stop_mark(GREY), "Its last stop"),
-        line_key(BLUE, f"Passes {question}", "It is in the set.", width_px=3),
-        line_key(ORANGE, f"Fails {question}", "It is outside the shape, or late.", width_px=3),
+        line_key(KEPT, f"Passes {question}", "It is in the set.", width_px=3),
+        line_key(PRUNED, f"Fails {question}", "It is outside the shape, or late.", width_px=3),
     ]
     rows = [
         (name, words, f"O{at + 1} = {', '.join(fitting.passing(at)) or 'nobody'}")
@@ -51,11 +52,15 @@ def draw(width: int, question: str, pickup: Corner, dropoff: Corner) -> Shown:
 def _draw_vehicle(diagram: Diagram, fitting: Fitting, name: str, question: int) -> None:
     """Its verdict is written on whatever the question is about: its ellipse, or its last stop."""
     outcome, nodes = fitting.outcome(name, question), fitting.schedule(name)["node"]
-    colour, is_about_leg = BLUE if outcome == rules.PASSED else ORANGE, question <= rules.Q2
-    verdict = "yes" if colour == BLUE else "no" if outcome <= rules.SHAPE else "yes, but late"
+    colour, is_about_leg = KEPT if outcome == rules.PASSED else PRUNED, question <= rules.Q2
+    verdict = "yes" if colour == KEPT else "no" if outcome <= rules.SHAPE else "yes, but late"
     diagram.mark(points_m(nodes[0]), vehicle_mark(colour), name)
     about_stop = "" if is_about_leg else f"{name}'s last stop: {verdict}"
     diagram.mark(points_m(nodes[-1]), stop_mark(colour), about_stop)
     diagram.line(route_m(nodes), colour, 3, opacity=0.6)
     if is_about_leg:
-        diagram.shape(fitting.detour_ellipse(name), colour, f"{name}'s ellipse: {verdict}")
+        diagram.shape(
+            fitting.detour_ellipse(name),
+            SLACK if colour == KEPT else PRUNED,
+            f"{name}'s ellipse: {verdict}",
+        )

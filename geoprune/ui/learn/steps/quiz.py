@@ -10,15 +10,22 @@ from geoprune.lessons import scenes
 from geoprune.lessons.manhattan import decide, moved
 from geoprune.lessons.quiz import TOPICS, Puzzle, facts, puzzles, reason
 from geoprune.lessons.scenes import LonLat
+from geoprune.lessons.sketch import stop_mark, vehicle_mark
 from geoprune.lessons.steps import STEPS, step_number
-from geoprune.picture.legend import REQUEST_KEYS, area_key, line_key
 from geoprune.picture.markup import paragraph
-from geoprune.picture.palette import BLUE, GREY, ORANGE, REQUEST, Colour
+from geoprune.picture.palette import (
+    FAULT,
+    INK,
+    KEPT,
+    PRUNED,
+    REACH,
+    REQUEST,
+    SLACK,
+)
 from geoprune.picture.streets import streets_of
 from geoprune.simulation.run import Run
-from geoprune.ui.learn.city_map import DROPOFF, PICKUP, CityMap, MapSize, outlines
+from geoprune.ui.learn.city_map import DROPOFF, PICKUP, CityMap, outlines
 from geoprune.ui.learn.inputs import Memory, Picker, button, button_row
-from geoprune.ui.learn.marks import stop_mark, vehicle_mark
 from geoprune.ui.learn.reading import Shown
 from geoprune.ui.state import url
 from geoprune.ui.state.visit import Visit
@@ -39,7 +46,6 @@ INPUTS = _QUESTION, *_MEMORIES, PICKUP, DROPOFF
 
 def draw_map(
     run: Run,
-    size: MapSize,
     question: str,
     pickup: LonLat | None,
     dropoff: LonLat | None,
@@ -57,7 +63,7 @@ def draw_map(
     real = decide(run, puzzle.number)
     shown = moved(real, pickup, dropoff) if is_answered else real
     shapes = real.waiting_circle, real.request_ellipse, *real.detour_ellipses(puzzle.vehicle)
-    city_map = CityMap(run, size, outlines(run, shapes), "A request, a vehicle, and their shapes")
+    city_map = CityMap(run, outlines(run, shapes), "A request, a vehicle, and their shapes")
     _draw_puzzle(city_map, shown, puzzle.vehicle, is_answered=is_answered)
     if question == _RECAP:
         return Shown(
@@ -84,10 +90,11 @@ def _ways_on(real: Explanation, puzzle: Puzzle, at: int) -> str:
         request=real.request_id(puzzle.number), vehicle=real.vehicle_id(puzzle.vehicle)
     )
     links = (
-        f'<a href="{escape(url.link(page, visit))}">Open in {page.title()}</a>'
-        for page in ("explore", "debug")
+        f'<a href="{escape(url.link(page, visit, **more))}" data-in-app>{page.title()}</a>'
+        for page, more in (("explore", {}), ("debug", {}), ("sandbox", {"edit": "1"}))
     )
-    return button_row("Ways on", [button(title, _QUESTION.changes(following)), *links])
+    onward = button_row("Ways on", [button(title, _QUESTION.changes(following))])
+    return onward + button_row("Open it elsewhere", ["<span>Open in</span>", *links])
 
 
 def _recap(marks: list[bool | None]) -> str:
@@ -114,45 +121,37 @@ def _recap(marks: list[bool | None]) -> str:
 def _draw_puzzle(
     city_map: CityMap, explanation: Explanation, vehicle: int, *, is_answered: bool
 ) -> None:
-    """Until the answer is in, the vehicle is grey: its colour would give the answer away."""
-    colour = (BLUE if explanation.kept[vehicle] else ORANGE) if is_answered else GREY
+    """Until the answer is in, the vehicle is in ink: its own colour would give the answer away."""
+    colour = (KEPT if explanation.kept[vehicle] else PRUNED) if is_answered else INK
     position = streets_of(city_map.network).positions(explanation.fleet)[vehicle]
     schedule, ellipses = explanation.fleet.schedule(vehicle), explanation.detour_ellipses(vehicle)
     city_map.route(position, schedule, colour)
     city_map.request_ends(explanation, can_move=is_answered)
     name = f"Vehicle {explanation.vehicle_id(vehicle)}"
-    city_map.mark("vehicle", position, vehicle_mark(colour), name)
+    city_map.mark(position, vehicle_mark(colour), name)
     for leg, node in enumerate(schedule["node"][1:], 1):
         name = "Last stop" if leg == len(ellipses) else f"Stop {leg}"
-        mark = stop_mark(colour)._replace(radius_px=5)
-        city_map.mark(f"stop-{leg}", city_map.place_of(node), mark, name)
+        city_map.mark(city_map.place_of(node), stop_mark(colour), name)
     if is_answered:
-        _draw_evidence(city_map, explanation, vehicle, colour)
+        _draw_evidence(city_map, explanation, vehicle)
     for leg, ellipse in enumerate(ellipses, 1):
         name = f"Leg {leg}'s ellipse" if len(ellipses) > 1 else "Detour ellipse"
-        city_map.shape(f"ellipse-{leg}", ellipse, colour, name, fill=0.1)
-    city_map.shape("circle", explanation.waiting_circle, REQUEST, "Waiting circle", width_px=2)
+        city_map.shape(ellipse, SLACK, name, fill=0.1)
+    city_map.shape(explanation.waiting_circle, REQUEST, "Waiting circle", fill=0.04)
     request_ellipse = explanation.request_ellipse
-    city_map.shape("request", request_ellipse, REQUEST, "Request ellipse", dashed=True, width_px=2)
-    city_map.keys += [
-        *REQUEST_KEYS,
-        area_key(colour, "Detour ellipse", "How far the vehicle may stray on one leg."),
-        line_key(colour, "The vehicle's route", "Without the request.", width_px=3),
-    ]
+    city_map.shape(request_ellipse, REQUEST, "Request ellipse", dashed=True, fill=0)
 
 
-def _draw_evidence(
-    city_map: CityMap, explanation: Explanation, vehicle: int, colour: Colour
-) -> None:
+def _draw_evidence(city_map: CityMap, explanation: Explanation, vehicle: int) -> None:
     """The shape of the time that is left, if that decided, and the gap by which a point misses."""
     if (test := evidence(explanation, vehicle).test) is None:
         return
     is_time_left = test.kind in (ShapeKind.TIME_LEFT_CIRCLE, ShapeKind.TIME_LEFT_ELLIPSE)
     if is_time_left and test.time_ms > 0:
         label = f"Time left: {duration(test.time_ms)}"
-        city_map.shape("time-left", test.shape, colour, label, fill=0.2)
+        city_map.shape(test.shape, REACH, label, fill=0.2)
     if not test.is_inside:
         nearest, gap_m = test.gap()
         gap = np.column_stack(city_map.network.to_degrees(*np.transpose([test.point, nearest])))
-        city_map.line("gap", gap, colour, 2, dashed=True)
-        city_map.labels.beside(gap.mean(axis=0), f"{distance(gap_m)} outside", colour)
+        city_map.line(gap, FAULT, 3)
+        city_map.label(gap.mean(axis=0), f"{distance(gap_m)} outside", FAULT)

@@ -6,15 +6,16 @@ from geoprune.geometry import bounding_box
 from geoprune.lessons import scenes
 from geoprune.lessons.manhattan import leg_reach
 from geoprune.lessons.scenes import LonLat
-from geoprune.picture.layers import lines, node_places
+from geoprune.lessons.sketch import vehicle_mark
+from geoprune.picture.layers import node_places
 from geoprune.picture.legend import line_key
+from geoprune.picture.marks import Lines
 from geoprune.picture.markup import paragraph
-from geoprune.picture.palette import BLUE, GREY
+from geoprune.picture.palette import GREY, KEPT, REACH, SLACK
 from geoprune.picture.streets import streets_of
 from geoprune.simulation.run import Run
-from geoprune.ui.learn.city_map import CityMap, MapSize, outlines
+from geoprune.ui.learn.city_map import CityMap, outlines
 from geoprune.ui.learn.inputs import MapSpot, Slider
-from geoprune.ui.learn.marks import vehicle_mark
 from geoprune.ui.learn.reading import Shown
 from geoprune.ui.text import figures
 from geoprune.wording import count
@@ -25,24 +26,21 @@ _STOP = MapSpot("stop", "Its stop", scenes.PARK_LEG[1])
 INPUTS = _SLACK, _START, _STOP
 
 
-def draw_map(run: Run, size: MapSize, slack: float, start: LonLat, stop: LonLat) -> Shown:
+def draw_map(run: Run, slack: float, start: LonLat, stop: LonLat) -> Shown:
     reach = leg_reach(run, start, stop, slack)
-    city_map = CityMap(run, size, _view(run), "The streets in a leg's reach, its ellipse and box")
+    city_map = CityMap(run, _view(run), "The streets in a leg's reach, its ellipse and box")
     rows = [{"path": path} for path in streets_of(city_map.network).paths(reach.edges)]
-    city_map.layers.append(lines("reachable", rows, BLUE, 2, pickable=False))
+    city_map.marks.append(Lines("reachable", rows, REACH, 2, pickable=False))
     corners_in_reach = node_places(city_map.network, sorted(reach.reachable))
-    city_map.labels.avoid_dots(corners_in_reach[:: 1 + len(corners_in_reach) // 400], cost=5)
-    city_map.handle(_START, reach.start, BLUE)
-    city_map.handle(_STOP, reach.stop, BLUE)
-    city_map.shape("ellipse", reach.ellipse, BLUE, "Detour ellipse", fill=0.06)
-    city_map.shape("box", bounding_box(reach.ellipse), GREY, "Box")
+    city_map.handle(_START, reach.start, KEPT)
+    city_map.handle(_STOP, reach.stop, KEPT)
+    city_map.shape(reach.ellipse, SLACK, "Detour ellipse", fill=0.06)
+    city_map.shape(bounding_box(reach.ellipse), GREY, "Box", fill=0)
     southmost = min(corners_in_reach, key=lambda place: place[1])
-    city_map.labels.beside(southmost, "Streets in reach", BLUE)
-    city_map.dots(
-        "ends", node_places(city_map.network, [reach.start, reach.stop]), vehicle_mark(BLUE)
-    )
+    city_map.label(southmost, "Streets in reach", REACH)
+    city_map.dots(node_places(city_map.network, [reach.start, reach.stop]), vehicle_mark(KEPT))
     meaning = "On some drive from the start of the leg to its stop that keeps within the slack."
-    city_map.keys.append(line_key(BLUE, "Streets in reach", meaning, width_px=3))
+    city_map.keys.append(line_key(REACH, "Streets in reach", meaning, width_px=3))
     corners = {
         "corners in reach": f"{len(reach.reachable):,}",
         "in the ellipse": f"{len(reach.in_ellipse):,}",

@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from geoprune.explanation.slots import Breach
+from geoprune.fleet.schedule import Breach
 from geoprune.lessons import scenes
+from geoprune.lessons.sketch import stop_mark, vehicle_mark
 from geoprune.lessons.town import MINUTE_MS, points_m, route_m
 from geoprune.lessons.worked_example import Delay, delayed_at
 from geoprune.picture.legend import area_key, dot_key
 from geoprune.picture.markup import paragraph
-from geoprune.picture.palette import BLUE, GREY, MAGENTA, css
-from geoprune.ui.learn.diagram import Diagram, bar, stroke, text
+from geoprune.picture.palette import FAULT, GREY, KEPT, SLACK, css
+from geoprune.picture.svg.elements import bar, line
+from geoprune.ui.learn.diagram import Diagram
 from geoprune.ui.learn.inputs import Picker, Slider
-from geoprune.ui.learn.marks import stop_mark, vehicle_mark
 from geoprune.ui.learn.reading import Shown, minutes
 
 _STOP = Picker("stop", "Stop to delay", {stop: f"Stop {stop}" for stop in "1234"})
@@ -27,25 +28,24 @@ def draw(width: int, stop: str, delay: float) -> Shown:
     diagram = Diagram(width, (2, 9, 46, 17), about, 4 * _ROW_PX + _AXIS_PX)
     diagram.mark(
         points_m(nodes[0]),
-        vehicle_mark(BLUE),
+        vehicle_mark(KEPT),
         "Vehicle" if diagram.is_narrow else f"Vehicle at {_clock(0)}",
     )
     for number in range(1, len(nodes)):
-        colour = MAGENTA if _breach(delayed, number) else BLUE
+        colour = FAULT if _breach(delayed, number) else KEPT
         diagram.mark(points_m(nodes[number]), stop_mark(colour), f"Stop {number}")
     for number, drive_ms in enumerate(np.diff(delayed.planned["arrival_ms"]), 1):
         way = route_m(nodes[number - 1 : number + 1])
-        diagram.line(way, BLUE)
+        diagram.line(way, KEPT)
         drive = "" if diagram.is_narrow else f": {minutes(drive_ms)}"
-        diagram.labels.beside(way[len(way) // 2], f"Leg {number}{drive}", GREY)
+        diagram.label(way[len(way) // 2], f"Leg {number}{drive}", GREY)
     _draw_axis(diagram)
     for number in range(1, len(nodes)):
         _draw_row(diagram, delayed, number)
     diagram.keys += [
-        dot_key(vehicle_mark(BLUE)._replace(radius_px=5), "Arrival"),
-        "<span><b>|</b> Deadline</span>",
-        area_key(BLUE, "Slack", "The most that the stop may be delayed.", is_round=False),
-        area_key(MAGENTA, "Past the deadline", "The rider is let down.", is_round=False),
+        dot_key(vehicle_mark(KEPT)._replace(radius_px=5), "Arrival"),
+        area_key(SLACK, "Slack", "The most that the stop may be delayed.", is_round=False),
+        area_key(FAULT, "Past the deadline", "The rider is let down.", is_round=False),
     ]
     return Shown(diagram, _reading(delayed, int(stop)))
 
@@ -72,8 +72,8 @@ def _draw_axis(diagram: Diagram) -> None:
     top, low = diagram.chart_top + 14, diagram.height - 26
     for time_ms in range(0, (_AXIS_MIN + 1) * MINUTE_MS, 5 * MINUTE_MS):
         x = _x(diagram, time_ms)
-        diagram.chart.append(stroke([(x, top), (x, low)], css(GREY, 0.22), 1))
-        diagram.chart.append(text(x, low + 14, _clock(time_ms), "middle", opacity=0.75))
+        diagram.chart.append(line(x, top, x, low, css(GREY, 0.22)))
+        diagram.say(x, low + 14, _clock(time_ms), "middle", opacity=0.75)
 
 
 def _draw_row(diagram: Diagram, delayed: Delay, number: int) -> None:
@@ -88,30 +88,26 @@ def _draw_row(diagram: Diagram, delayed: Delay, number: int) -> None:
     job = f"{'Pick up' if stop['boarding'] > 0 else 'Drop off'} rider {stop['request'] + 1}"
     arrives, late = f"arrives {_clock(arrival_ms)}", breach and f"{minutes(breach.excess)} late"
     due, slack = f"deadline {_clock(stop['deadline_ms'])}", f"slack {minutes(stop['slack_ms'])}"
-    bold = {"fill": css(MAGENTA) if breach else "currentColor", "font_weight": 700}
+    bold = {"fill": css(FAULT) if breach else "currentColor", "font_weight": 700}
     diagram.chart += [
-        bar(planned, slack_end, y, 20, css(BLUE, 0.35)),
-        bar(deadline, max(arrival, deadline), y, 20, css(MAGENTA, 0.45)),
-        stroke([(deadline, y - 17), (deadline, y + 12)], "currentColor", 3),
+        bar(planned, slack_end, y, 20, css(SLACK, 0.45)),
+        bar(deadline, max(arrival, deadline), y, 20, css(FAULT, 0.45)),
+        line(deadline, y - 17, deadline, y + 12, "currentColor", stroke_width=3),
     ]
     if diagram.is_narrow:
-        diagram.chart += [
-            text(0, y - 28, f"Stop {number}: {job.lower()}", font_weight=700),
-            text(diagram.width, y - 28, ", ".join(filter(None, (arrives, late))), "end", **bold),
-            text(np.clip(slack_end, 80, diagram.width - 80), y + 26, f"{slack}, {due}", "middle"),
-        ]
+        diagram.say(0, y - 28, f"Stop {number}: {job.lower()}", font_weight=700)
+        diagram.say(diagram.width, y - 28, ", ".join(filter(None, (arrives, late))), "end", **bold)
+        diagram.say(np.clip(slack_end, 80, diagram.width - 80), y + 26, f"{slack}, {due}", "middle")
     else:
-        diagram.chart += [
-            text(0, y - 10, f"Stop {number}", font_weight=700, font_size=18),
-            text(0, y + 12, job),
-            text((planned + slack_end) / 2, y + 27, slack, "middle"),
-            text(deadline, y - 28, due, "middle"),
-            text(planned - 22, y, arrives, "end", **bold),
-            text(arrival + 22, y, late or "", "start", **bold),
-        ]
+        diagram.say(0, y - 10, f"Stop {number}", font_weight=700)
+        diagram.say(0, y + 12, job)
+        diagram.say((planned + slack_end) / 2, y + 27, slack, "middle")
+        diagram.say(deadline, y - 28, due, "middle")
+        diagram.say(planned - 22, y, arrives, "end", **bold)
+        diagram.say(arrival + 22, y, late or "", **bold)
     diagram.knob(
         (arrival, y),
-        vehicle_mark(MAGENTA if breach else BLUE)._replace(radius_px=6),
+        vehicle_mark(FAULT if breach else KEPT)._replace(radius_px=6),
         f"Arrival at stop {number}",
         _DELAY,
         value=(arrival_ms - planned_ms) / MINUTE_MS,

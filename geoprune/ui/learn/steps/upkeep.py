@@ -4,17 +4,19 @@ import numpy as np
 
 from geoprune.geometry import point_box
 from geoprune.lessons import scenes
-from geoprune.lessons.scenes import Corner
-from geoprune.lessons.town import node_at, points_m, route_m
-from geoprune.lessons.upkeep import TICK_MIN, Snapshot, shift
+from geoprune.lessons.sketch import stop_mark, vehicle_mark
+from geoprune.lessons.town import points_m, route_m
+from geoprune.lessons.upkeep import TICK_MIN, Tick, shift
 from geoprune.picture.legend import area_key
 from geoprune.picture.markup import paragraph
-from geoprune.picture.palette import BLUE, GREEN, GREY, MAGENTA, css
+from geoprune.picture.palette import FAULT, GREY, KEPT, SLACK, WINNER, css
 from geoprune.picture.request_layers import END_MARK
+from geoprune.picture.svg.elements import bar, line
 from geoprune.pruning.indexes.interface import IDLE, LAST_STOPS, LEGS
-from geoprune.ui.learn.diagram import Diagram, bar, stroke, text
+from geoprune.town import Corner, node_at
+from geoprune.ui.learn.diagram import Diagram
 from geoprune.ui.learn.inputs import Shortcuts, Slider, Spot
-from geoprune.ui.learn.marks import stop_mark, tree_chart, vehicle_mark
+from geoprune.ui.learn.marks import tree_chart
 from geoprune.ui.learn.reading import Shown, table
 from geoprune.wording import count
 
@@ -45,17 +47,19 @@ def draw(width: int, minute: float, pickup: Corner) -> Shown:
     for number, leaf in enumerate(leaves, 1):
         is_opened = leaf.page in opened
         diagram.shape(
-            leaf.box, BLUE if is_opened else GREY, f"Leaf {number}", fill=0.07 * is_opened
+            leaf.box, KEPT if is_opened else GREY, f"Leaf {number}", fill=0.07 * is_opened
         )
         for item, box in leaf.entries:
             if item not in now.ellipses:
-                diagram.shape(box, GREY, fill=0.16, width=0)
-    diagram.chart.append(tree_chart(now.root, opened, width, diagram.chart_top + 14, 28))
+                diagram.shape(box, GREY, fill=0.16, width_px=0)
+    diagram.chart.append(
+        tree_chart(now.root, opened, width, diagram.chart_top + 14, 28, diagram.font_px)
+    )
     _draw_clock(diagram, minute)
     diagram.keys += [
-        area_key(BLUE, "Leaf, opened", "Its box covers the pickup.", is_round=False),
+        area_key(KEPT, "Leaf, opened", "Its box covers the pickup.", is_round=False),
         area_key(GREY, "Leaf, skipped", "Its box misses the pickup.", is_round=False, opacity=0),
-        area_key(GREEN, "This vehicle's legs", "Each ellipse, and its box.", is_round=False),
+        area_key(WINNER, "This vehicle's legs", "The box of each one's ellipse.", is_round=False),
         area_key(GREY, "Others' legs, held still", "Their boxes.", is_round=False, opacity=0.3),
     ]
     rows = [
@@ -70,20 +74,20 @@ def draw(width: int, minute: float, pickup: Corner) -> Shown:
     return Shown(diagram, changes + paragraph(outcome, "info" if now.writes else "good"))
 
 
-def _draw_vehicle(diagram: Diagram, now: Snapshot) -> None:
+def _draw_vehicle(diagram: Diagram, now: Tick) -> None:
     here, *stops = now.nodes
-    diagram.mark(points_m(here), vehicle_mark(GREEN), "Vehicle" if stops else "Vehicle, now idle")
+    diagram.mark(points_m(here), vehicle_mark(WINNER), "Vehicle" if stops else "Vehicle, now idle")
     for number, stop in enumerate(stops, 1):
-        diagram.mark(points_m(stop), stop_mark(GREEN), f"Stop {number}")
+        diagram.mark(points_m(stop), stop_mark(WINNER), f"Stop {number}")
     for entry in sorted(now.removed):
         if entry.tree == LEGS:
-            diagram.shape(entry.box, MAGENTA, "Removed", dashed=True, fill=0, width=2)
+            diagram.shape(entry.box, FAULT, "Removed", dashed=True, fill=0, width_px=2)
     added = {entry.item for entry in now.added if entry.tree == LEGS}
     boxes = dict(entry for leaf in now.root.leaves() for entry in leaf.entries)
     for item, ellipse in now.ellipses.items():
-        diagram.shape(boxes[item], GREEN, "Added" * (item in added), fill=0.06, width=1.5)
-        diagram.shape(ellipse, GREEN, fill=0, width=1, opacity=0.7)
-    diagram.line(route_m(now.nodes), GREEN)
+        diagram.shape(boxes[item], WINNER, "Added" * (item in added), fill=0.06, width_px=1.5)
+        diagram.shape(ellipse, SLACK, fill=0, width_px=1.5)
+    diagram.line(route_m(now.nodes), WINNER)
 
 
 def _draw_clock(diagram: Diagram, minute: float) -> None:
@@ -93,15 +97,13 @@ def _draw_clock(diagram: Diagram, minute: float) -> None:
     def x(at_minute: float) -> float:
         return float(np.interp(at_minute, (0, scenes.SHIFT_MIN), ends))
 
-    diagram.chart += [
-        text(0, y - 22, "Changes"),
-        text(0, y, "Clock"),
-        stroke([(ends[0], y), (ends[1], y)], css(GREY), 3),
-    ]
+    diagram.say(0, y - 22, "Changes")
+    diagram.say(0, y, "Clock")
+    diagram.chart.append(line(ends[0], y, ends[1], y, css(GREY), stroke_width=3))
     for then in shift():
         if then.writes:
             at, high = x(then.minute), _CHANGE_PX * then.writes
             diagram.chart.append(bar(at - 3, at + 3, y - 12 - high / 2, high, "currentColor"))
-            diagram.chart.append(text(at, y - 22 - high, str(then.writes), "middle"))
-    mark, per_px = vehicle_mark(GREEN), 1 / (x(1) - x(0))
+            diagram.say(at, y - 22 - high, str(then.writes), "middle")
+    mark, per_px = vehicle_mark(WINNER), 1 / (x(1) - x(0))
     diagram.knob((x(minute), y), mark, "Clock", _MINUTE, value=minute, per_px=per_px)
