@@ -70,7 +70,9 @@ def picture_of(explanation: Explanation, show: Show = _OVERVIEW) -> Picture:
     drawn = vehicles.drawn_vehicles(explanation, [show.vehicle, show.pointed], show.max_idle)
     crowd, keys = _crowd(drawing, drawn, show.stage)
     is_busy_map = show.asked is not None or explanation.round_size > 1
-    if is_busy_map and show.verdicts != "all":
+    if show.verdicts == "all" and len(drawing.fleet) <= MAX_VERDICTS:
+        keys = []
+    elif is_busy_map:
         crowd = [replace(layer, opacity=layer.opacity * FADED) for layer in crowd]
     picture = stacked(drawing, show, crowd, keys)
     picture.notes[:0] = filter(None, [*notes, vehicles.undrawn_note(explanation, drawn)])

@@ -25,8 +25,8 @@ def request_facts(explanation: Explanation) -> str:
 
 def request_title(explanation: Explanation) -> str:
     request, scenario = explanation.request, explanation.scenario
-    is_new = request.number >= len(scenario.requests)
-    name = "A new request" if is_new else f"Request {explanation.request_id(request.number)}"
+    request_id = explanation.request_id(request.number)
+    name = "A new request" if request_id == "new" else f"Request {request_id}"
     return f"{name} at {scenario.clock(request.time_ms)}"
 
 
