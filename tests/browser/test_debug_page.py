@@ -1,35 +1,38 @@
-import io
-import json
-
-import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from geoprune.lessons.gallery import examples
 from geoprune.picture.palette import GREEN, MAGENTA
+from geoprune.snapshots import to_json
 from tests.browser.driver import vehicle_of
 
 SCARCE = "/debug?vehicles=100&requests=1000"
 
 
-def click_cell(visitor, x, y):
-    """Tables are drawn on a canvas, so a cell is known only by its place."""
-    box = visitor.page.get_by_test_id("data-grid-canvas").bounding_box()
-    visitor.page.mouse.move(box["x"] + x, box["y"] + y)
-    visitor.page.wait_for_timeout(300)
-    with visitor.rerun():
-        visitor.page.mouse.click(box["x"] + x, box["y"] + y, delay=60)
+def open_second_request(visitor):
+    """The table is a canvas, which takes clicks only some time after it is in the page."""
+    wanted = visitor.until(visitor.page.get_by_test_id("glide-cell-0-1").text_content)
+
+    def click():
+        visitor.page.get_by_test_id("stDataFrame").click(position={"x": 200, "y": 77}, delay=60)
+        visitor.page.wait_for_timeout(500)
+        visitor.settle()
+        return visitor.params["request"] == wanted
+
+    visitor.until(click)
 
 
-def download(visitor, label):
-    with visitor.page.expect_download() as started:
-        visitor.page.get_by_role("button", name=label).click()
-    return started.value.path().read_bytes()
+def fits_sideways(visitor):
+    return visitor.page.locator(".gp-choices").evaluate("box => box.scrollWidth <= box.clientWidth")
 
 
 def test_from_an_unserved_request_to_serving_it_and_passing_it_on(visit):
-    visitor = visit(SCARCE)
+    visitor = visit(f"{SCARCE}&vehicle=3")
     visitor.choose("Find a request")
-    click_cell(visitor, 200, 35 + 14)
+    visitor.click("Open the first")
+    visitor.sees("Unserved:")
+    visitor.until(lambda: "vehicle" not in visitor.params)
+    open_second_request(visitor)
     visitor.sees("Unserved:")
     visitor.choose("Verdicts")
     visitor.screenshot("debug-unserved")
@@ -50,28 +53,39 @@ def test_from_an_unserved_request_to_serving_it_and_passing_it_on(visit):
 
 def test_the_table_and_the_map_choose_the_same_vehicle(visit):
     visitor = visit("/debug?requests=1000")
-    click_cell(visitor, 260, 35 + 28 * 2 + 14)
-    chosen = visitor.params["vehicle"]
-    assert visitor.layer("chosen-label")[0]["label"].startswith(f"Vehicle {chosen}")
+    rows = visitor.page.get_by_test_id("verdicts").locator("[data-choice]")
+    chosen = rows.nth(2).get_attribute("data-choice")
+    rows.nth(2).click()
+    visitor.sees(f"Vehicle {chosen}. ")
+    visitor.until(
+        lambda: visitor.layer("chosen-label")[0]["label"].startswith(f"Vehicle {chosen}\n")
+    )
+    assert visitor.params["vehicle"] == chosen
     winner = visitor.layer("vehicles-winner")[0]
     assert str(vehicle_of(winner)) != chosen
+    visitor.settle()
     visitor.click_place(winner["p"])
     visitor.sees(f"Vehicle {vehicle_of(winner)}. Winner")
-    first_cell = visitor.page.get_by_test_id("glide-cell-1-0")
-    visitor.until(lambda: first_cell.text_content() == str(vehicle_of(winner)))
-    click_cell(visitor, 16, 35 + 14)  # The map ticked this row, so a click unticks it.
+    expect(rows.get_by_role("button", pressed=True)).to_have_text(str(vehicle_of(winner)))
+    rows.first.click()  # The map chose this row, so a click lets it go.
     visitor.until(lambda: "vehicle" not in visitor.params)
+    visitor.click("Later rows")
+    visitor.sees("101 to 200 of 400")
 
 
 def test_one_vehicle_in_depth(visit):
     visitor = visit("/debug?panel=schedule&requests=1000&stop_time=30&strict_detour=1")
-    visitor.sees("Seconds after the request")
-    visitor.until(lambda: "Departure" in visitor.page.get_by_test_id("stDataFrame").text_content())
+    expect(visitor.page.get_by_test_id("timeline")).to_be_in_viewport(ratio=1)
+    visitor.sees("Departure")
+    assert fits_sideways(visitor)
     visitor.screenshot("debug-schedule")
     visitor.choose("Legs")
     visitor.click("Leg 2")
     visitor.until(
-        lambda: visitor.layer("detour-ellipses")[0]["t"].startswith("Detour ellipse of leg 2")
+        lambda: (
+            [row["t"][:23] for row in visitor.layer("detour-ellipses")]
+            == ["Detour ellipse of leg 2"]
+        )
     )
     assert len(visitor.layer("detour-boxes")) == 1 < len(visitor.layer("reachable-streets"))
     visitor.sees("GeoPrune keeps it, as")
@@ -83,6 +97,7 @@ def test_one_vehicle_in_depth(visit):
     visitor.sees("On the map, pickup first, drop-off first:")
     visitor.until(lambda: visitor.layer("route") != best)
     visitor.screenshot("debug-slots")
+    visitor.open(visitor.page.url).sees("On the map, pickup first, drop-off first:")
 
 
 def test_the_best_slot_is_in_sight(visit):
@@ -113,33 +128,34 @@ def test_wrongly_pruned_vehicles_stand_out(visit):
     visitor.click("Open the first")
     visitor.choose("Verdicts")
     visitor.await_colour(MAGENTA)
+    visitor.sees("(kept at ")
+    assert fits_sideways(visitor)
     visitor.fill("Vehicle id", vehicle_of(visitor.layer("vehicles-lost")[0]))
     visitor.sees("km/h would have kept it")
     visitor.screenshot("debug-lost")
 
 
-def test_downloads(visit, tmp_path):
-    visitor = visit("/debug?requests=1000")
-    winner = vehicle_of(visitor.layer("vehicles-winner")[0])
-    visitor.page.get_by_role("button", name="Share").click()
-    table = pd.read_csv(io.BytesIO(download(visitor, "Verdicts as CSV")))
-    assert len(table) == 400 and table.query("reason == 'winner'").vehicle_id.tolist() == [winner]
-    assert json.loads(download(visitor, "Verdicts as JSON"))["winner"] == winner
-    features = json.loads(download(visitor, "Scene as GeoJSON"))["features"]
-    kinds = [(f["properties"]["layer"], f["geometry"]["type"]) for f in features]
-    assert sum(layer.startswith("vehicles-") for layer, _ in kinds) == 400
-    assert {("waiting-circle", "Polygon"), ("route", "LineString")} <= set(kinds)
-
-    (tmp_path / "map.html").write_bytes(download(visitor, "Map as offline HTML"))
-    visitor.context.set_offline(True)
-    visitor.requested.clear()
-    visitor.page.goto((tmp_path / "map.html").as_uri())
-    visitor.until(
-        lambda: (abs(visitor.map_pixels(selector="#map") - GREEN).max(2) < 14).sum() > 200
-    )
-    visitor.sees(f"Vehicle {winner} wins")
-    visitor.screenshot("debug-offline")
-    assert [url for url in visitor.requested if url.startswith("http")] == []
+def test_a_snapshots_file_with_long_ids_opens_with_its_panels(visit, tmp_path):
+    snapshot = examples()["low-bound"].snapshot
+    names = [f"drt_veh_of_the_northern_depot_5_{number}" for number in (1, 2)]
+    fleet = [
+        one._replace(vehicle_id=name) for one, name in zip(snapshot.vehicles, names, strict=True)
+    ]
+    (tmp_path / "case.json").write_text(to_json(snapshot.replace(vehicles=tuple(fleet))))
+    visitor = visit("/debug?panel=find&vehicles=1&requests=100")
+    visitor.page.get_by_text("A decision from a file").click()
+    visitor.page.locator("input[type=file]").set_input_files(tmp_path / "case.json")
+    visitor.sees(f"Vehicle {names[1]} takes it")
+    visitor.choose("Verdicts")
+    expect(visitor.page.get_by_test_id("verdicts").get_by_role("button")).to_have_text(names[::-1])
+    assert fits_sideways(visitor)
+    visitor.screenshot("debug-snapshot")
+    visitor.choose("What if")
+    visitor.fill("Wait limit (s)", 30)
+    visitor.sees("Unserved:")
+    visitor.click("Edit this moment")
+    expect(visitor.page.get_by_test_id("vehicle-handle")).to_have_count(2)
+    visitor.sees("Unserved:")
 
 
 def test_a_mangled_link_falls_back_with_notes(visit):

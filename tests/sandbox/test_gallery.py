@@ -64,6 +64,14 @@ def test_the_low_bound_loses_the_winner():
     assert winner(edits.set_rules(snapshot, bound_speed_kph=None)) == "A"
 
 
+def test_the_exercise_of_a_vehicle_kept_in_vain():
+    built = edits.move_request(example("insert-insert"), destination=node_at((23, 8)))
+    built = edits.set_rules(built, max_wait_s=180)
+    assert reason_of(built.explanation(), 0) == "kept_in_vain"
+    winners = [winner(edits.set_deadline(built, "A", 0, ms)) for ms in (599_000, 600_000)]
+    assert winners == [None, "A"]
+
+
 @pytest.mark.parametrize("name", examples())
 def test_an_example_fits_in_a_short_link(name):
     assert len(text := pack(example(name))) < 600 and unpack(text) == example(name)

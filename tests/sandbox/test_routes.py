@@ -169,4 +169,4 @@ def test_a_moment_comes_over_with_its_outcome_and_its_chosen_vehicle(extra):
     assert geoprune.explain(snapshot).winner == winner
     shown = frame({name: params[name] for name in ("snapshot", "left", "chosen")})
     assert shown["params"]["chosen"] == "59"
-    assert f"{params['left']} left behind" in shown["slots"]["hint"]
+    assert f"{params['left']} other vehicles left behind" in shown["slots"]["hint"]

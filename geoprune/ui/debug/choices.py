@@ -10,8 +10,6 @@ from geoprune.ui.state.address import choose, chosen
 from geoprune.ui.state.parameters import Parameter
 from geoprune.ui.state.subject import Subject
 
-_BOX = '<div class="gp-choices" tabindex="0" role="group" aria-label="{}"></div>'
-
 
 def panel_html(name: str, html: str, on_choice: Callable[[str], None] = lambda _: None) -> None:
     """Show trusted HTML. A click on an element with `data-choice` passes that on."""
@@ -19,7 +17,7 @@ def panel_html(name: str, html: str, on_choice: Callable[[str], None] = lambda _
     mount(
         "debug/choices.js",
         css="debug/debug.css",
-        html=_BOX.format(name.title()),
+        html='<div class="gp-choices" tabindex="0" role="group" aria-label="Details"></div>',
         key=key,
         data={"html": html},
         on_choice_change=lambda: on_choice(st.session_state[key].choice),

@@ -15,12 +15,10 @@ from geoprune.ui.debug.verdicts_panel import verdicts_panel
 from geoprune.ui.debug.what_if_panel import what_if_panel
 from geoprune.ui.map.controls import PANES, STEP_BUTTONS, row, slot
 from geoprune.ui.map.view import current_subject, follow_visit
-from geoprune.ui.sandbox.entry import moment_link
 from geoprune.ui.settings_bar import settings_bar
 from geoprune.ui.share import share_subject
 from geoprune.ui.shell import guarded
 from geoprune.ui.state.address import bound
-from geoprune.ui.state.session import current_visit, open_link
 from geoprune.ui.state.subject import Subject
 
 _REQUEST_BOX = (
@@ -68,11 +66,7 @@ def _debugger() -> None:
                 takesClicks=True,
                 restMs=200,
             )
-            with st.container(horizontal=True, gap="xsmall"):
-                share_subject(subject, show=lambda own: show_of(own, overlay))
-                if st.button("Edit this moment", icon=":material/edit:"):
-                    open_link(moment_link(subject, current_visit()))
-                    st.rerun()  # A link is followed only at the end of the whole script.
+        share_subject(subject, show=lambda own: show_of(own, overlay))
 
 
 def _panel_choice() -> str:

@@ -1,6 +1,6 @@
 """The Debug page's frames."""
 
-from geoprune.explanation.report import matches_record
+from geoprune.explanation.sources import matches_record
 from geoprune.explanation.summary import brute_force_sentence
 from geoprune.picture.markup import paragraph
 from geoprune.picture.scene import picture_of
@@ -10,6 +10,7 @@ from geoprune.ui.map import hand
 from geoprune.ui.map.frames import caption_html
 from geoprune.ui.request_text import story_html
 from geoprune.ui.routing import Query, route
+from geoprune.ui.sandbox.entry import edit_button
 from geoprune.ui.state.subject import Subject
 
 
@@ -18,7 +19,9 @@ def frame(query: Query) -> bytes:
     with hand.subject_for(query) as subject:
         overlay, hover = _overlay(query, subject), hand.hovered(query)
         picture = picture_of(subject.explanation, show_of(subject, overlay, hover))
-        slots = {"story": story_html(subject) + _checks(subject), "caption": caption_html(picture)}
+        edit = f'<div style="float:right">{edit_button(subject.view_of(query.visit))}</div>'
+        story = edit + story_html(subject) + _checks(subject)
+        slots = {"story": story, "caption": caption_html(picture)}
         shown = hand.frame_of(query, subject, [hand.request_pane(subject, picture, hover)], slots)
         shown.focus, shown.topic = picture.focus, f"{shown.topic} {overlay.leg}"
         return shown.packed()
@@ -37,7 +40,7 @@ def _overlay(query: Query, subject: Subject) -> Overlay:
 
 def _checks(subject: Subject) -> str:
     explanation = subject.explanation
-    is_sound = explanation.brute_force == explanation.match and not explanation.lost.any()
+    is_sound = explanation.brute_force == explanation.match and not explanation.wrongly_lost.any()
     html = paragraph(brute_force_sentence(explanation), "quiet" if is_sound else "error")
     run = subject.moment.run
     if isinstance(run, Run) and not (subject.is_imagined or matches_record(run, explanation)):

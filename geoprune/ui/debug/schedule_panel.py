@@ -50,15 +50,17 @@ def stops_html(explanation: Explanation, offer: Offer) -> str:
         del columns["Departure"]
     if all(stop["ride_deadline_s"] is None for stop in after.values()):
         del columns["Ride limit"]
-    rows = []
-    for number, ((kind, request_id), stop) in enumerate(after.items(), 1):
+    rows, numbers = [], {key: number for number, key in enumerate(before, 1)}
+    for (kind, request_id), stop in after.items():
         old = before.get((kind, request_id))
         sign = PICKUP_SIGN if kind == "pickup" else DROPOFF_SIGN
-        name = escape(f"{sign}{number} {request_id if old else 'new rider'}")
+        name = (
+            f"{sign}{numbers[kind, request_id]} Rider {request_id}" if old else f"{sign} New rider"
+        )
         cells = (
             _change(show((old or stop)[key]), show(stop[key])) for key, show in columns.values()
         )
-        rows.append(f'<tr><th scope="row">{name}</th>{"".join(cells)}</tr>')
+        rows.append(f'<tr><th scope="row">{escape(name)}</th>{"".join(cells)}</tr>')
     head = "".join(f'<th scope="col">{title}</th>' for title in ("Stop", *columns))
     return f'<table class="gp-rows"><tr>{head}</tr>{"".join(rows)}</table>'
 

@@ -18,20 +18,29 @@ from geoprune.ui.debug.picture import Overlay
 from geoprune.ui.state.subject import Subject
 from geoprune.ui.text import say
 
+MAX_STOPS = 25
+
 
 def slots_panel(subject: Subject) -> Overlay | None:
     explanation, vehicle = subject.explanation, subject.vehicle
     if vehicle is None:
         return None
-    found, best = insertions(explanation, vehicle), best_insertion(explanation, vehicle)
+    best, stops = best_insertion(explanation, vehicle), len(explanation.fleet.legs(vehicle))
+    found = insertions(explanation, vehicle) if stops <= MAX_STOPS else []
     by_name = {_name(insertion): insertion for insertion in found}
     chosen = by_name.get(chosen_in(subject, SLOTS), best)
-    say(
-        "Every place for the pickup and the drop-off among its stops: the driving added, or the "
-        "first limit broken. Click a cell to draw its route.",
-        "quiet",
-    )
-    choice_table(subject, SLOTS, slots_html(explanation, found, best, chosen))
+    if found:
+        say(
+            "Every place for the pickup and the drop-off among its stops: the driving added, or "
+            "the first limit broken. Click a cell to draw its route.",
+            "quiet",
+        )
+        choice_table(subject, SLOTS, slots_html(explanation, found, best, chosen))
+    else:
+        say(
+            f"With {stops:,} stops it has too many pairs of slots to list. This is the best.",
+            "quiet",
+        )
     what = f"adds {wording.duration(chosen.added_ms)} of driving"
     if chosen[:2] == best[:2] and not best.breaches:
         what = cost_clause(explanation, vehicle)

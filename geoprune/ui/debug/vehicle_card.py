@@ -4,30 +4,45 @@ from dataclasses import replace
 
 import streamlit as st
 
-from geoprune.explanation.remedies import nearest_miss_sentence, nearest_misses, remedy
-from geoprune.picture.markup import paragraph
-from geoprune.ui.request_text import verdict_html
+from geoprune.explanation.remedies import (
+    nearest_miss_sentence,
+    nearest_misses,
+    no_remedy_sentence,
+    remedy,
+)
+from geoprune.explanation.verdicts import verdict_sentence
+from geoprune.picture.markup import Tone, paragraph
 from geoprune.ui.state.session import current_visit
 from geoprune.ui.state.subject import Subject
 from geoprune.ui.text import say
 
 
 def vehicle_card(subject: Subject) -> None:
-    explanation, vehicle, visit = subject.explanation, subject.vehicle, current_visit()
+    """A winner that was not asked about has no card: the outcome above the map says it all."""
+    explanation, vehicle, visit = subject.explanation, subject.moment.vehicle, current_visit()
     cure = None
-    if vehicle is None:
-        _nearest_misses(subject)
-    else:
+    if vehicle is not None:
         cure = None if explanation.feasible[vehicle] else remedy(explanation, vehicle)
-        st.html(verdict_html(explanation, vehicle) + (paragraph(cure.message) if cure else ""))
+        name, sentence = explanation.vehicle_id(vehicle), verdict_sentence(explanation, vehicle)
+        tone: Tone = "error" if explanation.wrongly_lost[vehicle] else "info"
+        st.html(
+            paragraph(f"Vehicle {name}. {sentence}", tone)
+            + (paragraph(cure.message) if cure else "")
+        )
+    elif explanation.winner is None:
+        _nearest_misses(subject)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         if cure is not None and cure.max_wait_s is not None:
-            label = f"Try a wait of {cure.max_wait_s:,g} s"
+            label = f"Try a wait of {cure.max_wait_s:,.10g} s"
             st.button(label, on_click=_apply, kwargs={"max_wait_s": cure.max_wait_s})
         if cure is not None and cure.detour is not None:
             label = f"Try a detour of {cure.detour:g}"
             st.button(label, on_click=_apply, kwargs={"detour": cure.detour})
-        if vehicle is not None and (taker := explanation.taken_by(vehicle)) is not None:
+        if (
+            vehicle is not None
+            and subject.moment.snapshot is None
+            and (taker := explanation.taken_by(vehicle)) is not None
+        ):
             arguments = explanation.scenario, taker.number
             st.button("Open the request that took it", on_click=visit.go_to_request, args=arguments)
         if visit.vehicle_id is not None:
@@ -38,7 +53,9 @@ def vehicle_card(subject: Subject) -> None:
 
 def _nearest_misses(subject: Subject) -> None:
     explanation = subject.explanation
-    for place, (vehicle, wait_s) in enumerate(nearest_misses(explanation), 1):
+    if not (misses := nearest_misses(explanation)):
+        say(no_remedy_sentence(explanation))
+    for place, (vehicle, wait_s) in enumerate(misses, 1):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.button(
                 f"Nearest miss {place}",

@@ -11,11 +11,11 @@ from geoprune.compiled import Ints
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.remedies import extra_wait_text, extra_waits_s
 from geoprune.explanation.tables import by_interest
-from geoprune.explanation.verdicts import Verdict, cost_clause, margin_text, verdicts
-from geoprune.picture.palette import css
-from geoprune.picture.vehicle_layers import ROLES, roles_at, short_verdict
+from geoprune.explanation.verdicts import cost_clause, verdict
+from geoprune.picture.vehicle_layers import roles_at
 from geoprune.ui.debug.choices import panel_html
 from geoprune.ui.debug.parameters import FIRST_ROW, GROUP, GROUP_TITLES
+from geoprune.ui.sandbox.verdict_tag import role_dot, verdict_tag
 from geoprune.ui.state.address import bound, choose, chosen
 from geoprune.ui.state.session import current_visit
 from geoprune.ui.state.subject import Subject
@@ -24,9 +24,8 @@ from geoprune.ui.text import say
 ROWS_A_PAGE = 100
 
 _HEAD = (
-    '<tr><th scope="col">Vehicle</th><th scope="col">Verdict</th>'
-    '<th scope="col" title="By how much it missed the rule that decided. Others may stand behind '
-    'that one.">Missed by</th><th scope="col">To serve, it</th></tr>'
+    '<tr><th scope="col">Vehicle</th><th scope="col" title="The rule that decided, and by how much '
+    'it was missed. Others may stand behind it.">Verdict</th><th scope="col">To serve, it</th></tr>'
 )
 
 
@@ -84,33 +83,28 @@ def listed_vehicles(explanation: Explanation, mask: np.ndarray) -> Ints:
 def verdicts_html(explanation: Explanation, vehicles: list[int], chosen_one: int | None) -> str:
     roles, theirs, rows = roles_at(explanation), logged_vehicle(explanation), []
     extras_s = extra_waits_s(explanation, np.array(vehicles, np.int64)).tolist()
-    for vehicle, said, extra_s in zip(
-        vehicles, verdicts(explanation, vehicles), extras_s, strict=True
-    ):
+    for vehicle, extra_s in zip(vehicles, extras_s, strict=True):
         name = escape(str(explanation.vehicle_id(vehicle)))
-        dot = f'<i style="background:{css(ROLES[roles[vehicle]].value.colour)}"></i>'
-        mark = " <b>Their choice</b>" * (vehicle == theirs)
+        mark = "<b>Their choice.</b> " * (vehicle == theirs)
         rows.append(
             f'<tr data-choice="{name}"><th scope="row">'
             f'<button aria-pressed="{str(vehicle == chosen_one).lower()}">{name}</button></th>'
-            f"<td>{dot}{escape(short_verdict(explanation, vehicle))}{mark}</td>"
-            f"<td>{escape(margin_text(said.reason, said.margin, said.unit))}</td>"
-            f"<td>{escape(_to_serve(explanation, vehicle, said, extra_s))}</td></tr>"
+            f"<td>{role_dot(roles, vehicle)}{mark}{verdict_tag(explanation, vehicle)}</td>"
+            f"<td>{escape(_to_serve(explanation, vehicle, extra_s))}</td></tr>"
         )
+    body = _HEAD + "".join(rows)
+    return f'<table class="gp-rows gp-verdicts" data-testid="verdicts">{body}</table>'
+
+
+def _to_serve(explanation: Explanation, vehicle: int, extra_s: float) -> str:
+    if explanation.feasible[vehicle]:
+        is_lost = explanation.lost[vehicle]
+        speed_kph = verdict(explanation, vehicle).keeping_speed_kph if is_lost else None
+        kept = "" if speed_kph is None else f" (kept at {speed_kph:g} km/h)"
+        return cost_clause(explanation, vehicle) + kept
     return (
-        f'<table class="gp-rows gp-verdicts" data-testid="verdicts">{_HEAD}{"".join(rows)}</table>'
+        "cannot, whatever the wait" if math.isnan(extra_s) else f"needs {extra_wait_text(extra_s)}"
     )
-
-
-def _to_serve(explanation: Explanation, vehicle: int, said: Verdict, extra_s: float) -> str:
-    if not explanation.feasible[vehicle]:
-        return (
-            "needs more than a wait" if math.isnan(extra_s) else f"needs {extra_wait_text(extra_s)}"
-        )
-    clause = cost_clause(explanation, vehicle)
-    if said.keeping_speed_kph is None:
-        return clause
-    return f"{clause}; kept at a bound speed of {said.keeping_speed_kph:g} km/h"
 
 
 def _turn_pages(count: int) -> int:

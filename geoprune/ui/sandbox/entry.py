@@ -25,11 +25,11 @@ from geoprune.ui.state.visit import Visit
 
 _MOST_TELLING = 4
 _MOST_NODES_TRIED = 5000
-_RIDE_MS, _BUSY_MS, _IDLE_MS, _FAR_MS = 300_000, 80_000, 150_000, 330_000
+_RIDE_MS, _BUSY_MS, _IDLE_MS, _FAR_MS = 300_000, 80_000, 150_000, 420_000
 
 
 def edit_link(visit: Visit) -> str:
-    """The Sandbox, with the decision of a run that a visit shows."""
+    """The Sandbox, with the decision that a visit shows."""
     return url.link("sandbox", visit, edit="1")
 
 

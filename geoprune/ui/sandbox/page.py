@@ -1,6 +1,7 @@
 """The Sandbox page: it finds the situation that the address asks for. The map does the rest."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from html import escape
 
 import streamlit as st
@@ -10,7 +11,7 @@ from geoprune.explanation.report import Report
 from geoprune.lessons.gallery import examples
 from geoprune.ui.browser import static_text
 from geoprune.ui.map.controls import PANES, slot
-from geoprune.ui.map.view import current_subject, live_map
+from geoprune.ui.map.view import live_map
 from geoprune.ui.sandbox.entry import moment_link, snapshot_link
 from geoprune.ui.sandbox.fields import edit_button
 from geoprune.ui.sandbox.files import snapshot_uploader
@@ -19,24 +20,25 @@ from geoprune.ui.sandbox.parameters import CHOSEN, EDIT, EXAMPLE, LEFT, SNAPSHOT
 from geoprune.ui.sandbox.view import CLOSE, View, snapshot_named
 from geoprune.ui.share import share_decision
 from geoprune.ui.state.address import chosen
+from geoprune.ui.state.moment import moment_of
 from geoprune.ui.state.session import current_browser, current_visit, open_link
 from geoprune.ui.state.snapshots import is_shareable
-from geoprune.ui.text import say
+from geoprune.ui.state.subject import subject_of
+from geoprune.ui.state.visit import Visit
+from geoprune.ui.text import progress_bar, say
 
 
 def sandbox_page() -> None:
     st.html(f"<style>{static_text('sandbox/sandbox.css')}</style>")
     visit = current_visit()
     if chosen(EDIT):
-        subject = current_subject()
-        with st.spinner("Picking out the vehicles that matter…"):
-            open_link(moment_link(subject, visit), replace=True)
+        _edit_the_moment(replace(visit, snapshot=chosen(SNAPSHOT) or None))
         return
     with st.container():
         view = _view_in_address()
     with st.container(key="sandbox_files", horizontal=True, horizontal_alignment="right"):
         _file_menu(view)
-        _share_menu(view)
+    _share_menu(view)
     live_map(
         "sandbox/frame",
         view.snapshot.city,
@@ -47,6 +49,14 @@ def sandbox_page() -> None:
         takesClicks=True,
         escape=CLOSE | {CHOSEN.name: None},
     )
+
+
+def _edit_the_moment(visit: Visit) -> None:
+    """Its link takes this address's place in the history, so Back returns to where it came from."""
+    with progress_bar() as progress:
+        subject = subject_of(moment_of(visit, visit.live_run(progress), progress), visit.what_if)
+        progress("Picking out the vehicles that matter", None)
+        open_link(moment_link(subject, visit), replace=True)
 
 
 def _view_in_address() -> View:

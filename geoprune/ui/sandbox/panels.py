@@ -4,10 +4,10 @@ from html import escape
 from urllib.parse import urlencode
 
 from geoprune import wording
+from geoprune.explanation.summary import logged_sentence
 from geoprune.lessons.gallery import examples
 from geoprune.picture.markup import paragraph
-from geoprune.picture.palette import css
-from geoprune.picture.vehicle_layers import ROLES, roles_at, short_verdict
+from geoprune.picture.vehicle_layers import roles_at
 from geoprune.pruning.registry import pruner_name, pruner_title
 from geoprune.ui.map.controls import button, row
 from geoprune.ui.request_text import outcome_html, verdict_html
@@ -15,6 +15,7 @@ from geoprune.ui.sandbox import commands, edits
 from geoprune.ui.sandbox.fields import edit_button, menu, number_box, text_box, tick_box
 from geoprune.ui.sandbox.handles import listed_vehicles, stop_name
 from geoprune.ui.sandbox.stops_table import stops_html
+from geoprune.ui.sandbox.verdict_tag import role_dot, verdict_tag
 from geoprune.ui.sandbox.view import CLOSE, View
 from geoprune.ui.state import sources
 from geoprune.ui.state.snapshots import is_shareable
@@ -37,15 +38,15 @@ def hint_html(view: View) -> str:
     hints = {example.snapshot.title: example.hint for example in examples().values()}
     hint = hints.get(view.snapshot.title, _USUAL_HINT)
     if view.left:
-        came = wording.count(len(view.snapshot.vehicles), "vehicle")
-        hint = f"Brought over with the {came} that matter; {view.left:,} left behind. {hint}"
+        hint = f"{wording.count(view.left, 'other vehicle')} left behind. {hint}"
     return paragraph(hint, "quiet")
 
 
 def story_html(view: View) -> str:
     """The outcome, and whatever else must be said of the whole situation."""
     explanation = view.explanation
-    html = outcome_html(explanation)
+    logged = logged_sentence(explanation)
+    html = (logged and paragraph(logged, "info")) + outcome_html(explanation)
     if (best := explanation.brute_force) != explanation.match:
         choice = "nobody" if best is None else f"vehicle {explanation.vehicle_id(best.vehicle)}"
         html += paragraph(f"Pruning changed this: trying every vehicle gives {choice}.", "error")
@@ -77,9 +78,8 @@ def vehicles_html(view: View) -> str:
         lines.append(
             f'<li><button type="button" data-move="{{{choice}}}" '
             f'aria-pressed="{str(is_chosen).lower()}">'
-            f'<i style="background:{css(ROLES[roles[vehicle]].value.colour)}"></i>'
-            f"<b>{name}</b> <span>{escape(short_verdict(explanation, vehicle))}</span>"
-            "</button></li>"
+            f"{role_dot(roles, vehicle)}<b>{name}</b> "
+            f"<span>{verdict_tag(explanation, vehicle)}</span></button></li>"
         )
     html = f'<ul class="gp-fleet" aria-label="Vehicles">{"".join(lines)}</ul>'
     if len(listed) < (count := len(view.snapshot.vehicles)):

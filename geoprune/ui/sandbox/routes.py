@@ -39,7 +39,7 @@ def frame(query: Query) -> bytes:
     slots = {
         "title": panels.title_html(view),
         "hint": panels.hint_html(view),
-        "debug": button("Debug", go=debug_link(text, view.params.get("chosen"))),
+        "debug": button("Open in Debug", go=debug_link(text, view.params.get("chosen"))),
         "story": panels.story_html(view),
         "problem": panels.problem_html(view),
         "vehicles": panels.vehicles_html(view),

@@ -30,10 +30,10 @@ def stops_html(view: View, position: int) -> str:
     for at, stop in enumerate(vehicle.stops):
         arrival_ms, deadline_ms, slack_ms = (int(column[at + 1]) for column in times)
         spare, slack = _spare(deadline_ms - arrival_ms), wording.duration(slack_ms)
-        cells = [escape(_label(stop)), clock(arrival_ms), clock(deadline_ms), spare, slack]
+        cells = [escape(_label(at + 1, stop)), clock(arrival_ms), clock(deadline_ms), spare, slack]
         if is_chosen:
             about = f"the {stop_name(stop)}"
-            cells[0] = button(_label(stop), move=CLOSE | {"at_stop": at})
+            cells[0] = button(_label(at + 1, stop), move=CLOSE | {"at_stop": at})
             cells[2] = text_box(f"Deadline of {about}", cells[2], "deadline", of=name, stop=at)
             cells[3:] = [
                 spare if deadline_ms < arrival_ms else slack,
@@ -56,9 +56,11 @@ def stops_html(view: View, position: int) -> str:
     return f'<table class="gp-stops" data-testid="stops"><tr>{head}</tr>{"".join(rows)}</table>'
 
 
-def _label(stop: Stop) -> str:
+def _label(number: int, stop: Stop) -> str:
     sign = PICKUP_SIGN if stop.kind == "pickup" else DROPOFF_SIGN
-    return f"{sign} Rider {stop.request_id}" + f" ×{stop.passengers}" * (stop.passengers > 1)
+    return f"{sign}{number} Rider {stop.request_id}" + f" ×{stop.passengers}" * (
+        stop.passengers > 1
+    )
 
 
 def _spare(spare_ms: int) -> str:

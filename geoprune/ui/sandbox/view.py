@@ -100,7 +100,7 @@ def _after_edit(view: View, query: Query) -> View:
         after = commands.edited(before, query)
         if after is before:
             return replace(view, chosen_id=chosen_id)
-        edited = View(after, snapshot_text(after, query.browser), chosen_id=chosen_id)
+        edited = View(after, snapshot_text(after, query.browser), "", chosen_id, view.left)
         edited.explanation  # noqa: B018  The engine may refuse too: a speed, or a user's own code.
     except InputError as error:
         return replace(view, problem=error.problem)
