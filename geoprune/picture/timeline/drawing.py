@@ -115,7 +115,7 @@ class _Sheet:
         for words, sample in [*kinds, ("riders aboard", wedge)]:
             parts.append(moved(sample + text(18, 0, words, 10, fill=theme.words(GREY)), x, y))
             x += 26 + text_width(words, 10)
-        self.y += 14
+        self.y += 15
         return element("g", "".join(parts), data_part="key")
 
     def cost_bars(self) -> str:
@@ -231,27 +231,11 @@ class _Sheet:
         paint, height = theme.paint(colour), _LANE_PX if words else _BARE_LANE_PX
         stem = f"M{mark_x:.1f} {mark_y:.1f}L{x:.1f} {mark_y + 9:.1f}V{y:.1f}"
         parts = [
-            tooltip(f"Stop {stop.number}: {self.timeline.stop_words(stop)}"),
+            tooltip(self.timeline.stop_words(stop)),
             rect(left - 2, y - height / 2, right - left + 4, height, fill_opacity=0),
             element("path", d=stem, fill="none", stroke=paint, opacity=0.6),
             self._slack_bar(stop, y),
-            circle(
-                mark_x,
-                mark_y,
-                _MARK_PX,
-                fill=paint if stop.is_pickup else theme.paper,
-                stroke=theme.paper if stop.is_pickup else paint,
-                stroke_width=1 if stop.is_pickup else 1.6,
-            ),
-            text(
-                mark_x,
-                mark_y,
-                str(stop.number),
-                9.5 if stop.number < 10 else 8,
-                "middle",
-                fill="#fff" if stop.is_pickup else theme.words(colour),
-                font_weight=700,
-            ),
+            self._mark(stop, mark_x, mark_y, colour),
         ]
         if words:
             is_late = stop.spare_ms < 0
@@ -263,6 +247,20 @@ class _Sheet:
         kind = "pickup" if stop.is_pickup else "dropoff"
         names = {"data_stop": stop.key, "data_kind": kind, "data_request_id": stop.request_id}
         return element("g", "".join(parts), class_="gp-stop", **names)
+
+    def _mark(self, stop: TimedStop, x: float, y: float, colour: Colour) -> str:
+        """As on the map, a drop-off is hollow, and a new stop has a triangle for a number."""
+        paint, paper = self.theme.paint(colour), self.theme.paper
+        if stop.is_pickup:
+            disc, ink = circle(x, y, _MARK_PX + 0.5, fill=paint, stroke=paper), "#fff"
+        else:
+            disc = circle(x, y, _MARK_PX - 0.5, fill=paper, stroke=paint, stroke_width=1.6)
+            ink = self.theme.words(colour)
+        if stop.is_new:
+            triangle = "m0 -4l3.5 6.3h-7z" if stop.is_pickup else "m0 3.8l3.2 -5.8h-6.4z"
+            return disc + element("path", d=f"M{x:.1f} {y:.1f}{triangle}", fill=ink)
+        size_px = 9.5 if stop.number < 10 else 8
+        return disc + text(x, y, str(stop.number), size_px, "middle", fill=ink, font_weight=700)
 
     def _slack_bar(self, stop: TimedStop, y: float) -> str:
         """To the tick of its deadline. The slack that the request has used up is left dotted."""

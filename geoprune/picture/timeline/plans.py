@@ -22,9 +22,8 @@ _COST_TITLES = {
 
 class TimedStop(NamedTuple):
     number: int
-    """Its place in the schedule with the request, from 1."""
+    """Its place in the schedule as it is, from 1. A new stop has 0."""
     is_pickup: bool
-    is_new: bool
     request_id: Any
     arrival_ms: int
     departure_ms: int
@@ -34,6 +33,10 @@ class TimedStop(NamedTuple):
     """Its arrival without the request."""
     onboard: int
     """On leaving."""
+
+    @property
+    def is_new(self) -> bool:
+        return self.number == 0
 
     @property
     def key(self) -> str:
@@ -48,7 +51,7 @@ class TimedStop(NamedTuple):
     @property
     def name(self) -> str:
         kind = "pickup" if self.is_pickup else "drop-off"
-        return f"new {kind}" if self.is_new else kind
+        return f"new {kind}" if self.is_new else f"{kind} {self.number}"
 
 
 class Plan(NamedTuple):
@@ -93,7 +96,7 @@ class Timeline(NamedTuple):
         return " ".join(["Timeline.", *rows, *[f"{self.cost_title}."] * bool(costs), *costs])
 
     def stop_words(self, stop: TimedStop) -> str:
-        whose = "" if stop.is_new else f" of request {stop.request_id}"
+        whose = "" if stop.is_new else f" (request {stop.request_id})"
         times = f"at {self.clock(stop.arrival_ms)}, due by {self.clock(stop.due_ms)}"
         return f"{stop.name}{whose} {times}"
 
@@ -114,7 +117,7 @@ def timeline_of(
         int(explanation.capacities[offer.vehicle]),
         explanation.fleet.now_ms,
         [
-            _plan(explanation, title, schedule, before, offer.schedule)
+            _plan(explanation, title, schedule, before)
             for title, schedule in zip(titles, (before, offer.schedule), strict=True)
         ],
         scenario.clock,
@@ -124,17 +127,16 @@ def timeline_of(
     )
 
 
-def _plan(explanation: Explanation, title: str, schedule: Rows, before: Rows, after: Rows) -> Plan:
+def _plan(explanation: Explanation, title: str, schedule: Rows, before: Rows) -> Plan:
     onboard = int(schedule["onboard"][0])
     if schedule["kind"][-1] == TARGET:
         return Plan(title, onboard, [], "no stops: it is moving to a busier place")
-    numbers = {_identity(row): number for number, row in enumerate(after[1:], 1)}
-    was_ms = {_identity(row): int(row["arrival_ms"]) for row in before[1:] if row["kind"] != TARGET}
+    numbers = {_identity(row): number for number, row in enumerate(before[1:], 1)}
+    was_ms = {_identity(row): int(row["arrival_ms"]) for row in before[1:]}
     stops = [
         TimedStop(
-            numbers[key],
+            numbers.get(key, 0),
             bool(row["kind"] == PICKUP),
-            key not in was_ms,
             explanation.request_id(row["request"]),
             int(row["arrival_ms"]),
             int(row["departure_ms"]),
