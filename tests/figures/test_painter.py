@@ -55,11 +55,12 @@ def test_both_painters_show_the_same_marks(reason):
         match group.get("data-kind"):
             case "dots":
                 places = data["p"] if isinstance(data, dict) else [row["p"] for row in data]
-                assert np.abs([middle(dot) for dot in group] - view.to_px(places)).max() < 0.3
+                drawn = np.reshape([middle(dot) for dot in group], (-1, 2))
+                np.testing.assert_allclose(drawn, view.to_px(places), atol=0.3)
                 assert hex_of(layer["getFillColor"]) in (group.get("fill"), group.get("stroke"))
             case "lines":
                 assert group.get("stroke") == hex_of(layer["getColor"])
-                assert float(group.get("stroke-width")) == layer["getWidth"]
+                assert float(group.get("stroke-width")) == pytest.approx(layer["getWidth"])
                 sent = [shapely.LineString(view.to_px(row["path"])) for row in data]
                 for path, line in zip(group, [one for one in sent if one.length], strict=True):
                     apart_px = shapely.LineString(corners(path)).hausdorff_distance(line)
@@ -67,8 +68,11 @@ def test_both_painters_show_the_same_marks(reason):
             case "labels" | "names":
                 for label, row in zip(group, data, strict=True):
                     assert label.get("data-label") in (row["label"], row.get("short"))
-            case _:
-                assert len(group) > 0
+            case "hairlines":
+                assert sum(path.get("d").count("M") for path in group) == len(data["a"])
+            case "areas":
+                assert group.get("fill") == hex_of(layer["getFillColor"])
+                assert len(group) == len(data)
 
 
 @pytest.mark.parametrize("seed", range(5))
