@@ -1,5 +1,6 @@
 """The SVG painter draws what the live map is sent, and keeps its words apart."""
 
+import re
 from itertools import combinations
 
 import numpy as np
@@ -17,7 +18,7 @@ from geoprune.picture.svg.painter import paint_map
 from geoprune.picture.svg.theme import PAPER
 from geoprune.ui.map.frames import Frame, Pane
 from tests.explanation.test_reasons import CASES
-from tests.figures.reading import corners, having, middle, parse
+from tests.figures.reading import corners, having, middle, parse, words
 from tests.ui.frames import unpack
 
 KINDS = {
@@ -28,6 +29,11 @@ KINDS = {
     "TextLayer": {"labels", "names"},
 }
 VIEW = Viewport.fitting([(0, 0), (0.01, 0.01)], 400, 400)
+
+
+def letters(text):
+    """Lines may be broken anywhere, and the two signs are drawn rather than written."""
+    return re.sub(r"[\s✓✗]", "", text)
 
 
 def hex_of(colour):
@@ -67,7 +73,8 @@ def test_both_painters_show_the_same_marks(reason):
                     assert apart_px < 0.5 + 1.6 * abs(layer.get("offsetPx", 0))
             case "labels" | "names":
                 for label, row in zip(group, data, strict=True):
-                    assert label.get("data-label") in (row["label"], row.get("short"))
+                    sent = row["label"], row.get("short", row["label"])
+                    assert letters(words(label)) in map(letters, sent)
             case "hairlines":
                 assert sum(path.get("d").count("M") for path in group) == len(data["a"])
             case "areas":

@@ -40,10 +40,10 @@ def contents_of(picture: Picture, vehicle: int | None = None) -> Contents:
     """`vehicle` is the position of the one whose verdict the picture shows."""
     explanation = picture.explanation
     what_if = what_if_sentence(explanation)
-    sentences = [what_if]
-    title = f"{'What if: ' * bool(what_if)}{request_heading(explanation)}"
+    title, sentences = request_heading(explanation), [what_if]
     if not picture.hides_verdict:  # A snapshot's title may give the outcome away.
-        title = f"{explanation.title}. {title}" if explanation.title else title
+        if explanation.title:
+            title, sentences = explanation.title, [what_if, f"{title}."]
         sentences += (
             [logged_sentence(explanation), outcome_sentence(explanation)]
             if vehicle is None
@@ -53,7 +53,7 @@ def contents_of(picture: Picture, vehicle: int | None = None) -> Contents:
         explanation.scenario.city,
         picture.layers,
         picture.focus,
-        title,
+        f"What if: {title}" if what_if else title,
         list(filter(None, sentences)),
         picture.keys,
         picture.notes,
@@ -66,7 +66,7 @@ def request_heading(explanation: Explanation) -> str:
     request, scenario = explanation.request, explanation.scenario
     id_ = explanation.request_id(request.number)
     name = "A new request" if id_ == "new" else f"Request {id_}"
-    return f"{name} at {scenario.clock(request.time_ms)}, {scenario.city.name}"
+    return f"{name} at {scenario.clock(request.time_ms)} ({scenario.city.name})"
 
 
 def verdict_line(explanation: Explanation, vehicle: int) -> str:

@@ -87,7 +87,8 @@ class _Sheet:
         if bounds is not None:
             return round(self._map_width * np.clip(down / across, 0.3, 2))
         height = np.clip(self._map_width * down / across + 120, 0.6 * self._map_width, None)
-        return round(min(height, _MAP_PX, 1.25 * self._map_width))
+        height = min(height, _MAP_PX, 1.25 * self._map_width)
+        return round(max(height, self._panel.height * self._has_panel))
 
     def map_px_within(self, aspect: float) -> float | None:
         """The map's height in a figure of this shape; None if the parts do not fit."""

@@ -34,10 +34,11 @@ class Letterer:
 
     def avoid(self, layer: Layer) -> None:
         """Keep words off a layer's marks, the more so the more that they stand out."""
-        if isinstance(layer, Dots) and layer.opacity > 0.5:
+        if isinstance(layer, Dots) and not layer.fade_ms:
             radius = layer.mark.radius_px
             pixels = self._view.to_px(column(layer, "p").reshape(-1, 2))
-            self._placer.avoid_dots(pixels, *((12, radius) if radius >= 4 else (0.5, 0)))
+            cost = (12 if radius >= 4 else 0.5) * layer.opacity**2
+            self._placer.avoid_dots(pixels, cost, radius)
         elif isinstance(layer, Lines) and layer.width_px > 1:
             for row in layer.data:
                 if len(row["path"]) > 1:
@@ -175,7 +176,7 @@ class Letterer:
         if layer.is_chip:
             fill, style, side = "#fff", {}, 0
             parts = [rect(left, top, width, height, rx=4, fill=theme.chip(layer.colour))]
-        if any(part[0] in _SIGNS for part, _ in lines):
+        if side == 0 and any(part[0] in _SIGNS for part, _ in lines):
             side = 1
         margin = 4 if layer.is_chip else 1
         x = {1: left + margin, 0: spot.centre[0], -1: left + width - margin}[int(side)]
@@ -204,15 +205,16 @@ class Letterer:
 def _written(
     x: float, y: float, words: str, size_px: float, anchor: str | None, **style: object
 ) -> str:
-    """One line. If it starts with a sign, it is lined up on that, by its start or its middle."""
+    """One line. A sign goes at the end by which it is lined up, whose place alone is sure."""
     if words[0] not in _SIGNS:
         return text(x, y, words, size_px, anchor, **style)
     if anchor == "middle":
         x -= _width(words, size_px, is_bold=True) / 2
     pen = {"fill": "none", "stroke": style["fill"], "stroke_width": 0.17, "stroke_linecap": "round"}
-    place = f"translate({x + 0.4 * size_px:.1f} {y:.1f}) scale({size_px:g})"
+    em, anchor = (-size_px, anchor) if anchor == "end" else (size_px, None)
+    place = f"translate({x + 0.4 * em:.1f} {y:.1f}) scale({size_px:g})"
     sign = element("path", d=_SIGNS[words[0]], transform=place, **pen)
-    return sign + text(x + _SIGN_EM * size_px, y, words[1:].lstrip(), size_px, **style)
+    return sign + text(x + _SIGN_EM * em, y, words[1:].lstrip(), size_px, anchor, **style)
 
 
 def _width(words: str, size_px: float, is_bold: bool) -> float:

@@ -203,7 +203,8 @@ class _Sheet:
 
     def _span(self, stop: TimedStop, words: _Words | None) -> tuple[float, float]:
         ends = [self.x(stop.was_ms), self.x(stop.arrival_ms), self.x(stop.due_ms)]
-        ends += [words.left, words.right] if words else []
+        # Another stop's bar beside these words would seem to be the one that they name.
+        ends += [words.left - 8, words.right + 8] if words else []
         return min(ends), max(ends)
 
     def _words(self, stop: TimedStop) -> _Words:
