@@ -4,6 +4,7 @@ import pytest
 
 from geoprune.explanation.evidence import offer_of
 from geoprune.explanation.reasons import Reason
+from geoprune.picture.marks import stop_key
 from geoprune.picture.picture import Show
 from geoprune.picture.scene import picture_of
 from geoprune.picture.timeline import timeline_markup, timeline_of, timeline_svg
@@ -52,7 +53,7 @@ def test_bars_are_to_one_scale_and_red_is_just_what_the_engine_finds_late(seed):
             timeline = timeline_of(explanation, [offer])
             root = parse(timeline_markup(timeline, 280))
             late = {
-                f"{'pickup' if one.limit == 'pickup' else 'dropoff'}:{explanation.request_id(one.request)}"
+                stop_key(explanation.request_id(one.request), is_pickup=one.limit == "pickup")
                 for one in offer.insertion.breaches
                 if one.limit != "seats"
             }
