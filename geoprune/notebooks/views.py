@@ -7,6 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from geoprune import wording
+from geoprune.auditing import Audit
+from geoprune.auditing.findings import FINDING_TITLES
+from geoprune.auditing.words import pruning_sentence
 from geoprune.city import City
 from geoprune.errors import InputError
 from geoprune.explanation.report import Report
@@ -23,7 +26,6 @@ from geoprune.simulation.run import Run
 from geoprune.snapshots import Snapshot
 
 if TYPE_CHECKING:
-    from geoprune.auditing import Audit
     from geoprune.experiments import Comparison, Sweep
 
 _DECISION_SIZE, _CITY_SIZE = Size(800), Size(420)
@@ -112,14 +114,17 @@ def sweep_html(sweep: "Sweep") -> str:
     return _table(title, (sweep.parameter.name, *table.columns), rows, sweep.notes)
 
 
-def audit_html(audit: "Audit") -> str:
-    summary = audit.summary()
+def audit_html(audit: Audit) -> str:
+    """A bad fit of our travel times to the log's comes first, as it makes the rest unsure."""
+    summary, fit = audit.summary(), [audit.fit.sentence]
     rows = [
-        (finding, f"{number:,}", f"{summary['uncertain'][finding]:,}")
-        for finding, number in summary["findings"].items()
+        (title, f"{summary['findings'][finding]:,}", f"{summary['uncertain'][finding]:,}")
+        for finding, title in FINDING_TITLES.items()
     ]
-    title = repr(audit).strip("<>")
-    return _table(title, ("Finding", "Requests", "Of those, uncertain"), rows)
+    heads = "Finding", "Requests", "Of those, uncertain"
+    before, after = (fit, []) if audit.fit.is_bad else ([], fit)
+    table = _table(repr(audit).strip("<>"), heads, rows, [*after, pruning_sentence(summary)])
+    return _notes(before) + table
 
 
 def _picture(figure: Figure) -> str:

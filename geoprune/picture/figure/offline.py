@@ -25,13 +25,16 @@ from geoprune.picture.svg.elements import element, escaped
 from geoprune.picture.svg.labels import Placer
 from geoprune.picture.svg.painter import paint_ground, paint_layers
 from geoprune.picture.svg.shapes import Brush
-from geoprune.picture.svg.theme import INLINE
+from geoprune.picture.svg.theme import PageTheme
 from geoprune.picture.timeline import timeline_svg
 
 MAX_BYTES = 980_000
 
 _FRAME_PX = 400, 440
 """A phone's. A larger window spreads the marks out, and leaves them their size."""
+_THEME = PageTheme(background="var(--paper)")
+_CONTROLS = (270, 0, 400, 46), (0, 408, 120, 440)
+"""Where the buttons and the scale bar lie on that frame."""
 _WHOLE_CITY_PX, _ROUND_PICTURE_PX = 50_000, 1200
 _MOST_VEHICLES = 4000
 _LEFT_FOR_PICTURES = 250_000
@@ -105,7 +108,7 @@ class _Page:
         self._contents, self._greyscale = contents, greyscale
         self._world = Viewport.fitting(contents.focus, *_FRAME_PX, margin=0.1)
         self._ground = paint_ground(
-            ground_of(contents.city), Brush(self._world, INLINE, _WHOLE_CITY_PX)
+            ground_of(contents.city), Brush(self._world, _THEME, _WHOLE_CITY_PX)
         )
         self._crowd, self._pictures, self._panels = "", list[str](), list[str]()
         self._data: dict[str, Any] = {"sentences": [], "vehicles": []}
@@ -117,7 +120,7 @@ class _Page:
             if _is_crowd(layer) and isinstance(layer, Dots) and isinstance(layer.data, dict):
                 kept = np.isin(layer.data["vehicle"], list(messages))
                 crowd.append(replace(layer, data={k: v[kept] for k, v in layer.data.items()}))
-        brush = Brush(self._world, INLINE, np.inf, explanation.vehicle_id)
+        brush = Brush(self._world, _THEME, np.inf, explanation.vehicle_id)
         self._crowd = paint_layers(crowd, brush, Placer(*_FRAME_PX))
         sentences: dict[tuple[str, ...], int] = {}
         vehicles = []
@@ -131,7 +134,9 @@ class _Page:
         """A vehicle's picture, or with no name the whole decision's. Its bytes, if it had room."""
         view, picture = Viewport.fitting(contents.focus, *_FRAME_PX, margin=0.1), contents.picture
         layers: Sequence[Layer] = [it for it in contents.layers if not (picture and _is_crowd(it))]
-        brush, placer = Brush(view, INLINE, _ROUND_PICTURE_PX), Placer(*_FRAME_PX)
+        brush, placer = Brush(view, _THEME, _ROUND_PICTURE_PX), Placer(*_FRAME_PX)
+        for box in _CONTROLS:
+            placer.keep_out(box)
         marks = paint_layers(layers, brush, placer, ground_of(contents.city), font_scale=0.92)
         scale = 2 ** (self._world.camera.zoom - view.camera.zoom)
         left, top = self._world.to_px(view.to_places((0, 0))).tolist()
@@ -143,7 +148,7 @@ class _Page:
             style=f"--scale:{scale:.5g}",
             display=None if name == self._first_name() else "none",
         )
-        beside = (timeline_svg(picture) if picture else "") + legend(contents.keys)
+        beside = (timeline_svg(picture, theme=_THEME) if picture else "") + legend(contents.keys)
         panel = f'<template data-panel="{escaped(name)}">{beside}</template>'
         if (size := len((group + panel).encode())) > room:
             return None

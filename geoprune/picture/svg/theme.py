@@ -66,10 +66,11 @@ class PageTheme(Theme):
 
     is_inline: bool = True
     font_family: str | None = None
+    background: str = "var(--paper, var(--st-background-color, white))"
 
     def paint(self, colour: Colour) -> str:
         if colour == WHITE:
-            return "var(--paper, var(--st-background-color, white))"
+            return self.background
         return "currentColor" if colour == INK else super().paint(colour)
 
     def words(self, colour: Colour) -> str:

@@ -16,10 +16,10 @@ def picture_timeline(picture: Picture) -> Timeline | None:
     return timeline_of(picture.explanation, picture.offers, picture.hides_verdict)
 
 
-def timeline_svg(picture: Picture, width_px: int = 340) -> str:
+def timeline_svg(picture: Picture, width_px: int = 340, theme: Theme = INLINE) -> str:
     """For a page, whose font and colours it takes and whose width it fills. "" with no vehicle."""
     timeline = picture_timeline(picture)
-    return "" if timeline is None else timeline_markup(timeline, width_px)
+    return "" if timeline is None else timeline_markup(timeline, width_px, theme)
 
 
 def timeline_markup(timeline: Timeline, width_px: int = 340, theme: Theme = INLINE) -> str:
