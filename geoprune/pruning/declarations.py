@@ -34,8 +34,11 @@ class Declarations:
         return list(self._pruner.shapes_searched(self._request))
 
     def shapes_of(self, vehicle: int) -> list[Shape]:
+        return self.shapes_of_each([vehicle])[0]
+
+    def shapes_of_each(self, vehicles: Sequence[int]) -> list[list[Shape]]:
         self._search()
-        return list(self._pruner.shapes_of_vehicle(self._request, int(vehicle)))
+        return [list(self._pruner.shapes_of_vehicle(self._request, int(one))) for one in vehicles]
 
     def drop(self, vehicle: int) -> Drop | None:
         return self.drops([vehicle])[0]

@@ -11,11 +11,19 @@ from geoprune.experiments import compare, open_sweep
 from geoprune.experiments.charts import FIGURES
 from geoprune.explanation.explanation import Explanation
 from geoprune.picture.palette import MAGENTA
-from geoprune.ui.compare.panes import METHODS
+from geoprune.ui.compare.parameters import WHOLE_RUN, rivals_in
 from tests.browser.driver import PANE, serve, vehicle_of
 
 FIXTURE = Path(__file__).parents[1] / "fixtures/sweep-format-1"
-COUNTS = ["name", "served", "mean_candidates", "false_negatives", "lookups", "index_writes"]
+COUNTS = [
+    "name",
+    "served",
+    "changed_decisions",
+    "mean_candidates",
+    "false_negatives",
+    "lookups",
+    "index_writes",
+]
 SETTINGS = geoprune.Settings(vehicles=400, requests=500)
 
 
@@ -30,11 +38,6 @@ def server(browser, saved):
         yield running
 
 
-def maps_of(visitor):
-    """For each pruner, its map's rows by layer."""
-    return {name: visitor.layers(which) for which, name in enumerate(METHODS)}
-
-
 def vehicles_in(layers, *roles):
     return {vehicle_of(row) for role in roles for row in layers[f"vehicles-{role}"]}
 
@@ -45,9 +48,9 @@ def downloaded(visitor):
     return pd.read_csv(download.value.path())
 
 
-def sees_all_charts(visitor):
+def sees_all_charts(visitor, count=6):
     charts = visitor.page.get_by_test_id("stVegaLiteChart").locator("svg.marks, canvas.marks")
-    expect(charts).to_have_count(len(FIGURES))
+    expect(charts).to_have_count(count)
 
 
 def test_one_request_shows_what_each_pruner_kept_and_lost(visit):
@@ -59,37 +62,45 @@ def test_one_request_shows_what_each_pruner_kept_and_lost(visit):
 
     number = next(n for n in range(400, 499) if explained(n, "xhare").lost.sum() > 5)
     request_id = run.scenario.request_ids[number]
-    visitor = visit(f"/?requests=500&request={request_id}")
-    visitor.go_to("Compare")
-    visitor.choose("One request")
+    visitor = visit(f"/compare?view=One+request&requests=500&request={request_id}")
     visitor.sees(f"Request {request_id} at")
-    maps = maps_of(visitor)
-    for name, layers in maps.items():
-        engine = explained(number, name)
+    expect(visitor.page.locator(PANE)).to_have_count(2)
+    visitor.select("Beside GeoPrune", "Xhare-style")
+    visitor.page.keyboard.press("Escape")
+    expect(visitor.page.locator(PANE)).to_have_count(3)
+    for which, name in enumerate(["geoprune", "tshare", "xhare"]):
+        engine, layers = explained(number, name), visitor.layers(which)
         assert vehicles_in(layers, "kept", "nearest_idle", "winner") == set(engine.candidates)
         assert vehicles_in(layers, "lost") == set(engine.lost.nonzero()[0])
-        regions = {"road-reach": 0, "radius": 1}.get(
-            name, len(getattr(engine.pruner, "searched", []))
-        )
-        assert len(layers.get("searched", [])) == regions
-    assert maps["geoprune"]["kept-ellipses"] and maps["road-reach"]["searched-streets"]
+        assert len(layers.get("searched", [])) == len(getattr(engine.pruner, "searched", []))
+        assert bool(layers["kept-ellipses"]) == (name == "geoprune")
     visitor.page.get_by_role("button", name="Zoom in").click()
     visitor.settle()
     views = "({map}) => map.panes.map(({viewport: v}) => [v.longitude, v.latitude, v.zoom].join())"
     assert len(set(visitor.map.evaluate(views))) == 1
-    visitor.await_colour(MAGENTA, which=list(METHODS).index("xhare"), at_least=3)
+    visitor.await_colour(MAGENTA, which=2, at_least=3)
     visitor.click("Next request")
     visitor.sees(f"Request {run.scenario.request_ids[number + 1]} at")
+    expect(visitor.page.locator(PANE)).to_have_count(3)
+    assert visitor.params["rivals"] == "tshare,xhare"
 
 
-def test_a_whole_run_gives_the_librarys_numbers(visit):
+def test_a_whole_run_gives_the_librarys_numbers_and_outlasts_back_and_a_reload(visit):
     visitor = visit("/compare?view=Whole+run&requests=600")
     visitor.select("Requests in each run", "the first 500")
     visitor.click("Run the comparison")
     sees_all_charts(visitor)
+    table, pruners = downloaded(visitor), ["geoprune", *rivals_in(WHOLE_RUN).default]
+    expected = compare(geoprune.load_city("manhattan"), SETTINGS, pruners=pruners).table
+    pd.testing.assert_frame_equal(table[COUNTS], expected[COUNTS])
+    visitor.choose("Chart every measure")
+    visitor.choose("Sweep")
+    visitor.sees("Run the sweep")
+    visitor.page.go_back()
+    sees_all_charts(visitor, len(FIGURES))
+    visitor.open(visitor.page.url)
     expect(visitor.page.get_by_text("Only the first 500 of 600")).to_have_count(len(FIGURES) + 1)
-    expected = compare(geoprune.load_city("manhattan"), SETTINGS, pruners=METHODS).table
-    pd.testing.assert_frame_equal(downloaded(visitor)[COUNTS], expected[COUNTS])
+    pd.testing.assert_frame_equal(downloaded(visitor), table)
 
 
 def test_a_stopped_sweep_keeps_its_finished_cells(visit):
@@ -111,8 +122,8 @@ def test_a_stopped_sweep_keeps_its_finished_cells(visit):
 
 def test_one_vehicle_and_nothing_served(visit):
     visitor = visit("/compare?view=One+request&vehicles=1&max_wait=0&requests=100")
-    expect(visitor.page.get_by_text("No vehicle can serve.")).to_have_count(len(METHODS))
-    expect(visitor.page.locator(PANE)).to_have_count(len(METHODS))
+    expect(visitor.page.get_by_text("No vehicle can serve.")).to_have_count(2)
+    expect(visitor.page.locator(PANE)).to_have_count(2)
     visitor.choose("Whole run")
     visitor.click("Run the comparison")
     sees_all_charts(visitor)

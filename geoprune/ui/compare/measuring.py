@@ -8,15 +8,17 @@ from dataclasses import replace
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from geoprune.errors import InputError
 from geoprune.experiments.plan import Job, Plan
 from geoprune.experiments.results import Finished, Sweep
 from geoprune.experiments.sweeping import run_here
+from geoprune.ui.state.address import choose, chosen, kept
+from geoprune.ui.state.parameters import Parameter
 from geoprune.ui.state.runs import LiveRun
-from geoprune.ui.text import progress_bar
+from geoprune.ui.text import progress_bar, say
 
-QUICK_REQUESTS = 2_000
-_SIZES = (500, QUICK_REQUESTS, 10_000, 60_000)
-_MAX_CELLS = 500
+_MAX_CELLS = 2_000
+"""More than the largest sweep that the page offers, which could otherwise never finish."""
 
 
 class CellStore:
@@ -49,36 +51,35 @@ class CellStore:
 _EVERYONES = CellStore()
 
 
-def choose_size(live: LiveRun, *, disabled: bool = False) -> int:
-    """How many of the visitor's requests each run dispatches."""
-    sizes = [*(size for size in _SIZES if size < live.total), live.total]
-    return st.selectbox(
-        "Requests in each run",
-        sizes,
-        index=sizes.index(min(QUICK_REQUESTS, live.total)),
-        format_func=lambda size: f"all {size:,}" if size == live.total else f"the first {size:,}",
-        disabled=disabled,
-        width=170,
-        key=f"compare_size_{live.total}",
-        persist_state="session",
-    )
+def measured(
+    plan: Plan, live: LiveRun, controls: DeltaGenerator, start_label: str, wanted: Parameter[bool]
+) -> Sweep:
+    """Offer to run the plan, and return the cells that this browser has finished.
 
-
-def measured(plan: Plan, live: LiveRun, controls: DeltaGenerator, start_label: str) -> Sweep:
-    """Offer to run the plan, and return the cells that this visitor has finished.
-
-    Any click ends the script at its next report of progress, and that is all that Stop does.
+    It is run for as long as `wanted` is in the address, so a reload goes on, and a copied link
+    works it out again. Any click ends the script at its next report of progress.
     """
-    mine: CellStore = st.session_state.setdefault("compare_cells", CellStore())
-    sweep, place = mine.sweep(plan), controls.empty()
-    label = "Measure again" if not sweep.missing else "Resume" if sweep.finished else start_label
-    if place.button(label, type="primary" if sweep.missing else "secondary"):
-        place.button("Stop measuring", icon=":material/stop:")
+    mine = kept("compare cells", CellStore)
+    sweep = mine.sweep(plan)
+    if sweep.missing and chosen(wanted):
+        controls.button(
+            "Stop measuring", icon=":material/stop:", on_click=choose, args=[{wanted: False}]
+        )
+        try:
+            _finish(plan, live, mine)
+        except InputError as error:
+            say(error, "error")
+            return mine.sweep(plan)
+        st.rerun()
+
+    def start() -> None:
         if not sweep.missing:
             mine.forget(plan)
             _EVERYONES.forget(plan)
-        _finish(plan, live, mine)
-        st.rerun()
+        choose({wanted: True})
+
+    label = "Measure again" if not sweep.missing else "Resume" if sweep.finished else start_label
+    controls.button(label, type="primary" if sweep.missing else "secondary", on_click=start)
     return sweep
 
 

@@ -1,124 +1,136 @@
 """One pruner's treatment of one request, as map layers and as words."""
 
 import numpy as np
-import pydeck as pdk
 
-from geoprune.compiled import Floats
+from geoprune import wording
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.verdicts import cost_clause, cost_text
 from geoprune.picture import vehicle_layers as vehicles
-from geoprune.picture.layers import labels, node_places
-from geoprune.picture.legend import REQUEST_KEYS, area_key, dot_key, legend, line_key
-from geoprune.picture.markup import paragraph
-from geoprune.picture.palette import BLUE, REQUEST, Role
-from geoprune.picture.request_layers import request_shape_layers
-from geoprune.picture.rival_layers import searched_layers, searched_sentence
-from geoprune.picture.schedule_layers import kept_ellipse_layer
+from geoprune.picture.layers import outline, ring_places
+from geoprune.picture.legend import Key, dot_key, line_key
+from geoprune.picture.marks import Layer, Lines
+from geoprune.picture.markup import Tone, paragraph
+from geoprune.picture.palette import SLACK, Role
+from geoprune.picture.request_layers import end_layers, request_shape_layers
+from geoprune.picture.rival_layers import searched_layers
+from geoprune.pruning.registry import PrunerChoice, pruner_summary, pruner_title
 from geoprune.ui.text import figures
 
-METHODS = {
-    "geoprune": ("GeoPrune", "Tests ellipses and a circle that bound where each vehicle can go."),
-    "greedy-grids": ("GreedyGrids", "Keeps whoever is now in a 1 km cell within waiting reach."),
-    "tshare": ("Tshare", "Keeps whoever enters a nearby cell early enough, by estimated times."),
-    "xhare": ("Xhare-style", "Keeps whoever can detour to both ends' clusters on their way."),
-    "road-reach": (
-        "Road reach",
-        "Keeps whoever could drive to the pickup in time, as FleetPy does.",
-    ),
-    "radius": ("Radius", "Keeps whoever is within 1 km, or up to 5 km if nobody is."),
-    "brute-force": ("Brute force", "Keeps everyone, and so shows the right answer."),
-}
 MAX_IDLE_DOTS = 500
-MAX_ELLIPSES = 60
-_DOT_SCALE = 0.65  # The maps are small, and the rivals keep crowds.
+MAX_SHAPE_OWNERS = 60
+_DOT_SCALE = 0.75  # The maps are small, and the rivals keep crowds.
 
-LEGEND = legend(
-    [
-        "<span><b>P</b> Pickup</span><span><b>D</b> Drop-off</span>",
-        *(dot_key(role.value) for role in reversed(Role)),
-        area_key(
-            REQUEST, "Where a rival looked", "Its cells, clusters or streets.", is_round=False
-        ),
-        *REQUEST_KEYS,
-        line_key(BLUE, "Kept vehicles' ellipses", "One for each of their legs.", width_px=1),
-    ]
+KEYS: tuple[Key, ...] = (
+    *(dot_key(role.value, opacity=vehicles.RECEDED.get(role, 1)) for role in reversed(Role)),
+    line_key(SLACK, "Kept vehicles' shapes", "For GeoPrune, an ellipse for each leg.", width_px=1),
 )
 
 
+def under(met: Explanation, pruner: PrunerChoice) -> Explanation:
+    """The same request on the same fleet, under another pruner."""
+    if met.pruner_choice == pruner:
+        return met
+    batch = {"others": met.others, "round_number": met.round_number, "overdue": met.overdue}
+    return Explanation(met.scenario, met.fleet, met.request, pruner=pruner, **batch)  # type: ignore[arg-type]
+
+
+def notable(explanations: list[Explanation], always: list[int | None]) -> np.ndarray:
+    """A mask of the vehicles to draw, which are the same on every map."""
+    masks = [vehicles.drawn_vehicles(one, always, MAX_IDLE_DOTS) for one in explanations]
+    return np.logical_or.reduce([*masks, *(one.wrongly_lost for one in explanations)])
+
+
 def look_layers(
-    explanation: Explanation,
-    positions: Floats,
-    drawn: np.ndarray,
-    chosen: int | None,
-    hovered: int | None,
-) -> list[pdk.Layer]:
-    """What the pruner looked at, under the fleet marked by what it kept and lost."""
-    roles = vehicles.roles_at(explanation)
-    dots = vehicles.vehicle_layers(explanation, positions, roles, drawn, tooltips=False)
-    for layer, role in zip(dots, vehicles.ROLES, strict=True):
-        layer.radius_scale = layer.line_width_scale = 1 if role == Role.WINNER else _DOT_SCALE
-    layers = [*_looked_at(explanation), *dots, _end_layer(explanation)]
-    for name, vehicle in {"chosen": chosen, "hovered": hovered}.items():
-        if vehicle is not None and (name == "chosen" or vehicle != chosen):
+    explanation: Explanation, drawn: np.ndarray, chosen: int | None, hovered: int | None = None
+) -> list[Layer]:
+    """Where the pruner looked, under the fleet marked by what it kept and lost."""
+    poses = vehicles.poses_of(explanation.scenario.city.network, explanation.fleet)
+    roles, shapes = vehicles.roles_at(explanation), explanation.declared.shapes
+    uses_circle = any(shape.ellipse == explanation.waiting_circle for shape in shapes)
+    layers = [
+        _kept_shapes_layer(explanation),
+        *request_shape_layers(explanation, is_faint=not uses_circle),
+        *searched_layers(explanation),
+        *vehicles.crowd_layers(poses, roles, drawn, scale=_DOT_SCALE),
+        *end_layers(explanation),
+    ]
+    named = {explanation.winner: "winner", hovered: "hovered", chosen: "chosen"}
+    for vehicle, name in named.items():
+        if vehicle is not None:
             role = vehicles.ROLES[roles[vehicle]]
-            layers += vehicles.name_tag_layers(explanation, positions, vehicle, role, name)
+            words = f"Vehicle {explanation.vehicle_id(vehicle)}{' wins' * (role == Role.WINNER)}"
+            layers += vehicles.tag_layers(name, poses.row(vehicle), role.value.colour, words)
     return layers
 
 
-def _end_layer(explanation: Explanation) -> pdk.Layer:
-    """Initials: on so small a map, whole words would hide the vehicles that matter most."""
-    request, network = explanation.request, explanation.scenario.city.network
-    pickup, dropoff = node_places(network, [request.origin, request.destination])
-    rows = [{"p": dropoff, "label": "D"}, {"p": pickup, "label": "P"}]
-    return labels("request-ends", rows, REQUEST, size_px=11)
-
-
-def _looked_at(explanation: Explanation) -> list[pdk.Layer]:
-    if not explanation.uses_geoprune:
-        return searched_layers(explanation)
-    owned = [
-        (vehicle, ellipse)
-        for vehicle in _kept_busy(explanation)[:MAX_ELLIPSES]
-        for ellipse in explanation.detour_ellipses(vehicle)
+def _kept_shapes_layer(explanation: Explanation) -> Lines:
+    network, owners = explanation.scenario.city.network, _kept_busy(explanation)[:MAX_SHAPE_OWNERS]
+    rows = [
+        {
+            "vehicle": vehicle,
+            "path": ring_places(network, shape.outline)
+            if shape.ellipse is None
+            else outline(network, shape.ellipse, 32),
+        }
+        for vehicle, shapes in zip(owners, explanation.declared.shapes_of_each(owners), strict=True)
+        for shape in shapes
     ]
-    return [kept_ellipse_layer(explanation, owned, 0.35), *request_shape_layers(explanation)]
+    return Lines("kept-ellipses", rows, SLACK, 1, opacity=0.45, pickable=False)
 
 
-def heading_html(name: str, explanation: Explanation) -> str:
+def could_serve_sentence(explanation: Explanation) -> str:
+    busy, can = explanation.busy, explanation.feasible
+    return (
+        f"{int((can & busy).sum()):,} of {wording.count(int(busy.sum()), 'busy vehicle')} could "
+        f"serve it, and {int((can & ~busy).sum()):,} of {int((~busy).sum()):,} idle."
+    )
+
+
+def counts_of(explanation: Explanation) -> dict[str, str]:
+    """Lost vehicles are told apart as those that could serve are, so that the two agree."""
+    lost, busy = explanation.wrongly_lost, explanation.busy
+    kinds = f": {(lost & busy).sum():,} busy, {(lost & ~busy).sum():,} idle" if lost.any() else ""
     counts = {
         "busy kept": len(_kept_busy(explanation)),
-        "idle kept": int((explanation.is_candidate & ~explanation.busy).sum()),
-        "wrongly pruned": int(explanation.lost.sum()),
+        "idle kept": int((explanation.is_candidate & ~busy).sum()),
+        f"wrongly pruned{kinds}": int(lost.sum()),
     }
-    numbers = figures({title: f"{count:,}" for title, count in counts.items()})
-    return paragraph(METHODS[name][0], "heading") + numbers
+    return {title: f"{count:,}" for title, count in counts.items()}
 
 
-def outcome_html(explanation: Explanation) -> str:
+def heading_html(explanation: Explanation) -> str:
+    title = paragraph(pruner_title(explanation.pruner_choice), "heading")
+    return title + figures(counts_of(explanation))
+
+
+def outcome(explanation: Explanation) -> tuple[str, Tone]:
     """Who wins among the kept, beside who would have won among all."""
     match, best = explanation.match, explanation.brute_force
     if match is None and best is None:
         went = "Its batch leaves it unserved." if explanation.feasible.any() else ""
-        return paragraph(went or "No vehicle can serve.", "info")
+        return went or "No vehicle can serve.", "info"
     if match is None:
         assert best is not None
         could = f"brute force gives it vehicle {explanation.vehicle_id(best.vehicle)}"
-        return paragraph(f"Unserved, though {could}.", "error")
+        return f"Unserved, though {could}.", "error"
     name, cost = explanation.vehicle_id(match.vehicle), explanation.cost
     wins = f"Vehicle {name} {cost_clause(explanation, match.vehicle)}"
-    extra = None if best is None else cost[match.vehicle] - cost[best.vehicle]
-    if extra == 0:
-        return paragraph(f"{wins}: the best.", "good")
-    if extra is not None and extra > 0:
-        return paragraph(f"{wins}: {cost_text(explanation, extra)} over the best.", "error")
-    return paragraph(f"{wins}, but brute force shares out its batch another way.", "warning")
+    if match == best:
+        return f"{wins}: the best.", "good"
+    if best is not None and (extra := cost[match.vehicle] - cost[best.vehicle]) > 0:
+        return f"{wins}: {cost_text(explanation, extra)} over the best.", "error"
+    if best is not None and explanation.round_size == 1:
+        tied = explanation.vehicle_id(best.vehicle)
+        return f"{wins}, but brute force gives the tie to vehicle {tied}.", "warning"
+    return f"{wins}, but brute force shares out its batch another way.", "warning"
 
 
-def method_html(name: str, explanation: Explanation) -> str:
-    method = f"{METHODS[name][1]} {searched_sentence(explanation)}"
-    if explanation.uses_geoprune and len(_kept_busy(explanation)) > MAX_ELLIPSES:
-        method += f"The ellipses of {MAX_ELLIPSES} are drawn."
-    return paragraph(method, "quiet")
+def method_sentence(explanation: Explanation) -> str:
+    parts = [pruner_summary(explanation.pruner_choice), explanation.declared.sentence]
+    kept = _kept_busy(explanation)
+    if len(kept) > MAX_SHAPE_OWNERS and explanation.declared.shapes_of(kept[0]):
+        parts.append(f"The shapes of {MAX_SHAPE_OWNERS} kept vehicles are drawn.")
+    return " ".join(filter(None, parts))
 
 
 def _kept_busy(explanation: Explanation) -> list[int]:

@@ -1,14 +1,14 @@
-"""The frames of one request and one fleet under every pruner."""
+"""The frames of one request and one fleet under GeoPrune and its chosen rivals."""
 
 import numpy as np
 
-from geoprune import wording
 from geoprune.errors import InputError
 from geoprune.explanation.explanation import Explanation
 from geoprune.picture.markup import paragraph
-from geoprune.picture.streets import streets_of
-from geoprune.picture.vehicle_layers import drawn_vehicles, undrawn_note
+from geoprune.picture.vehicle_layers import undrawn_note
+from geoprune.pruning.registry import PrunerChoice, pruner_title
 from geoprune.ui.compare import panes
+from geoprune.ui.compare.parameters import ONE_REQUEST, rivals_in, with_ours
 from geoprune.ui.map import hand
 from geoprune.ui.map.controls import UNSELECT_BUTTON, row
 from geoprune.ui.map.frames import Pane
@@ -18,73 +18,60 @@ from geoprune.ui.routing import Query, route
 _HINT = "Every pruner meets the same fleet. Click a vehicle for each one's verdict on it."
 
 
-@route(*hand.MOVES)
+@route(*hand.MOVES, "rivals")
 def frame(query: Query) -> bytes:
+    rivals = rivals_in(ONE_REQUEST)
+    names = query.get(rivals)
     with hand.subject_for(query) as subject:
         met, chosen, hover = subject.explanation, subject.moment.vehicle, hand.hovered(query)
-        found = {name: _explain(met, name) for name in panes.METHODS}
-        drawn = np.logical_or.reduce(
-            [
-                drawn_vehicles(each, [chosen, hover], panes.MAX_IDLE_DOTS) | each.lost
-                for each in found.values()
-                if isinstance(each, Explanation)
-            ]
-        )
-        maps = [_pane(name, each, drawn, chosen, hover) for name, each in found.items()]
+        found = [_explain(met, pruner) for pruner in with_ours(names)]
+        drawn = panes.notable([e for e in found if isinstance(e, Explanation)], [chosen, hover])
+        maps = [
+            _pane(each, drawn, chosen, hover) if isinstance(each, Explanation) else each
+            for each in found
+        ]
+        title = "What if: " * subject.is_imagined + request_title(met)
         notes = _HINT, undrawn_note(met, drawn), met.scenario.city.credit
         slots = {
-            "story": _introduction(met, is_imagined=subject.is_imagined),
+            "story": paragraph(title, "heading")
+            + paragraph(panes.could_serve_sentence(met), "quiet"),
             "choices": row(hand.what_if_banner(subject), "" if chosen is None else UNSELECT_BUTTON),
-            "caption": paragraph(" ".join(notes), "quiet"),
+            "caption": paragraph(" ".join(notes), "small"),
         }
-        return hand.frame_of(query, subject, maps, slots).packed()
+        shown = hand.frame_of(query, subject, maps, slots)
+        shown.params |= rivals.params(names)
+        return shown.packed()
 
 
-def _explain(met: Explanation, name: str) -> Explanation | InputError:
-    if met.pruner_choice == name:
-        return met
+def _explain(met: Explanation, pruner: PrunerChoice) -> Explanation | Pane:
+    """A pruner that cannot run says why in its own pane, and leaves the others standing."""
     try:
-        return Explanation(
-            met.scenario,
-            met.fleet,
-            met.request,
-            pruner=name,
-            others=met.others,
-            round_number=met.round_number,
-        )
+        explanation = panes.under(met, pruner)
+        _ = explanation.declared.shapes, explanation.wrongly_lost
     except InputError as error:
-        return error
-
-
-def _introduction(explanation: Explanation, *, is_imagined: bool) -> str:
-    busy = wording.count(int(explanation.busy.sum()), "busy vehicle")
-    feasible = int((explanation.busy & explanation.feasible).sum())
-    return paragraph("What if: " * is_imagined + request_title(explanation), "heading") + paragraph(
-        f"Of {busy}, {feasible:,} could serve it. A good pruner keeps few, and loses none.",
-        "quiet",
-    )
+        problem = str(error)
+    except Exception as error:
+        if isinstance(pruner, str):
+            raise
+        problem = f"It raised {type(error).__name__}: {error}. `geoprune check` shows where."
+    else:
+        return explanation
+    title = pruner_title(pruner)
+    header, footer = paragraph(title, "heading"), paragraph(problem, "warning")
+    return Pane([], f"{title} cannot be drawn", header=header, footer=footer)
 
 
 def _pane(
-    name: str,
-    explanation: Explanation | InputError,
-    drawn: np.ndarray,
-    chosen: int | None,
-    hover: int | None,
+    explanation: Explanation, drawn: np.ndarray, chosen: int | None, hover: int | None
 ) -> Pane:
-    title = panes.METHODS[name][0]
-    if isinstance(explanation, InputError):
-        header, footer = paragraph(title, "heading"), paragraph(explanation, "warning")
-        return Pane([], f"{title} cannot be drawn", header=header, footer=footer)
-    positions = streets_of(explanation.scenario.city.network).positions(explanation.fleet)
-    outcome = panes.outcome_html(explanation)
+    outcome = paragraph(*panes.outcome(explanation))
     return Pane(
-        panes.look_layers(explanation, positions, drawn, chosen, hover),
-        f"Map of the request under {title}",
+        panes.look_layers(explanation, drawn, chosen, hover),
+        f"Map of the request under {pruner_title(explanation.pruner_choice)}",
         winner=hand.winner_id(explanation),
         tip="" if hover is None else verdict_line(explanation, hover),
-        header=panes.heading_html(name, explanation),
-        footer=outcome + panes.method_html(name, explanation)
+        header=panes.heading_html(explanation),
+        footer=outcome + paragraph(panes.method_sentence(explanation), "quiet")
         if chosen is None
         else verdict_html(explanation, chosen) + outcome,
     )

@@ -9,12 +9,16 @@ from geoprune import wording
 from geoprune.errors import InputError
 from geoprune.experiments.charts import line_chart
 from geoprune.experiments.parameters import PARAMETERS, Parameter
-from geoprune.experiments.plan import SWEPT_PRUNERS, plan_sweep
+from geoprune.experiments.plan import plan_sweep
 from geoprune.experiments.results import Sweep
 from geoprune.experiments.sweep_folder import open_sweep
-from geoprune.ui.compare.measuring import choose_size, measured
+from geoprune.ui.compare.form import choose_pruners, choose_seeds, choose_size
+from geoprune.ui.compare.measuring import measured
+from geoprune.ui.compare.parameters import SWEEP, SWEEPING, VARY
 from geoprune.ui.compare.report import scope_of, show_report
+from geoprune.ui.state.address import bound, chosen
 from geoprune.ui.state.choices import CHOICES
+from geoprune.ui.state.parameters import text
 from geoprune.ui.state.runs import LiveRun
 from geoprune.ui.text import say
 
@@ -23,43 +27,41 @@ _QUICK_VALUES = {"requests": (500, 1000, 2000, 4000), "vehicles": (256, 1024, 40
 
 
 def new_sweep(live: LiveRun, controls: DeltaGenerator) -> None:
+    name = chosen(VARY)
+    parameter = PARAMETERS[name]
+    listed = text("values", _listed(_QUICK_VALUES.get(name, parameter.values)))
     with controls:
-        name = st.selectbox(
+        pruners = choose_pruners(SWEEP)
+    with (form := st.container(horizontal=True, vertical_alignment="bottom", gap="small")):
+        st.selectbox(
             "Parameter to vary",
             PARAMETERS,
-            index=list(PARAMETERS).index("wait"),
             format_func=lambda name: PARAMETERS[name].title,
             width=190,
-            key="compare_parameter",
-            persist_state="session",
+            **bound(VARY, resets=[listed, SWEEPING]),
         )
-        parameter = PARAMETERS[name]
-        text = st.text_input(
+        st.text_input(
             "Values",
-            _listed(_QUICK_VALUES.get(name, parameter.values)),
             help=f"Numbers with commas between. The paper's are {_listed(parameter.values)}.",
             width=280,
-            key=f"compare_values_{name}",
-            persist_state="session",
+            **bound(listed, typed=True, resets=[SWEEPING]),
         )
-        size = choose_size(live, disabled=name == "requests")
-        has_more = st.checkbox(
-            "Road reach and radius too", key="compare_more", persist_state="session"
-        )
-    pruners = SWEPT_PRUNERS + ("road-reach", "radius") * has_more
+        size, seeds = choose_size(live, disabled=name == "requests"), choose_seeds(live)
     settings = PARAMETERS["requests"].applied(live.scenario.settings, size)
     try:
-        values = _within_app_limits(parameter, parameter.parse(text))
-        plan = plan_sweep(live.scenario.city, parameter, settings, values=values, pruners=pruners)
+        values = _within_app_limits(parameter, parameter.parse(chosen(listed)))
+        plan = plan_sweep(
+            live.scenario.city, parameter, settings, values=values, pruners=pruners, seeds=seeds
+        )
     except InputError as error:
         say(str(error).removeprefix("--"), "error")
         return
-    result = measured(plan, live, controls, "Run the sweep")
+    result = measured(plan, live, form, "Run the sweep", SWEEPING)
     if result.finished:
         _show(result, "" if name == "requests" else scope_of(size, live.total))
     else:
         say(
-            f"Measures GeoPrune and {len(pruners) - 1} rivals at "
+            f"Measures GeoPrune and {wording.count(len(pruners) - 1, 'rival')} at "
             f"{wording.count(len(values), 'value')}, with the other settings as above. Each pruner "
             "at each value is one cell; if you stop, finished cells are kept.",
             "info",
@@ -82,7 +84,7 @@ def saved_sweep(folder: str) -> None:
 
 def _show(result: Sweep, scope: str = "") -> None:
     table, parameter = result.table, result.parameter
-    chart = partial(line_chart, table, parameter)
+    chart = partial(line_chart, result.runs, parameter)
     show_report(table, result.notes, chart, f"sweep-{parameter.name}.csv", scope)
 
 
