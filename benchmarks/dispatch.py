@@ -11,13 +11,20 @@ from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from time import perf_counter
 from typing import Any
+from unittest import mock
+
+import numpy as np
 
 import geoprune
 from benchmarks.figures import Figure, added_mb, median_seconds, seconds
 from benchmarks.release import RELEASE, released_environment, released_tree
 from geoprune import City, Settings
-from geoprune.settings import REALISTIC_SERVICE
+from geoprune.settings import OBJECTIVES, REALISTIC_SERVICE
+from geoprune.simulation import batches
+from geoprune.simulation.dispatch import Simulation, warm_up
+from geoprune.simulation.scenario import prepare
 
 REPEATS = 5
 BRUTE_FORCE_REQUESTS = 10_000
@@ -142,3 +149,68 @@ def dispatchers(city: City, settings: Settings) -> Iterator[Figure]:
             f"{summary['mean_wait_s']:.1f} s wait, {summary['total_driving_s'] / 3600:,.0f} h of "
             f"driving, {summary['mean_busy']:,.0f} busy, {summary['mean_candidates']:.0f} kept",
         )
+
+
+def best_first(city: City, settings: Settings) -> Iterator[Figure]:
+    """Whole runs against GeoPrune's, and matching time against the rivals that lose vehicles."""
+    pruners = "geoprune", "best-first"
+    for objective in OBJECTIVES:
+        one = replace(settings, objective=objective)
+        runs = [geoprune.run(city, one, pruner=name) for name in pruners]
+        theirs_s, ours_s = median_seconds(
+            [partial(geoprune.run, city, one, pruner=n) for n in pruners]
+        )
+        kept = " and ".join(f"{run.summary()['mean_candidates']:.1f}" for run in reversed(runs))
+        same = "the same" if np.array_equal(runs[0].log, runs[1].log) else "DIFFERENT"
+        yield Figure(
+            f"`best-first` against `geoprune`, under `{objective}`",
+            f"{theirs_s / ours_s:.2f} times as fast",
+            "at least 1" if objective == "driving" else "at least 2.2; aim 3",
+            f"{ours_s:.2f} s and {theirs_s:.2f} s, median of 3; {kept} kept; {same} decisions",
+        )
+    scenario, racers = prepare(city, settings), ("best-first", "xhare", "radius")
+    for name in racers:
+        warm_up(name)
+    costs = [Simulation(scenario, pruner=name, time_all=True).finish().costs for name in racers]
+    ours_s, xhare_s, radius_s = (cost.prune_s + cost.select_s for cost in costs)
+    yield Figure(
+        "Matching time of `best-first` under `driving`",
+        f"{ours_s / xhare_s:.1f} times Xhare's, {ours_s / radius_s:.1f} times `radius`'s",
+        "aim 1",
+        f"pruning and selection in the plain loop, once each: {ours_s:.2f} s",
+    )
+
+
+def large_batches() -> Iterator[Figure]:
+    """One batch of many requests on the bundled Manhattan, whose pairs grow with the requests."""
+    city, rush = geoprune.load_city(), Settings(rate=100, batch_s=60)
+    geoprune.run(city, replace(rush, requests=50))
+    solve, pairs, each_us = batches.assign, [0], []
+
+    def counting(counts: Any, *rest: Any) -> Any:
+        pairs.append(int(counts.sum()))
+        return solve(counts, *rest)
+
+    for count in 1_500, 3_000, 6_000:
+        with mock.patch.object(batches, "assign", counting):
+            took_s = seconds(partial(geoprune.run, city, replace(rush, requests=count)))
+        each_us.append(took_s / pairs[-1] * 1e6)
+        yield Figure(
+            f"Time a pair, in a batch of {count:,}",
+            f"{each_us[-1] / each_us[0]:.1f} times that of 1,500",
+            "about 1",
+            f"{pairs[-1]:,} pairs in {took_s:.1f} s",
+        )
+    began = perf_counter()
+    try:
+        geoprune.run(city, replace(rush, rate=1_000))
+    except geoprune.LimitError:
+        outcome = "refused"
+    else:
+        outcome = "NOT refused"
+    yield Figure(
+        "A batch of all the trips",
+        f"{outcome} in {perf_counter() - began:.1f} s",
+        "refused within seconds",
+        f"{len(city.trips):,} requests",
+    )

@@ -1,7 +1,8 @@
 """A long randomised check, run by hand: `python -m tests.soak --seed 1`.
 
 Each scenario has a dirty network and a random mix of every option. Small ones are held to the
-plain oracle, and large ones to brute force and to the riders' limits.
+plain oracle, and large ones to brute force and to the riders' limits. GeoPrune and best-first
+face both.
 """
 
 import argparse
@@ -12,8 +13,9 @@ from itertools import count
 
 import numpy as np
 
-from geoprune.explanation.report import explain_at, matches_record
+from geoprune.explanation.sources import explain_at, matches_record
 from geoprune.simulation.dispatch import Simulation
+from tests.engine.test_best_first import follows_the_oracle
 from tests.towns import fussy, random_options, random_scenario
 from tests.witness import Witness
 
@@ -26,6 +28,7 @@ def against_the_oracle(seed):
         random_scenario(seed, **random_options(seed)), "grid" if seed % 7 else "rtree"
     )
     assert witness.follow().lost == 0
+    follows_the_oracle(witness.run)
     return witness.run
 
 
@@ -34,9 +37,11 @@ def against_brute_force(seed):
     if options["objective"] is fussy:  # plain Python, and so left to the small scenarios
         options["objective"] = "wait"
     scenario = random_scenario(seed, **LARGE, **options)
-    run, everyone = (Simulation(scenario, pruner=p).finish() for p in ("geoprune", "brute-force"))
-    assert np.array_equal(run.log, everyone.log)
-    assert np.array_equal(run.schedules, everyone.schedules)
+    pruners = "geoprune", "best-first", "brute-force"
+    run, best_first, everyone = (Simulation(scenario, pruner=one).finish() for one in pruners)
+    for pruned in run, best_first:
+        assert np.array_equal(pruned.log, everyone.log)
+        assert np.array_equal(pruned.schedules, everyone.schedules)
     served = run.decisions["vehicle"] >= 0
     requests, stop_ms = scenario.requests[served], scenario.settings.stop_ms
     pickup_ms, dropoff_ms = run.outcomes.pickup_ms[served], run.outcomes.dropoff_ms[served]
@@ -52,6 +57,8 @@ def against_brute_force(seed):
     for number in range(seed % 250, len(run), 250):
         explanation = explain_at(run, number)
         assert matches_record(run, explanation) and not explanation.lost.any()
+        explanation = explain_at(best_first, number)
+        assert matches_record(best_first, explanation) and not explanation.wrongly_lost.any()
     return run
 
 

@@ -13,7 +13,7 @@ from geoprune.progress import Progress
 from geoprune.settings import Settings
 from geoprune.simulation.scenario import prepare
 from geoprune.snapshots import Snapshot, shrink
-from geoprune.snapshots.shrinking import _fewer as fewer
+from geoprune.snapshots.shrinking import fewer
 
 _PATIENCE_S = 30
 """How long a run is cut down for. Each try dispatches it again."""

@@ -147,7 +147,7 @@ class Round:
             if done == len(sample) >= _SAMPLE_ONE_IN:
                 expected = before + (pairs - before) * len(needy) // done
                 if expected > (1 + _SAMPLING_ERROR) * limits.MAX_PAIRS:
-                    raise self._too_large(f"about {round(expected, -6):,}")
+                    raise self._too_large(f"about {float(f'{expected:.2g}'):,.0f}")
             self._report("Finding offers for", done / len(needy))
             self._given[at], self._is_cut[at] = self._whole_shortlist(at), False
             pairs += len(self._given[at]) - FIRST_OFFERS

@@ -64,3 +64,12 @@ def test_kernels_refuse_what_is_not_in_the_fleet_or_network():
     ):
         with pytest.raises(IndexError):
             mistake()
+
+
+def test_a_copy_goes_its_own_way():
+    avenue = Avenue([0, 9]).carry(0, 2, 8)
+    avenue.fleet.advance_to(25_000)
+    copy, before = avenue.fleet.copy(), avenue.fleet.schedule(0).tolist()
+    avenue.carry(0, 9, 12).carry(1, 9, 3).fleet.advance_to(100_000)
+    assert (copy.schedule(0).tolist(), copy.busy_vehicles().tolist()) == (before, [0])
+    assert copy.advance_to(80_000).tolist() == [0] and copy.whereabouts()[0].tolist() == [8, 9]

@@ -1,5 +1,6 @@
 """A corner of the avenue is 10 s from the next."""
 
+import hashlib
 import math
 import re
 from pathlib import Path
@@ -9,10 +10,14 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 import geoprune
-from geoprune import InputError, Settings
+from geoprune import InputError, LimitError, Settings, limits
 from geoprune.explanation.report import explain_at, matches_record
 from geoprune.fleet.insertion import OFFER
-from geoprune.simulation.batches import Round
+from geoprune.pruning.geoprune import GeoPrune
+from geoprune.simulation.assignment import assign
+from geoprune.simulation.batches import Round, play_round
+from geoprune.simulation.dispatch import Simulation
+from geoprune.simulation.scenario import prepare
 from tests.towns import avenue_run
 
 GUIDE = Path(__file__).parents[2] / "docs/reference.md"
@@ -127,3 +132,58 @@ def test_large_batches_are_decided_alike_by_every_exact_pruner(objective):
     )
     assert all(np.array_equal(ours.log, other.log) for other in others)
     assert all(matches_record(ours, explain_at(ours, number)) for number in range(0, 600, 40))
+
+
+def crowded_pairs(seed):
+    """Many requests that want the same vehicles, with many ties. Long lists have near pairs."""
+    random = np.random.default_rng(seed)
+    requests, vehicles = random.integers(2, 150, 2)
+    spread = random.choice([1, 3, 1000])
+    shared, lists = random.integers(0, spread, vehicles) * (seed % 2), []
+    for _ in range(requests):
+        own = random.permutation(vehicles)[: random.integers(1, vehicles + 1)]
+        costs = shared[own] + random.integers(0, spread, len(own))
+        lists.append(np.column_stack([own, costs])[np.lexsort((own, costs))])
+    pairs = np.concatenate(lists)
+    return np.array(list(map(len, lists))), pairs[:, 0], pairs[:, 1] * (0.37 if seed % 3 else 1) - 3
+
+
+def test_an_assignment_is_the_best_and_breaks_ties_as_saved_runs_did():
+    digest = hashlib.sha256()
+    for seed in range(60):
+        counts, vehicles, costs = crowded_pairs(seed)
+        chosen = assign(counts, vehicles, costs)
+        table = np.full((len(counts), vehicles.max() + 1), 1e7)
+        table[np.repeat(np.arange(len(counts)), counts), vehicles] = costs
+        best = table[linear_sum_assignment(table)]
+        placed = chosen[chosen >= 0]
+        assert len(set(vehicles[placed])) == len(placed) == (best < 1e7).sum()
+        assert costs[placed].sum() == pytest.approx(best[best < 1e7].sum())
+        digest.update(repr(chosen.tolist()).encode())
+    assert digest.hexdigest()[:16] == "afa22cd3bd8f4b28"  # from 884fc52
+
+
+@pytest.fixture
+def scramble():
+    """One round in which most requests need their whole shortlists."""
+    settings = Settings(vehicles=300, requests=1100, rate=100, batch_s=60)
+    return prepare(geoprune.load_city(), settings)
+
+
+def test_a_large_round_reports_progress_and_is_as_with_every_offer_listed(scramble):
+    fleet, requests, told = scramble.new_fleet(), scramble.requests_in(range(1100)), []
+    fleet.advance_to(60_000)
+    played = play_round(GeoPrune(fleet, 48), requests, lambda *report: told.append(report))
+    listed = Round(requests, [fleet.best_offers(one, np.arange(300), 1100) for one in requests])
+    assert played.matches == listed.matches and len(played.matches) > 250
+    assert len({share for task, share in told if task.startswith("Assigning")}) > 10
+    vehicle, cost = played.shortlists[5][["vehicle", "cost"]][1].tolist()
+    assert played.loss_if(5, vehicle, cost) == listed.loss_if(5, vehicle, cost)
+
+
+def test_a_round_far_over_the_limit_is_refused_from_a_sample(scramble, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_PAIRS", 30_000)
+    told = []
+    with pytest.raises(LimitError, match=r"1,100 requests makes about .*Shorten the batch"):
+        Simulation(scramble).finish(lambda task, share: told.append(task))
+    assert sum(task.startswith("Finding offers") for task in told) < 40

@@ -5,15 +5,16 @@ from pathlib import Path
 import pytest
 
 GUIDE = Path(__file__).parents[2] / "docs/experiments.md"
+TUTORIAL = GUIDE.with_name("pruners.md")
 
 
 @pytest.fixture
 def own_folder(tmp_path, monkeypatch):
-    """A current folder that holds the guide's example as reach.py."""
+    """A current folder that holds the tutorial's pruners as reach.py."""
     folder = tmp_path / "own"
     folder.mkdir()
-    example = re.search(r"`reach.py`:\s+```python\n(.*?)```", GUIDE.read_text("utf-8"), re.DOTALL)
-    (folder / "reach.py").write_text(example[1])
+    parts = re.findall(r"\s`reach.py`:\s+```python\n(.*?)```", TUTORIAL.read_text("utf-8"), re.S)
+    (folder / "reach.py").write_text("\n\n".join(parts))
     monkeypatch.chdir(folder)
     monkeypatch.setattr(sys, "path", list(sys.path))
     yield folder

@@ -15,7 +15,7 @@ from geoprune.pruning.registry import load_pruner, make_pruner
 from geoprune.settings import Settings
 from geoprune.simulation.scenario import prepare
 from tests.checking.mistakes import BestOffers
-from tests.experiments.conftest import GUIDE
+from tests.experiments.conftest import TUTORIAL
 from tests.experiments.towns import town
 from tests.towns import avenue_city
 
@@ -108,14 +108,18 @@ def test_each_chart_shows_the_tables_own_numbers():
     assert drawn["matching_us"] == pytest.approx(matching_us.tolist())
 
 
-def test_the_guides_own_pruners_run_as_it_says(geoprune_command, own_folder):
-    (line,) = re.findall(r"^geoprune (compare .*reach:.*)$", GUIDE.read_text("utf-8"), re.MULTILINE)
-    rows = geoprune_command(*shlex.split(line), "--json").json["pruners"]
-    ours, *_, within_reach, nearest_five = rows
-    assert [ours["name"], within_reach["name"]] == ["geoprune", "reach:WithinReach"]
-    assert within_reach["false_negatives"] == 0 < nearest_five["false_negatives"]
-    assert within_reach["total_driving_s"] == ours["total_driving_s"]
-    assert nearest_five["mean_candidates"] <= 5
+def test_the_tutorial_goes_as_it_says(geoprune_command, own_folder):
+    text = TUTORIAL.read_text("utf-8")
+    checks = re.findall(r"```sh\ngeoprune (check .*)\n```\s+```text\n([^`]*)```", text)
+    ended = [geoprune_command(*shlex.split(line)) for line, _ in checks]
+    assert [(one.code, one.out) for one in ended] == [(1, checks[0][1]), (0, checks[1][1])]
+    (line,) = re.findall(r"^geoprune (compare .*reach:.*)$", text, re.MULTILINE)
+    rows = geoprune_command(*shlex.split(line), "--pruner", "geoprune", "--json").json["pruners"]
+    mended, nearest_five, ours = rows
+    assert [ours["name"], mended["name"]] == ["geoprune", "reach:Mended"]
+    assert mended["changed_decisions"] == 0 < nearest_five["changed_decisions"]
+    assert mended["total_driving_s"] == ours["total_driving_s"]
+    assert nearest_five["mean_candidates"] <= 5 < mended["mean_candidates"]
 
 
 def test_naming_built_in_pruners_leaves_out_the_rest(geoprune_command):

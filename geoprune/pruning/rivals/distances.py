@@ -3,9 +3,8 @@
 from typing import Annotated
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from geoprune import cache
 from geoprune.compiled import Rows, rows_of
@@ -39,11 +38,11 @@ def anchor_distances_m(network: Network, regions: Regions, pruner: str) -> NDArr
     key = cache.content_key([_TABLE_FORMAT, *(part.tobytes() for part in (*parts, anchors))])
     if (stored := cache.read("distances", key)) is not None:
         return np.frombuffer(stored, np.int32).reshape(len(regions), -1).copy()
-    matrix = csr_array(parts, shape=(len(network), len(network)))
+    matrix = scipy.sparse.csr_array(parts, shape=(len(network), len(network)))
     table = np.empty((len(regions), len(regions)), np.int32)
     for first in range(0, len(regions), _SOURCES_AT_ONCE):
         rows = slice(first, first + _SOURCES_AT_ONCE)
-        table[rows] = dijkstra(matrix, indices=anchors[rows])[:, anchors]
+        table[rows] = scipy.sparse.csgraph.dijkstra(matrix, indices=anchors[rows])[:, anchors]
     cache.write("distances", key, table.tobytes())
     return table
 

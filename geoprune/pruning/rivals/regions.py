@@ -7,9 +7,9 @@ from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import scipy
 import shapely
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from geoprune.compiled import Floats, Ints
 from geoprune.geometry import Box
@@ -115,7 +115,7 @@ def landmark_clusters(network: Network) -> Regions:
         cluster[from_centre_m < away_m] = len(centres)
         away_m = np.minimum(away_m, from_centre_m)
         centres.append(farthest)
-    _, nearest = KDTree(points[marks]).query(points)
+    _, nearest = scipy.spatial.KDTree(points[marks]).query(points)
     return Regions(points, cluster[nearest], marks[centres])
 
 
