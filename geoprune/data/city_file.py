@@ -59,7 +59,9 @@ def load_city(name: str = "manhattan") -> City:
         raise InputError(
             f'No bundled city is called "{name}". Choose {" or ".join(BUNDLED_CITIES)}.'
         )
-    return open_city(SAMPLE_DATA / name.lower() / "city.zip")
+    # The tests check the bundled cities, which spares every start the import of SciPy's graphs.
+    with _opened(SAMPLE_DATA / name.lower() / "city.zip") as (archive, description):
+        return _read(archive, description)
 
 
 def save_city(city: City, file: PathOrStream, *, settings: Settings | None = None) -> None:

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import NDArray
 from pyproj import Geod
-from scipy.spatial import KDTree
 
 from geoprune.data.matsim.links import ends_of_nearest_links, node_of_link
 from geoprune.data.options import ReadOptions, Usual
@@ -129,14 +129,14 @@ class Places:
         return Geod(ellps="WGS84").inv(*here, self.network.lon, self.network.lat)[2].min() / 1000
 
     @cached_property
-    def _nodes(self) -> KDTree:
-        return KDTree(np.column_stack([self.network.x, self.network.y]))
+    def _nodes(self) -> "scipy.spatial.KDTree":
+        return scipy.spatial.KDTree(np.column_stack([self.network.x, self.network.y]))
 
     @cached_property
-    def _lost_nodes(self) -> KDTree:
+    def _lost_nodes(self) -> "scipy.spatial.KDTree":
         lost = self._streets.lost
         points = self._points(lost["lon"].to_numpy(float), lost["lat"].to_numpy(float))
-        return KDTree(points[np.isfinite(points).all(axis=1)])
+        return scipy.spatial.KDTree(points[np.isfinite(points).all(axis=1)])
 
     def _swapped(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
         if self.network.is_local:
@@ -147,7 +147,7 @@ class Places:
         return np.column_stack(self.network.to_metres(lon, lat))
 
     def _nearest(
-        self, tree: KDTree, lon: Floats, lat: Floats, within_m: float
+        self, tree: "scipy.spatial.KDTree", lon: Floats, lat: Floats, within_m: float
     ) -> NDArray[np.int64]:
         points = self._points(lon, lat)
         finite = np.isfinite(points).all(axis=1)

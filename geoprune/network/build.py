@@ -4,10 +4,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
+import scipy
 import shapely
 from pyproj import Geod, Transformer
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from geoprune import limits, wording
 from geoprune.errors import InputError
@@ -102,8 +101,10 @@ def label_parts(count: int, source: np.ndarray, target: np.ndarray) -> np.ndarra
     >>> len(set(label_parts(3, np.array([0, 1, 1]), np.array([1, 0, 2]))))
     2
     """
-    links = coo_array((np.ones(len(source), bool), (source, target)), shape=(count, count))
-    return connected_components(links, connection="strong")[1]
+    links = scipy.sparse.coo_array(
+        (np.ones(len(source), bool), (source, target)), shape=(count, count)
+    )
+    return scipy.sparse.csgraph.connected_components(links, connection="strong")[1]
 
 
 def _words(edges: pd.DataFrame, column: str) -> np.ndarray | None:

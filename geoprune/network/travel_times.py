@@ -4,9 +4,8 @@ import io
 import threading
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from geoprune import cache
 from geoprune.compiled import Floats, Ints, Record, kernel
@@ -98,11 +97,11 @@ class TravelTimes(Record):
     def reach_from(self) -> Reach:
         return Reach(self.to_hubs, self.from_hubs)
 
-    def matrix(self) -> csr_array:
+    def matrix(self) -> "scipy.sparse.csr_array":
         """The roads as a sparse matrix of milliseconds, for SciPy's graph routines."""
         arcs = self.roads.arcs
         parts = arcs["ms"].astype(float), arcs["node"].astype(np.int32), self.roads.first
-        return csr_array(parts, shape=(len(self.x), len(self.x)))
+        return scipy.sparse.csr_array(parts, shape=(len(self.x), len(self.x)))
 
     def _own_reach(self, direction: str) -> Reach:
         """This thread's working memory, which on a large network takes long to make."""
@@ -129,7 +128,10 @@ class TravelTimes(Record):
 
     def _check_reach(self) -> None:
         roads = self.matrix()
-        longest_ms = dijkstra(roads, indices=0).max() + dijkstra(roads.T, indices=0).max()
+        longest_ms = (
+            scipy.sparse.csgraph.dijkstra(roads, indices=0).max()
+            + scipy.sparse.csgraph.dijkstra(roads.T, indices=0).max()
+        )
         if np.isinf(longest_ms):
             raise InputError("Some nodes of the network cannot reach some others.")
         if longest_ms >= _LONGEST_MS:

@@ -6,6 +6,7 @@ import pytest
 import shapely
 
 from geoprune.data import BUNDLED_CITIES, load_city, read_city
+from geoprune.data.city_checks import check_city
 from geoprune.data.trips.generate import generate_trips
 from geoprune.errors import InputError
 from geoprune.network.streets import corner_name, road_ranks
@@ -60,6 +61,7 @@ def test_the_samples_are_small_and_keep_their_licences():
     for name in BUNDLED_CITIES:
         assert list((SAMPLE_DATA / name).glob("LICENSE*"))
         assert "OpenStreetMap" in load_city(name).credit
+        check_city(load_city(name))
 
 
 def test_an_unknown_city_lists_the_known_ones():
@@ -71,7 +73,9 @@ def test_opening_a_sample_imports_no_heavy_reader():
     code = "import sys, geoprune.data; geoprune.data.load_city(); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "geoprune.data" in modules
-    assert not {"osmnx", "geopandas", "osmium", "openpyxl", "networkx"} & set(modules)
+    assert not {"osmnx", "geopandas", "osmium", "openpyxl", "networkx", "scipy.sparse"} & set(
+        modules
+    )
 
 
 def test_a_network_with_no_trips_gets_seeded_and_labelled_demand(town):

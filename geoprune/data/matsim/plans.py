@@ -14,14 +14,12 @@ from geoprune.data.matsim.day import NOWHERE, Day, Place
 from geoprune.data.matsim.document import PASSENGERS, MatsimXml, report_slots, slots
 from geoprune.data.matsim.facilities import read_facilities
 from geoprune.data.matsim.folder import facilities_for
-from geoprune.data.options import DEFAULT_MODES, ReadOptions
+from geoprune.data.options import ReadOptions
 from geoprune.data.streets import StreetData
 from geoprune.data.tables import Table
 from geoprune.data.trips.layout import TRIPS
 from geoprune.data.trips.modes import MAX_MODES, report_modes
 from geoprune.notes import Note
-
-__all__ = ["DEFAULT_MODES", "PlansTable"]
 
 _COLUMNS = (
     *("request_id", "time", "passengers"),

@@ -5,11 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import scipy
 import shapely
 from pyproj import CRS
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from geoprune import limits, wording
 from geoprune.data.layers import Layer, read_features
@@ -143,8 +141,8 @@ def _ends(points: pd.DataFrame, of: str = "run") -> tuple[np.ndarray, np.ndarray
 
 
 def _groups(count: int, one: np.ndarray, other: np.ndarray) -> np.ndarray:
-    pairs = coo_array((np.ones(len(one), bool), (one, other)), shape=(count, count))
-    return connected_components(pairs, directed=False)[1]
+    pairs = scipy.sparse.coo_array((np.ones(len(one), bool), (one, other)), shape=(count, count))
+    return scipy.sparse.csgraph.connected_components(pairs, directed=False)[1]
 
 
 def _shared_points(points: pd.DataFrame, rows: pd.DataFrame) -> np.ndarray:
@@ -152,7 +150,7 @@ def _shared_points(points: pd.DataFrame, rows: pd.DataFrame) -> np.ndarray:
     # Points are first put on a fine grid, so that a crowd of them cannot make endless pairs.
     grid = (points[["x", "y"]].to_numpy() * 20).round()
     cell, cells = pd.factorize(grid[:, 0] + 1j * grid[:, 1])
-    tree = KDTree(np.column_stack([cells.real, cells.imag]) / 20)
+    tree = scipy.spatial.KDTree(np.column_stack([cells.real, cells.imag]) / 20)
     place = _groups(len(cells), *tree.query_pairs(SAME_POINT_M, output_type="ndarray").T)[cell]
     place = pd.Series(place)
 
@@ -198,7 +196,7 @@ def _join_loose_ends(points: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray]:
     )
     # A point that the line has there already was kept apart by its level.
     if len(added):
-        apart = KDTree(xy).query(xy[end], k=2)[0][:, 1] > SAME_POINT_M
+        apart = scipy.spatial.KDTree(xy).query(xy[end], k=2)[0][:, 1] > SAME_POINT_M
         points = pd.concat([points, added[apart]]).sort_values(["run", "along_m"], kind="stable")
     return points, missed
 
