@@ -67,7 +67,7 @@ def serve(
         imported("state.sources").offer_objective(objective)
     if pruner is not None:
         imported("state.sources").offer_pruner(pruner)
-    gc.disable()  # Until `_get_ready` ends: it would spend a quarter of the start finding nothing.
+    gc.disable()  # Until `get_ready` ends: it would spend a quarter of the start finding nothing.
     streamlit_cli.main(["run", str(APP_SCRIPT), *flags], prog_name="streamlit")
 
 
@@ -91,7 +91,7 @@ async def lifespan(_app: object) -> AsyncIterator[None]:
         glibc.mallopt(_M_ARENA_MAX, 1)  # or each thread gets a heap that is no use to the rest
         glibc.mallopt(_M_MMAP_THRESHOLD, _LARGE_BYTES)  # or a run's outgrown arrays are kept
         chores.append(asyncio.create_task(_give_memory_back(glibc)))
-    threading.Thread(target=_get_ready, name="first run", daemon=True).start()
+    threading.Thread(target=get_ready, name="first run", daemon=True).start()
     if not st.get_option("server.headless"):
         threading.Thread(target=webbrowser.open, args=(_own_address(),), daemon=True).start()
     try:
@@ -123,11 +123,13 @@ async def _give_memory_back(glibc: ctypes.CDLL) -> None:
         glibc.malloc_trim(0)
 
 
-def _get_ready() -> None:
+def get_ready() -> None:
+    """Load the engine, and make the first frame that a bare address will ask for."""
     try:
-        imported("explore.routes")
+        explore, routing, url = map(imported, ("explore.routes", "routing", "state.url"))
         visit = imported("state.visit").Visit.opening()
         visit.settle(visit.live_run())
+        explore.frame(routing.Query(url.route_params(visit)))
     except InputError:
         pass  # The page meets it again, and shows it.
     finally:

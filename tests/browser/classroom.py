@@ -31,43 +31,33 @@ class Student:
         address = self._url.replace("http", "ws", 1) + "/_stcore/stream"
         self._connection = connect(address, max_size=None, proxy=None, ping_interval=None)
         self._socket = self._connection.__enter__()
-        self.rerun(BackMsg())
-        self.opened()
+        self.page_text = self._run_script()
+        self._ask()
         return self
 
     def __exit__(self, *error):
         self._connection.__exit__(*error)
 
-    def opened(self):
-        self.page_text = self.text
-        self._ask()
-
     def step(self):
         began = time.perf_counter()
-        self.press_next()
+        self._ask(by=1)
         self.step_s.append(time.perf_counter() - began)
 
-    def press_next(self):
-        self._ask(by=1)
-
-    @property
-    def request_id(self):
-        return re.search(r"Request (\S+) at", self.text)[1]
-
-    def rerun(self, message):
+    def _run_script(self):
+        message, text = BackMsg(), ""
         message.rerun_script.query_string = self.query
         self._socket.send(message.SerializeToString())
-        self.text = ""
         while True:
             answer = ForwardMsg.FromString(self._socket.recv(PATIENCE_S))
             element = answer.delta.new_element
             assert not element.HasField("exception"), element.exception.message
-            self.text += words(element.html.body)
-            self.hear(answer)
-            if answer.WhichOneof("type") == "script_finished":
-                return
+            text += words(element.html.body)
+            self._hear(answer)
+            is_cut_short = answer.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN
+            if answer.WhichOneof("type") == "script_finished" and not is_cut_short:
+                return text
 
-    def hear(self, answer):
+    def _hear(self, answer):
         setup = json.loads(answer.delta.new_element.bidi_component.json or "{}") or {}
         if "route" in setup:
             self._route, self._params = setup["route"], setup["params"]
@@ -77,14 +67,15 @@ class Student:
         connection.request("GET", f"/api/{self._route}?{urlencode(self._params | moves)}")
         frame = unpack(connection.getresponse().read())
         connection.close()
+        self.request_id = frame["facts"]["request"]
         self._params, self.text = frame["params"], words("\n".join(frame["slots"].values()))
 
 
-def attend(url, queries, steps, pause_s=0.0, watch=lambda student: None, kind=Student):
+def attend(url, queries, steps, pause_s=0.0, watch=lambda student: None):
     """All the students open the page at once, and each steps at their own pace."""
 
     def study(query):
-        with kind(url, query) as student:
+        with Student(url, query) as student:
             for _ in range(steps):
                 watch(student)
                 time.sleep(pause_s)

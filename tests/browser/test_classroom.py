@@ -1,7 +1,13 @@
+import time
 from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import geoprune
 from tests.browser.classroom import Student, attend
+from tests.browser.driver import serve
+
+ROOT = Path(__file__).parents[2]
 
 
 def test_twenty_visitors_each_see_their_own_run(server):
@@ -23,11 +29,19 @@ def test_twenty_visitors_each_see_their_own_run(server):
     assert "Traceback" not in server.log()
 
 
-def test_a_step_is_answered_while_the_largest_run_is_being_simulated(server):
-    heavy = "vehicles=131072&capacity=20&max_wait=1200&detour=2&rate=10&index=rtree&time=1"
-    with Student(server.url, "requests=600&vehicles=100") as light:
-        with Student(server.url, heavy) as greedy:
+def test_a_step_is_answered_while_a_slow_run_is_being_simulated(tmp_path):
+    def open_slow_run():
+        with Student(server.url, "vehicles=100&time=1") as student:
+            return student.page_text
+
+    pruner, env = "tests.browser.held_pruner:Held", {"GATE": str(tmp_path)}
+    with ThreadPoolExecutor() as pool, serve("--pruner", pruner, env=env, cwd=ROOT) as server:
+        slow = pool.submit(open_slow_run)
+        while not (slow.done() or (tmp_path / "reached").exists()):
+            time.sleep(0.02)
+        with Student(server.url, "requests=600&vehicles=100&pruner=geoprune") as light:
             before = light.request_id
             light.step()
-            assert light.request_id != before
-        assert "Simulating the rest" in greedy.page_text
+            assert light.request_id != before and not slow.done()
+        (tmp_path / "open").touch()
+        assert "Simulating the rest" in slow.result() and f"pruned by {pruner}" in slow.result()
