@@ -29,6 +29,7 @@ from geoprune.errors import InputError, SavedFileError
 from geoprune.paths import APP_SCRIPT
 from geoprune.ui.browser import static_file
 from geoprune.ui.cookie import BrowserCookie
+from geoprune.ui.head_start import HeadStart
 
 if TYPE_CHECKING:
     from geoprune.auditing import Audit
@@ -42,6 +43,8 @@ NAVIGATION_SCRIPT = Path(__file__).with_name("navigation.py")
 _TIDY_EVERY_S, _TRIM_EVERY_S = 600, 10
 _M_MMAP_THRESHOLD, _M_ARENA_MAX = -3, -8  # from malloc.h
 _LARGE_BYTES = 1 << 19
+_SWITCH_WHILE_LOADING_S = 0.0005
+"""The page is a hundred files, and sending each one waits several times for Python's lock."""
 _importing = threading.Lock()
 
 
@@ -80,7 +83,7 @@ def routes() -> list[Route]:
 
 
 def middleware() -> list[Middleware]:
-    return [Middleware(BrowserCookie)]
+    return [Middleware(BrowserCookie), Middleware(HeadStart)]
 
 
 @asynccontextmanager
@@ -125,14 +128,18 @@ async def _give_memory_back(glibc: ctypes.CDLL) -> None:
 
 def get_ready() -> None:
     """Load the engine, and make the first frame that a bare address will ask for."""
+    usual_s = sys.getswitchinterval()
+    sys.setswitchinterval(_SWITCH_WHILE_LOADING_S)
     try:
         explore, routing, url = map(imported, ("explore.routes", "routing", "state.url"))
         visit = imported("state.visit").Visit.opening()
         visit.settle(visit.live_run())
         explore.frame(routing.Query(url.route_params(visit)))
+        imported("map.ground").packed_ground(visit.city)
     except InputError:
         pass  # The page meets it again, and shows it.
     finally:
+        sys.setswitchinterval(usual_s)
         gc.freeze()
         gc.enable()
 

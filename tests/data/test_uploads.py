@@ -111,9 +111,9 @@ def test_a_note_points_to_the_pages_field_even_after_saving():
 def test_a_matsim_scenario_is_one_upload_whose_streets_are_read_once():
     texts = {"n.xml": NETWORK, "p.xml": PLANS.replace("drt", "ride"), "v.xml": VEHICLES}
     files = [file(name, text) for name, text in texts.items()]
-    first = read(streets=files)
-    assert settling(first.problem).name == "mode"
-    city = read(None, first, streets=files, answers={"mode": "ride"}).city
+    assert settling(read(streets=files).problem).name == "mode"
+    first = read(streets=files, answers={"mode": "ride"})
+    city = read(None, first, streets=files, answers={"mode": "ride", "seed": 1}).city
     assert (ends(city), len(city.fleet), city.network) == ([(2, 3)], 2, first.streets.network)
 
 
@@ -154,7 +154,7 @@ def test_nothing_that_is_given_for_a_bundled_city_is_ignored_in_silence():
 
 def test_trips_in_the_place_of_streets_are_sent_to_their_own():
     problem = read(streets=[file("t.csv", BY_NODE + "0,10,11\n")]).problem
-    assert problem_in_page_words(problem).endswith("Move it to “2. Trips”.")
+    assert problem_in_page_words(problem).endswith("Trips go under “2. Trips”.")
 
 
 def test_a_comma_separated_file_with_unknown_names_gives_menus_of_its_columns():
@@ -182,3 +182,19 @@ def test_a_log_is_audited_by_the_rules_that_are_given_and_never_beside_trips():
     )
     both = Inputs(None, uploads | {"trips": [file("t.csv", BY_NODE + "0,10,11\n")]})
     assert "Remove either" in str(read_inputs(both, None, silent).problem)
+
+
+def test_only_an_answer_that_applied_to_nothing_is_said_to_even_if_the_streets_are_reused():
+    answers = {"length_unit": "m", "date_order": "dmy"}
+    lengths = "".join(
+        f"{row},{'length' if at == 0 else 900}\n"
+        for at, row in enumerate(["source,target", "10,11", "11,10"])
+    )
+    streets = [STREETS[0], file("edges.csv", lengths)]
+    first = read(streets=streets, answers=answers)
+    second = read(BY_NODE + "0,10,11\n", first, streets=streets, answers=answers)
+    for one in first, second:
+        unused = [note for note in one.city.notes if note.code == "unused_option"]
+        assert [note_in_page_words(note)[:28] for note in unused] == [
+            "“Date order” changed nothing"
+        ]

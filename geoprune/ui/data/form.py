@@ -59,16 +59,19 @@ def input_form(draft: Draft) -> Inputs:
     uploads["trips"] = file_box(draft, "trips", _TRIP_KINDS)
     with _section("Or another dispatcher's log", is_filled=bool(draft.files.get("log"))):
         uploads["log"] = file_box(draft, "log", _LOG_KINDS, several=True)
-        rules = {}
+    rules, answers = {}, questions.answers()
+    groups = {questions.WINDOW_TITLE: questions.WINDOW, questions.READING_TITLE: questions.READING}
+    if uploads["log"]:
+        from geoprune.ui.audit.rules import given_rules  # Most visitors bring no log.
+
+        with st.expander(questions.RULES_TITLE, expanded=True):
+            rules = given_rules()
+        del groups[questions.WINDOW_TITLE]  # A decision depends on all that came before it.
     has_more = any(draft.files.get(part) for part in ("zones", "fleet"))
     with _section("Zones and fleet", is_filled=has_more):
         uploads["zones"] = file_box(draft, "zones", _ZONE_KINDS, several=True)
         uploads["fleet"] = file_box(draft, "fleet", _FLEET_KINDS)
-    answers = questions.answers()
-    for title, group in (
-        (questions.WINDOW_TITLE, questions.WINDOW),
-        (questions.READING_TITLE, questions.READING),
-    ):
+    for title, group in groups.items():
         with _section(title, is_filled=any(question.name in answers for question in group)):
             for question in group:
                 questions.ask(question, "form")

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from geoprune.data import units
-from geoprune.data.matsim.plans import DEFAULT_MODES
+from geoprune.data.options import DEFAULT_MODES
 from geoprune.errors import InputError
 from geoprune.notes import Note
 from geoprune.ui.data.draft import current_draft
@@ -32,6 +32,7 @@ def _worded(known: dict[str, units.Unit]) -> dict[str, str]:
 
 
 WINDOW_TITLE, READING_TITLE = "Time window", "How to read the files"
+RULES_TITLE = "The log's rules"
 WINDOW = (
     OptionField("start", "--start", "Start", "the first trip, or such as 2015-12-01 18:00"),
     OptionField("requests", "--requests", "Requests", "all", bounds=(1, MAX_REQUESTS)),
@@ -68,7 +69,7 @@ READING = (
     ),
     OptionField("day_starts", "--day-starts", "A day starts at", "such as 12:00, for a night"),
     OptionField("no_header", "--no-header", "Header row", choices={True: "There is none"}),
-    OptionField("mode", "--mode", "Modes of trips or legs", DEFAULT_MODES),
+    OptionField("mode", "--mode", "Modes that are requests", DEFAULT_MODES),
     OptionField("crs", "--crs", "Projection", "such as EPSG:32632, or local for plain metres"),
     OptionField("length_unit", "--length-unit", "Length unit", choices=_worded(units.LENGTHS)),
     OptionField("speed_unit", "--speed-unit", "Speed unit", choices=_worded(units.SPEEDS)),
@@ -94,7 +95,14 @@ _IN_ADDRESS: dict[str, Parameter[Any]] = {
 }
 """The window means something without any file, so a link holds it."""
 _BY_FLAG = {question.flag: question for question in (*WINDOW, *READING)}
-_ELSEWHERE = {"--zones": "Add them under “Zones and fleet”.", "--trips": "Move it to “2. Trips”."}
+_RULES = "--max-wait", "--detour", "--stop-time", "--capacity", "--speed", "--objective"
+_ELSEWHERE = {
+    "--zones": "Add them under “Zones and fleet”.",
+    "--fleet": "Add one under “Zones and fleet”.",
+    "--trips": "Trips go under “2. Trips”.",
+    "--network": "Add the streets under “1. Streets”.",
+    **dict.fromkeys((*_RULES, "--road-speeds"), f"See “{RULES_TITLE}”."),
+}
 
 
 def answers() -> dict[str, Any]:
@@ -148,5 +156,9 @@ def note_in_page_words(note: Note) -> str:
     """A note, with where on the page to change what it assumed."""
     if question := settling(note):
         group = WINDOW_TITLE if question in WINDOW else READING_TITLE
+        if note.code == "unused_option":
+            return note.finding.replace(question.flag, f"“{question.label}”", 1)
         return f"{note.finding} See “{question.label}” under “{group}”."
-    return f"{note.finding} See “Columns”." if note.column else note.finding
+    if note.column:
+        return f"{note.finding.replace('--column ', 'The column ', 1)} See “Columns”."
+    return f"{note.finding} {_ELSEWHERE.get(note.option or '', '')}".rstrip()

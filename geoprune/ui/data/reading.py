@@ -37,9 +37,8 @@ Uploads = Sequence[io.BytesIO]
 """Files in memory, each with the `name` that the browser gave."""
 
 OF_STREETS = {"crs", "oneway", "length_unit", "speed_unit", "travel_time_unit"}
-OF_ANY_TABLE = {"decimal", "encoding", "no_header"}
+OF_ANY_TABLE = {"decimal", "encoding", "no_header", "mode"}
 """The answers that bear on the streets alone, or first of all; and those that may bear on them."""
-_WINDOW = "start", "requests", "seed"
 
 
 @dataclass(frozen=True)
@@ -231,7 +230,6 @@ def _audit(
     inputs = reading.inputs
     if "trips" in paths:
         raise InputError("A log has trips of its own. Remove either the trips or the log.")
-    window = {name: inputs.answers[name] for name in _WINDOW if name in inputs.answers}
     return audit(
         paths["log"],
         paths.get("streets", reading.streets),
@@ -239,6 +237,6 @@ def _audit(
         zones=paths.get("zones"),
         options=options,
         progress=progress,
-        **window,
+        confined=True,
         **inputs.rules,
     )

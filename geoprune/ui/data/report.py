@@ -23,7 +23,8 @@ _GROUPS: dict[str, tuple[Tone, set[str]]] = {
             *("length_unit", "speed_unit", "oneway_codes", "unused_column", "matched_place"),
             *("doubtful_times", "past_midnight", "skipped_hour", "assumed_decimal", "near_miss"),
             *("doubtful_detour", "doubtful_max_wait", "assumed_two_way"),
-            *("unused_option", "turn_bans", "access_rules"),
+            *("unused_option", "turn_bans", "access_rules", "spare_trips", "trip_log"),
+            *("far_places", "degrees_on_local", "missing_facilities", "chosen_mode"),
         },
     ),
     "Repaired": (

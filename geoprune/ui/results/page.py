@@ -26,7 +26,17 @@ from geoprune.ui.state.runs import LiveRun
 from geoprune.ui.state.session import current_visit
 from geoprune.ui.text import progress_bar, say
 
+
+def _findings_view(_: Results) -> None:
+    from geoprune.ui.audit.summary import show_summary  # It is made of this page's parts.
+
+    visit = current_visit()
+    assert visit.audit is not None
+    show_summary(visit.audit, visit)
+
+
 VIEWS: dict[str, tuple[str, Callable[..., Callable[[], Figure] | None]]] = {
+    "findings": ("Findings", _findings_view),
     "when": ("When", when_view),
     "where": ("Where", where_view),
     "why": ("Why unserved", unserved_view),
@@ -38,7 +48,8 @@ VIEWS: dict[str, tuple[str, Callable[..., Callable[[], Figure] | None]]] = {
 }
 """Each view's title, and what draws it. One with a map returns the maker of its figure."""
 _OF_OTHER_RUNS = "change", "size"
-"""These simulate again, so they have no span, and an audit does not have them."""
+"""These simulate again, so an audit does not have them."""
+_WITHOUT_SPAN = "findings", *_OF_OTHER_RUNS
 _OF_FINISHED_RUNS = "pruning", *_OF_OTHER_RUNS
 """These show progress of their own, which a timer would interrupt."""
 _REFRESH_S = 2
@@ -72,8 +83,9 @@ def _body() -> None:
             if view in _OF_FINISHED_RUNS or not (state["results_fills_in"] or live.fault):
                 live.whole(progress)
             whole = results_so_far(live)
-            results = whole if view in _OF_OTHER_RUNS else within(whole, chosen(SPAN))
-            headline.html(headline_html(results))
+            results = whole if view in _WITHOUT_SPAN else within(whole, chosen(SPAN))
+            if view != "findings":
+                headline.html(headline_html(results))
             if len(whole.run) < live.total:
                 decided = f"{len(whole.run):,} of {wording.count(live.total, 'request')}"
                 why = "The run ends early" if live.fault else "Simulating the rest"
@@ -101,8 +113,8 @@ def _span_button(results: Results) -> None:
 
 
 def _views() -> list[str]:
-    is_audit = current_visit().audit is not None
-    return [name for name in VIEWS if not (is_audit and name in _OF_OTHER_RUNS)]
+    absent = ("findings",) if current_visit().audit is None else _OF_OTHER_RUNS
+    return [name for name in VIEWS if name not in absent]
 
 
 def _view_parameter() -> Parameter[str]:
