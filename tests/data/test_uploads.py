@@ -186,10 +186,7 @@ def test_a_log_is_audited_by_the_rules_that_are_given_and_never_beside_trips():
 
 def test_only_an_answer_that_applied_to_nothing_is_said_to_even_if_the_streets_are_reused():
     answers = {"length_unit": "m", "date_order": "dmy"}
-    lengths = "".join(
-        f"{row},{'length' if at == 0 else 900}\n"
-        for at, row in enumerate(["source,target", "10,11", "11,10"])
-    )
+    lengths = "source,target,length\n10,11,900\n11,10,900\n"
     streets = [STREETS[0], file("edges.csv", lengths)]
     first = read(streets=streets, answers=answers)
     second = read(BY_NODE + "0,10,11\n", first, streets=streets, answers=answers)
