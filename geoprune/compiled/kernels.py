@@ -1,12 +1,11 @@
 """Compile a function with Numba, and keep the machine code in the user's cache folder.
 
-Numba's own cache is keyed by one file's modification time, so it misses a change in a kernel
-that the function calls, and it fails on a damaged entry or a read-only install.
-With NUMBA_DISABLE_JIT=1 kernels stay plain Python, for a debugger to step through.
+On a Numba that it was tested with, `tuned` does that, and starts sooner. On any other, or with
+GEOPRUNE_PLAIN_NUMBA=1, the public `njit` does. With NUMBA_DISABLE_JIT=1 kernels stay plain Python,
+for a debugger to step through.
 """
 
-import pickle
-import sys
+import os
 from collections.abc import Callable
 from functools import cache as memoise
 from functools import partial
@@ -14,29 +13,18 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-import numpy as np
-from numba.core import serialize
-from numba.core.caching import NullCache
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler, CompileResult, Flags, compile_extra
-from numba.core.registry import CPUDispatcher
-from numba.core.typing import make_concrete_template
 
 from geoprune import cache
-from geoprune.compiled import records
-from geoprune.compiled.fingerprint import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Result = TypeVar("Result")
 
-_USUAL_OPTIONS = {
-    "nopython": True,
-    "_nrt": False,
-    "error_model": "numpy",
-    "no_cfunc_wrapper": True,
-    "forceinline": False,  # or a kernel would take that on from its caller
-}
-_CODE_SETTINGS = "BOUNDSCHECK", "DEBUGINFO_DEFAULT", "OPT", "SLP_VECTORIZE"
+TESTED_NUMBA = (0, 62), (0, 68)
+IS_TUNED = numba.version_info.short in TESTED_NUMBA and not (
+    numba.config.DISABLE_JIT or os.environ.get("GEOPRUNE_PLAIN_NUMBA") == "1"
+)
+if IS_TUNED:
+    from geoprune.compiled import tuned
 
 
 def kernel(function: Function) -> Function:
@@ -58,126 +46,29 @@ def long_kernel(function: Function) -> Function:
 
 
 def bind(function: Callable[..., Result], *first: Any) -> Callable[..., Result]:
-    """A kernel of records, `Ints` and integers, with its first arguments given, for a hot loop.
-
-    It trusts the annotations: looking at the arguments takes longer than a small kernel does.
-    """
-    if numba.config.DISABLE_JIT:
-        return partial(function, *first)
-    bound = partial(_entry_point(function), *(getattr(one, "_address", one) for one in first))
-    vars(bound)["arguments"] = first  # A record's address is good only while it lives.
-    return bound
+    """A kernel of records, `Ints` and integers, with its first arguments given, for a hot loop."""
+    return tuned.bind(function, *first) if IS_TUNED else partial(function, *first)
 
 
-@memoise
-def _entry_point(function: Any) -> Any:
-    kinds = [kind for name, kind in function.py_func.__annotations__.items() if name != "return"]
-    return function.compile(tuple(map(records.numba_type_of, kinds)))
-
-
-def _compile(function: Function, **options: bool) -> Function:
+def _compile(function: Function, *, forceinline: bool = False, nogil: bool = False) -> Function:
     if numba.config.DISABLE_JIT:
         vars(function)["py_func"] = function  # as a compiled one has
         return function
-    return _Kernel(function, _USUAL_OPTIONS | options)
-
-
-class _Kernel(CPUDispatcher):
-    """Machine code is made only for the kernels that Python calls.
-
-    Numba would optimise every kernel and make its machine code, and then do both again inside each
-    caller. Leaving that to the outermost caller halves the first start.
-    """
-
-    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
-        super().__init__(function, targetoptions=options, pipeline_class=_Compiler)
-        self._cache = _KernelCache(self)
-        self._parts: dict[tuple[Any, ...], CompileResult] = {}
-
-    def get_call_template(self, types: Any, named: Any) -> Any:
-        # Left alone, Numba compiles a callee again for each width of integer and each constant.
-        python_signature, types = self.fold_argument_types(tuple(map(_widen, types)), named)
-        name, signature = self.py_func.__name__, self._part(tuple(types)).signature
-        return make_concrete_template(name, name, [signature]), python_signature, types, {}
-
-    def get_overload(self, types: Any) -> Any:
-        return self._part(tuple(types)).fndesc
-
-    def _part(self, types: tuple[Any, ...]) -> CompileResult:
-        if types not in self._parts:
-            flags = self.targetdescr.options.parse_as_flags(Flags(), self.targetoptions)
-            flags.no_compile = flags.no_cpython_wrapper = True
-            code = _LinkedCode(self.targetctx.codegen(), self.py_func.__name__)
-            contexts = self.typingctx, self.targetctx
-            part = compile_extra(*contexts, self.py_func, types, None, flags, {}, code)
-            self.targetctx.insert_user_function(part.fndesc, part.fndesc, [code])
-            self._parts[types] = part
-        return self._parts[types]
-
-
-class _Compiler(Compiler):
-    def __init__(self, typing: Any, target: Any, code: Any, *rest: Any) -> None:
-        code = _MachineCode(target.codegen(), "kernel")
-        code.enable_object_caching()
-        super().__init__(typing, target, code, *rest)
-
-
-class _MachineCode(JITCodeLibrary):
-    """Optimised in one pass, and with no vectors: kernels' loops are short and full of branches."""
-
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
-
-    def _optimize_final_module(self) -> None:
-        passes, builder = self._codegen._module_pass_manager(loop_vectorize=False)
-        passes.run(self._final_module, builder)
-
-
-class _LinkedCode(_MachineCode):
-    """LLVM code that is only ever linked into a caller, and copied there only if `inlined`."""
-
-    def add_ir_module(self, module: Any) -> None:
-        for function in module.functions:
-            if not function.is_declaration and "alwaysinline" not in function.attributes:
-                function.attributes.add("noinline")
-        super().add_ir_module(module)
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-
-def _widen(numba_type: Any) -> Any:
-    is_integer = isinstance(numba_type, numba.types.Integer)
-    return numba.types.int64 if is_integer else numba.types.unliteral(numba_type)
-
-
-class _KernelCache(NullCache):
-    def __init__(self, compiled: Any) -> None:
-        self._compiled = compiled
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        stored = cache.read("kernels", self._key(signature, context.codegen()))
-        if stored is None:
-            return None
-        context.refresh()
-        return CompileResult._rebuild(context, *pickle.loads(stored))
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        if not compiled.library.has_dynamic_globals:
-            key = self._key(signature, compiled.codegen)
-            cache.write("kernels", key, serialize.dumps(compiled._reduce()))
-
-    def _key(self, signature: Any, codegen: Any) -> str:
-        platform = (sys.version, numba.__version__, np.__version__, codegen.magic_tuple())
-        settings = [repr(getattr(numba.config, name)) for name in _CODE_SETTINGS]
-        call = (fingerprint(self._compiled), str(signature), settings)
-        return cache.content_key([repr((platform, call)).encode(), _compiler_source()])
+    options = {"error_model": "numpy", "forceinline": forceinline, "nogil": nogil}
+    if IS_TUNED:
+        return tuned.Kernel(function, options)
+    # Numba's cache misses a change in a kernel that is called, so each version has its own folder.
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_plain_cache())
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # No folder can be written.
+        return numba.njit(**options)(function)
+    finally:
+        numba.config.CACHE_DIR = usual
 
 
 @memoise
-def _compiler_source() -> bytes:
-    """This module and the records' decide what machine code a kernel's text becomes."""
-    return Path(__file__).read_bytes() + Path(records.__file__).read_bytes()
+def _plain_cache() -> Path:
+    sources = (file.read_bytes() for file in sorted(Path(__file__).parents[1].rglob("*.py")))
+    key = cache.content_key([str(numba.config.BOUNDSCHECK).encode(), *sources])
+    return cache.cache_folder() / "plain-kernels" / key

@@ -2,7 +2,7 @@
 
 Numba unpacks a tuple of arrays anew on every call, and its own mutable records hide their
 fields from Python. A Record is an ordinary Python object whose fields are mirrored in one block
-of memory, so a kernel receives it as a single pointer.
+of memory, so a kernel receives it as a single pointer. It is built on Numba's extension API.
 """
 
 import inspect
@@ -13,10 +13,16 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
-from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import NativeValue, models, register_model, unbox
-from numba.np.arrayobj import populate_array
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+    unbox,
+)
 from numpy.typing import NDArray
 
 Ints = Annotated[NDArray[np.int64], np.dtype(np.int64)]
@@ -177,14 +183,10 @@ def _read_field(context: Any, builder: Any, record_type: _RecordType, block: Any
         return builder.bitcast(word, context.get_value_type(field_type))
     array = context.make_array(field_type)(context, builder)
     size = _WORD(context.get_abi_sizeof(context.get_data_type(field_type.dtype)))
-    populate_array(
-        array,
-        data=builder.inttoptr(word, array.data.type),
-        shape=[builder.load(_word(builder, record_type, block, name, 1))],
-        strides=[size],
-        itemsize=size,
-        meminfo=None,
-    )
+    array.data, array.itemsize = builder.inttoptr(word, array.data.type), size
+    array.nitems = builder.load(_word(builder, record_type, block, name, 1))
+    array.shape = cgutils.pack_array(builder, [array.nitems])
+    array.strides = cgutils.pack_array(builder, [size])
     return array._getvalue()
 
 

@@ -1,6 +1,10 @@
 """Records and the heap, as Python and kernels share them."""
 
 import heapq
+import os
+import subprocess
+import sys
+from pathlib import Path
 from typing import Annotated
 
 import numba
@@ -86,3 +90,15 @@ def test_bounds_are_checked_in_a_kernel_that_another_calls():
     assert size_after(outer, 0) == 2
     with pytest.raises(IndexError):
         size_after(outer, 1)
+
+
+def test_a_numba_that_was_never_tested_compiles_the_public_way(tmp_path):
+    code = """if True:
+        import sys, numba
+        numba.version_info = numba.version_info._replace(short=(9, 0))
+        from tests.compiled import test_records as tests
+        tests.test_python_and_a_kernel_see_each_others_writes()
+        assert "geoprune.compiled.tuned" not in sys.modules"""
+    env = os.environ | {"GEOPRUNE_CACHE": str(tmp_path)}
+    subprocess.run([sys.executable, "-c", code], check=True, env=env, cwd=Path(__file__).parents[2])
+    assert list(tmp_path.glob("plain-kernels/*/*/*add_up*"))
