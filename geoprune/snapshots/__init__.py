@@ -2,7 +2,7 @@
 
 from geoprune.snapshots.cities import city_name, named_city
 from geoprune.snapshots.copying import snapshot_at, snapshot_of
-from geoprune.snapshots.files import from_json, open_snapshot, save_snapshot, to_json
+from geoprune.snapshots.files import SCHEMA, from_json, open_snapshot, save_snapshot, to_json
 from geoprune.snapshots.link import pack, sandbox_link, unpack
 from geoprune.snapshots.parts import Batch, FirstRound, Logged, Passed, Stop, Trip, Vehicle
 from geoprune.snapshots.reading import from_dict
@@ -11,6 +11,7 @@ from geoprune.snapshots.snapshot import Snapshot
 from geoprune.snapshots.writing import to_dict
 
 __all__ = [
+    "SCHEMA",
     "Batch",
     "FirstRound",
     "Logged",

@@ -11,6 +11,7 @@ from geoprune.cli import commands
 from geoprune.snapshots import from_dict, open_snapshot, shrink, smallest
 from tests.snapshots.examples import changed, street
 from tests.snapshots.test_copies import random_run, some_ids
+from tests.test_docs import blocks
 
 
 def reasons(snapshot):
@@ -87,3 +88,13 @@ def test_explain_shows_a_late_stop_a_log_and_another_pruner(tmp_path):
     found = json.loads(command("explain", file, "--json", "--pruner", "brute-force"))
     assert (found["logged"], "Box hit" in found["funnel"]) == (data["logged"], False)
     assert explain(from_dict(data)).to_dict()["title"] == data["title"]
+
+
+def test_the_manuals_examples_run(geoprune_command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "full.json").write_text(blocks("docs/snapshots.md", "json")[0])
+    for line in "".join(blocks("docs/snapshots.md", "sh")).splitlines():
+        result = geoprune_command(*line.split()[1:])
+        assert result.code == 0 and result.out, result.err
+    assert reasons(open_snapshot("full.json")) == {"A": "winner", "B": "no_free_seat"}
+    exec(blocks("docs/snapshots.md", "python")[0], {})
