@@ -4,9 +4,10 @@ import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import geoprune
 from benchmarks.figures import Figure, run_command, seconds
@@ -39,22 +40,21 @@ def _copies(run: Run) -> Iterator[Figure]:
     ids = run.scenario.request_ids[len(run) // 2 :: max(len(run) // 2 // DECISIONS, 1)]
     copies = [run.snapshot(request_id) for request_id in ids]
     texts = [to_json(copy) for copy in copies]
-    small = [smallest(copy) for copy in copies[:1]]  # The first of each compiles.
+    small = smallest(copies[0])
 
-    def median_s(works: list[Callable[[], object]]) -> float:
-        return statistics.median([seconds(work) for work in works][1:])
+    def median_s(work: Callable[[Any], object], inputs: Iterable[Any]) -> float:
+        """Without the first, which may compile."""
+        return statistics.median([seconds(partial(work, one)) for one in inputs][1:])
 
-    run_s = median_s([lambda id_=id_: geoprune.explain(run, id_).to_dict() for id_ in ids])
+    run_s = median_s(lambda id_: geoprune.explain(run, id_).to_dict(), ids)
     measured = {
-        "Copying a decision, as text": median_s(
-            [lambda id_=id_: to_json(run.snapshot(id_)) for id_ in ids]
-        ),
-        "Shrinking a copy": median_s([partial(smallest, copy) for copy in copies]),
+        "Copying a decision, as text": median_s(lambda id_: to_json(run.snapshot(id_)), ids),
+        "Shrinking a copy": median_s(smallest, copies),
         "Reading and explaining a copy": median_s(
-            [lambda text=text: geoprune.explain(from_json(text)).to_dict() for text in texts]
+            lambda text: geoprune.explain(from_json(text)).to_dict(), texts
         ),
         "Editing and deciding the smallest copy": median_s(
-            [lambda: small[0].replace(title="Edited").explanation()] * DECISIONS
+            lambda id_: small.replace(title=str(id_)).explanation(), ids
         ),
     }
     for name, took_s in measured.items():
@@ -67,9 +67,9 @@ def _copies(run: Run) -> Iterator[Figure]:
 
 
 def _beside_the_release() -> Figure:
-    def median_s(**where: object) -> float:
+    def median_s(**where: Any) -> float:
         command = [sys.executable, "-c", _TO_DICT]
-        return float(subprocess.check_output(command, text=True, **where))  # type: ignore[call-overload]
+        return float(subprocess.check_output(command, text=True, **where))
 
     then_s = median_s(cwd=released_tree(), env=released_environment())
     now_s = median_s(cwd=Path(__file__).parents[1])

@@ -263,7 +263,6 @@ class Explanation:
         """Vehicles left at each stage. Other pruners do not have GeoPrune's middle stages."""
         reached = self.stages[self._busy_vehicles]
         stages = [s for s in Stage if self.uses_geoprune or s not in LAST_CHECK_OF]
-        stages = [s for s in stages if s != Stage.FREE_SEAT]
         left = {stage: int((reached >= stage).sum()) for stage in stages}
         return left | {Stage.FLEET: len(self.fleet), Stage.WINNER: int(self.winner is not None)}
 

@@ -187,7 +187,7 @@ def _check_batch(snapshot: "Snapshot") -> None:
 
 
 def _is_whole(value: Any, low: int, high: int) -> bool:
-    return (type(value) is int or isinstance(value, np.integer)) and low <= value <= high
+    return (type(value) is int or isinstance(value, np.integer)) and low <= int(value) <= high
 
 
 def _check_count(where: str, key: str, value: object) -> None:

@@ -1,9 +1,7 @@
 """A snapshot's "city": a name, a path, or the streets themselves."""
 
-import csv
 import json
 import re
-import tempfile
 from dataclasses import replace
 from functools import cache, lru_cache
 from pathlib import Path
@@ -18,6 +16,9 @@ from geoprune.data import BUNDLED_CITIES, ReadOptions, load_city, open_city
 from geoprune.data.city_checks import check_network
 from geoprune.data.city_file import is_saved_city
 from geoprune.data.networks import read_streets
+from geoprune.data.networks.edge_columns import EDGES
+from geoprune.data.networks.node_edge_tables import NODES, streets_from_tables
+from geoprune.data.tables.frame import FrameTable
 from geoprune.errors import InputError
 from geoprune.limits import MAX_EDGES, MAX_NODES, check_limit
 from geoprune.network.graph import Network
@@ -30,6 +31,7 @@ from geoprune.town import town
 NAMES = ("town", *BUNDLED_CITIES)
 KEYS = "nodes", "edges", "crs", "name", "credit", "exact"
 _COMPARED = "node_ids", "x", "y", "source", "target", "length_m", "speed_kph"
+_MOST_COLUMNS = 100
 _UNNAMED = "The snapshot's streets"
 
 
@@ -123,21 +125,24 @@ def _inline_city(text: str) -> City:
     crs = value.get("crs")
     if crs is not None and not (isinstance(crs, str) and re.fullmatch(r"local|EPSG:\d{4,6}", crs)):
         raise fault('"city"', "crs", 'must be "local", for plain metres, or such as "EPSG:32632"')
-    # As files, the rows get all that the reader of nodes.csv and edges.csv knows.
-    with tempfile.TemporaryDirectory() as folder:
-        for part in ("nodes", "edges"):
-            _write_table(Path(folder, f"{part}.csv"), value[part])
-        streets = read_streets(Path(folder), ReadOptions(crs=crs, encoding="utf-8"))
+    options = ReadOptions(crs=crs)
+    streets = streets_from_tables(
+        FrameTable('"nodes"', _as_table("nodes", value["nodes"]), NODES, options),
+        FrameTable('"edges"', _as_table("edges", value["edges"]), EDGES, options),
+    )
     return replace(streets, name=name, credit=credit).with_trips(town().trips, ())
 
 
-def _write_table(path: Path, rows: list[dict[str, Any]]) -> None:
+def _as_table(part: str, rows: list[dict[str, Any]]) -> pd.DataFrame:
+    """As text, so that the rows get all that the reader of nodes.csv and edges.csv knows."""
     columns = list(dict.fromkeys(key for row in rows for key in row))
-    check_limit(len(columns), 100, f'columns in "{path.stem}"')
-    with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
-        writer = csv.DictWriter(file, columns)
-        writer.writeheader()
-        writer.writerows(rows)
+    check_limit(len(columns), _MOST_COLUMNS, f'columns in "{part}"')
+    cells = [[_cell(row.get(column)) for column in columns] for row in rows]
+    return pd.DataFrame(cells, range(1, len(rows) + 1), list(map(_cell, columns)), "str")
+
+
+def _cell(value: object) -> str:
+    return "" if value is None else str(value).encode(errors="replace").decode()
 
 
 def _words(edges: pd.DataFrame, column: str) -> Any:

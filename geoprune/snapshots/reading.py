@@ -215,7 +215,9 @@ class _Reader:
             self._stops(where, stops) if stops else (),
             _or(given, "capacity", None),
             milliseconds(where, given, "ready_s"),
-            *(self._node(where, given, key) for key in ("heading_to", "leg_from", "came_from")),
+            heading_to=self._node(where, given, "heading_to"),
+            leg_from=self._node(where, given, "leg_from"),
+            came_from=self._node(where, given, "came_from"),
             passed=self._passed(where, given["passed"]) if given.get("passed") is not None else (),
         )
 

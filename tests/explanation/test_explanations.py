@@ -8,8 +8,9 @@ import geoprune
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.finder import find_requests
 from geoprune.explanation.remedies import least_wait_s, nearest_misses, remedy
-from geoprune.explanation.report import Report, explain_at, matches_record
+from geoprune.explanation.report import Report
 from geoprune.explanation.slots import insertions
+from geoprune.explanation.sources import explain_at, matches_record
 from geoprune.explanation.verdicts import verdict
 from geoprune.fleet.schedule import driving_allowed_ms
 from geoprune.geometry import via_m

@@ -35,6 +35,21 @@ def street():
     }
 
 
+def with_rows(crs):
+    """Three corners along one two-way street."""
+    step = 700 if crs else 0.01
+    nodes = [{"id": name, "x": 4.35 + step * n, "y": 52.0} for n, name in enumerate("abc")]
+    edges = [
+        {"from": a, "to": b, "length_m": 800, "oneway": "no", "name": "Kade"}
+        for a, b in ("ab", "bc")
+    ]
+    return street() | {
+        "city": {"nodes": nodes, "edges": edges} | ({"crs": crs} if crs else {}),
+        "request": {"origin": "b", "destination": "a"},
+        "vehicles": [{"vehicle_id": 1, "node": "c"}],
+    }
+
+
 def changed(data, path, value):
     """With the value at a path such as "vehicles.1.node" replaced; with `...`, removed."""
     *keys, last = (int(key) if key.isdecimal() else key for key in path.split("."))

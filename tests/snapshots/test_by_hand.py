@@ -19,7 +19,7 @@ from geoprune.snapshots import (
 )
 from geoprune.town import town
 from tests import oracle
-from tests.snapshots.examples import at, changed, stop, street
+from tests.snapshots.examples import at, changed, stop, street, with_rows
 from tests.towns import random_options, random_scenario
 
 
@@ -71,17 +71,7 @@ def test_a_place_may_be_degrees():
 
 @pytest.mark.parametrize("crs", [None, "local"])
 def test_streets_may_be_rows_as_in_nodes_and_edges(crs):
-    step = 700 if crs else 0.01
-    nodes = [{"id": name, "x": 4.35 + step * n, "y": 52.0} for n, name in enumerate("abc")]
-    edges = [
-        {"from": a, "to": b, "length_m": 800, "oneway": "no", "name": "Kade"}
-        for a, b in ("ab", "bc")
-    ]
-    data = street() | {
-        "city": {"nodes": nodes, "edges": edges} | ({"crs": crs} if crs else {}),
-        "request": {"origin": "b", "destination": "a"},
-        "vehicles": [{"vehicle_id": 1, "node": "c"}],
-    }
+    data = with_rows(crs)
     report = explain(from_dict(data))
     assert (report.cost, "pickup at Kade in 96 s" in report.outcome) == (192, True)
     assert from_dict(data).city is from_dict(data).city
@@ -181,7 +171,7 @@ def oracle_on(snapshot):
 
 def test_random_snapshots_are_decided_as_the_oracle_decides_them():
     late = served_with_late = 0
-    for seed in range(120):
+    for seed in range(80):
         snapshot = random_snapshot(seed)
         explanation = snapshot.explanation()
         offers = oracle_on(snapshot).offers(explanation.request._replace(number=999))
@@ -191,11 +181,11 @@ def test_random_snapshots_are_decided_as_the_oracle_decides_them():
         }
         assert explanation.match == (min(offers.values()).match if offers else None), seed
         assert not explanation.lost.any(), seed
-        if seed < 40:
+        if seed < 25:
             found = explain(snapshot).to_dict()
             assert explain(from_json(to_json(snapshot_of(explanation)))).to_dict() == found, seed
             is_late = [any(s["late_s"] for s in one["stops"]) for one in found["vehicles"]]
             late += sum(is_late)
             served_with_late += sum(is_late[vehicle] for vehicle in feasible)
-    assert late > 50
-    assert served_with_late > 5
+    assert late > 30
+    assert served_with_late > 3

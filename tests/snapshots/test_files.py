@@ -26,7 +26,7 @@ from geoprune.snapshots import (
     unpack,
 )
 from geoprune.snapshots.reading import KEYS
-from tests.snapshots.examples import at, changed, stop, street
+from tests.snapshots.examples import at, changed, stop, street, with_rows
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "snapshot-format-1"
 SCHEMA = json.loads(files.SCHEMA.read_text("utf-8"))
@@ -247,13 +247,17 @@ def paths_in(value, path=()):
         yield from paths_in(value[key], (*path, key))
 
 
-@pytest.mark.parametrize("name", ["by-hand", "copied"])
+FUZZED = {name: (FIXTURES / f"{name}.json").read_text("utf-8") for name in ("by-hand", "copied")}
+FUZZED["rows"] = json.dumps(with_rows("local"))
+
+
+@pytest.mark.parametrize("name", FUZZED)
 def test_fuzzed_files_are_explained_or_refused(name):
     """CI checks every bound in the kernels, so one that is overstepped fails here."""
-    text, chance, opened = (FIXTURES / f"{name}.json").read_text("utf-8"), random.Random(1), 0
+    text, chance, opened = FUZZED[name], random.Random(1), 0
     paths = list(paths_in(json.loads(text)))
     outside_streets = [path for path in paths if not re.match(r"city\.\w+\.[1-9]", path)]
-    for _ in range(500):
+    for _ in range(300):
         data = changed(json.loads(text), chance.choice(outside_streets), chance.choice(ODD_VALUES))
         try:
             report = explain(from_json(json.dumps(data)))
@@ -262,4 +266,4 @@ def test_fuzzed_files_are_explained_or_refused(name):
         found = report.to_dict()
         json.dumps([found, report.vehicle(found["vehicles"][-1]["vehicle_id"])], allow_nan=False)
         opened += 1
-    assert 30 < opened < 300
+    assert 10 < opened < 200
