@@ -16,9 +16,13 @@ from PIL import Image
 import geoprune
 from geoprune.explanation.reasons import Reason
 from geoprune.picture.figure import Contents, Figure, figure_of
+from geoprune.picture.marks import Lines, Names
+from geoprune.picture.palette import INK
 from geoprune.picture.svg import convert
+from tests.explanation.test_explanations import explanations
 from tests.explanation.test_reasons import CASES
 from tests.figures.reading import HOSTILE, having, number, parse, words
+from tests.towns import random_options
 
 OUTCOMES = r"win|prun|kept|late|cost[s] more|outside|serve|tie|✗|✓|fail|nearest|wrong|too |reject"
 
@@ -65,6 +69,24 @@ def test_a_run_s_figure_has_every_part_as_text_and_named_groups(run, tmp_path, g
     assert report.outcome in words(root) and run.scenario.city.credit in words(root)
     assert not re.search(r"<(script|image|a|style|foreignObject)\b|href|url\(|var\(", svg)
     assert svg == figure_of(report.explanation).svg()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_decision_can_be_drawn(seed):
+    """Random towns have routes of no length, flat ellipses and vehicles on one spot."""
+    for explanation in explanations(seed, every=29, **random_options(seed)):
+        for vehicle in (None, 0, len(explanation.fleet) - 1):
+            svg = figure_of(explanation, vehicle=vehicle, size="column").svg()
+            assert not re.search(r"\b(nan|inf)\b", svg) and "Pickup" in words(parse(svg))
+
+
+def test_a_route_of_no_length_is_no_obstacle():
+    standing = Lines("route", [{"path": [[0, 0], [0, 0]]}], INK)
+    names = Names("name", [{"path": [[0, 0], [0, 0]], "label": "Route"}], INK)
+    city = CASES[Reason.WINNER][0]().scenario.city
+    assert having(
+        parse(Figure(Contents(city, [standing, names], [[0, 0]], "")).svg()), "id", "route"
+    )
 
 
 def test_the_scale_bar_is_true():

@@ -12,7 +12,7 @@ from geoprune.snapshots import from_dict
 from tests.explanation.test_explanations import explanations
 from tests.explanation.test_reasons import CASES, eastbound
 from tests.figures.reading import having, number, parse, words
-from tests.towns import random_options
+from tests.towns import Avenue, random_options
 
 
 def drawn(explanation, *vehicles, width=340):
@@ -57,7 +57,8 @@ def test_bars_are_to_one_scale_and_red_is_just_what_the_engine_finds_late(seed):
                 for one in offer.insertion.breaches
                 if one.limit != "seats"
             }
-            assert set(parts(root, "after", "overrun")) == late
+            red = set(parts(root, "after", "overrun"))
+            assert red == late or (red < late and len(offer.schedule) > 11)
             assert not parts(root, "before", "overrun")
             bars, stops = parts(root, "after", "slack"), timeline.plans[1].stops
             left_ms, right_ms = timeline.now_ms, stops[-1].arrival_ms
@@ -97,3 +98,13 @@ def test_a_stop_that_is_late_already_is_drawn_late_against_its_given_deadline():
     snapshot = from_dict(data | {"vehicles": [{"vehicle_id": "A", "node": 0, "stops": [stop]}]})
     root = drawn(snapshot.explanation(), 0)
     assert list(parts(root, "before", "overrun")) == ["dropoff:7"] and "20 s late" in words(root)
+
+
+def test_a_long_plan_stays_small_and_keeps_its_tightest_bars():
+    town = Avenue([0])
+    for ride in range(30):
+        town.carry(0, ride, ride + 1, wait_s=2000 - ride)
+    root = drawn(town.explain(2, 8), 0, width=280)
+    assert number(root, "height") < 330 and len(parts(root, "before", "slack")) == 10
+    assert "pickup:29" in parts(root, "before", "slack")
+    assert len({stop.get("data-stop") for stop in having(root, "data-stop")}) == 62

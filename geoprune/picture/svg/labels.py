@@ -52,7 +52,9 @@ class Placer:
 
     def avoid_line(self, points: Floats, cost: float) -> None:
         seen = shapely.clip_by_rect(shapely.linestrings(points), 0, 0, *self._frame)
-        self.avoid_dots(shapely.get_coordinates(shapely.segmentize(seen, _CELL_PX)), cost)
+        parts = shapely.get_parts(seen)
+        dense = shapely.segmentize(parts[shapely.length(parts) > 0], _CELL_PX)
+        self.avoid_dots(shapely.get_coordinates(dense), cost)
 
     def keep_out(self, box: Box) -> None:
         """No label may touch this part of the frame."""

@@ -109,9 +109,10 @@ class Brush:
     def _way(self, shape: shapely.Geometry) -> str:
         """What is in view of a line or a ring, as a path's `d`."""
         view, beyond = self.viewport, self.beyond_px
-        shape = shapely.clip_by_rect(
-            shape, -beyond, -beyond, view.width + beyond, view.height + beyond
-        )
+        frame = -beyond, -beyond, view.width + beyond, view.height + beyond
+        if isinstance(shape, shapely.Polygon) and not shape.is_valid:
+            shape = shape.buffer(0)  # Rounding can make a thin ellipse cross itself.
+        shape = shapely.clip_by_rect(shape, *frame)
         parts = shapely.get_parts(shapely.simplify(shape, _UNSEEN_PX, preserve_topology=False))
         return "".join(_polyline(shapely.get_coordinates(part)) for part in parts)
 

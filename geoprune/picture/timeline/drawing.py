@@ -22,11 +22,11 @@ from geoprune.wording import count, duration
 
 _ROWS = "before", "after"
 _TITLE_PX, _WORDS_PX = 12, 11
-_MARK_PX = 6.5
+_MARK_PX, _MARK_GAP_PX = 6.5, 13.5
 _MARGIN_PX = 9
 _LANE_PX, _BARE_LANE_PX = 13, 6
 _LEAST_OVERRUN_PX = 3
-_ALL_NAMED_UP_TO = 3
+_ALL_NAMED_UP_TO, _MOST_BARS = 3, 10
 _TICKS_S = 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200
 _TICK_GAP_PX = 58
 
@@ -175,31 +175,54 @@ class _Sheet:
         return "".join(parts)
 
     def _stops(self, plan: Plan, band_y: float) -> str:
-        """Each bar takes the first lane in which it and its words have room."""
-        named = _worth_naming(plan)
-        words = [self._words(stop) if stop in named else None for stop in plan.stops]
-        lanes: list[list[int]] = []
-        spans = [self._span(*both) for both in zip(plan.stops, words, strict=True)]
-        for at, (left, right) in enumerate(spans):
-            free = (
-                lane
-                for lane in lanes
-                if all(right + 6 < spans[o][0] or spans[o][1] + 6 < left for o in lane)
-            )
-            if (lane := next(free, None)) is None:
-                lanes.append(lane := [])
-            lane.append(at)
+        """A stop is two groups, its mark and its bar, which a stem joins."""
+        stops, named = plan.stops, _worth_naming(plan)
+        tightest = sorted(stops, key=lambda stop: (not stop.is_new, stop.spare_ms))[:_MOST_BARS]
+        words = {s: self._words(s) if s in named else None for s in stops if s in tightest}
+        lane_ys, xs = self._lanes(words), [self.x(stop.arrival_ms) for stop in stops]
+        is_crowded = len(stops) * _MARK_GAP_PX > self.width - _MARK_PX
+        stems, marks = [], []
+        for stop, x, mark_x in zip(stops, xs, xs if is_crowded else self._spread(xs), strict=True):
+            colour = REQUEST if stop.is_new else self.timeline.colour
+            paint = self.theme.paint(colour)
+            mark = self._mark(stop, mark_x, band_y, colour)
+            if is_crowded and not stop.is_new:
+                mark = circle(x, band_y, 2.2, fill=paint, stroke=self.theme.paper)
+            marks.append(self._named(stop, mark))
+            if stop in lane_ys:
+                way = f"M{mark_x:.1f} {band_y:.1f}L{x:.1f} {band_y + 9:.1f}V{lane_ys[stop]:.1f}"
+                stems.append(element("path", d=way, stroke=paint))
+        bars = [self._named(s, self._bar_with(words[s], s, y)) for s, y in lane_ys.items()]
+        return element("g", "".join(stems), fill="none", opacity=0.6) + "".join(marks + bars)
+
+    def _lanes(self, words: dict[TimedStop, _Words | None]) -> dict[TimedStop, float]:
+        """How far down each bar is. It takes the first lane in which it and its words have room."""
+        spans = {stop: self._span(stop, said) for stop, said in words.items()}
+        lanes: list[list[TimedStop]] = []
+        for stop, (left, right) in spans.items():
+            for lane in lanes:
+                if all(right + 6 < spans[it][0] or spans[it][1] + 6 < left for it in lane):
+                    lane.append(stop)
+                    break
+            else:
+                lanes.append([stop])
         lane_ys = {}
         for lane in lanes:
-            height = _LANE_PX if any(words[at] for at in lane) else _BARE_LANE_PX
+            belows_px = [said.below_px for stop in lane if (said := words[stop])]
+            height = _LANE_PX if belows_px else _BARE_LANE_PX
             lane_ys |= dict.fromkeys(lane, self.y + height / 2)
-            self.y += height + max(one.below_px if (one := words[at]) else 0 for at in lane)
-        marks = _spread([self.x(stop.arrival_ms) for stop in plan.stops], self.width - _MARK_PX - 1)
-        # The last is drawn first, so that no stem crosses the words of a stop above it.
-        return "".join(
-            self._stop(plan.stops[at], (marks[at], band_y), lane_ys[at], words[at])
-            for at in sorted(lane_ys, key=lambda at: -lane_ys[at])
-        )
+            self.y += height + max(belows_px, default=0)
+        return lane_ys
+
+    def _spread(self, xs: list[float]) -> list[float]:
+        """Marks that would cover each other stand side by side. Their stems keep the true time."""
+        xs, limit = list(xs), self.width - _MARK_PX - 1
+        for at in range(1, len(xs)):
+            xs[at] = max(xs[at], xs[at - 1] + _MARK_GAP_PX)
+        for at in reversed(range(len(xs))):
+            xs[at] = min(xs[at], limit)
+            limit = xs[at] - _MARK_GAP_PX
+        return xs
 
     def _span(self, stop: TimedStop, words: _Words | None) -> tuple[float, float]:
         ends = [self.x(stop.was_ms), self.x(stop.arrival_ms), self.x(stop.due_ms)]
@@ -223,31 +246,33 @@ class _Sheet:
         end = min(max(right, width), self.width)
         return _Words(said, end, "end", end - width, end, 10)
 
-    def _stop(
-        self, stop: TimedStop, mark: tuple[float, float], y: float, words: _Words | None
-    ) -> str:
-        theme, (mark_x, mark_y), x = self.theme, mark, self.x(stop.arrival_ms)
-        colour = REQUEST if stop.is_new else self.timeline.colour
-        left, right = self._span(stop, words)
-        paint, height = theme.paint(colour), _LANE_PX if words else _BARE_LANE_PX
-        stem = f"M{mark_x:.1f} {mark_y:.1f}L{x:.1f} {mark_y + 9:.1f}V{y:.1f}"
-        parts = [
-            tooltip(self.timeline.stop_words(stop)),
-            rect(left - 2, y - height / 2, right - left + 4, height, fill_opacity=0),
-            element("path", d=stem, fill="none", stroke=paint, opacity=0.6),
-            self._slack_bar(stop, y),
-            self._mark(stop, mark_x, mark_y, colour),
-        ]
-        if words:
-            is_late = stop.spare_ms < 0
-            ink = FAULT if is_late else REQUEST if stop.is_new else INK
-            style = halo(theme.paper) | {"font_weight": 700 if is_late else None}
-            parts.append(
-                self._say(words.x, y + words.below_px, words.text, ink, words.anchor, **style)
-            )
-        kind = "pickup" if stop.is_pickup else "dropoff"
-        names = {"data_stop": stop.key, "data_kind": kind, "data_request_id": stop.request_id}
-        return element("g", "".join(parts), class_="gp-stop", **names)
+    def _named(self, stop: TimedStop, content: str) -> str:
+        """The live map listens to these, and marks the stop that is pointed at."""
+        return element(
+            "g",
+            tooltip(self.timeline.stop_words(stop)) + content,
+            class_="gp-stop",
+            data_stop=stop.key,
+            data_kind="pickup" if stop.is_pickup else "dropoff",
+            data_request_id=stop.request_id,
+        )
+
+    def _bar_with(self, words: _Words | None, stop: TimedStop, y: float) -> str:
+        """Over a clear box, which is easier to point at than a thin bar."""
+        (left, right), half = self._span(stop, words), (_LANE_PX if words else _BARE_LANE_PX) / 2
+        left, right = max(left - 2, 0), min(right + 2, self.width)
+        height = 2 * half + (words.below_px if words else 0)
+        drawn = rect(left, y - half, right - left, height, fill_opacity=0) + self._slack_bar(
+            stop, y
+        )
+        if words is None:
+            return drawn
+        is_late = stop.spare_ms < 0
+        ink = FAULT if is_late else REQUEST if stop.is_new else INK
+        style = halo(self.theme.paper) | {"font_weight": 700 if is_late else None}
+        return drawn + self._say(
+            words.x, y + words.below_px, words.text, ink, words.anchor, **style
+        )
 
     def _mark(self, stop: TimedStop, x: float, y: float, colour: Colour) -> str:
         """As on the map, a drop-off is hollow, and a new stop has a triangle for a number."""
@@ -312,15 +337,3 @@ def _worth_naming(plan: Plan) -> list[TimedStop]:
     if len(plan.stops) <= _ALL_NAMED_UP_TO or not old:
         return plan.stops
     return [*(stop for stop in plan.stops if stop.is_new), min(old, key=lambda stop: stop.spare_ms)]
-
-
-def _spread(xs: list[float], limit: float) -> list[float]:
-    """Marks that would cover each other stand side by side, and their stems keep the true time."""
-    gap = min(2 * _MARK_PX + 0.5, (limit - _MARK_PX) / len(xs))
-    xs = list(xs)
-    for at in range(1, len(xs)):
-        xs[at] = max(xs[at], xs[at - 1] + gap)
-    for at in reversed(range(len(xs))):
-        xs[at] = limit = min(xs[at], limit)
-        limit -= gap
-    return xs

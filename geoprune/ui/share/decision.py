@@ -100,7 +100,7 @@ class DecisionFiles:
     def files(self) -> list[SharedFile]:
         makers: dict[str, tuple[str, Callable[[], bytes | str]]] = {
             "Map as offline HTML": (".html", self._html),
-            "Verdicts as CSV": (".csv", self._csv),
+            "Verdicts as CSV": (".csv", lambda: to_csv(self._report.verdicts())),
             "Verdicts as JSON": (".json", lambda: json.dumps(self._report.to_dict())),
             "Scene as GeoJSON": (".geojson", self._geojson),
             "Snapshot (JSON)": ("-snapshot.json", self._snapshot),
@@ -117,10 +117,6 @@ class DecisionFiles:
     def _html(self) -> bytes:
         picture = picture_of(self._explanation, self._show)
         return Figure(contents_of(picture, self._show.vehicle)).to_bytes("html")
-
-    def _csv(self) -> bytes:
-        table, sentence = self._report.verdicts(), what_if_sentence(self._explanation)
-        return to_csv(table.assign(what_if=sentence) if sentence else table)
 
     def _geojson(self) -> bytes:
         everyone = self._show._replace(max_idle=len(self._explanation.fleet))
