@@ -12,7 +12,7 @@ from geoprune.compiled import Floats
 from geoprune.geometry import Box, Ellipse
 from geoprune.network.graph import Network
 from geoprune.picture.deck import deck_layer
-from geoprune.picture.marks import Areas, Columns, Dots, Hairlines, Labels, Lines, Path, Row
+from geoprune.picture.marks import Areas, Columns, Dots, Labels, Lines, Path, Row
 from geoprune.picture.palette import REQUEST, Colour, Mark
 
 __all__ = ["Columns", "Path", "Row"]
@@ -68,12 +68,6 @@ def lines(
     name: str, rows: Sequence[Row], colour: Colour, width_px: float = 2, **look: Any
 ) -> pdk.Layer:
     return deck_layer(Lines(name, rows, colour, width_px, **look))
-
-
-def hairlines(
-    name: str, rows: Sequence[Row] | Columns, colour: Colour, *, pickable: bool, bold: bool = False
-) -> pdk.Layer:
-    return deck_layer(Hairlines(name, rows, colour, 1 + 0.8 * bold))
 
 
 def areas(name: str, rows: Sequence[Row], colour: Colour, opacity: float) -> pdk.Layer:

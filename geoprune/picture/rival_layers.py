@@ -31,10 +31,6 @@ def declared_layers(explanation: Explanation, vehicle: int) -> list[Layer]:
     return searched_layers(explanation) + shape_layers("declared", network, own, "Its", SLACK)
 
 
-def searched_sentence(explanation: Explanation) -> str:
-    return explanation.declared.sentence
-
-
 def shape_layers(
     name: str, network: Network, shapes: Iterable[Shape], whose: str, colour: Colour
 ) -> list[Layer]:

@@ -34,15 +34,17 @@ def draw_ellipses(
     every = detour_ellipses(drawing.fleet, vehicle, explanation.bound_speed_kph)
     shapes = {at: shape for at, shape in enumerate(every, 1) if leg in (None, at)}
     rows: list[Row] = []
-    for at, shape in shapes.items():
-        if shape not in drawing.shapes and (ring := outline(drawing.network, shape, 48)):
+    others = {at: shape for at, shape in shapes.items() if shape not in drawing.shapes}
+    widest = max(others.values(), key=lambda shape: shape.major_m, default=None)
+    for at, shape in others.items():
+        if ring := outline(drawing.network, shape, 48):
             spare = f"{duration(schedule['slack_ms'][at])} to spare"
             rows.append(
                 {
                     "path": ring,
                     "t": f"Detour ellipse of leg {at}: {spare}, {distance(shape.major_m)} long",
                     "stops": [key_of(explanation, schedule[at])],
-                    "label": spare if rows else f"Detour ellipse: {spare}",
+                    "label": f"Detour ellipse: {spare}" if shape is widest else spare,
                     "short": spare,
                     "opens_from": np.mean(ring, axis=0).round(5).tolist(),
                 }

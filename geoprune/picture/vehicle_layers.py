@@ -1,7 +1,7 @@
 """The fleet on the map, marked by what each vehicle is to the request."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -145,18 +145,3 @@ def role_keys(roles: Ints, stage: Stage = Stage.CANDIDATE, winner: Role | None =
         for role, count in reversed(list(zip(ROLES, counts, strict=True)))
         if role != Role.WINNER and (count or role in (Role.IDLE, Role.PRUNED, Role.KEPT))
     ]
-
-
-def vehicle_layers(
-    explanation: Explanation, positions: Floats, roles: Ints, drawn: np.ndarray, **_: Any
-) -> list[Dots]:
-    poses = poses_of(explanation.scenario.city.network, explanation.fleet)
-    return crowd_layers(poses, roles, drawn, scale=0.65)
-
-
-def name_tag_layers(
-    explanation: Explanation, positions: Floats, vehicle: int, role: Role, name: str = "chosen"
-) -> list[Layer]:
-    row = {"p": places(positions[vehicle]), "vehicle": vehicle}
-    title = f"Vehicle {explanation.vehicle_id(vehicle)}{' wins' * (role == Role.WINNER)}"
-    return tag_layers(name, row, role.value.colour, title)

@@ -36,14 +36,20 @@ def request_html(subject: Subject) -> str:
     title, facts = request_title(explanation), request_facts(explanation)
     if subject.is_imagined:
         title = f"What if: {title}"
-    elif since_ms:
+    elif since_ms >= 1000:
         facts += f" Decided {wording.duration(since_ms)} ago."
     return paragraph(title, "heading") + paragraph(facts, "quiet")
 
 
 def story_html(subject: Subject) -> str:
     """Those, and what became of it."""
-    return request_html(subject) + outcome_html(subject.explanation)
+    moment = subject.moment
+    if moment.audit is None or subject.is_imagined:
+        return request_html(subject) + outcome_html(subject.explanation)
+    from geoprune.ui.audit.choice import choice_html  # Slow to load, and rarely needed.
+
+    ours = paragraph(f"By our model: {outcome_sentence(subject.explanation)}", "quiet")
+    return request_html(subject) + choice_html(moment.audit, moment.number) + ours
 
 
 def outcome_html(explanation: Explanation) -> str:

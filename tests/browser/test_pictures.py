@@ -79,7 +79,7 @@ def test_a_first_visit_is_told_a_story_that_a_click_ends_and_a_link_skips(visit)
 
     winner, timeline = visitor.map.get_attribute("data-winner"), page.get_by_test_id("timeline")
     expect(timeline).to_be_in_viewport(ratio=1)
-    timeline.locator(".gp-stop").first.hover()
+    timeline.locator(".gp-stop circle").first.hover(force=True)
     visitor.settle()
     (stop,), (ellipse,) = (visitor.layer(f"marked-{name}") for name in ("stops", "detour-ellipses"))
     assert (stop["p"], ellipse) == (

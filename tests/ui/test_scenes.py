@@ -7,12 +7,13 @@ import pytest
 
 from geoprune.explanation.report import explain_at
 from geoprune.explanation.verdicts import reason_of
-from geoprune.ui.compare.panes import METHODS
 from geoprune.ui.state import url
 from geoprune.ui.state.visit import Visit
 from tests.ui.frames import unpack
 from tests.ui.test_routes import frame, get, run_of
 
+METHODS = "geoprune", "greedy-grids", "tshare", "xhare", "road-reach", "radius", "brute-force"
+RIVALS = {"rivals": ",".join(METHODS[1:])}
 EVERYTHING = {"batch": 5, "stop_time": 30, "rebalance": 10, "strict_detour": 1, "objective": "wait"}
 
 
@@ -68,7 +69,7 @@ def test_a_walk_fades_those_that_each_check_rules_out(opening):
             assert {reason_of(explanation, vehicle) for vehicle in out} <= reasons[step - 1]
             assert all(row["vehicle"] in out for row in layers["chosen-dot"]["data"])
     _, *funnel, _, winners = explanation.funnel().values()
-    assert bars[:3] + bars[4:] == [*funnel, winners]
+    assert bars == [*funnel, winners]
 
 
 def test_the_story_tells_the_numbers_of_the_decision_and_keeps_the_winner_for_last(opening):
@@ -92,7 +93,7 @@ def test_the_headline_owns_up_when_pruning_changed_the_choice():
         explanation = explain_at(run, number)
         headline = frame(params, request=run.scenario.request_ids[number])["slots"]["headline"]
         seen.add(is_same := explanation.match == explanation.brute_force)
-        assert ("is the same" in headline, "changes the" in headline) == (is_same, not is_same)
+        assert ("the same" in headline, "otherwise" in headline) == (is_same, not is_same)
     assert seen == {True, False}
 
 
@@ -119,7 +120,7 @@ def test_a_city_has_its_ground():
 
 
 def test_compare_counts_the_wrongly_pruned_that_it_draws():
-    panes = answer("compare/frame", {"requests": 1700, "request": 2050})["panes"]
+    panes = answer("compare/frame", {"requests": 1700, "request": 2050} | RIVALS)["panes"]
     counts = [int(re.search(r"(\d+)</b><span>wrongly", pane["header"])[1]) for pane in panes]
     assert counts == [len(layers_of(pane)["vehicles-lost"]["data"]["vehicle"]) for pane in panes]
     assert dict(zip(METHODS, counts, strict=True))["tshare"] > 0
@@ -130,7 +131,7 @@ def test_compare_and_debug_follow_the_run_under_every_rule():
     run = run_of(params)
     for number in range(150, 170, 2):
         at = params | {"request": run.scenario.request_ids[number]}
-        panes = dict(zip(METHODS, answer("compare/frame", at)["panes"], strict=True))
+        panes = dict(zip(METHODS, answer("compare/frame", at | RIVALS)["panes"], strict=True))
         exact = [panes[name]["winner"] for name in ("geoprune", "road-reach", "brute-force")]
         assert set(exact) == {str(run.decisions["vehicle"][number]).replace("-1", "")}
         assert not exact[0] or "keeps the rider waiting" in panes["geoprune"]["footer"]

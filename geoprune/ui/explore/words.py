@@ -50,11 +50,11 @@ def _headline(explanation: Explanation) -> str:
     fleet = wording.count(len(explanation.fleet), "vehicle")
     title = f"Who takes this rider? {escape(pruner_title(explanation.pruner_choice))} {tried}"
     how = "Shapes and quick checks" if explanation.uses_geoprune else "Its own rules"
-    end = "and the choice is the same"
+    end = "Trying them all would choose the same"
     if explanation.lost.any() and explanation.brute_force != explanation.match:
-        end = f"and here that {coloured('changes the choice', LOST)}"
+        end = f"Trying them all would {coloured('choose otherwise', LOST)}"
     return (
-        f"<h1>{title} of {fleet}</h1><p>{how} {coloured('rule out the rest', PRUNED)}, {end}. "
+        f"<h1>{title} of {fleet}</h1><p>{how} {coloured('rule out the rest', PRUNED)}. {end}. "
         "<span>Point at a vehicle to see why.</span></p>"
     )
 
