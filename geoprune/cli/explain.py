@@ -87,10 +87,12 @@ def explain(
         return
     explanation = report.explanation
     request, clock = explanation.request, explanation.scenario.clock
+    request_id = explanation.request_id(request.number)
+    name = "A new request" if request_id == "new" else f"Request {request_id}"
     if explanation.title:
         say(explanation.title)
     say(
-        f"Request {explanation.request_id(request.number)} at {clock(request.time_ms)}: "
+        f"{name} at {clock(request.time_ms)}: "
         f"{wording.count(request.passengers, 'rider')}, {wording.duration(request.direct_ms)} "
         f"direct, wait limit {request.max_wait_s:g} s, detour ratio {request.detour:.3g}."
     )

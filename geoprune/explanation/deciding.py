@@ -51,6 +51,12 @@ def _closing_check(*furthest: int) -> int:
 
 def deciding_check(explanation: Explanation, vehicle: int) -> FailedCheck:
     """For a busy vehicle that GeoPrune pruned, its `closing_check` and the nearest miss at that."""
+    if (known := explanation.failed_checks.get(vehicle)) is None:
+        known = explanation.failed_checks[vehicle] = _deciding_check(explanation, vehicle)
+    return known
+
+
+def _deciding_check(explanation: Explanation, vehicle: int) -> FailedCheck:
     furthest, answers = explanation.furthest[:, vehicle].tolist(), explanation.answers_of(vehicle)
     check = _closing_check(*furthest)
     mattered = _questions_that_mattered(check, *furthest)

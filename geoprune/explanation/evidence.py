@@ -24,8 +24,8 @@ from geoprune.geometry import Ellipse, metres_per_ms, via_m
 from geoprune.pruning import rules
 
 _OUTLINE_CORNERS = 720
-_SHOWN_BY_SHAPE = {
-    Reason.IDLE_TOO_FAR_BY_ROAD,
+_SHOWN_BY_CIRCLE = {Reason.IDLE_OUTSIDE_CIRCLE, Reason.IDLE_TOO_FAR_BY_ROAD}
+_SHOWN_BY_SHAPE = _SHOWN_BY_CIRCLE | {
     Reason.PICKUP_OUTSIDE,
     Reason.DROPOFF_OUTSIDE,
     Reason.LATE_IN_STRAIGHT_LINE,
@@ -213,31 +213,31 @@ def offer_of(explanation: Explanation, vehicle: int, insertion: Insertion | None
 
 
 def evidence_records(
-    explanation: Explanation, vehicles: list[int], reasons: list[Reason]
+    explanation: Explanation, vehicles: Ints, reasons: list[str]
 ) -> list[dict[str, Any] | None]:
     """Each vehicle's `evidence` in `explain --json`: its shape and point, in degrees."""
     network, request = explanation.scenario.city.network, explanation.request
-    found: list[dict[str, Any] | None] = []
-    lon, lat, circle = network.lon.item, network.lat.item, explanation.waiting_circle
-    leaves_ms = explanation.ready_ms[vehicles]
-    is_late = (leaves_ms + explanation.drive_ms[vehicles] > request.latest_pickup_ms).tolist()
-    nodes = explanation.nodes[vehicles].tolist()
-    for vehicle, reason, node, misses_pickup in zip(vehicles, reasons, nodes, is_late, strict=True):
-        # Most of a fleet is idle, and the waiting circle is all there is to show of those.
-        if reason == Reason.IDLE_OUTSIDE_CIRCLE or (
-            misses_pickup and reason == Reason.IDLE_TOO_FAR_BY_ROAD
-        ):
-            a, b, major_m = request.origin, request.origin, circle.major_m
-        elif reason in _SHOWN_BY_SHAPE and (
-            test := _shape_evidence(explanation, vehicle, reason).test
-        ):
-            (a, b), node, major_m = test.foci, test.node, test.shape.major_m
-        else:
-            found.append(None)
-            continue
-        foci, point = [[lon(a), lat(a)], [lon(b), lat(b)]], [lon(node), lat(node)]
-        found.append({"foci": foci, "major_m": max(major_m, 0.0), "point": point})
-    return found
+    # Most of a fleet is idle, and the waiting circle is all there is to show of those.
+    arrivals_ms = explanation.ready_ms[vehicles] + explanation.drive_ms[vehicles]
+    has_shape = np.array([reason in _SHOWN_BY_CIRCLE for reason in reasons], bool)
+    has_shape &= arrivals_ms > request.latest_pickup_ms
+    nodes = np.full((len(vehicles), 3), request.origin)
+    nodes[:, 2] = explanation.nodes[vehicles]
+    majors_m = np.full(len(vehicles), explanation.waiting_circle.major_m)
+    for at in np.flatnonzero(~has_shape).tolist():
+        if reasons[at] in _SHOWN_BY_SHAPE:
+            test = _shape_evidence(explanation, int(vehicles[at]), Reason(reasons[at])).test
+            if test is not None:
+                nodes[at], majors_m[at] = (*test.foci, test.node), test.shape.major_m
+                has_shape[at] = True
+    shown = nodes[has_shape]
+    places = np.stack([network.lon[shown], network.lat[shown]], axis=-1)
+    shapes = places[:, :2].tolist(), majors_m[has_shape].clip(0).tolist(), places[:, 2].tolist()
+    records = (
+        {"foci": foci, "major_m": major_m, "point": point}
+        for foci, major_m, point in zip(*shapes, strict=True)
+    )
+    return [next(records) if is_shown else None for is_shown in has_shape.tolist()]
 
 
 def _shape_evidence(explanation: Explanation, vehicle: int, reason: Reason) -> Evidence:

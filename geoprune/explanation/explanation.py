@@ -139,6 +139,8 @@ class Explanation:
         """A candidate or, if idle, inside the waiting circle."""
         self.answers: Rows = audit_busy(fleet, request, speed_kph, self._busy_vehicles)
         self.furthest = furthest_outcomes(self.answers, len(fleet))
+        self.failed_checks: dict[int, Any] = {}
+        """What `deciding_check` has found, since a verdict and its evidence both ask."""
         self.waiting_circle, self.request_ellipse = request_shapes(fleet, request, speed_kph)
 
     def _play_round(self, pruner: Pruner) -> Round:

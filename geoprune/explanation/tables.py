@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cache, partial
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -41,7 +42,7 @@ def verdict_columns(explanation: Explanation, chosen: Ints) -> dict[str, list[An
     """Plain values for these vehicles, with None for whatever is missing."""
     found = verdicts(explanation, chosen.tolist())
     feasible, extra_s = explanation.feasible[chosen], extra_waits_s(explanation, chosen)
-    said = {name: [one[at] for one in found] for at, name in enumerate(Verdict._fields)}
+    said = {name: list(map(attrgetter(name), found)) for name in Verdict._fields}
     return {
         "vehicle_id": explanation.scenario.vehicle_ids[chosen].tolist(),
         "busy": explanation.busy[chosen].tolist(),

@@ -27,6 +27,7 @@ _COSTS = {
     "rider-time": ("least rider time", "costs riders {} in all"),
 }
 _OWN_COST = "least cost", "costs {}"
+_BY_PLACE_ALONE = {Reason.IDLE_OUTSIDE_CIRCLE, Reason.IDLE_TOO_FAR_BY_ROAD, Reason.IDLE_NOT_NEAREST}
 _radius_text = lru_cache(maxsize=1)(distance)
 
 
@@ -106,17 +107,31 @@ def verdict(explanation: Explanation, vehicle: int) -> Verdict:
 def verdicts(explanation: Explanation, vehicles: list[int]) -> list[Verdict]:
     """The verdicts on several vehicles. Each ends with how far it is from being able to serve."""
     chosen, found = np.array(vehicles, np.int64), []
-    facts = extra_waits_s(explanation, chosen).tolist(), explanation.lost[chosen].tolist()
+    facts = extra_waits_s(explanation, chosen).tolist(), explanation.nodes[chosen].tolist()
+    # The idle vehicles on one corner mostly share a verdict, and they are most of a large fleet.
+    parked: dict[tuple[int, Reason, float], Verdict] = {}
     drops = explanation.declared.drops(vehicles)
-    for vehicle, drop, extra_s, is_lost in zip(vehicles, drops, *facts, strict=True):
+    for vehicle, drop, extra_s, node in zip(vehicles, drops, *facts, strict=True):
         reason = _reason(explanation, vehicle, drop)
-        one = _bare_verdict(explanation, vehicle, reason, drop)
-        if is_lost:
-            one = _with_loss(explanation, vehicle, one, drop)
-        elif extra_s != 0 and reason is not Reason.PARTY_TOO_LARGE:
-            one = Verdict(*one[:4], f"{one.message} {_shortfall(explanation, extra_s)}")
+        if drop is not None or reason not in _BY_PLACE_ALONE:
+            one = _whole_verdict(explanation, vehicle, reason, drop, extra_s)
+        elif (key := (node, reason, extra_s)) in parked:
+            one = parked[key]
+        else:
+            one = parked[key] = _whole_verdict(explanation, vehicle, reason, None, extra_s)
         found.append(one)
     return found
+
+
+def _whole_verdict(
+    explanation: Explanation, vehicle: int, reason: Reason, drop: Drop | None, extra_s: float
+) -> Verdict:
+    found = _bare_verdict(explanation, vehicle, reason, drop)
+    if explanation.lost[vehicle]:
+        return _with_loss(explanation, vehicle, found, drop)
+    if extra_s == 0 or reason is Reason.PARTY_TOO_LARGE:
+        return found
+    return Verdict(*found[:4], f"{found.message} {_shortfall(explanation, extra_s)}")
 
 
 def verdict_sentence(explanation: Explanation, vehicle: int) -> str:

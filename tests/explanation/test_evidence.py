@@ -9,6 +9,7 @@ import pytest
 import geoprune
 from geoprune.explanation.evidence import ShapeKind, evidence
 from geoprune.explanation.reasons import Reason
+from geoprune.explanation.report import Report
 from geoprune.explanation.verdicts import verdict
 from geoprune.geometry import via_m
 from tests.explanation.test_explanations import explanations
@@ -123,3 +124,16 @@ def test_the_json_has_each_shape_in_degrees():
             assert vehicle["reason"] in (INSIDE if is_inside else OUTSIDE)
         else:
             assert vehicle["reason"] not in INSIDE | OUTSIDE
+
+
+@pytest.mark.parametrize("seed", range(200, 206))
+def test_the_whole_fleet_at_once_is_each_vehicle_alone(seed):
+    """The JSON takes short cuts for idle vehicles."""
+    for explanation in explanations(seed, every=6, **random_options(seed)):
+        network = explanation.scenario.city.network
+        for vehicle, record in enumerate(Report(None, explanation).to_dict()["vehicles"]):
+            assert record["message"] == verdict(explanation, vehicle).message
+            if test := evidence(explanation, vehicle).test:
+                *foci, point = ([network.lon[n], network.lat[n]] for n in (*test.foci, test.node))
+                test = {"foci": foci, "major_m": max(test.shape.major_m, 0), "point": point}
+            assert record["evidence"] == test

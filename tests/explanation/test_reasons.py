@@ -1,14 +1,17 @@
 """One small case for each reason code. A corner is 100 m and 10 s from the next."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
-from geoprune import Drop, Pruner
+from geoprune import Drop, Pruner, Settings, explain, run
 from geoprune.explanation.evidence import evidence
 from geoprune.explanation.reasons import Reason
 from geoprune.explanation.remedies import remedy
 from geoprune.explanation.summary import brute_force_sentence, outcome_sentence
 from geoprune.explanation.verdicts import short_verdict, verdict, verdict_sentence
-from tests.towns import Avenue
+from tests.towns import Avenue, avenue_city
 
 RIVER = Avenue.ACROSS_THE_RIVER
 
@@ -178,3 +181,16 @@ def test_a_verdict_in_a_few_words():
     assert short["late_by_road"] == "Late by road: 3 min 10 s"
     assert short["pickup_outside"] == "Pickup too far off its way: 400 m"
     assert verdict_sentence(CASES[Reason.DROPOFF_OUTSIDE][0](), 0).endswith("allows 1.20 km.")
+
+
+def test_verdicts_and_schedules_name_the_corner():
+    city = avenue_city([0, 30], [(0, 0, 10), (1, 20, 8)])
+    names = np.array(
+        [f"Row {min(ends)}" for ends in zip(city.network.source, city.network.target, strict=True)],
+        object,
+    )
+    named = replace(city, network=replace(city.network, names=names))
+    report = explain(run(named, Settings(speed_kph=36, max_wait_s=20)), 1)
+    assert "leg 1 (to Row 10 & Row 9) would need" in report.vehicle(0)["message"]
+    assert report.vehicle(0)["stops"][0]["corner"] == "Row 10 & Row 9"
+    assert report.vehicle(1)["message"].startswith("Idle at Row 29 & Row 30, ")
