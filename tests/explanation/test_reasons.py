@@ -191,6 +191,6 @@ def test_verdicts_and_schedules_name_the_corner():
     )
     named = replace(city, network=replace(city.network, names=names))
     report = explain(run(named, Settings(speed_kph=36, max_wait_s=20)), 1)
-    assert "leg 1 (to Row 10 & Row 9) would need" in report.vehicle(0)["message"]
+    assert "the last stop (at Row 10 & Row 9) would need" in report.vehicle(0)["message"]
     assert report.vehicle(0)["stops"][0]["corner"] == "Row 10 & Row 9"
     assert report.vehicle(1)["message"].startswith("Idle at Row 29 & Row 30, ")
