@@ -34,7 +34,7 @@ PARK: Colour = (222, 234, 212)
 STREET: Colour = (214, 212, 206)
 GROUND_TEXT: Colour = (122, 122, 120)
 
-_TEXT_SHARE = 0.68
+_TEXT_SHARE = 0.62
 
 
 class Mark(NamedTuple):

@@ -1,4 +1,4 @@
-"""The opening scene, Walk through, and the frames of Debug and Compare."""
+"""The opening scene, Walk through, and the first visit's story, and an audit."""
 
 import re
 
@@ -9,11 +9,10 @@ from geoprune.explanation.report import explain_at
 from geoprune.explanation.verdicts import reason_of
 from geoprune.ui.state import url
 from geoprune.ui.state.visit import Visit
+from tests.auditing.logs import avenue_audit
 from tests.ui.frames import unpack
-from tests.ui.test_routes import frame, get, run_of
+from tests.ui.test_routes import ME, frame, get, run_of
 
-METHODS = "geoprune", "greedy-grids", "tshare", "xhare", "road-reach", "radius", "brute-force"
-RIVALS = {"rivals": ",".join(METHODS[1:])}
 EVERYTHING = {"batch": 5, "stop_time": 30, "rebalance": 10, "strict_detour": 1, "objective": "wait"}
 
 
@@ -119,23 +118,32 @@ def test_a_city_has_its_ground():
     assert coquimbo["signs"][0][3] == coquimbo["rank"].max()
 
 
-def test_compare_counts_the_wrongly_pruned_that_it_draws():
-    panes = answer("compare/frame", {"requests": 1700, "request": 2050} | RIVALS)["panes"]
-    counts = [int(re.search(r"(\d+)</b><span>wrongly", pane["header"])[1]) for pane in panes]
-    assert counts == [len(layers_of(pane)["vehicles-lost"]["data"]["vehicle"]) for pane in panes]
-    assert dict(zip(METHODS, counts, strict=True))["tshare"] > 0
-
-
-def test_compare_and_debug_follow_the_run_under_every_rule():
+def test_debug_draws_an_insertion_under_every_rule():
     params = {"vehicles": 60, "requests": 200} | EVERYTHING
     run = run_of(params)
     for number in range(150, 170, 2):
-        at = params | {"request": run.scenario.request_ids[number]}
-        panes = dict(zip(METHODS, answer("compare/frame", at | RIVALS)["panes"], strict=True))
-        exact = [panes[name]["winner"] for name in ("geoprune", "road-reach", "brute-force")]
-        assert set(exact) == {str(run.decisions["vehicle"][number]).replace("-1", "")}
-        assert not exact[0] or "keeps the rider waiting" in panes["geoprune"]["footer"]
-        drawn = answer(
-            "debug/frame", at | {"vehicle": number % 60, "pickup_slot": 0, "dropoff_slot": 0}
-        )
+        at = params | {"request": run.scenario.request_ids[number], "vehicle": number % 60}
+        drawn = answer("debug/frame", at | {"pickup_slot": 0, "dropoff_slot": 0})
         assert layers_of(drawn["panes"][0])["route"]["data"]
+
+
+def test_an_audit_is_stepped_through_and_played_with_their_choice_named():
+    rides = [(0, 2, 6, "b", 20, 60), (100, 20, 24, "a", 110, 150), (300, 7, 9, "b", 310, 330)]
+    audit = avenue_audit([], [*rides, (400, 10, 12, "a", 540, 560)])
+    visit = Visit(browser=ME)
+    visit.use_own_city(audit.scenario.city, audit)
+
+    def ask(route, **moves):
+        response = get(f"explore/{route}", url.route_params(visit) | moves, ME)
+        assert response.status_code == 200, response.body
+        return unpack(response.body)
+
+    for request, finding in zip(audit.findings.request_id, audit.findings.finding, strict=True):
+        shown = ask("frame", request=request)
+        assert f'data-finding="{finding}"' in shown["slots"]["story"]
+    layers = layers_of(shown["panes"][0])
+    assert layers["chosen-label"]["data"][0]["label"].startswith("Vehicle b: our choice")
+    assert layers["rival-label"]["data"][0]["label"].startswith("Vehicle a: their choice\n✗")
+    tracked = ask("frame", to_ms=30_000, playing=5)["facts"]["tracked"]
+    assert audit.scenario.vehicle_ids[tracked].tolist() == ["b"]
+    assert len(ask("tracks", from_ms=0, span_ms=60_000)["vehicles"]) == 2

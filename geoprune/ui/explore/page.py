@@ -64,7 +64,7 @@ def _layout(*, has_basemap: bool) -> str:
     return (
         f'<div class="gp-explore"><header>{slot("headline")}</header>'
         f'<div class="gp-stage">{PANES}<div class="gp-transport">{transport}</div>{slot("caption")}'
-        f'</div><aside aria-label="This request" tabindex="0">{beside}</aside></div>'
+        f'</div><aside aria-label="This request">{beside}</aside></div>'
     )
 
 

@@ -87,10 +87,7 @@ export class LiveMap {
   update(setup) {
     const before = this.setup;
     this.setup = setup;
-    if (!same(setup.ground, before.ground)) {
-      this.#load();
-      this.#look?.read();
-    }
+    if (!same(setup.ground, before.ground)) this.#load();
     if (setup.route || setup.frame !== before.frame) this.#feedFrom(setup);
     this.#showStatus();
   }
@@ -256,6 +253,7 @@ export class LiveMap {
       this.ground = new Ground(both[0]);
       this.#setPaneCount(this.panes.length || 1);
       this.#isLoading = false;
+      this.#look?.read(); // By now the address has lost the camera of another city.
       this.invalidate();
     } catch (error) {
       if (isWanted()) this.#onRefusal(/** @type {Error} */ (error).message);
