@@ -12,7 +12,7 @@ from geoprune.geometry import Ellipse
 from geoprune.picture.layers import node_places, outline, places
 from geoprune.picture.legend import Key
 from geoprune.picture.marks import Areas, Inset, Labels, Layer, Lines, Names, Path, Row
-from geoprune.picture.palette import INK, Colour, Role
+from geoprune.picture.palette import GREY, INK, Colour, Role
 from geoprune.picture.streets import NO_HEADING, streets_of
 from geoprune.picture.vehicle_layers import ROLES, Poses, poses_of, roles_at
 
@@ -60,7 +60,7 @@ class Drawing:
         """Its role's, unless that would give the verdict away."""
         if not self.hides_verdict:
             return self.role(vehicle).value.colour
-        return (Role.PRUNED.value.colour, INK)[vehicle not in self.compared]
+        return GREY if vehicle in self.compared else INK
 
     def judged(self, verdict: str, facts: str = "") -> str:
         """Words that name an outcome, or what is left of them in a picture that must not."""

@@ -115,7 +115,7 @@ def stacked(drawing: Drawing, show: Show, crowd: Sequence[Layer], keys: list[Key
     )
     picture = Picture(explanation, inset=drawing.inset, hides_verdict=drawing.hides_verdict)
     picture.keys = [*keys, *drawing.keys]
-    picture.vehicles = [*drawing.tags][:1] + drawing.compared
+    picture.vehicles = list(dict.fromkeys([*drawing.tags][:1] + drawing.compared))
     if show.kept_ellipses:
         _add_kept_ellipses(picture, drawing, show)
     if show.vehicle is not None:

@@ -109,9 +109,9 @@ def crowd_layers(poses: Poses, roles: Ints, drawn: np.ndarray, *, scale: float =
 
 def unjudged_layers(poses: Poses, busy: np.ndarray, drawn: np.ndarray) -> list[Dots]:
     """The fleet as it is before any check."""
-    idle_look = Role.IDLE.value, RECEDED[Role.IDLE]
+    idle = poses.columns(drawn & ~busy)
     return [
-        Dots("vehicles-idle", poses.columns(drawn & ~busy), idle_look[0], opacity=idle_look[1]),
+        Dots("vehicles-idle", idle, Role.IDLE.value, opacity=RECEDED[Role.IDLE]),
         Dots("vehicles-busy", poses.columns(drawn & busy), BUSY_MARK),
     ]
 

@@ -46,7 +46,8 @@ def beat_of(explanation: Explanation, number: int) -> Beat:
 
 
 def beat_banner(beat: Beat) -> str:
-    return f'<div class="gp-story" role="status">{beat.html}<small>Any key skips</small></div>'
+    way_out = "<small>Any key or click skips</small>"
+    return f'<div class="gp-story" role="status">{beat.html}{way_out}</div>'
 
 
 def beat_picture(explanation: Explanation, number: int) -> Picture:

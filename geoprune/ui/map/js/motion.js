@@ -5,7 +5,7 @@ import { reducedMotion } from "./camera.js";
 /** @import {Layer, Place, Row} from "./types.js" */
 
 /**
- * The layers as they are at an age. They are the same array once nothing moves any more.
+ * The layers as they are at an age.
  * @param {Layer[]} layers @param {number} ageMs @param {number} openingMs 0 if outlines do not open
  * @returns {{layers: Layer[], isMoving: boolean}}
  */
