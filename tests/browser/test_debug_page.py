@@ -76,6 +76,8 @@ def test_the_table_and_the_map_choose_the_same_vehicle(visit):
 def test_one_vehicle_in_depth(visit):
     visitor = visit("/debug?panel=schedule&requests=1000&stop_time=30&strict_detour=1")
     expect(visitor.page.get_by_test_id("timeline")).to_be_in_viewport(ratio=1)
+    visitor.page.locator(".gp-stop[data-kind]").first.dispatch_event("pointerover")
+    visitor.until(lambda: visitor.layer("marked-detour-ellipses"))
     visitor.sees("Departure")
     assert fits_sideways(visitor)
     visitor.screenshot("debug-schedule")

@@ -1,4 +1,8 @@
-// A table whose cells or rows are choices. The server writes it, with users' text escaped.
+// A panel's timeline or table of choices. The server writes it, with users' text escaped.
+
+import { keyOf, STOP } from "../map/js/stops.js";
+
+/** @import {LiveMap} from "../map/js/live.js" */
 
 /**
  * @param {{
@@ -15,10 +19,18 @@ export default function showChoices({ parentElement, data, setTriggerValue }) {
     const choice = target instanceof Element && target.closest("[data-choice]");
     if (choice) setTriggerValue("choice", choice.getAttribute("data-choice") ?? "");
   };
+  box.onpointerover = ({ target }) => markOnMap(target instanceof Element && target.closest(STOP));
+  box.onpointerleave = () => markOnMap(null);
   const chosen = box.querySelector('[aria-pressed="true"]');
   if (!(chosen instanceof HTMLElement)) return;
   if (hadFocus) chosen.focus({ preventScroll: true });
   reveal(box, chosen);
+}
+
+/** @param {Element | null | false} stop one of the timeline's */
+function markOnMap(stop) {
+  const holder = /** @type {{map?: LiveMap} | null} */ (document.querySelector("[data-panes]"));
+  holder?.map?.markStops(stop instanceof SVGElement ? [keyOf(stop)] : []);
 }
 
 /**

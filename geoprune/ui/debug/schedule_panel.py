@@ -9,7 +9,8 @@ from geoprune.explanation.evidence import Offer, offer_of
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.tables import stop_records
 from geoprune.picture.request_layers import DROPOFF_SIGN, PICKUP_SIGN
-from geoprune.picture.timeline import timeline_markup, timeline_of
+from geoprune.picture.scene import Show, picture_of
+from geoprune.picture.timeline import timeline_svg
 from geoprune.ui.debug.choices import panel_html
 from geoprune.ui.debug.picture import Overlay
 from geoprune.ui.state.subject import Subject
@@ -22,7 +23,7 @@ def schedule_panel(subject: Subject) -> Overlay | None:
     if vehicle is None:
         return None
     offer = offer_of(explanation, vehicle)
-    timeline = timeline_markup(timeline_of(explanation, [offer]), _TIMELINE_PX)
+    timeline = timeline_svg(picture_of(explanation, Show(vehicle)), _TIMELINE_PX)
     panel_html("schedule", timeline + stops_html(explanation, offer))
     return Overlay(None, int(offer.insertion.pickup_slot), int(offer.insertion.dropoff_slot))
 

@@ -48,7 +48,7 @@ def slots_panel(subject: Subject) -> Overlay | None:
     if chosen.breaches:
         what = "; ".join(describe_breach(explanation, breach) for breach in chosen.breaches)
     slots = f"pickup {_slot(chosen.pickup_slot)}, drop-off {_slot(chosen.dropoff_slot)}"
-    say(f"On the map, {slots}: {what}.", "warning" if chosen.breaches else "good")
+    say(f"On the map, {slots}: {what}.", "info" if chosen.breaches else "good")
     return Overlay(pickup_slot=int(chosen.pickup_slot), dropoff_slot=int(chosen.dropoff_slot))
 
 

@@ -16,6 +16,8 @@ from geoprune.ui.state.session import current_visit
 from geoprune.ui.state.subject import Subject
 from geoprune.ui.text import say
 
+_HOW = "click it on the map or in the verdicts, or type its id."
+
 
 def vehicle_card(subject: Subject) -> None:
     """A winner that was not asked about has no card: the outcome above the map says it all."""
@@ -47,8 +49,10 @@ def vehicle_card(subject: Subject) -> None:
             st.button("Open the request that took it", on_click=visit.go_to_request, args=arguments)
         if visit.vehicle_id is not None:
             st.button("Unselect", on_click=setattr, args=(visit, "vehicle_id", None))
+        elif explanation.winner is None:
+            say(f"To choose a vehicle, {_HOW}", "quiet")
         else:
-            say("Click a vehicle on the map or in the verdicts, or type its id.", "quiet")
+            say(f"The map shows the winner. For another vehicle, {_HOW}", "quiet")
 
 
 def _nearest_misses(subject: Subject) -> None:

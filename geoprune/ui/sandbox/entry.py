@@ -23,7 +23,7 @@ from geoprune.ui.state.subject import Subject
 from geoprune.ui.state.uploads import UPLOADS
 from geoprune.ui.state.visit import Visit
 
-_MOST_TELLING = 4
+_MOST_TELLING = 3
 _MOST_NODES_TRIED = 5000
 _RIDE_MS, _BUSY_MS, _IDLE_MS, _FAR_MS = 300_000, 80_000, 150_000, 420_000
 

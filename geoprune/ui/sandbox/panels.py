@@ -88,10 +88,10 @@ def vehicles_html(view: View) -> str:
     return html
 
 
-def vehicle_html(view: View, shown: int | None) -> str:
+def vehicle_html(view: View, shown: int) -> str:
     """The stops of the vehicle that the map shows. If it is chosen, they can be changed."""
     if view.chosen is None:
-        return "" if shown is None else stops_html(view, shown)
+        return stops_html(view, shown)
     vehicle = view.snapshot.vehicles[view.chosen]
     name, seats = str(vehicle.vehicle_id), int(view.explanation.capacities[view.chosen])
     controls = row(

@@ -4,6 +4,7 @@ import re
 
 from starlette.responses import Response
 
+from geoprune.explanation.tables import by_interest
 from geoprune.picture.scene import picture_of
 from geoprune.picture.timeline import timeline_svg
 from geoprune.snapshots import to_json
@@ -28,6 +29,8 @@ def frame(query: Query) -> bytes:
     hover = query.whole("hover", 0, len(snapshot.vehicles) - 1, default=None)
     picture = picture_of(explanation, view.show(hover))
     picture.layers += click_layers(view)
+    # With no winner, the table and the timeline are of the vehicle that came nearest.
+    picture.vehicles = picture.vehicles or [int(by_interest(explanation)[0])]
     pane = Pane.of(
         picture,
         "Map of the situation. Its vehicles and stops can be moved",
@@ -43,7 +46,7 @@ def frame(query: Query) -> bytes:
         "story": panels.story_html(view),
         "problem": panels.problem_html(view),
         "vehicles": panels.vehicles_html(view),
-        "vehicle": panels.vehicle_html(view, next(iter(picture.vehicles), None)),
+        "vehicle": panels.vehicle_html(view, picture.vehicles[0]),
         "timeline": timeline_svg(picture, _TIMELINE_PX),
         "rules": panels.rules_html(view),
         "caption": caption_html(picture),

@@ -3,7 +3,6 @@
 from html import escape
 
 from geoprune import wording
-from geoprune.picture.marks import stop_key
 from geoprune.picture.request_layers import DROPOFF_SIGN, PICKUP_SIGN
 from geoprune.snapshots import Stop
 from geoprune.ui.map.controls import button
@@ -47,9 +46,8 @@ def stops_html(view: View, position: int) -> str:
                     stop=at,
                 ),
             ]
-        key = escape(stop_key(stop.request_id, is_pickup=stop.kind == "pickup"))
         rest = "".join(f"<td>{cell}</td>" for cell in cells[1:])
-        rows.append(f'<tr data-stop="{key}"><th scope="row">{cells[0]}</th>{rest}</tr>')
+        rows.append(f'<tr><th scope="row">{cells[0]}</th>{rest}</tr>')
     last = (_SLACK, "Change") if is_chosen else ("To spare", _SLACK)
     titles = f"{escape(name)}'s stops", "Arrives", "Deadline", *last
     head = "".join(f'<th scope="col">{title}</th>' for title in titles)
