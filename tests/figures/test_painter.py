@@ -76,10 +76,10 @@ def test_both_painters_show_the_same_marks(reason):
                     sent = row["label"], row.get("short", row["label"])
                     assert letters(words(label)) in map(letters, sent)
             case "hairlines":
-                assert sum(path.get("d").count("M") for path in group) == len(data["a"])
+                assert sum(path.get("d").count("l") for path in group) == len(data["a"])
             case "areas":
                 assert group.get("fill") == hex_of(layer["getFillColor"])
-                assert len(group) == len(data)
+                assert len(group) == sum(shapely.Polygon(row["ring"]).area > 0 for row in data)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -116,4 +116,4 @@ def test_a_nose_points_along_the_heading():
 def test_any_number_of_streets_makes_a_small_file():
     starts = np.random.default_rng(0).uniform(0, 0.01, (100_000, 2))
     streets = Hairlines("many", {"a": starts, "b": starts + 1e-4}, INK)
-    assert 20_000 < len(paint_map([streets], None, VIEW)) < 120_000
+    assert 20_000 < len(paint_map([streets], None, VIEW)) < 75_000

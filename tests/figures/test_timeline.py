@@ -12,7 +12,7 @@ from geoprune.snapshots import from_dict
 from tests.explanation.test_explanations import explanations
 from tests.explanation.test_reasons import CASES, eastbound
 from tests.figures.reading import having, number, parse, words
-from tests.towns import Avenue, random_options
+from tests.towns import random_options
 
 
 def drawn(explanation, *vehicles, width=340):
@@ -60,15 +60,14 @@ def test_bars_are_to_one_scale_and_red_is_just_what_the_engine_finds_late(seed):
             red = set(parts(root, "after", "overrun"))
             assert red == late or (red < late and len(offer.schedule) > 11)
             assert not parts(root, "before", "overrun")
-            bars, stops = parts(root, "after", "slack"), timeline.plans[1].stops
-            left_ms, right_ms = timeline.now_ms, stops[-1].arrival_ms
-            if stops[-1].key in bars and right_ms - left_ms > 10_000:
-                px_a_ms = (number(bars[stops[-1].key], "x") - 9) / (right_ms - left_ms)
-                for stop in (stop for stop in stops if stop.key in bars):
+            bars, now_ms = parts(root, "after", "slack"), timeline.now_ms
+            stops = [stop for stop in timeline.plans[1].stops if stop.key in bars]
+            if stops and (last_px := number(bars[stops[-1].key], "x") - 9) > 40:
+                px_a_ms = last_px / (stops[-1].arrival_ms - now_ms)
+                for stop in stops:
                     end = number(bars[stop.key], "x") + number(bars[stop.key], "width")
-                    assert end == pytest.approx(
-                        min(9 + (stop.due_ms - left_ms) * px_a_ms, 271), abs=0.3
-                    )
+                    due = min(9 + (stop.due_ms - now_ms) * px_a_ms, 271)
+                    assert end == pytest.approx(due, abs=0.3)
                     checked += 1
     assert checked
 
@@ -91,20 +90,27 @@ def test_compared_vehicles_have_two_bars_on_one_scale(report):
     )
 
 
-def test_a_stop_that_is_late_already_is_drawn_late_against_its_given_deadline():
-    stop = {"request_id": 7, "kind": "dropoff", "node": 4, "deadline_s": 100}
+def with_stops(*stops):
+    """A vehicle at the made-up town's first corner, from which a block takes 30 s."""
     data = {"format": "geoprune-snapshot", "format_version": 1, "city": "town"}
     data |= {"settings": {"speed_kph": 30}, "request": {"origin": 1, "destination": 3}}
-    snapshot = from_dict(data | {"vehicles": [{"vehicle_id": "A", "node": 0, "stops": [stop]}]})
-    root = drawn(snapshot.explanation(), 0)
+    keys = "request_id", "kind", "node", "deadline_s"
+    vehicle = {
+        "vehicle_id": "A",
+        "node": 0,
+        "stops": [dict(zip(keys, it, strict=True)) for it in stops],
+    }
+    return from_dict(data | {"vehicles": [vehicle]}).explanation()
+
+
+def test_a_stop_that_is_late_already_is_drawn_late_against_its_given_deadline():
+    root = drawn(with_stops((7, "dropoff", 4, 100)), 0)
     assert list(parts(root, "before", "overrun")) == ["dropoff:7"] and "20 s late" in words(root)
 
 
 def test_a_long_plan_stays_small_and_keeps_its_tightest_bars():
-    town = Avenue([0])
-    for ride in range(30):
-        town.carry(0, ride, ride + 1, wait_s=2000 - ride)
-    root = drawn(town.explain(2, 8), 0, width=280)
-    assert number(root, "height") < 330 and len(parts(root, "before", "slack")) == 10
-    assert "pickup:29" in parts(root, "before", "slack")
-    assert len({stop.get("data-stop") for stop in having(root, "data-stop")}) == 62
+    stops = [(at // 2, ("pickup", "dropoff")[at % 2], at + 1, 2000) for at in range(50)]
+    root = drawn(with_stops(*stops), 0, width=280)
+    tightest = {f"{kind}:{rider}" for rider, kind, *_ in stops[-10:]}
+    assert number(root, "height") < 330 and set(parts(root, "before", "slack")) == tightest
+    assert len({stop.get("data-stop") for stop in having(root, "data-stop")}) == 52

@@ -1,5 +1,6 @@
 """How wide words are, with no font at hand, so that a figure is laid out alike on every machine."""
 
+import re
 import unicodedata
 from functools import cache
 
@@ -18,6 +19,7 @@ _WIDTHS = {
 }
 _WIDTH_OF = {letter: width for letters, width in _WIDTHS.items() for letter in letters}
 _BOLD = 1.13
+_WORD = re.compile(r"\S*\d (?:km|min|m|s|h)\b\S*|\S+")
 
 
 def text_width(words: str, size_px: float, *, bold: bool = False) -> float:
@@ -49,13 +51,13 @@ def shortened(words: str, width_px: float, size_px: float, *, bold: bool = False
 
 
 def wrap(words: str, width_px: float, size_px: float, *, bold: bool = False) -> list[str]:
-    """Lines that fit. A word that is longer than a line is broken.
+    """Lines that fit. A number stays with its unit, and a word longer than a line is broken.
 
-    >>> wrap("one two three", 50, 10)
-    ['one two', 'three']
+    >>> wrap("it is 12 km away", 42, 10)
+    ['it is', '12 km', 'away']
     """
     lines: list[str] = []
-    for word in words.split():
+    for word in _WORD.findall(words):
         if lines and text_width(f"{lines[-1]} {word}", size_px, bold=bold) <= width_px:
             lines[-1] += f" {word}"
         elif text_width(word, size_px, bold=bold) <= width_px:

@@ -29,8 +29,8 @@ from geoprune.picture.svg.lettering import Letterer
 from geoprune.picture.svg.shapes import Brush, line_style
 from geoprune.picture.svg.theme import INLINE, Theme
 
-_MOST_STREETS = 7000, 2500, 1500
-"""Straight pieces of each rank. With more, a file would be too large for a mail or a notebook."""
+_STREETS_BYTES = 190_000, 45_000, 25_000
+"""For each rank. With more, a file would be too large for a mail or a notebook."""
 _NEAR_PX = 300
 """Streets this near the frame keep their detail, however many there are further out."""
 _EDGE_PX = 8
@@ -92,7 +92,7 @@ def paint_ground(ground: Ground, brush: Brush) -> str:
             parts.append(brush.group(name, "areas", polygons, fill=tint(colour)))
     streets, is_near = [], view.holds(view.to_px(ground.a), _NEAR_PX)
     for rank, width_px in enumerate(STREET_WIDTHS_PX):
-        most, of_rank = _MOST_STREETS[rank], ground.rank == rank
+        most, of_rank = _STREETS_BYTES[rank], ground.rank == rank
         near, far = of_rank & is_near, of_rank & ~is_near
         way = brush.pieces(ground.a[near], ground.b[near], most)
         way += brush.pieces(ground.a[far], ground.b[far], most // 2)

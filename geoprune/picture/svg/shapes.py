@@ -8,16 +8,19 @@ from typing import Any
 import numpy as np
 import shapely
 
-from geoprune.compiled import Floats
+from geoprune.compiled import Floats, Ints
 from geoprune.picture.camera import Viewport
 from geoprune.picture.marks import Areas, Dots, Hairlines, Lines
 from geoprune.picture.palette import Mark
 from geoprune.picture.svg.elements import circle, element, escaped
 from geoprune.picture.svg.theme import Theme
 
-_MOST_HAIRLINES = 4000
+_HAIRLINES_BYTES = 70_000
+_GRIDS_PX = 0.1, 0.5, 1, 2, 3, 5, 8, 15, 30, 60, 120, 250, 500
+_LEAST_PIECE_BYTES = 9
 _BEYOND_PX = 20
 _UNSEEN_PX = 0.15
+_SHARP = 0.4
 _LOAD_FROM_PX, _LOAD_SHARE = 5, 0.6
 
 
@@ -72,7 +75,7 @@ class Brush:
 
     def hairlines(self, layer: Hairlines) -> str:
         starts, ends = (column(layer, end).reshape(-1, 2) for end in "ab")
-        way = self.pieces(starts, ends, _MOST_HAIRLINES)
+        way = self.pieces(starts, ends, _HAIRLINES_BYTES)
         style = line_style(self.theme.paint(layer.colour), layer.width_px)
         path = way and element("path", d=way)
         return self.group(layer.id, "hairlines", path, **style, opacity=layer.opacity)
@@ -92,19 +95,21 @@ class Brush:
                 paths.append(element("path", d=way, fill_rule="evenodd"))
         return "".join(paths)
 
-    def pieces(self, starts: Floats, ends: Floats, most: int) -> str:
-        """Straight pieces as a path's `d`. If they are too many, near ends are drawn together."""
+    def pieces(self, starts: Floats, ends: Floats, most_bytes: int) -> str:
+        """Straight pieces as a path's `d`, on the finest grid that keeps it small."""
         view = self.viewport
         a, b = view.to_px(starts), view.to_px(ends)
         half = np.array([view.width, view.height]) / 2
         seen = (abs((a + b) / 2 - half) <= half + self.beyond_px + abs(b - a) / 2).all(axis=1)
-        pieces, grid_px = np.column_stack([a, b])[seen].round(1), 0.5
-        while len(pieces) > most:
-            grid_px *= 1.5
+        for grid_px in _GRIDS_PX:
             pieces = _snapped(np.column_stack([a, b])[seen], grid_px)
-        steps = (pieces[:, 2:] - pieces[:, :2]).round(1)
-        numbers = np.column_stack([pieces[:, :2], steps]).ravel().tolist()
-        return "M%.6g %.6gl%.6g %.6g" * len(pieces) % tuple(numbers)
+            if len(pieces) * _LEAST_PIECE_BYTES <= most_bytes:
+                # Each number is a step from the point before, and so is short.
+                steps = np.diff(pieces.reshape(-1, 2), axis=0, prepend=0) * grid_px
+                way = "m%.7g %.7gl%.7g %.7g" * len(pieces) % tuple(steps.ravel().tolist())
+                if len(way) <= most_bytes:
+                    return way.replace("m", "M", 1)
+        return ""
 
     def _way(self, shape: shapely.Geometry) -> str:
         """What is in view of a line or a ring, as a path's `d`."""
@@ -168,9 +173,13 @@ def shifted(pixels: Floats, offset_px: float) -> Floats:
     if len(points) < 2:
         return pixels
     rights = 1j * np.diff(points) / abs(np.diff(points))
-    between = (np.append(rights[0], rights) + np.append(rights, rights[-1])) / 2
-    # At a corner the sides meet further out, though no further than at a sharp one.
-    points = points + offset_px * between / np.maximum(abs(between) ** 2, 0.4)
+    sides = np.column_stack([np.append(rights[0], rights), np.append(rights, rights[-1])])
+    between = sides.mean(axis=1, keepdims=True)
+    # At a corner the two sides meet. At a sharp one, such as a U-turn, each keeps its own end.
+    meeting = between / np.maximum(abs(between) ** 2, _SHARP)
+    points = (
+        points[:, None] + offset_px * np.where(abs(between) ** 2 > _SHARP, meeting, sides)
+    ).ravel()
     return np.column_stack([points.real, points.imag])
 
 
@@ -184,11 +193,12 @@ def _dot(x: float, y: float, radius: float, heading: float, attributes: str = ""
     return f'<path d="M{x + dx:.1f} {y + dy:.1f}{arc}l{dx:.1f} {dy:.1f}z"{attributes}/>'
 
 
-def _snapped(pieces: Floats, grid_px: float) -> Floats:
-    """With their ends on a grid, and without those that vanish or repeat another."""
-    a, b = (pieces / grid_px).round().view(complex).T
-    ends = np.sort(np.column_stack([a, b])[a != b], axis=1)
-    return (np.unique(ends.view(float), axis=0) * grid_px).round(1)
+def _snapped(pieces: Floats, grid_px: float) -> Ints:
+    """In steps of the grid, from west to east, without those that vanish or repeat another."""
+    cells = (pieces / grid_px).round().astype(np.int64)
+    cells = cells[(cells[:, :2] != cells[:, 2:]).any(axis=1)]
+    cells = cells[np.lexsort(cells.T[::-1])]
+    return cells[np.diff(cells, axis=0, prepend=cells[:1] + 1).any(axis=1)]
 
 
 def _polyline(points: Floats) -> str:
