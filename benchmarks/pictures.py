@@ -10,6 +10,7 @@ from playwright.sync_api import sync_playwright
 import geoprune
 from benchmarks.figures import Figure, seconds
 from benchmarks.page import USUAL, opened, step_s
+from geoprune.picture.figure import Figure as Drawn
 from tests.browser.driver import launch_chromium, serve
 
 ROUNDS = 15
@@ -22,7 +23,7 @@ def pictures() -> Iterator[Figure]:
     run = geoprune.run(geoprune.load_city(), settings)
     ids = run.scenario.request_ids[-ROUNDS - 1 :].tolist()
 
-    def figure(request_id: object) -> geoprune.Figure:
+    def figure(request_id: object) -> Drawn:
         return geoprune.explain(run, request_id).figure()
 
     works: dict[str, Callable[[object], object]] = {

@@ -66,8 +66,9 @@ class Figure:
 
     def to_bytes(self, kind: str) -> bytes:
         """The content of a file of this kind: "svg", "png", "pdf" or "html"."""
-        content = {"svg": self.svg, "png": self.png, "pdf": self.pdf, "html": self.html}[kind]()
-        return content.encode(errors="replace") if isinstance(content, str) else content
+        if kind in ("svg", "html"):
+            return (self.svg() if kind == "svg" else self.html()).encode(errors="replace")
+        return {"png": self.png, "pdf": self.pdf}[kind]()
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole file or nothing.

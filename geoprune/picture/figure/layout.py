@@ -55,7 +55,7 @@ def _is_wide(size: Size) -> bool:
 
 class _Sheet:
     def __init__(self, contents: Contents, width: float, theme: Theme, is_wide: bool) -> None:
-        timeline = contents.picture and picture_timeline(contents.picture)
+        timeline = picture_timeline(contents.picture) if contents.picture else None
         self._has_panel = is_wide and timeline is not None
         self.width = max(width, _SIDE_BY_SIDE_FROM_PX) if self._has_panel else width
         self._contents, self._theme = contents, theme
@@ -130,9 +130,9 @@ class _Sheet:
             view,
             theme=self._theme,
             font_scale=0.85 if min(width, 1.3 * height) < 420 else 1,
-            inset=picture and picture.inset,
+            inset=picture.inset if picture else None,
             scale_bar=True,
-            vehicle_id=picture and picture.explanation.vehicle_id,
+            vehicle_id=picture.explanation.vehicle_id if picture else None,
         )
         edge = rect(0, 0, width, height, fill="none", stroke=self._theme.paint(GREY), opacity=0.4)
         shown = ",".join(f"{degrees:.6f}" for degrees in view.bounds)

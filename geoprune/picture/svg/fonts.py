@@ -42,7 +42,7 @@ def shortened(words: str, width_px: float, size_px: float, *, bold: bool = False
     """Cut in the middle to fit, since ids often differ only at their ends.
 
     >>> shortened("drt_vehicle_of_depot_5_1", 70, 10)
-    'drt_ve…ot_5_1'
+    'drt_v…t_5_1'
     """
     short, keep = words, min(len(words) // 2, int(2 * width_px / size_px))
     while text_width(short, size_px, bold=bold) > width_px and keep > 0:

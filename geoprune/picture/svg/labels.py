@@ -89,7 +89,7 @@ class Placer:
         return Spot(centres[best], size, starts[best])
 
     def cheapest(
-        self, centres: Floats, sizes: Floats, costs: ArrayLike = 0, *, most: float = np.inf
+        self, centres: Floats, sizes: Floats, costs: Floats | float = 0, *, most: float = np.inf
     ) -> int | None:
         """Take the free one of these boxes that costs least with what it covers, under `most`."""
         sizes = np.broadcast_to(sizes, centres.shape)
@@ -109,7 +109,8 @@ class Placer:
 
     def _clashes(self, centres: Floats, sizes: Floats) -> np.ndarray:
         room = (np.reshape(sizes, (-1, 1, 2)) + self._taken[:, 2:]) / 2 + _APART_PX
-        return (abs(centres[:, None] - self._taken[:, :2]) < room).all(axis=2).any(axis=1)
+        overlaps = abs(centres[:, None] - self._taken[:, :2]) < room
+        return np.asarray((overlaps[..., 0] & overlaps[..., 1]).any(axis=1))
 
     def _covered(self, centres: Floats, sizes: Floats) -> Floats:
         """The clutter under each box, from a table of running sums."""

@@ -1,6 +1,7 @@
 """The words on a map: labels beside what they name, and names written along a line."""
 
 import math
+from typing import Any
 
 import numpy as np
 import shapely
@@ -101,9 +102,9 @@ class Letterer:
             if written := self._on_line(words, way, layer):
                 return written
         seen = shapely.clip_by_rect(way, 0, 0, self._view.width, self._view.height)
-        if seen.is_empty:
-            return ""
-        anchors = shapely.get_coordinates(seen.interpolate(np.linspace(0, 1, 12), normalized=True))
+        points = seen.interpolate(np.linspace(0, 1, 12), normalized=True) if seen.length else way
+        anchors = np.unique(shapely.get_coordinates(points), axis=0)
+        anchors = anchors[self._view.holds(anchors)]
         return self._label(
             words, anchors, Labels(layer.id, [], layer.colour, size_px=layer.size_px)
         )
@@ -136,7 +137,7 @@ class Letterer:
         angle: float,
         size_px: float,
         colour: Colour,
-        **style: object,
+        **style: Any,
     ) -> str:
         x, y = centre.tolist()
         turn = f"rotate({math.degrees(angle):.1f} {x:.1f} {y:.1f})" if angle else None
@@ -203,7 +204,7 @@ class Letterer:
 
 
 def _written(
-    x: float, y: float, words: str, size_px: float, anchor: str | None, **style: object
+    x: float, y: float, words: str, size_px: float, anchor: str | None, **style: Any
 ) -> str:
     """One line. A sign goes at the end by which it is lined up, whose place alone is sure."""
     if words[0] not in _SIGNS:

@@ -55,7 +55,7 @@ def paint_map(
     which names a position in the fleet, a vehicle's dot has `data-vehicle`.
     """
     brush = Brush(viewport, theme, vehicle_id=vehicle_id)
-    placer, ground = Placer(viewport.width, viewport.height), city and ground_of(city)
+    placer, ground = Placer(viewport.width, viewport.height), ground_of(city) if city else None
     for box in avoid:
         placer.keep_out(box)
     corners = (paint_scale_bar(brush, placer) if scale_bar else "") + paint_inset(
@@ -139,7 +139,7 @@ def paint_inset(inset: Inset | None, layers: Sequence[Layer], brush: Brush, plac
     title = wrap(inset.title, side - 6, 10)
     height = side + 12 * len(title) + 4
     placer.keep_out((left, 0, left + side, _EDGE_PX + height))
-    frame = {"stroke": theme.words(GREY), "rx": 3}
+    frame: dict[str, Any] = {"stroke": theme.words(GREY), "rx": 3}
     marks = _marks(shapes, Brush(close, theme))
     parts = [
         rect(left, _EDGE_PX, side, height, fill=theme.paper, **frame),

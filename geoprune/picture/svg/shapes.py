@@ -35,7 +35,7 @@ class Brush:
     vehicle_id: Callable[[int], Any] | None = None
     """Given this, a dot that stands for a vehicle has its id in `data-vehicle`."""
 
-    def group(self, name: str, kind: str, content: str, **style: object) -> str:
+    def group(self, name: str, kind: str, content: str, **style: Any) -> str:
         """Only a file's groups have ids, as a page may hold several pictures."""
         id_ = None if self.theme.is_inline else "-".join(name.split())
         return element("g", content, id=id_, data_layer=name, data_kind=kind, **style)
@@ -144,7 +144,7 @@ def column(layer: Dots | Hairlines, name: str, missing: float = np.nan) -> Float
     return np.asarray(data[name], float) if name in data else np.full(count, missing)
 
 
-def dot_style(mark: Mark, theme: Theme) -> dict[str, object]:
+def dot_style(mark: Mark, theme: Theme) -> dict[str, Any]:
     edge = mark.colour if mark.is_hollow else mark.outline
     return {
         "fill": "none" if mark.is_hollow else theme.paint(mark.colour),
@@ -153,7 +153,7 @@ def dot_style(mark: Mark, theme: Theme) -> dict[str, object]:
     }
 
 
-def line_style(stroke: str, width_px: float, *, dashed: bool = False) -> dict[str, object]:
+def line_style(stroke: str, width_px: float, *, dashed: bool = False) -> dict[str, Any]:
     return {
         "fill": "none",
         "stroke": stroke,

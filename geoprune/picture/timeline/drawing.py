@@ -62,7 +62,7 @@ class _Sheet:
         due_ms = max([timeline.now_ms + 10_000, *(stop.due_ms for stop in stops)])
         self.end_ms = max(last_ms, min(due_ms, furthest_ms))
         self._px_a_ms = (width_px - 2 * _MARGIN_PX) / (self.end_ms - timeline.now_ms)
-        riders = max([1, *(one.onboard for one in (*timeline.plans, *stops))])
+        riders = max(1, *(max(plan.loads) for plan in timeline.plans))
         self._px_a_rider = min(4.0, 14 / riders)
         self._grid_spans: list[tuple[float, float]] = []
 
@@ -149,7 +149,7 @@ class _Sheet:
         return element("g", "".join(parts), data_part="costs")
 
     def _heading(self, plan: Plan) -> str:
-        most, capacity = max(one.onboard for one in (plan, *plan.stops)), self.timeline.capacity
+        most, capacity = max(plan.loads), self.timeline.capacity
         is_over = most > capacity
         seats = f"up to {most} of {count(capacity, 'seat')}" if most else count(capacity, "seat")
         if is_over:
@@ -162,16 +162,17 @@ class _Sheet:
     def _band(self, plan: Plan, y: float) -> str:
         """As thick as the riders on board. It is paler while the vehicle stands at a stop."""
         timeline, parts = self.timeline, []
-        times = [timeline.now_ms, *(stop.arrival_ms for stop in plan.stops)]
-        for (from_ms, to_ms), start in zip(pairwise(times), (plan, *plan.stops), strict=False):
-            fill = self.theme.paint(FAULT if start.onboard > timeline.capacity else timeline.colour)
-            height = 1.5 + start.onboard * self._px_a_rider
-            leaves_ms = min(start.departure_ms, to_ms) if isinstance(start, TimedStop) else from_ms
-            left, middle, right = self.x(from_ms), self.x(leaves_ms), self.x(to_ms)
+        halts = [(timeline.now_ms,) * 2, *((it.arrival_ms, it.departure_ms) for it in plan.stops)]
+        for ((from_ms, leaves_ms), (to_ms, _)), riders in zip(
+            pairwise(halts), plan.loads, strict=False
+        ):
+            fill = self.theme.paint(FAULT if riders > timeline.capacity else timeline.colour)
+            height = 1.5 + riders * self._px_a_rider
+            left, middle, right = self.x(from_ms), self.x(min(leaves_ms, to_ms)), self.x(to_ms)
             shapes = bar(left, middle, y, height, fill, opacity=0.4) if middle > left else ""
             shapes += bar(middle, right, y, height, fill, opacity=0.85)
-            tip = tooltip(f"{count(start.onboard, 'rider')} on board")
-            parts.append(element("g", tip + shapes, data_onboard=start.onboard))
+            tip = tooltip(f"{count(riders, 'rider')} on board")
+            parts.append(element("g", tip + shapes, data_onboard=riders))
         return "".join(parts)
 
     def _stops(self, plan: Plan, band_y: float) -> str:
@@ -206,7 +207,7 @@ class _Sheet:
                     break
             else:
                 lanes.append([stop])
-        lane_ys = {}
+        lane_ys: dict[TimedStop, float] = {}
         for lane in lanes:
             belows_px = [said.below_px for stop in lane if (said := words[stop])]
             height = _LANE_PX if belows_px else _BARE_LANE_PX

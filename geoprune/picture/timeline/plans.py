@@ -63,6 +63,11 @@ class Plan(NamedTuple):
     stops: list[TimedStop]
     without_stops: str = "idle: no stops to make"
 
+    @property
+    def loads(self) -> list[int]:
+        """The riders on board from the start, and after each stop."""
+        return [self.onboard, *(stop.onboard for stop in self.stops)]
+
 
 class Cost(NamedTuple):
     vehicle_id: Any

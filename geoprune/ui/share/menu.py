@@ -86,7 +86,7 @@ def _offer(shares: Shares) -> None:
         say(shares.link_note, "warning")
     for stem, make in shares.pictures.items():
         title = stem if len(shares.pictures) > 1 else ""
-        _picture_buttons(stem, title, lambda make=make: _framed(make(), heard), heard is not None)
+        _picture_buttons(stem, title, partial(_framed, make, heard), heard is not None)
     if shares.files:
         say("Files", "quiet")
     for file in shares.files:
@@ -111,9 +111,9 @@ def _picture_buttons(stem: str, title: str, make: Callable[[], Figure], is_frame
         say(warning, "warning")
 
 
-def _framed(figure: Figure, heard: object) -> Figure:
+def _framed(make: Callable[[], Figure], heard: object) -> Figure:
     bounds = _bounds(str(heard))
-    return figure if bounds is None else replace(figure, bounds=bounds)
+    return make() if bounds is None else replace(make(), bounds=bounds)
 
 
 def _bounds(text: str) -> Bounds | None:
