@@ -9,10 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Annotated, Any
 
-import rich.progress
 import typer
-from rich.console import Console
-from rich.table import Table
 
 from geoprune.progress import Progress
 
@@ -52,6 +49,9 @@ def print_json(result: dict[str, Any]) -> None:
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    from rich.console import Console  # Slow to load, and most commands never need it.
+    from rich.table import Table
+
     table = Table(*headers, box=None, pad_edge=False, show_header=any(headers))
     for column in table.columns:
         column.overflow = "fold"
@@ -70,6 +70,9 @@ def progress_display() -> Iterator[Progress]:
     if not sys.stderr.isatty():
         yield _ProgressLog()
         return
+    import rich.progress
+    from rich.console import Console
+
     columns = (
         rich.progress.TextColumn("{task.description}", markup=False),
         rich.progress.BarColumn(),

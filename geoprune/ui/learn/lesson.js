@@ -28,7 +28,7 @@ export default function lesson({ data, parentElement }) {
   if (current?.data.step !== data.step || !parentElement.contains(current.root)) {
     close();
     const root = parentElement.appendChild(document.createElement("div"));
-    root.className = data.ground ? "gp-step gp-live" : "gp-step";
+    root.className = "gp-step gp-live";
     const step = data.ground ? new CityStep(data, data.ground, root) : new TownStep(data, root);
     listen(root, (changes) => step.set(changes));
     current = { data, root, step };
