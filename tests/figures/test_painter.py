@@ -68,7 +68,7 @@ def test_both_painters_show_the_same_marks(reason):
                 assert group.get("stroke") == hex_of(layer["getColor"])
                 assert float(group.get("stroke-width")) == pytest.approx(layer["getWidth"])
                 sent = [shapely.LineString(view.to_px(row["path"])) for row in data]
-                for path, line in zip(group, [one for one in sent if one.length], strict=True):
+                for path, line in zip(group, sent, strict=True):
                     apart_px = shapely.LineString(corners(path)).hausdorff_distance(line)
                     assert apart_px < 0.5 + 1.6 * abs(layer.get("offsetPx", 0))
             case "labels" | "names":
