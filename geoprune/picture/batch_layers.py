@@ -72,6 +72,6 @@ def draw_batch(drawing: Drawing) -> str:
     return (
         f"Round {explanation.round_number + 1} of its batch places {len(pairs):,} of "
         f"{wording.count(len(played.requests), 'request')}."
-        + " Zoom out to see them all." * (not is_near.all())
+        + " Some are outside the frame." * (not is_near.all())
         + f" Drawing the best {most} offers of each." * is_cut
     )

@@ -87,14 +87,15 @@ class Drawing:
         return path
 
     def shape(self, name: str, rows: list[Row], colour: Colour, *, strength: float = 1) -> None:
-        """Outlines that are filled, and named along their edge. Rows have a `path` and `label`."""
+        """Outlines that are filled, and named along their edge. Rows have a `path`."""
         fills = [{"ring": row["path"], **_only(row, "opens_from")} for row in rows]
-        self.under.insert(0, Areas(f"{name}-area", fills, colour, 0.08 * strength))
+        tint = 0.08 * strength * min(1, 2 / max(len(rows), 1))  # Many overlap, and add up.
+        self.under.insert(0, Areas(f"{name}-area", fills, colour, tint))
         edges = [_only(row, "path", "t", "stops", "opens_from") for row in rows]
         self.under.append(
             Lines(name, edges, colour, 0.8 + strength, opacity=min(0.4 + strength, 1))
         )
-        words = [_only(row, "path", "label", "short") for row in rows]
+        words = [_only(row, "path", "label", "short") for row in rows if "label" in row]
         self.names.append(Names(f"{name}-name", words, colour))
 
     def note(self, name: str, place: list[float], text: str, colour: Colour, **row: object) -> None:

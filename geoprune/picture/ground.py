@@ -1,7 +1,7 @@
 """What a city looks like under a picture: land, water, parks, streets by weight, and names."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -35,7 +35,7 @@ class Sign(NamedTuple):
 
 @dataclass(frozen=True)
 class Ground:
-    """Drawn in this order. With no `land`, all is land; with some, all else is water."""
+    """Drawn in this order, on its `backdrop`."""
 
     land: list[list[Path]]
     """Polygons, each a ring and its holes. So are `parks` and `water`."""
@@ -50,6 +50,13 @@ class Ground:
     signs: list[Sign]
     """The most telling first."""
     districts: list[tuple[str, list[float]]]
+
+    @property
+    def backdrop(self) -> Literal["land", "water", "unknown"]:
+        """Land that has no shore may be only the outline of a city's zones."""
+        if not self.land:
+            return "land"
+        return "water" if self.water else "unknown"
 
 
 def ground_of(city: City) -> Ground:

@@ -29,6 +29,8 @@ LOST = MAGENTA
 REACH = TEAL
 
 WATER: Colour = (214, 228, 238)
+UNKNOWN: Colour = (233, 235, 236)
+"""Beyond a city's land, where its data does not say whether there is water."""
 LAND: Colour = (249, 248, 244)
 PARK: Colour = (222, 234, 212)
 STREET: Colour = (214, 212, 206)

@@ -23,6 +23,7 @@ ROUTE_PX = 3.5
 BEFORE_KEY = line_key(GREY, "Route before", "Its route without the request.", dashed=True)
 FAULT_RING = Mark(FAULT, 12, None, True, "", "")
 
+_MAX_NAMED_ALIKE = 4
 _HOLE = Mark(WHITE, 2.2, None, False, "", "")
 
 
@@ -49,9 +50,20 @@ def draw_ellipses(
                     "opens_from": np.mean(ring, axis=0).round(5).tolist(),
                 }
             )
+    if len(rows) > _MAX_NAMED_ALIKE:
+        _name_each_time_once(rows)
     drawing.shape("detour-ellipses", rows, SLACK, strength=0.25 if drawing.shapes else 0.6)
     if boxes:
         drawing.under += box_layers("detour-boxes", drawing.network, list(shapes.values()), SLACK)
+
+
+def _name_each_time_once(rows: list[Row]) -> None:
+    """Legs before the same tight stop share their time to spare, and would repeat it."""
+    said = set()
+    for row in sorted(rows, key=lambda row: row["label"] == row["short"]):
+        if row["short"] in said:
+            del row["label"]
+        said.add(row["short"])
 
 
 def draw_leg(drawing: Drawing, vehicle: int, leg: int) -> None:

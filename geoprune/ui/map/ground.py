@@ -25,6 +25,7 @@ USUAL_TILES = sources.Tiles(
 _COLOURS = {
     "light": {
         "water": palette.WATER,
+        "unknown": palette.UNKNOWN,
         "land": palette.LAND,
         "park": palette.PARK,
         "street": palette.STREET,
@@ -32,6 +33,7 @@ _COLOURS = {
     },
     "dark": {
         "water": (13, 22, 34),
+        "unknown": (19, 22, 28),
         "land": (27, 31, 38),
         "park": (27, 43, 37),
         "street": (54, 60, 70),
@@ -54,6 +56,7 @@ def packed_ground(city: City) -> bytes:
     if city not in _packed:
         ground, names = ground_of(city), city.network.names
         head = vars(ground) | {"edges": None, "widthsPx": STREET_WIDTHS_PX, "colours": _COLOURS}
+        head["backdrop"] = ground.backdrop
         if names is not None:
             positions, distinct = pd.factorize(names[ground.edges])
             head |= {"name": positions, "names": distinct.tolist()}

@@ -113,10 +113,10 @@ export class GroundCanvas {
  * @param {CanvasRenderingContext2D} pen @param {Ground} ground @param {Untyped} viewport
  * @param {(name: string) => string} paint
  */
-function drawAreas(pen, { areas }, viewport, paint) {
+function drawAreas(pen, { areas, packed }, viewport, paint) {
   const [left, top] = viewport.projectFlat(viewport.unproject([0, 0]));
   const scale = viewport.scale * devicePixelRatio;
-  pen.fillStyle = paint(areas.land.length ? "water" : "land");
+  pen.fillStyle = paint(packed.backdrop);
   pen.fillRect(0, 0, pen.canvas.width, pen.canvas.height);
   for (const [name, rings] of Object.entries(areas)) {
     pen.beginPath();

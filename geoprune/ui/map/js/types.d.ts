@@ -57,6 +57,7 @@ export interface Handle {
 
 /** ground.py packs this. Streets are straight pieces from `a` to `b`. */
 export interface PackedGround {
+  backdrop: string;
   land: Place[][][];
   parks: Place[][][];
   water: Place[][][];
