@@ -9,13 +9,19 @@ endif
 # `touch`, for a shell that may have none.
 MARK = "$(BIN)/python" -c "open('$@', 'wb').close()"
 
-.PHONY: run test lint lint-js check-wheel benchmark requirements
+.PHONY: run test test-quick test-js lint lint-js check-wheel benchmark requirements
 
 run: $(VENV)/installed
 	"$(BIN)/geoprune" app $(ARGS)
 
 test: $(VENV)/installed-dev
 	"$(BIN)/pytest" -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+
+test-quick: $(VENV)/installed-dev
+	"$(BIN)/pytest" -n 2 --dist loadfile -m quick $(ARGS)
+
+test-js:
+	node --test tests/js/*.test.js
 
 lint: $(VENV)/installed-dev
 	"$(BIN)/ruff" check .

@@ -7,6 +7,8 @@ import importlib.util
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from geoprune.auditing import Audit, audit, open_audit, save_audit
+    from geoprune.checking import Check, check
     from geoprune.city import City
     from geoprune.data import Area, ReadOptions, load_city, open_city, read_city, save_city
     from geoprune.data.saved_run import open_run, save_run
@@ -15,16 +17,23 @@ if TYPE_CHECKING:
     from geoprune.explanation.report import Report, explain
     from geoprune.fleet.fleet import Fleet
     from geoprune.fleet.requests import Request
+    from geoprune.picture.figure import Figure
     from geoprune.pruning.pruner import Pruner
+    from geoprune.pruning.terms import Drop, Shape
     from geoprune.results import FleetSizing, Results, RunDifference, report, save_results, size
     from geoprune.settings import Settings
     from geoprune.simulation.dispatch import run
     from geoprune.simulation.run import Run
+    from geoprune.snapshots import Snapshot, open_snapshot, save_snapshot
 
 __all__ = [
     "Area",
+    "Audit",
+    "Check",
     "City",
     "Comparison",
+    "Drop",
+    "Figure",
     "Fleet",
     "FleetSizing",
     "InputError",
@@ -38,19 +47,27 @@ __all__ = [
     "RunDifference",
     "SavedFileError",
     "Settings",
+    "Shape",
+    "Snapshot",
     "Sweep",
+    "audit",
+    "check",
     "compare",
     "explain",
     "load_city",
+    "open_audit",
     "open_city",
     "open_run",
+    "open_snapshot",
     "open_sweep",
     "read_city",
     "report",
     "run",
+    "save_audit",
     "save_city",
     "save_results",
     "save_run",
+    "save_snapshot",
     "size",
     "sweep",
 ]

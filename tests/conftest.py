@@ -9,7 +9,8 @@ import pytest
 from geoprune.cli import main
 
 REAL_DATA = Path(os.environ.get("GEOPRUNE_REAL_DATA", Path(__file__).parents[2] / "shared/data"))
-
+QUICK = "engine/", "explanation/", "snapshots/", "picture/", "test_imports", "test_released"
+"""What `make test-quick` runs."""
 
 # Numba and pandas keep so many objects that Python's usual rate of collection slows the tests.
 gc.set_threshold(100_000, 20, 50)
@@ -21,6 +22,7 @@ def skip_or_fail_in_ci(reason):
     pytest.skip(reason)
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     # The readers need no kernels, which in CI the wheel's check is compiling meanwhile.
     items.sort(key=lambda item: item.path.parent.name != "data")
@@ -29,13 +31,18 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.real_data)
         if "browser" in item.fixturenames:
             item.add_marker(pytest.mark.browser)
+        is_light = not {"real_data", "browser"} & set(item.fixturenames)
+        if is_light and item.nodeid.removeprefix("tests/").startswith(QUICK):
+            item.add_marker(pytest.mark.quick)
 
 
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of large real networks and trips, which is not part of the project."""
     if not REAL_DATA.is_dir():
-        skip_or_fail_in_ci("The real data is absent; set GEOPRUNE_REAL_DATA to its folder.")
+        if "GEOPRUNE_REAL_DATA" in os.environ:
+            pytest.fail(f"GEOPRUNE_REAL_DATA is {REAL_DATA}, which is not a folder.")
+        pytest.skip("The real data is absent; set GEOPRUNE_REAL_DATA to its folder.")
     return REAL_DATA
 
 

@@ -1,7 +1,7 @@
 """The `geoprune` command."""
 
 import gc
-import importlib.util
+import importlib
 import sys
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
@@ -11,11 +11,9 @@ from geoprune.cli.endings import plain_endings
 if TYPE_CHECKING:
     import typer
 
-COMMANDS = "app", "run", "explain", "report", "size", "compare", "sweep"
-COMMANDS += tuple(  # type: ignore[assignment]
-    name
-    for name in ("snapshot", "figure", "worksheet", "audit", "check")
-    if importlib.util.find_spec(f"geoprune.cli.{name}")
+COMMANDS = (
+    *("app", "run", "explain", "snapshot", "figure", "audit", "check"),
+    *("report", "size", "compare", "sweep", "worksheet"),
 )
 """Each is a function in the module of its name."""
 

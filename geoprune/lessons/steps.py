@@ -9,6 +9,8 @@ class Step(NamedTuple):
     text: str
     """Markdown, in which bold marks a new term and code marks the paper's symbol for it."""
     to_try: str
+    code: tuple[str, ...] = ()
+    """The functions of `pruning/paper.py` that do what it teaches."""
 
 
 STEPS = (
@@ -73,6 +75,7 @@ STEPS = (
         "has two new stops, so GeoPrune asks four questions.\n\n"
         "Each is a point in a shape. Those that pass, with seats and time enough, form a set.",
         "Ask each question, and drag the request to change its set.",
+        ("prune_non_empty_vehicles",),
     ),
     Step(
         "cases",
@@ -81,6 +84,7 @@ STEPS = (
         "inserted, or the pickup is inserted and the drop-off appended, or both are appended.\n\n"
         "A vehicle with none of the three is pruned.",
         "Drag the drop-off out of the ellipse, and then the pickup.",
+        ("prune_non_empty_vehicles",),
     ),
     Step(
         "index",
@@ -90,6 +94,7 @@ STEPS = (
         "touches.\n\n"
         "One tree holds the last stops `Tend`, and another the boxes of all legs `Tseg`.",
         "Drag the pickup uptown. Then ask the other tree.",
+        ("prune_non_empty_vehicles",),
     ),
     Step(
         "upkeep",
@@ -99,6 +104,7 @@ STEPS = (
         "Reaching a stop removes one leg's box. Only a match rewrites all the vehicle's boxes, as "
         "it changes the stops and their slack.",
         "Drag the clock. When does the tree change?",
+        ("update_index_match", "update_index_move"),
     ),
     Step(
         "idle",
@@ -108,6 +114,7 @@ STEPS = (
         "that line is slower than the best drive so far.\n\n"
         "This is incremental Euclidean restriction `IER`.",
         "Look them up, then drag the pickup over the river.",
+        ("nearest_empty_vehicles",),
     ),
     Step(
         "bound",

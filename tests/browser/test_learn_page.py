@@ -189,7 +189,9 @@ def test_a_link_opens_its_step_and_the_visitors_own_choices_are_left_alone(visit
     at_step(visitor, 11)
     assert visitor.params == own | {"step": "idle"}
     visitor.open("/learn?step=9")
-    visitor.sees("Idle vehicles")
+    at_step(visitor, 11)
+    visitor.page.get_by_text("This step in the code").click()
+    expect(visitor.page.locator(".gp-code pre")).to_contain_text("def nearest_empty_vehicles(")
     visitor.click("Back")
     at_step(visitor, 10)
     visitor.page.go_back()

@@ -14,7 +14,7 @@ from geoprune.picture.svg.shapes import dot_style
 from geoprune.picture.svg.theme import INLINE
 from geoprune.ui.learn.inputs import Slider, Spot, Values
 
-NARROWEST, WIDTH, HEIGHT = 280, 830, 530
+NARROWEST, WIDTH, HEIGHT = 280, 830, 520
 """A wider window gets the same drawing, enlarged."""
 
 _NARROW_BELOW, _FONT_PX, _NARROW_FONT_PX = 600, 15, 12

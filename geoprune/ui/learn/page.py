@@ -1,5 +1,6 @@
 """The Learn page's layout: the way between steps, the words on the left, the picture beside."""
 
+import inspect
 import re
 from html import escape
 from pathlib import Path
@@ -8,6 +9,7 @@ import streamlit as st
 
 from geoprune.errors import InputError
 from geoprune.lessons.steps import STEPS, Step, step_number
+from geoprune.pruning import paper
 from geoprune.ui.browser import mount
 from geoprune.ui.learn.city_map import lesson_run
 from geoprune.ui.learn.diagram import NARROWEST, WIDTH
@@ -92,10 +94,20 @@ def _layout(step: Step) -> str:
     return (
         f'<div class="gp-step-words"><h2>{escape(step.title)}</h2>{paragraphs}'
         f'<p class="gp-try">Try it: {escape(step.to_try)}</p></div>'
-        f'<div class="gp-step-picture">{picture}{slot("legend")}</div>'
+        f'<div class="gp-step-picture">{picture}{slot("legend")}{_code(step)}</div>'
         f'<div class="gp-step-panel">{slot("controls")}'
         '<p class="gp-error gp-step-fault" role="alert"></p>'
         f'<div class="gp-step-reading" aria-live="polite">{slot("reading")}</div></div>'
+    )
+
+
+def _code(step: Step) -> str:
+    if not step.code:
+        return ""
+    lines = "\n".join(inspect.getsource(getattr(paper, name)) for name in step.code)
+    return (
+        '<details class="gp-code"><summary>This step in the code: pruning/paper.py</summary>'
+        f'<pre tabindex="0">{escape(lines)}</pre></details>'
     )
 
 
