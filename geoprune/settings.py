@@ -5,12 +5,12 @@ import inspect
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
-from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
 from geoprune import limits
 from geoprune.errors import InputError
+from geoprune.options import Option, option
 
 Objective = str | Callable[..., float]
 """A built-in objective's name, or a function of `(before, after)` or `(before, after, request)`."""
@@ -27,13 +27,6 @@ REALISTIC_SERVICE: dict[str, Any] = {
     "rebalance_s": 60.0,
 }
 
-_OPTIONS = {
-    "stop_time_s": "--stop-time",
-    "strict_detour": "--strict-detour",
-    "rebalance_s": "--rebalance",
-    "objective": "--objective",
-    "batch_s": "--batch",
-}
 _SHORTEST_PERIOD_S = 0.001
 
 
@@ -45,51 +38,104 @@ class Settings:
     ('--stop-time', '--objective')
     """
 
-    vehicles: int = 8192
-    """Vehicles on seeded random nodes. A city with its own fleet overrides this and `capacity`."""
-    capacity: int = 4
-    max_wait_s: float = 240.0
-    detour: float = 0.2
-    speed_kph: float = 48.0
-    road_speeds: bool = False
-    """Drive at the network's own speeds, and not at `speed_kph`."""
-    bound_speed_kph: float | None = None
-    """The speed that turns time into distance. None is the lowest safe one."""
-    start: str | None = None
-    """An ISO date-time, or seconds. None is the time of the first usable trip."""
-    requests: int | None = None
-    """How many usable trips to take from `start`. None is all."""
-    rate: float | None = None
-    """Requests a second. None is the city's choice, and 0 keeps the trips' own times."""
-    party_sizes: bool = False
-    seed: int = 0
-    stop_time_s: float = 0.0
-    """How long a vehicle stands at each halt."""
-    strict_detour: bool = False
-    """Limit each ride from its pickup, so that unused waiting cannot become detour."""
-    rebalance_s: float = 0.0
-    """How often idle vehicles are sent towards unserved requests. 0 is never."""
-    objective: Objective = "driving"
-    """What selection minimises: a name in OBJECTIVES, or your own function."""
-    batch_s: float = 0.0
-    """How long requests are gathered, to be assigned together. 0 decides each at once."""
+    vehicles: int = option(
+        8192, "vehicles", "Vehicles",
+        "They start on seeded random corners, and wait where their last rider got out. A city's "
+        "own fleet takes their place.",
+        kind=int, within=(1, limits.MAX_VEHICLES),
+        steps=(1, 10, 25, 50, 100, 200, 400, 600, 1024, 1500, 2000, *(2**n for n in range(11, 18))),
+    )  # fmt: skip
+    capacity: int = option(
+        4, "capacity", "Seats",
+        "How many riders a vehicle can carry at once.",
+        kind=int, within=(1, limits.MAX_SEATS), steps=(*range(1, 11), 12, 16, 20),
+    )  # fmt: skip
+    max_wait_s: float = option(
+        240.0, "max_wait", "Wait limit",
+        "The longest that a rider waits for the pickup. It sets the size of the waiting circle.",
+        unit="s", within=(0, limits.MAX_WAIT_S), steps=(0, 30, *range(60, 601, 60), 900, 1200),
+    )  # fmt: skip
+    detour: float = option(
+        0.2, "detour", "Detour ratio",
+        "How much longer than the direct trip a ride may take: 0.2 is a fifth longer. Waiting "
+        "time that was not used up can be spent on the way, too.",
+        within=(0, limits.MAX_DETOUR), steps=(*(tenths / 10 for tenths in range(11)), 1.5, 2.0),
+    )  # fmt: skip
+    speed_kph: float = option(
+        48.0, "speed", "Driving speed",
+        "One speed on every road, unless road speeds are switched on.",
+        unit="km/h", within=(1, limits.MAX_SPEED_KPH),
+        steps=(10, 15, 18, 20, 25, 30, 40, 48, 60, 80, 100),
+    )  # fmt: skip
+    road_speeds: bool = option(
+        False, "road_speeds", "Road speeds",
+        "Drive at the network's own speeds, and not at one speed everywhere.",
+        kind=bool,
+    )  # fmt: skip
+    bound_speed_kph: float | None = option(
+        None, "bound_speed", "Bound speed",
+        "Turns time limits into distances. At or above the fastest road's speed, pruning loses "
+        "nothing. Below it the shapes shrink, and vehicles that could serve are lost.",
+        unit="km/h", within=(0.1, limits.MAX_SPEED_KPH), if_unset="lowest safe",
+        steps=(1, 10, 15, 20, 25, 30, 35, 40, 48, 60, 80, 100, 120, 140, 200),
+    )  # fmt: skip
+    start: str | None = option(
+        None, "start", "Start",
+        'When the run begins: a time such as "2015-12-01 18:00", or seconds.',
+        kind=str, if_unset="the first usable trip",
+    )  # fmt: skip
+    requests: int | None = option(
+        None, "requests", "Requests",
+        "How many of the city's usable trips to dispatch, from the start.",
+        kind=int, within=(1, limits.MAX_TRIPS), if_unset="all",
+        steps=(1, 100, 500, 1000, 2000, 5000, 10_000, *range(20_000, 100_001, 20_000), 400_000),
+    )  # fmt: skip
+    rate: float | None = option(
+        None, "rate", "Requests a second",
+        "Replays the trips in order at this pace. At 0 they keep their own times.",
+        within=(0.0001, 1_000_000), if_unset="the city's own", if_zero="their own times",
+        steps=(0, 0.1, 0.25, 0.5, *range(1, 11)),
+    )  # fmt: skip
+    party_sizes: bool = option(
+        False, "party_sizes", "Party sizes",
+        "Use the trips' passenger counts. Otherwise each request takes one seat.",
+        kind=bool,
+    )  # fmt: skip
+    seed: int = option(
+        0, "seed", "Seed", "For everything random.", kind=int, within=(0, 2**63 - 1)
+    )  # fmt: skip
+    stop_time_s: float = option(
+        0.0, "stop_time", "Stop time",
+        "How long a vehicle stands each time that riders get in or out.",
+        unit="s", within=(0, limits.MAX_STOP_TIME_S), if_zero="none", is_in_paper=False,
+        steps=(0, 5, 10, 15, 20, 30, 45, 60, 90, 120, 180, 300, 600),
+    )  # fmt: skip
+    strict_detour: bool = option(
+        False, "strict_detour", "Strict detour",
+        "Limit each ride from its pickup, so that unused waiting cannot become detour.",
+        kind=bool, is_in_paper=False,
+    )  # fmt: skip
+    rebalance_s: float = option(
+        0.0, "rebalance", "Rebalance every",
+        "How often idle vehicles are sent towards the pickups of requests that went unserved.",
+        unit="s", within=(_SHORTEST_PERIOD_S, limits.MAX_REBALANCE_S), if_zero="never",
+        is_in_paper=False, steps=(0, 10, 30, 60, 120, 180, 300, 600, 900, 1800, 3600),
+    )  # fmt: skip
+    objective: Objective = option(
+        "driving", "objective", "Objective",
+        f"What the choice among vehicles minimises: {', '.join(OBJECTIVES)}, or your own function.",
+        kind=str, is_in_paper=False,
+    )  # fmt: skip
+    batch_s: float = option(
+        0.0, "batch", "Batch",
+        "How long requests are gathered, to be assigned together. Their deadlines do not move.",
+        unit="s", within=(_SHORTEST_PERIOD_S, limits.MAX_BATCH_S), if_zero="none",
+        is_in_paper=False, steps=(0, 1, 2, 5, 10, 15, 20, 30, 45, 60, 90, 120),
+    )  # fmt: skip
 
     def __post_init__(self) -> None:
-        _check("--vehicles", self.vehicles, 1, limits.MAX_VEHICLES, whole=True)
-        _check("--capacity", self.capacity, 1, limits.MAX_SEATS, whole=True)
-        _check("--max-wait", self.max_wait_s, 0, limits.MAX_WAIT_S)
-        _check("--detour", self.detour, 0, limits.MAX_DETOUR)
-        _check("--speed", self.speed_kph, 1, limits.MAX_SPEED_KPH)
-        _check("--seed", self.seed, 0, 2**63 - 1, whole=True)
-        if self.bound_speed_kph is not None:
-            _check("--bound-speed", self.bound_speed_kph, 0.1, limits.MAX_SPEED_KPH)
-        if self.requests is not None:
-            _check("--requests", self.requests, 1, limits.MAX_TRIPS, whole=True)
-        if self.rate is not None and self.rate != 0:
-            _check("--rate", self.rate, 0.0001, 1_000_000)
-        _check("--stop-time", self.stop_time_s, 0, limits.MAX_STOP_TIME_S)
-        _check_period("--rebalance", self.rebalance_s, limits.MAX_REBALANCE_S)
-        _check_period("--batch", self.batch_s, limits.MAX_BATCH_S)
+        for name, declared in OPTIONS.items():
+            declared.check(getattr(self, name))
         if self.strict_detour not in (True, False):
             problem = f"--strict-detour must be true or false, not {self.strict_detour!r}."
             raise InputError(problem, option="--strict-detour")
@@ -131,9 +177,9 @@ class Settings:
     def options_on(self) -> tuple[str, ...]:
         """The flags of the rules in force that the paper does not have."""
         return tuple(
-            flag
-            for name, flag in _OPTIONS.items()
-            if getattr(self, name) != getattr(Settings, name)
+            declared.flag
+            for name, declared in OPTIONS.items()
+            if not declared.is_in_paper and getattr(self, name) != declared.default
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -161,6 +207,10 @@ class Settings:
             own = objective if callable(objective) else _AbsentObjective(name)
             return cls(**{**values, "objective": own})
         return cls(**values)
+
+
+OPTIONS: dict[str, Option] = {field.name: field.metadata["option"] for field in fields(Settings)}
+"""By the name of its field. Flags, links and the app's controls are all made from these."""
 
 
 @dataclass(frozen=True)
@@ -245,24 +295,3 @@ def _check_objective(objective: object) -> None:
     is_path = isinstance(objective, str) and ":" in objective
     advice = "In Python, give your own as the function itself." if is_path else ""
     raise InputError(problem, advice=advice, option="--objective")
-
-
-def _check_period(option: str, value: float, high: float) -> None:
-    if not (isinstance(value, Real) and (value == 0 or _SHORTEST_PERIOD_S <= value <= high)):
-        raise InputError(
-            f"{option} must be a number from {_SHORTEST_PERIOD_S} to {_plain(high)}, or 0 for "
-            f"none, not {value!r}.",
-            option=option,
-        )
-
-
-def _check(option: str, value: float, low: float, high: float, *, whole: bool = False) -> None:
-    kind = Integral if whole else Real
-    if not (isinstance(value, kind) and low <= value <= high):
-        number = "a whole number" if whole else "a number"
-        problem = f"{option} must be {number} from {_plain(low)} to {_plain(high)}, not {value!r}."
-        raise InputError(problem, option=option)
-
-
-def _plain(bound: float) -> str:
-    return f"{bound:,}".removesuffix(".0")

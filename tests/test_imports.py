@@ -13,7 +13,17 @@ PACKAGE = Path(geoprune.__file__).parent
 ORDER = [
     *("errors", "notes", "progress", "paths", "wording", "limits", "storage", "cache"),
     *("compiled", "geometry", "offline_charts"),
-    *("network", "city", "town", "settings", "fleet", "pruning", "simulation", "explanation"),
+    *(
+        "network",
+        "city",
+        "town",
+        "options",
+        "settings",
+        "fleet",
+        "pruning",
+        "simulation",
+        "explanation",
+    ),
     *("data", "snapshots", "results", "auditing", "checking", "experiments", "picture", "lessons"),
     *("notebooks", "ui", "cli", "__init__", "__main__"),
 ]
