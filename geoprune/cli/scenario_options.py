@@ -50,6 +50,7 @@ class ScenarioChoice:
         streets = self.streets() or load_city()
         # A run takes its window from a whole city, so that the app can move that window later.
         whole = isinstance(streets, City) and self.trips is None
+        seats = self.settings.capacity
         city = read_city(
             streets,
             self.trips,
@@ -58,7 +59,7 @@ class ScenarioChoice:
             start=None if whole else self.settings.start,
             requests=None if whole else self.settings.requests,
             seed=self.settings.seed,
-            capacity=self.settings.capacity if "capacity" in self.given else USUAL_SEATS,
+            capacity=seats if "capacity" in self.given or seats != USUAL_SEATS else USUAL_SEATS,
             options=self.options,
             progress=progress,
         )
@@ -81,7 +82,8 @@ class ScenarioChoice:
         def all_have(*columns: str) -> bool:
             return bool(city.trips.filter(columns).notna().any(axis="columns").all())
 
-        lacks_seats = any(note.code == "assumed_seats" for note in city.notes)
+        is_read_now = self.fleet is not None or self.city is None
+        lacks_seats = is_read_now and any(note.code == "assumed_seats" for note in city.notes)
         outranked = {
             "capacity": city.fleet is not None and not lacks_seats and "vehicle has its own seats",
             "max_wait_s": all_have("max_wait_s", "pickup_within_s") and "trip has its own wait",

@@ -61,7 +61,7 @@ def corner_names(network: Network) -> list[str | None]:
         if network.names is not None:
             for ends in (network.source, network.target):
                 for node, name in zip(ends.tolist(), network.names, strict=True):
-                    meeting[node].add(name)
+                    meeting[node].add(" ".join(name.split()))
         _corners[network] = [_joined(names - {""}) for names in meeting]
     return _corners[network]
 

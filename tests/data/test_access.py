@@ -64,6 +64,7 @@ def test_every_form_closes_the_same_road(tmp_path, form, first, others):
     ("first", "expected", "says"),
     [
         ({"subtype": "rail"}, "x", "closed_roads"),
+        ({"Road Type": "Footway"}, "x", "closed_roads"),
         ({"facility_t": "cycleway"}, "x", "closed_roads"),
         ({"lanes": "0"}, "x", "closed_roads"),
         ({"lanes": "0", "allowed_uses": "HOV3+"}, "=", None),

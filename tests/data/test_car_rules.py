@@ -175,3 +175,17 @@ def test_a_saved_answer_that_was_cut_short_is_refused(tmp_path):
 def test_named_speeds(sources, limit, kph):
     for source in sources({"maxspeed": limit}, {}).values():
         assert read_city(source, requests=1).network.speed_kph == pytest.approx(kph, abs=0.01)
+
+
+def test_a_file_brings_its_water_parks_and_districts(tmp_path):
+    def ring(id, corners, key, value):
+        nodes = "".join(f'<nd ref="{node}"/>' for node in (*corners, corners[0]))
+        return f'<way id="{id}">{nodes}<tag k="{key}" v="{value}"/></way>'
+
+    areas = ring(8, (10, 11, 15, 14), "natural", "water") + ring(9, (11, 12, 16), "leisure", "park")
+    text = xml(barrier={"place": "suburb", "name": "Oost"}).replace("</osm>", f"{areas}</osm>")
+    city = read_city(write(tmp_path / "map.osm", text), requests=1)
+    assert city.water.bounds == pytest.approx((*CORNERS[10], *CORNERS[15]))
+    assert city.parks.area == pytest.approx(city.water.area / 2)
+    assert city.districts == (("Oost", *CORNERS[11]),)
+    assert read_city(write(tmp_path / "bare.osm", xml()), requests=1).water is None

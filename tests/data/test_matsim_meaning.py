@@ -187,6 +187,14 @@ def test_tables_of_trips_and_legs(tmp_path, table):
     assert (ends(city), city.trips["time_ms"][0]) == ([(2, 3)], 90_000_000)
 
 
+def test_the_legs_of_one_trip_are_numbered(tmp_path):
+    table = (
+        "trip_id;dep_time;mode;start_link;end_link\np_1;1;drt;a;b\np_1;9;drt;b;c\nq_1;9;drt;b;c\n"
+    )
+    city = read_city(write(tmp_path / "n.xml", NETWORK), write(tmp_path / "legs.csv", table))
+    assert city.trips["request_id"].tolist() == ["p_1#1", "p_1#2", "q_1"]
+
+
 def test_an_output_folder_as_it_is(tmp_path):
     files = {
         "output_network": NETWORK,

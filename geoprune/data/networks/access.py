@@ -20,8 +20,8 @@ from geoprune.network.ids import as_text
 from geoprune.notes import Note
 
 NAMES = {
-    "road_class": ["highway", "fclass", "facility type", "link type name", "class"],
-    "subtype": [],
+    "road_class": ["highway", "fclass", "facility type", "class"],
+    "subtype": ["road type", "link type name", "link type", "way type", "type", "kind", "category"],
     "allowed_uses": ["allowed use", "allowed modes", "modes", "allow"],
     "lanes": [],
     **{key: [] for key in osm_tags.ACCESS_KEYS},

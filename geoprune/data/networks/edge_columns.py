@@ -60,7 +60,7 @@ EDGES = Layout(
             "Which way traffic goes is read only from the one-way column"
         ),
         "^(is)?(closed|private|drivable|driveable|routable)|access|allow|restrict|^(ar)?(auto|car)s?$|"
-        "^(modes?|othertags|tags|roadflags|status|railway|route)$|motorveh|motorcar": (
+        "^(modes?|highway|othertags|tags|roadflags|status|railway|route)$|motorveh|motorcar": (
             "Roads are left out only by their class, allowed uses, lanes and rules of access"
         ),
         "prohibited|turnban": "A vehicle may take any turn",

@@ -134,8 +134,7 @@ def streets_from_tables(
         edges["shape"] = shapes_to_degrees(_shapes(edge_table, rows["geometry"]), crs)
 
     notes = [*node_table.notes, *edge_table.notes]
-    has_groups = "allowed_uses" in rows and "use_group" in files
-    groups = _read_groups(_open(files["use_group"], _GMNS_GROUPS, options)) if has_groups else {}
+    groups = _read_groups(files["use_group"], options) if "use_group" in files else {}
     columns = RoadColumns(
         edge_table.name, rows, edge_table.headers, edge_table.numbers, options, notes, groups
     )
@@ -227,8 +226,13 @@ def _read_config(file: File, options: ReadOptions) -> dict[str, str]:
     return stated
 
 
-def _read_groups(table: Table) -> dict[str, str]:
-    rows = table.read_all(10_000, "groups of uses").apply(lambda cells: as_text(cells).str.lower())
+def _read_groups(file: File, options: ReadOptions) -> dict[str, str]:
+    """With no usable file, a group is an unknown use, which is named in a note."""
+    try:
+        rows = _open(file, _GMNS_GROUPS, options).read_all(10_000, "groups of uses")
+    except InputError:
+        return {}
+    rows = rows.apply(lambda cells: as_text(cells).str.lower())
     return dict(zip(rows["use_group"], rows["uses"], strict=True))
 
 

@@ -4,6 +4,7 @@ import mmap
 from array import array
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from geoprune import limits, wording
 from geoprune.data.files import first_bytes, kind_of
 from geoprune.data.networks import osm_tags, roads
 from geoprune.data.networks.junctions import split_at_junctions
+from geoprune.data.networks.osm_scenery import read_scenery
 from geoprune.data.options import ReadOptions
 from geoprune.data.streets import OSM_CREDIT, StreetData
 from geoprune.data.xml_stream import XmlReader
@@ -121,7 +123,7 @@ def read_osm(path: Path, options: ReadOptions, progress: Progress) -> StreetData
 
     Points between junctions become the streets' shapes.
     """
-    from osmium import InvalidLocationError
+    import osmium
 
     kind, marks = kind_of(first_bytes(path, "OpenStreetMap data")), _EditMarks(path)
     if kind == "osm" and _holds_any(path, *_EDIT_MARKS):
@@ -132,10 +134,13 @@ def read_osm(path: Path, options: ReadOptions, progress: Progress) -> StreetData
     except InputError:
         raise
     # libosmium reports every fault of a file as one of these.
-    except (RuntimeError, ValueError, IndexError, InvalidLocationError) as error:
+    except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
         raise InputError(f"{path.name} is damaged or cut off: {error}.") from error
     progress("Joining roads at their junctions", None)
-    return found.streets(points)
+    streets = found.streets(points)
+    progress("Finding water, parks and districts", None)
+    scenery = read_scenery(osmium.io.File(str(path.resolve()), kind), streets.network)
+    return replace(streets, scenery=scenery)
 
 
 def read_overpass_json(

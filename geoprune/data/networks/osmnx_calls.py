@@ -105,8 +105,10 @@ class _Call(threading.Thread):
             self._result.set_result(result)
         except OSError:  # Every error of a connection is one.
             self._result.set_exception(DownloadError(_UNREACHABLE))
-        except Exception as error:
+        except (DownloadError, _NoRateLimitError) as error:
             self._result.set_exception(error)
+        except Exception as error:
+            self._result.set_exception(DownloadError(f"OSMnx failed with {error!r:.200}"))
 
     def hear(self, line: str) -> None:
         """OSMnx logs before each wait and each request, so this is the place to stop it."""

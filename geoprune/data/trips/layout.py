@@ -161,5 +161,5 @@ TRIPS = Layout(
     shapes=_TLC_SHAPES,
 )
 
-TRIPS_WITH_ZONES = replace(TRIPS, needs=(BY_ZONE, BY_NODE, BY_COORDINATES))
+TRIPS_WITH_ZONES = replace(TRIPS, needs=(BY_ZONE, BY_NODE, BY_COORDINATES, *_MATSIM_NEEDS))
 """Where the user gave zones, `origin` and `destination` are zone ids too."""

@@ -7,15 +7,16 @@ import pandas as pd
 
 from geoprune import limits, wording
 from geoprune.city import City, parse_start, show_time
-from geoprune.data.places import ANOTHER_CITY_M, SNAP_FURTHER, Places
+from geoprune.data.places import Places
 from geoprune.data.streets import StreetData
 from geoprune.data.tables import Table
 from geoprune.data.tables.numbers import is_gap
 from geoprune.data.trips.clock import Clock, CountingClock
 from geoprune.data.trips.log import is_log, report_log
+from geoprune.data.trips.losses import refuse_misfits, report_dropped, report_far
 from geoprune.data.trips.midnight import MidnightWatch
 from geoprune.data.trips.modes import of_wanted_modes
-from geoprune.data.trips.rows import DROP_REASONS, RowJudge
+from geoprune.data.trips.rows import RowJudge
 from geoprune.data.trips.written_clock import WrittenClock
 from geoprune.data.trips.written_times import DAY_MS, as_time_of_day
 from geoprune.data.units import TIMES, unit_called
@@ -110,9 +111,9 @@ def read_trips(
     if table.cut_off_row is not None:
         near_ms = trips["time_ms"].iloc[-1] if len(trips) else 0
         dropped.loc[len(dropped)] = table.cut_off_row, "cut_off", near_ms
-    reports = _report_dropped(table, dropped, judge)
-    _refuse_misfits(table, len(trips), reports, judge, places)
-    reports += _report_far(table, judge)
+    reports = report_dropped(table, dropped, judge)
+    refuse_misfits(table, len(trips), reports, judge, places)
+    reports += report_far(table, judge)
     if doubt := places.doubts.get(table.name):
         reports.append(doubt)
     if zones is not None:
@@ -140,7 +141,7 @@ def _check_zones(table: Table, zones: Zones | None) -> None:
             advice="Give the zones' polygons with --zones.",
             option="--zones",
         )
-    if zones is not None and "pickup_lon" in table.roles:
+    if zones is not None and table.roles.keys() & {"pickup_lon", "pickup_link"}:
         raise InputError(
             f"{table.name} has coordinates and no zone ids, so it needs no zones.",
             advice="Leave out --zones, or name the columns with --column pickup_zone=NAME and "
@@ -229,75 +230,6 @@ def _stream(
     return first_ms, last_ms
 
 
-def _report_dropped(table: Table, dropped: pd.DataFrame, judge: RowJudge) -> list[Note]:
-    notes = []
-    for code, words in DROP_REASONS.items():
-        if len(rows := dropped.loc[dropped["reason"] == code, "row"]):
-            example = f', such as "{judge.examples[code]}"' if judge.examples.get(code) else ""
-            if too_far := code == "far_from_road" and "pickup_lon" in table.roles:
-                example = f", over {judge.reach_m:,g} m from every node"
-            sentence = (
-                f"{table.name}: dropped {wording.count(len(rows), 'trip')} with {words}{example}"
-            )
-            note = Note.about(code, sentence, len(rows), rows)
-            can_reach = too_far and judge.reach_m < ANOTHER_CITY_M
-            notes.append(
-                note.advising(SNAP_FURTHER, option="--snap-distance") if can_reach else note
-            )
-    return notes
-
-
-def _report_far(table: Table, judge: RowJudge) -> list[Note]:
-    if judge.furthest_m <= table.options.snap_distance_m:
-        return []
-    finding = (
-        f"{table.name}: places went to the nearest link, as in MATSim, from as far as "
-        f"{wording.distance(judge.furthest_m)} away."
-    )
-    advice = "To drop the far ones, use --snap-distance."
-    return [Note("far_places", finding).advising(advice, option="--snap-distance")]
-
-
-def _refuse_misfits(
-    table: Table, usable: int, reports: list[Note], judge: RowJudge, places: Places
-) -> None:
-    """Refuse a table that, as a whole, does not belong on this network."""
-    counts = {note.code: note.count for note in reports}
-    if table.name in places.doubts and sum(counts.values()) > usable:
-        raise places.doubts[table.name].as_error()
-    if counts.get("swapped_coordinates", 0) > usable:
-        lon, lat = table.column_name("pickup_lon"), table.column_name("pickup_lat")
-        raise InputError(
-            f"{table.name}: latitude and longitude are swapped. The trips lie on the network only "
-            "when read the other way round.",
-            advice=f'Swap the column names, or use --column "pickup_lon={lat}" --column '
-            f'"pickup_lat={lon}", and likewise for the drop-off.',
-            column="pickup_lon",
-        )
-    if usable:
-        return
-    causes = [*reports, *(note for note in table.notes if note.code == "missing_facilities")]
-    why = " ".join(note.finding.replace(f"{table.name}: d", "D", 1) for note in causes)
-    too_far = any(note.option == "--snap-distance" for note in reports)
-    remedy = {"advice": SNAP_FURTHER, "option": "--snap-distance"} if too_far else {}
-    if (
-        "far_from_road" in counts
-        and judge.far_place
-        and (km := places.km_away(*judge.far_place)) > 2
-    ):
-        around = "longitude {:.3f}, latitude {:.3f}".format(*judge.far_place)
-        if places.network.is_local:
-            around = "x {:,.0f}, y {:,.0f}".format(*places.network.to_metres(*judge.far_place))
-        raise InputError(
-            f"{table.name}: the trips seem to be from another city. They lie around {around}, "
-            f"{km:,.0f} km from the network. {why}",
-            **remedy,
-        )
-    elsewhere = counts.keys() & {"missing_node", "far_from_road"}
-    hint = " Are they from another city or network?" if elsewhere else ""
-    raise InputError(f"{table.name}: no usable trips. {why}{hint}", **remedy)
-
-
 def _fill_party_sizes(table: Table, trips: pd.DataFrame) -> list[Note]:
     if "passengers" not in trips or not (unknown := trips["passengers"] == 0).any():
         return []
@@ -317,6 +249,12 @@ def _request_ids(table: Table, trips: pd.DataFrame) -> np.ndarray:
     blank, repeated = trips["request_id"] == "", ids.duplicated()
     if not (blank.any() or repeated.any()):
         return ids.to_numpy()
+    if "mode" in table.roles and not blank.any():
+        # The legs of a trip share its id.
+        legs = (ids.groupby(ids).cumcount() + 1).astype("str")
+        text = trips["request_id"]
+        if (numbered := text.mask(ids.duplicated(keep=False), text + "#" + legs)).is_unique:
+            return numbered.to_numpy(dtype=object)
     if blank.any():
         rows, fault = ids.index[blank], "a request id is blank"
     else:

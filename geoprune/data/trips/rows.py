@@ -118,7 +118,11 @@ class RowJudge:
         """A MATSim link outranks a point, which stands in for one that cannot be driven to."""
         links, places = chunk[f"{end}_link"], self._places
         has_point = ~is_gap(chunk.get(f"{end}_lon", pd.Series(np.nan, chunk.index)))
-        if not places.has_links and f"{end}_lon" in chunk and (has_point | is_gap(links)).all():
+        if (
+            not places.has_links
+            and f"{end}_lon" in chunk
+            and (has_point.any() or is_gap(links).all())
+        ):
             return self._by_point(chunk, end)
         nodes = places.link_ends(links.mask(is_gap(links), None), self._table.name)
         placed = places.by_id(nodes)
