@@ -4,6 +4,7 @@ import secrets
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from geoprune import limits
 from geoprune.ui.data.draft import Draft, NamedFile
@@ -16,7 +17,8 @@ def file_box(draft: Draft, part: str, label: str, *, several: bool = False) -> l
 
     def take() -> None:
         sent = st.session_state[key]
-        files = sent if several else [sent] if sent else []
+        # A box that reports twice still lists those that were taken from it the first time.
+        files = [file for file in (sent if several else [sent]) if isinstance(file, UploadedFile)]
         if files:
             new = [NamedFile(file.name, file.getvalue()) for file in files]
             draft.add(part, new, alone=not several)

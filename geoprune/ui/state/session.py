@@ -6,7 +6,6 @@ script follows. The script adds to the history only when it has changed the visi
 
 import secrets
 from collections import deque
-from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -19,7 +18,6 @@ from geoprune.ui.state import url
 from geoprune.ui.state.parameters import APART, TIES
 from geoprune.ui.state.uploads import UPLOADS
 from geoprune.ui.state.visit import Visit
-from geoprune.ui.text import say
 
 PAGES = tuple(
     name
@@ -149,16 +147,6 @@ def add_note(note: str) -> bool:
 
 def clear_notes() -> None:
     st.session_state["address"].notes.clear()
-
-
-def choice_in_address(name: str, options: Collection[str], usual: str) -> str:
-    """One of the page's own parameters, such as its view. A faulty one falls back, with a note."""
-    asked = st.query_params.get(name, usual)
-    if asked in options:
-        return asked
-    if add_note(note := f'There is no {name} "{asked:.40}". Showing "{usual}".'):
-        say(note, "warning")
-    return usual
 
 
 def revision() -> str | None:
