@@ -94,15 +94,16 @@ def test_back_a_reload_another_page_and_a_copied_link_lose_nothing_and_axe_agree
     with visitor.rerun():
         visitor.page.reload()
     assert CHOICES["Data"].is_shown(visitor)
-    colleague = visit("/?vehicles=40&requests=300", theme="dark")
-    colleague.click("Settings")
-    findings += serious_findings(colleague)
+    colleague = None
     for title, choice in CHOICES.items():
         visitor.go_to(title)
         choice.wait(visitor)
         assert visitor.params == links[title]
-        colleague.open(visitor.page.url)
+        link = visitor.page.url
+        colleague = colleague.open(link) if colleague else visit(link, theme="dark")
         choice.wait(colleague)
+        if title == "Results":
+            colleague.click("Settings")
         findings += serious_findings(colleague)
 
     if not AXE.exists():
