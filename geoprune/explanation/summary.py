@@ -5,6 +5,7 @@ from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.places import at_corner
 from geoprune.explanation.reasons import STAGE_TITLES
 from geoprune.explanation.unserved import Cause, diagnose
+from geoprune.explanation.what_if import changes
 from geoprune.fleet.fleet import Match
 
 
@@ -61,7 +62,9 @@ def logged_sentence(explanation: Explanation) -> str:
     if (logged := explanation.logged) is None:
         return ""
     did = "refused it" if logged.vehicle_id is None else f"sent vehicle {logged.vehicle_id}"
-    return f"{logged.sentence or f'The log {did}.'} Finding: {logged.finding}. By our model:"
+    # An audit's own sentence compares the log with the real decision.
+    is_real = logged.sentence and not changes(explanation)
+    return f"{logged.sentence if is_real else f'The log {did}.'} Finding: {logged.finding}. By our model:"
 
 
 def funnel_sentence(explanation: Explanation) -> str:
