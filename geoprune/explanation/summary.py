@@ -63,8 +63,8 @@ def logged_sentence(explanation: Explanation) -> str:
         return ""
     did = "refused it" if logged.vehicle_id is None else f"sent vehicle {logged.vehicle_id}"
     # An audit's own sentence compares the log with the real decision.
-    is_real = logged.sentence and not changes(explanation)
-    return f"{logged.sentence if is_real else f'The log {did}.'} Finding: {logged.finding}. By our model:"
+    told = logged.sentence if logged.sentence and not changes(explanation) else f"The log {did}."
+    return f"{told} Finding: {logged.finding}. By our model:"
 
 
 def funnel_sentence(explanation: Explanation) -> str:

@@ -1,17 +1,14 @@
 """A checked snapshot as the engine's own scenario and fleet."""
 
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from geoprune.compiled import Ints, Rows, kernel, rows_of
-from geoprune.errors import InputError
 from geoprune.explanation.overdue import Overdue, OverdueStops
 from geoprune.fleet.fleet import Fleet
-from geoprune.fleet.requests import REQUEST, Request
+from geoprune.fleet.requests import REQUEST
 from geoprune.fleet.schedule import (
     DROPOFF,
     NEVER_MS,
@@ -26,12 +23,9 @@ from geoprune.fleet.schedule import (
     write_stop,
     write_target,
 )
-from geoprune.network.graph import Network
 from geoprune.network.travel_times import TravelTimes
-from geoprune.settings import Settings
-from geoprune.simulation.scenario import Scenario, travel_times
-from geoprune.snapshots.parts import Id, Trip, Vehicle
-from geoprune.snapshots.values import whole
+from geoprune.snapshots.parts import Id, Vehicle
+from geoprune.snapshots.scenario import SnapshotScenario, given_or, request_of, times_for
 
 if TYPE_CHECKING:
     from geoprune.snapshots.snapshot import Snapshot
@@ -49,80 +43,6 @@ _GIVEN = rows_of(
     ride_deadline_ms=np.int64,
     rows_since_pickup=np.int64,
 )
-
-
-@dataclass(frozen=True, eq=False)
-class SnapshotScenario(Scenario):
-    """Its requests are the vehicles' riders, as far as their stops tell, and then the round's."""
-
-    now_ms: int
-    rider_count: int
-    has_clock: bool
-
-    @property
-    def has_time_of_day(self) -> bool:
-        return self.has_clock
-
-    @cached_property
-    def decided_ms(self) -> Ints:
-        return np.full(len(self.requests), self.now_ms)
-
-    def batch_of(self, number: int) -> range:
-        is_together = self.settings.batch_ms and number >= self.rider_count
-        return (
-            range(self.rider_count, len(self.requests))
-            if is_together
-            else range(number, number + 1)
-        )
-
-    def vehicle_number(self, vehicle_id: Any) -> int:
-        """By its id just as the file has it, spaces and all."""
-        if (position := self._positions.get(str(whole(vehicle_id)))) is None:
-            raise InputError(f'There is no vehicle "{vehicle_id}" in this snapshot.')
-        return position
-
-    @cached_property
-    def _positions(self) -> dict[str, int]:
-        return {str(id_): position for position, id_ in enumerate(self.vehicle_ids.tolist())}
-
-    def warnings(self) -> list[str]:
-        """Of a run's warnings, only that of the bound speed bears on one decision."""
-        return [] if self.is_safe else super().warnings()[:1]
-
-
-def times_for(network: Network, settings: Settings) -> TravelTimes:
-    return _kept_times(network, None if settings.road_speeds else settings.speed_kph)
-
-
-@lru_cache(maxsize=4)
-def _kept_times(network: Network, speed_kph: float | None) -> TravelTimes:
-    """No run keeps these alive between one edit of a snapshot and the next."""
-    speeds = Settings(road_speeds=True) if speed_kph is None else Settings(speed_kph=speed_kph)
-    return travel_times(network, speeds)
-
-
-def request_of(trip: Trip, number: int, settings: Settings, times: TravelTimes) -> Request:
-    """The trip with both of its deadlines."""
-    time_ms, ends = int(trip.time_ms), (int(trip.origin), int(trip.destination))
-    bare = Request(number, time_ms, *ends, int(trip.passengers), times.between(*ends), 0, 0)
-    usual = bare.with_stop_time(settings.stop_ms).changed(
-        max_wait_s=settings.max_wait_s, detour=settings.detour
-    )
-    pickup_ms = _given_or(trip.latest_pickup_ms, usual.latest_pickup_ms)
-    dropoff_ms = pickup_ms + usual.latest_dropoff_ms - usual.latest_pickup_ms
-    return usual._replace(
-        latest_pickup_ms=pickup_ms, latest_dropoff_ms=_given_or(trip.latest_dropoff_ms, dropoff_ms)
-    )
-
-
-def usually_decided_ms(trip: Trip, settings: Settings) -> int:
-    """At once, or as its batch closes."""
-    time_ms, batch_ms = int(trip.time_ms), settings.batch_ms
-    return (time_ms // batch_ms + 1) * batch_ms if batch_ms else time_ms
-
-
-def _given_or(given: int | None, usual: int) -> int:
-    return usual if given is None else int(given)
 
 
 class Layout:
@@ -146,10 +66,8 @@ class Layout:
         direct_ms = times.between_each(nodes[here - self._given["rows_since_pickup"]], nodes)
         ends, is_strict = np.append(self._starts[1:], len(given)), int(settings.strict_detour)
         eased_ms = np.zeros(len(given), np.int64)
-        _write_all(
-            rows, self._given, self._starts, ends, drive_ms, direct_ms, eased_ms,
-            settings.stop_ms, is_strict,
-        )  # fmt: skip
+        legs = self._starts, ends, drive_ms, direct_ms
+        _write_all(rows, self._given, *legs, eased_ms, settings.stop_ms, is_strict)
         self.overdue = self._overdue(eased_ms)
         self.scenario = self._scenario(snapshot, direct_ms)
         self._busy, self._places = rows["vehicle"][self._starts], self._trace_back()
@@ -170,7 +88,7 @@ class Layout:
 
     def _given_rows(self, position: int, vehicle: Vehicle) -> list[tuple[int, ...]]:
         """No rows for an idle vehicle."""
-        ready_ms = _given_or(vehicle.ready_ms, self._now_ms)
+        ready_ms = given_or(vehicle.ready_ms, self._now_ms)
         rows, pickups, onboard = [], dict[str, tuple[int, int]](), 0
         for row, stop in enumerate(vehicle.stops):
             name, party = str(stop.request_id), stop.passengers
@@ -178,7 +96,7 @@ class Layout:
                 pickups[name] = row, len(self._rider_ids)
                 self._rider_ids.append(stop.request_id)
                 onboard += party * (stop.kind == "dropoff")
-            (first_row, rider), ride_ms = pickups[name], _given_or(stop.ride_deadline_ms, NEVER_MS)
+            (first_row, rider), ride_ms = pickups[name], given_or(stop.ride_deadline_ms, NEVER_MS)
             kind, boarding = (PICKUP, party) if stop.kind == "pickup" else (DROPOFF, -party)
             limits = stop.deadline_ms, ride_ms, row - first_row
             rows.append((kind, position, stop.node, rider, boarding, *limits))
@@ -204,12 +122,12 @@ class Layout:
         rows, starts, times = self._rows, self._starts, self._times
         vehicles = [self._vehicles[position] for position in rows["vehicle"][starts].tolist()]
         nodes, ready_ms = rows["node"][starts].astype(np.int64), self._given["deadline_ms"][starts]
-        came_from = np.array([_given_or(v.came_from, v.node) for v in vehicles], np.int64)
+        came_from = np.array([given_or(v.came_from, v.node) for v in vehicles], np.int64)
         is_driving = _arc_ms(times, came_from, nodes) >= ready_ms - self._now_ms
         is_driving &= (rows["boarding"][starts + 1] != 0) | (rows["kind"][starts + 1] == TARGET)
         came_from = np.where(is_driving, came_from, nodes)
 
-        began = np.array([_given_or(v.leg_from, v.node) for v in vehicles], np.int64)
+        began = np.array([given_or(v.leg_from, v.node) for v in vehicles], np.int64)
         left_ms = ready_ms - times.between_each(began, nodes)
         goals = rows[starts + 1]
         is_on_route = left_ms + times.between_each(began, goals["node"]) == goals["arrival_ms"]

@@ -10,8 +10,8 @@ from geoprune.fleet.requests import Request
 from geoprune.fleet.schedule import NEVER_MS, PICKUP, START, TARGET
 from geoprune.settings import Settings
 from geoprune.simulation.run import Run
-from geoprune.snapshots.building import request_of, usually_decided_ms
 from geoprune.snapshots.parts import Batch, FirstRound, Passed, Stop, Trip, Vehicle
+from geoprune.snapshots.scenario import request_of, usually_decided_ms
 from geoprune.snapshots.snapshot import Snapshot
 
 _RUN_ONLY = "vehicles", "start", "requests", "rate", "party_sizes", "seed"

@@ -15,9 +15,10 @@ from geoprune.pruning.indexes import DEFAULT_INDEX
 from geoprune.pruning.registry import PrunerChoice
 from geoprune.settings import Settings
 from geoprune.simulation.scenario import Scenario
-from geoprune.snapshots.building import Layout, usually_decided_ms
+from geoprune.snapshots.building import Layout
 from geoprune.snapshots.checks import check_snapshot, in_order
 from geoprune.snapshots.parts import Batch, Id, Logged, Trip, Vehicle
+from geoprune.snapshots.scenario import usually_decided_ms
 
 
 @dataclass(frozen=True, repr=False)
