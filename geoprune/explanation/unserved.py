@@ -71,7 +71,11 @@ def diagnose(fleet: Fleet, request: Request, is_outbid: bool = False) -> Diagnos
 
     `is_outbid` says that the request had offers, which its batch gave to others.
     """
-    least_ms, nearest_ms, in_reach = fleet_shortfall(fleet, request)
+    return diagnosis_of(request, fleet_shortfall(fleet, request), is_outbid)
+
+
+def diagnosis_of(request: Request, shortfall: Sequence[int], is_outbid: bool) -> Diagnosis:
+    least_ms, nearest_ms, in_reach = shortfall
     extra_ms = least_ms - (request.latest_pickup_ms - request.time_ms)
     if nearest_ms == NEVER_MS:
         cause = Cause.PARTY_TOO_LARGE
