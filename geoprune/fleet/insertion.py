@@ -277,7 +277,7 @@ def draft_schedule(
     if not 0 <= pickup_slot <= dropoff_slot <= remaining:
         raise IndexError("The slots are not in the schedule, or not in order.")
     start_here(fleet, vehicle, request.number, rows[0])
-    pickup, dropoff, old = pickup_slot + 1, dropoff_slot + 2, state.next + 0
+    pickup, dropoff, old = pickup_slot + 1, dropoff_slot + 2, state.next
     for row in range(1, remaining + 3):
         before, number = rows[row - 1], request.number
         if row == pickup:

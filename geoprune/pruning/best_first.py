@@ -17,15 +17,14 @@ from geoprune.pruning.geoprune import IN_CIRCLE, GeoPrune, GeoPruneState, ask_in
 from geoprune.pruning.indexes import DEFAULT_INDEX
 from geoprune.pruning.indexes.interface import LAST_STOPS, Index, answer_span, ask
 from geoprune.pruning.rules import (
-    PASSED,
     Q1,
     Q2,
     Q3,
     Q4,
     excess_m,
-    first_failed,
     lateness_ms,
     leaving_from,
+    passes_all,
     request_ellipse,
     straight_ms,
 )
@@ -182,7 +181,7 @@ def _missed_by_ms(bound: Bound, vehicle: int) -> int:
 @kernel
 def _answer_misses_ms(bound: Bound, question: int, row: int) -> int:
     fleet, m_per_ms = bound.pruner.fleet, bound.pruner.m_per_ms
-    if first_failed(fleet, question, row, m_per_ms, PASSED) != PASSED:
+    if not passes_all(fleet, question, row, m_per_ms):
         return NEVER_MS
     if question == Q3 and _limits_drive(bound):
         return reach_ms(fleet.request.to_origin, leaving_from(fleet, Q3, row)[0]) - bound.drive_ms

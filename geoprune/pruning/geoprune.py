@@ -1,4 +1,7 @@
-"""The GeoPrune pruner: four questions for the busy vehicles, and IER for the idle ones."""
+"""The GeoPrune pruner: four questions for the busy vehicles, and IER for the idle ones.
+
+`paper.py` is the same method in plain Python, and is the one to read first.
+"""
 
 from typing import Annotated
 
@@ -22,9 +25,7 @@ from geoprune.pruning.indexes.interface import (
     change,
 )
 from geoprune.pruning.parking import Parking, repark
-from geoprune.pruning.pruner import Pruner
 from geoprune.pruning.rules import (
-    PASSED,
     Q1,
     Q2,
     Q3,
@@ -33,17 +34,16 @@ from geoprune.pruning.rules import (
     SEATS,
     SHAPE,
     STRAIGHT_TIME,
-    first_failed,
     insertion_cases,
     is_hopeless,
     last_box,
     leg_box,
     node_box,
     passes,
+    passes_all,
     waiting_circle,
 )
-from geoprune.pruning.shapes import detour_shapes, request_shapes
-from geoprune.pruning.terms import Shape
+from geoprune.pruning.shapes import WithShapes
 
 # By vehicle: the legs that the index holds, the row that it has among the last stops (or 0), and
 # the last search in which it was settled.
@@ -62,13 +62,11 @@ class GeoPruneState(Record):
     kept: Ints
 
 
-class GeoPrune(Pruner):
+class GeoPrune(WithShapes):
     """While no road is faster than the bound speed, it never drops the best vehicle.
 
     It keeps every busy vehicle that could serve the request, and the nearest idle one.
     """
-
-    asks_questions = True
 
     def __init__(
         self, fleet: Fleet, bound_speed_kph: float, index: str | type[Index] = DEFAULT_INDEX
@@ -109,12 +107,6 @@ class GeoPrune(Pruner):
         if len(vehicles):
             self._update_all(np.ascontiguousarray(vehicles, np.int64))
             self.index.apply(self._changes)
-
-    def shapes_searched(self, request: Request) -> list[Shape]:
-        return request_shapes(self.fleet, request, self.bound_speed_kph)
-
-    def shapes_of_vehicle(self, request: Request, vehicle: int) -> list[Shape]:
-        return detour_shapes(self.fleet, vehicle, self.bound_speed_kph)
 
     @property
     def index_writes(self) -> int:
@@ -198,9 +190,9 @@ def _close_gaps(rows: Ints) -> int:
 def _has_place_for_dropoff(state: GeoPruneState, entry: Rows) -> bool:
     """Whether an insertion case is open to a vehicle that has passed Q1 and not Q3."""
     fleet, in_o2 = state.fleet, False
-    in_o4 = first_failed(fleet, Q4, entry.end - 1, state.m_per_ms, PASSED) == PASSED
+    in_o4 = passes_all(fleet, Q4, entry.end - 1, state.m_per_ms)
     for leg in range(entry.next, entry.next if in_o4 else entry.end):
-        in_o2 = in_o2 or first_failed(fleet, Q2, leg, state.m_per_ms, PASSED) == PASSED
+        in_o2 = in_o2 or passes_all(fleet, Q2, leg, state.m_per_ms)
     return insertion_cases(True, in_o2, False, in_o4) > 0
 
 

@@ -9,6 +9,7 @@ from geoprune.pruning.best_first import BestFirst
 from geoprune.pruning.geoprune import GeoPrune
 from geoprune.pruning.guard import Guarded
 from geoprune.pruning.indexes import DEFAULT_INDEX, INDEXES
+from geoprune.pruning.paper import Paper
 from geoprune.pruning.pruner import BruteForce, Pruner
 from geoprune.pruning.rivals.nearby import GreedyGrids, Radius, RoadReach
 from geoprune.pruning.rivals.tshare import Tshare
@@ -27,6 +28,7 @@ PRUNERS: dict[str, type[Pruner]] = {
     "road-reach": RoadReach,
     "radius": Radius,
     "best-first": BestFirst,
+    "paper": Paper,
 }
 _WORDS = {
     "geoprune": ("GeoPrune", "Tests ellipses and a circle that bound where each vehicle can go."),
@@ -37,6 +39,7 @@ _WORDS = {
     "road-reach": ("Road reach", "Keeps whoever can drive to the pickup in time, as FleetPy does."),
     "radius": ("Radius", "Keeps whoever is within 1 km, or up to 5 km if nobody is."),
     "best-first": ("Best first", "Shrinks GeoPrune's shapes to the best idle vehicle's offer."),
+    "paper": ("Plain GeoPrune", "The paper's three algorithms in plain Python, on R-trees."),
 }
 PAPER_PRUNERS = ("geoprune", "brute-force", "greedy-grids", "tshare", "xhare")
 """Those that a comparison runs unless others are named."""

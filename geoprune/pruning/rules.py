@@ -122,7 +122,7 @@ def leaving_from(fleet: FleetState, question: int, row: int) -> tuple[int, int, 
     if at < fleet.vehicles[before.vehicle].next:
         node, ready_ms = locate(fleet, before.vehicle)
         return node, ready_ms, ready_ms
-    return before.node + 0, before.arrival_ms, before.departure_ms
+    return before.node, before.arrival_ms, before.departure_ms
 
 
 @inlined
@@ -184,6 +184,11 @@ def first_failed(fleet: FleetState, question: int, row: int, m_per_ms: float, en
     while check < enough and passes(fleet, question, check, row, m_per_ms):
         check += 1
     return check
+
+
+@inlined
+def passes_all(fleet: FleetState, question: int, row: int, m_per_ms: float) -> bool:
+    return first_failed(fleet, question, row, m_per_ms, PASSED) == PASSED
 
 
 @inlined

@@ -63,7 +63,8 @@ class Index(ABC):
 
 @inlined
 def box_of(row: Rows) -> Box:
-    return Box(row.left + 0, row.bottom + 0, row.right + 0, row.top + 0)  # widened to 64 bits
+    # Adding 0 widens a side to 64 bits. Numba would take a box of narrow ones for another type.
+    return Box(row.left + 0, row.bottom + 0, row.right + 0, row.top + 0)
 
 
 @kernel

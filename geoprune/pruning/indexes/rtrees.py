@@ -1,5 +1,8 @@
 """The paper's own form of the indexes: three R-trees."""
 
+from collections import defaultdict
+from collections.abc import Container
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -48,5 +51,45 @@ class RTreeIndex(Index):
 
     @property
     def nbytes(self) -> int:
-        """An estimate, as the library does not tell: full-sized leaves, and their own entries."""
-        return sum(len(self.leaves(tree)) for tree in TREES) * (_FAN_OUT + 1) * _ENTRY_BYTES
+        return sum(map(_size_bytes, self._trees))
+
+
+class RTree:
+    """One tree for plain Python. An entry is a vehicle and an item of its own, under a box."""
+
+    def __init__(self) -> None:
+        self.writes = 0
+        self._tree = new_tree()
+        self._entries: dict[int, tuple[int, int]] = {}
+        self._owned: dict[int, dict[int, tuple[int, Box]]] = defaultdict(dict)
+        self._ids = count()
+
+    def insert(self, vehicle: int, item: int, box: Box) -> None:
+        """A box that holds nothing is left out, as no query could find it."""
+        if box.left <= box.right:
+            self._entries[id_ := next(self._ids)] = vehicle, item
+            self._owned[vehicle][item] = id_, box
+            self._tree.insert(id_, box)
+            self.writes += 1
+
+    def remove(self, vehicle: int, keeping: Container[int] = ()) -> None:
+        """Take out the vehicle's entries, if it has any, but for these items."""
+        for item in [item for item in self._owned[vehicle] if item not in keeping]:
+            id_, box = self._owned[vehicle].pop(item)
+            del self._entries[id_]
+            self._tree.delete(id_, box)
+            self.writes += 1
+
+    def query(self, box: Box) -> list[tuple[int, int]]:
+        """The entries whose boxes overlap this one."""
+        ids = self._tree.intersection(box) if box.left <= box.right else ()
+        return [self._entries[id_] for id_ in ids]
+
+    @property
+    def nbytes(self) -> int:
+        return _size_bytes(self._tree)
+
+
+def _size_bytes(tree: rtree.Index) -> int:
+    """An estimate, as the library does not tell: full-sized leaves, and their own entries."""
+    return sum(bool(items) for _, items, _ in tree.leaves()) * (_FAN_OUT + 1) * _ENTRY_BYTES

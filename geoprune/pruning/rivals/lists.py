@@ -101,7 +101,7 @@ def enrol(lists: Lists, vehicle: int, region: int, arrival_ms: int, until_ms: in
             entries[lists.entries_used + place] = entries[own.first + place]
         own.first, own.room = lists.entries_used, max(2 * own.room, _FIRST_ROOM)
         lists.entries_used += own.room
-    place = own.size + 0
+    place = own.size
     while lists.by_arrival and place and entries[own.first + place - 1].arrival_ms > arrival_ms:
         _move(lists, own.first, place - 1, place)
         place -= 1

@@ -47,13 +47,13 @@ def trace(route: Route, vehicle: int) -> bool:
     stops, state = route.fleet.stops, route.fleet.vehicles[vehicle]
     roads, route.count = route.fleet.times.roads, 0
     for row in range(state.start + 1, state.end):
-        node, time_ms, goal = stops[row - 1].node + 0, stops[row - 1].departure_ms, stops[row]
+        node, time_ms, goal = stops[row - 1].node, stops[row - 1].departure_ms, stops[row]
         centre_on(route.to_stop, goal.node)
         visit, came_from = _enter(route, node, time_ms, row), node
         while time_ms < goal.arrival_ms:
             left_ms = goal.arrival_ms - time_ms
             arc = roads.arcs[next_arc(roads, route.to_stop, node, came_from, left_ms)]
-            came_from, node, time_ms = node, arc.node + 0, time_ms + arc.ms
+            came_from, node, time_ms = node, arc.node, time_ms + arc.ms
             if route.region_of[node] != route.visits[visit].region:
                 visit = _enter(route, node, time_ms, row)
             route.visits[visit].leave_ms = time_ms
