@@ -1,6 +1,5 @@
 """A run: what was decided, and the log of schedules from which any moment can be looked up."""
 
-from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -143,7 +142,7 @@ class Run:
     def fleet_before(self, number: int, batch_round: int | None = None) -> Fleet:
         """A copy of the fleet just before a request is decided. Arguments as for `round_of`."""
         time_ms = int(self.scenario.decided_ms[number])
-        return self._fleet(self._schedules_before(number, batch_round), time_ms)
+        return self._fleet(self.schedules_before(number, batch_round), time_ms)
 
     def fleet_at(self, time_ms: int, *, decided: int | None = None) -> Fleet:
         """A copy of the fleet. It is a look-up, and changing the copy leaves the run alone.
@@ -156,7 +155,7 @@ class Run:
         if decided is not None and decided < len(self):
             upcoming = self.scenario.batch_of(decided - 1).stop if decided else 0
             if upcoming < len(self):
-                count = min(count, self._schedules_before(upcoming, 0))
+                count = min(count, self.schedules_before(upcoming, 0))
         return self._fleet(count, time_ms)
 
     def replay(self, numbers: Iterable[int]) -> Iterator[tuple[Request, Fleet]]:
@@ -164,15 +163,26 @@ class Run:
 
         That is far cheaper than a look-up for each. It is one fleet, moved on: assign it nothing.
         """
-        fleet, ends = self.scenario.new_fleet(), self.schedules["end"].astype(np.int64)
-        fleet.reserve(len(self.log), int((ends - self.schedules["first"]).max(initial=0)))
-        fleet.state.stops[: len(self.log)] = self.log
-        adopted = 0
-        for count, number in sorted((self._schedules_before(n), n) for n in numbers):
-            adopt_all(fleet.state, ends[adopted:count])
+        fleet, ends = self.unplayed_fleet(), self.schedules["end"].astype(np.int64)
+        asked = np.sort(np.fromiter(numbers, np.int64))
+        counts, adopted = self.schedules_before(asked), 0
+        order = np.argsort(counts, kind="stable")
+        rows, stop_ms = self.scenario.requests[asked[order]], self.scenario.settings.stop_ms
+        times_ms = self.scenario.decided_ms[rows["number"]].tolist()
+        for count, time_ms, row in zip(counts[order].tolist(), times_ms, rows, strict=True):
+            if count > adopted:
+                adopt_all(fleet.state, ends[adopted:count])
             adopted = count
-            fleet.advance_to(int(self.scenario.decided_ms[number]))
-            yield self.scenario.request(number), fleet
+            fleet.advance_to(time_ms)
+            request = Request._make(row.item())
+            yield request.with_stop_time(stop_ms) if stop_ms else request, fleet
+
+    def unplayed_fleet(self) -> Fleet:
+        """The fleet at the start, with the whole log in its memory and none of it in force."""
+        fleet, lengths = self.scenario.new_fleet(), self.schedules["end"] - self.schedules["first"]
+        fleet.reserve(len(self.log), int(lengths.max(initial=0)))
+        fleet.state.stops[: len(self.log)] = self.log
+        return fleet
 
     def snapshot(self, request_id: Any) -> "Snapshot":
         """All that a request's decision depended on. Raises InputError for an unknown id."""
@@ -233,19 +243,25 @@ class Run:
     def _round(self, number: int, batch_round: int | None) -> int:
         return int(self.decisions["round"][number]) if batch_round is None else batch_round
 
-    def _schedules_before(self, number: int, batch_round: int | None = None) -> int:
-        """At one instant a batch comes first, then the moves, then newly issued requests."""
-        number, time_ms = range(len(self))[number], self.scenario.decided_ms[number]
-        first, end = self._schedule_times_ms.searchsorted([time_ms, time_ms + 1]).tolist()
-        is_batched, wanted = self.scenario.settings.batch_ms > 0, self._round(number, batch_round)
+    def schedules_before(self, numbers: Any, batch_round: int | None = None) -> Any:
+        """How many schedules are in force as a request is decided, or each of an array of them."""
+        turns = self.scenario.requests["number"][: len(self)][numbers]
+        times_ms = self.scenario.decided_ms[turns]
+        if self.scenario.settings.batch_ms:
+            turns = self.decisions["round"][numbers] if batch_round is None else batch_round
+        return self._schedule_order.searchsorted(times_ms + 1j * turns)
 
-        def is_later(at: int) -> bool:
-            _, _, cause, request, _, _ = self.schedules[at].tolist()
-            if is_batched:
-                return bool(cause == MOVE or self.decisions["round"][request] >= wanted)
-            return bool(cause == MATCH and request >= number)
+    @cached_property
+    def _schedule_order(self) -> np.ndarray:
+        """Each schedule's time and its turn in that instant, as complex numbers, which sort so.
 
-        return first + bisect_left(range(first, end), True, key=is_later)
+        At one instant a batch comes first, then the moves, then newly issued requests.
+        """
+        is_match, requests = self.schedules["cause"] == MATCH, self.schedules["request"]
+        turns = np.where(is_match, requests, -1)
+        if self.scenario.settings.batch_ms:
+            turns = np.where(is_match, self.decisions["round"][requests], len(self))
+        return self.schedules["time_ms"] + 1j * turns
 
     def _fleet(self, schedule_count: int, time_ms: int) -> Fleet:
         latest = self.history.in_force(schedule_count)
