@@ -7,7 +7,8 @@ import pytest
 import geoprune
 from geoprune.ui.state import sources
 from tests.checking.mistakes import RaisesOnMatch, Reach
-from tests.ui.test_routes import EVERYTHING, answer, layers_of, run_of
+from tests.ui.test_routes import run_of
+from tests.ui.test_scenes import EVERYTHING, answer, layers_of
 
 CROWDED = {"requests": 1700, "request": 2050}
 
