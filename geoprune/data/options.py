@@ -10,14 +10,8 @@ from typing import Any
 from geoprune.data.city_checks import is_timezone
 from geoprune.errors import InputError
 from geoprune.notes import Note
+from geoprune.options import Option
 
-DATE_ORDERS = ("dmy", "mdy", "ymd")
-DECIMAL_MARKS = ("point", "comma")
-TIME_UNITS = ("s", "ms", "min", "h", "excel", "excel1904", "hhmm", "hhmmss")
-REPEATED_HOURS = ("first", "second")
-LENGTH_UNITS = ("m", "km", "ft", "mi")
-SPEED_UNITS = ("km/h", "mph", "m/s")
-TRAVEL_TIME_UNITS = ("s", "ms", "min", "h")
 DIRECTIONS = ("closed", "forward", "backward", "both")
 LOCAL = "local"
 DEFAULT_MODES = "drt,taxi"
@@ -38,6 +32,17 @@ USUAL_SEATS, USUAL_SNAP_M = _UsualInt(4), _UsualFloat(200)
 
 
 @dataclass(frozen=True, kw_only=True)
+class ReadOption(Option):
+    choices: tuple[str, ...] = ()
+    """The values that it may have, if they are few."""
+
+
+def _declare(name: str, label: str, text: str, default: Any = None, **rest: Any) -> Any:
+    declared = ReadOption(default, name, label, text, **{"kind": str, **rest})
+    return field(default=default, metadata={"option": declared})
+
+
+@dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     """Each field is the command-line option of that name. A bad value raises InputError.
 
@@ -47,43 +52,67 @@ class ReadOptions:
 
     columns: Mapping[str, str] = field(default_factory=dict)
     """A column's name for a role, such as {"time": "when"}. An empty name ignores the role."""
-    crs: str | None = None
-    """The projection of coordinates that are not degrees, or "local" for plain metres."""
-    date_order: str | None = None
-    time_unit: str | None = None
-    """What a time that is a plain number counts."""
-    timezone: str | None = None
-    repeated_hour: str | None = None
-    """Which of the two is meant by a time in the hour that repeats when clocks go back."""
-    decimal: str | None = None
-    encoding: str | None = None
-    snap_distance_m: float = USUAL_SNAP_M
-    """How far a trip's end or a vehicle may be from its node."""
-    length_unit: str | None = None
-    """The unit of the edges' lengths, as the next two are of their speeds and travel times."""
-    speed_unit: str | None = None
-    travel_time_unit: str | None = None
-    oneway: str | None = None
-    """What the codes of a one-way column mean, such as "F=forward,T=backward"."""
-    no_header: bool = False
-    """Whether a table may start with data. `columns` then gives positions, from "1"."""
-    day_starts: str | None = None
-    """A time such as "12:00". Times with no date that are earlier belong to the next day."""
-    mode: str | None = None
-    """Which legs or rows are requests, such as "car,ride". In MATSim's plans, drt and taxi."""
+    crs: str | None = _declare(
+        "crs", "Projection",
+        "The projection of x and y, such as EPSG:32632, or local for plain metres.",
+    )  # fmt: skip
+    date_order: str | None = _declare(
+        "date_order", "Date order", "How to read a date like 03/04/2016.",
+        choices=("dmy", "mdy", "ymd"),
+    )  # fmt: skip
+    time_unit: str | None = _declare(
+        "time_unit", "Time unit", "What a number in the time column counts.",
+        choices=("s", "ms", "min", "h", "excel", "excel1904", "hhmm", "hhmmss"),
+    )  # fmt: skip
+    timezone: str | None = _declare(
+        "timezone", "Time zone", "The city's zone, such as America/New_York."
+    )
+    repeated_hour: str | None = _declare(
+        "repeated_hour", "Repeated hour", "Which of the two is meant when clocks go back.",
+        choices=("first", "second"),
+    )  # fmt: skip
+    decimal: str | None = _declare(
+        "decimal", "Decimal mark", "How to read a number like 1,234.", choices=("point", "comma")
+    )
+    encoding: str | None = _declare(
+        "encoding", "Encoding", "The code page of text that is not Unicode, such as cp1251."
+    )
+    snap_distance_m: float = _declare(
+        "snap_distance", "Snap distance", "How far a trip's end or a vehicle may be from its node.",
+        USUAL_SNAP_M, kind=float, unit="m",
+    )  # fmt: skip
+    length_unit: str | None = _declare(
+        "length_unit", "Length unit", "The unit of the edges' lengths.",
+        choices=("m", "km", "ft", "mi"),
+    )  # fmt: skip
+    speed_unit: str | None = _declare(
+        "speed_unit", "Speed unit", "The unit of the edges' speeds.", choices=("km/h", "mph", "m/s")
+    )
+    travel_time_unit: str | None = _declare(
+        "travel_time_unit", "Travel time unit", "The unit of the edges' travel times.",
+        choices=("s", "ms", "min", "h"),
+    )  # fmt: skip
+    oneway: str | None = _declare(
+        "oneway", "One-way codes", "What one-way codes mean, such as F=forward,T=backward."
+    )
+    no_header: bool = _declare(
+        "no_header", "Header row", "A table starts with data. Give columns by position, from 1.",
+        False, kind=bool,
+    )  # fmt: skip
+    day_starts: str | None = _declare(
+        "day_starts", "A day starts at",
+        "A time such as 12:00. Earlier times with no date are of the next day.",
+    )  # fmt: skip
+    mode: str | None = _declare(
+        "mode", "Modes that are requests", "Which legs or rows are requests, such as car,ride.",
+        if_unset=f"{DEFAULT_MODES} in MATSim's plans",
+    )  # fmt: skip
 
     def __post_init__(self) -> None:
-        for option, value, choices in (
-            ("--date-order", self.date_order, DATE_ORDERS),
-            ("--time-unit", self.time_unit, TIME_UNITS),
-            ("--repeated-hour", self.repeated_hour, REPEATED_HOURS),
-            ("--decimal", self.decimal, DECIMAL_MARKS),
-            ("--length-unit", self.length_unit, LENGTH_UNITS),
-            ("--speed-unit", self.speed_unit, SPEED_UNITS),
-            ("--travel-time-unit", self.travel_time_unit, TRAVEL_TIME_UNITS),
-        ):
-            if value is not None and value not in choices:
-                raise InputError(f'{option} must be one of {", ".join(choices)}, not "{value}".')
+        for name, option in READ_OPTIONS.items():
+            if option.choices and (value := getattr(self, name)) not in (None, *option.choices):
+                choices = ", ".join(option.choices)
+                raise InputError(f'{option.flag} must be one of {choices}, not "{value}".')
         if self.timezone is not None and not is_timezone(self.timezone):
             raise _bad_value(
                 "--timezone", f'"{self.timezone}" is not a zone like America/New_York.'
@@ -119,11 +148,10 @@ class ReadOptions:
     def report_unused(self) -> list[Note]:
         """A note for each option that was given, and has applied to nothing."""
         notes = []
-        for name in (one.name for one in fields(self) if one.name != "columns"):
+        for name, option in READ_OPTIONS.items():
             value = getattr(self, name)
             if value and not isinstance(value, Usual) and (name, value) not in self.used:
-                flag = "--" + name.removesuffix("_m").replace("_", "-")
-                notes.append(Note("unused_option", f"{flag} {_UNUSED}", option=flag))
+                notes.append(Note("unused_option", f"{option.flag} {_UNUSED}", option=option.flag))
         for role, name in self.columns.items():
             if (f"column {role}", name) not in self.used:
                 notes.append(
@@ -162,6 +190,12 @@ class ReadOptions:
                 raise _bad_value("--oneway", problem)
             codes[code] = direction
         return codes
+
+
+READ_OPTIONS: dict[str, ReadOption] = {
+    one.name: one.metadata["option"] for one in fields(ReadOptions) if one.metadata
+}
+"""Each field's declaration, from which flags and forms are made."""
 
 
 def _bad_value(option: str, problem: str) -> InputError:

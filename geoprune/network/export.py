@@ -1,5 +1,6 @@
 """A Network as a NetworkX graph with OSMnx's attributes."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import networkx as nx
@@ -39,7 +40,7 @@ def to_graph(network: Network, name: str) -> nx.MultiDiGraph:
     return graph
 
 
-def _records(columns: dict[str, np.ndarray | None]) -> list[dict[str, Any]]:
+def _records(columns: Mapping[str, np.ndarray | None]) -> list[dict[str, Any]]:
     """A dict for each row, of plain Python values and without the gaps."""
     lists = {key: values.tolist() for key, values in columns.items() if values is not None}
     return [

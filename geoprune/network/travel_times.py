@@ -166,7 +166,7 @@ def _fill_routes(
                 return route
             arcs[count] = next_arc(times.roads, to_goal, node, came_from, left_ms)
             arc = times.roads.arcs[arcs[count]]
-            came_from, node, left_ms = node, arc.node + 0, left_ms - arc.ms
+            came_from, node, left_ms = node, np.int64(arc.node), left_ms - arc.ms
             count += 1
         first[route + 1] = count
     return len(ms)

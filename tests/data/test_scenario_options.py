@@ -100,9 +100,8 @@ def test_a_saved_citys_settings_come_back_under_the_flags():
     )
     assert set(choice.given) == {"max_wait_s", "speed_kph", "road_speeds", "strict_detour"}
     city = choice.load()
-    assert note(city, "saved_settings").message.endswith(
-        "vehicles 7, start 2020-06-01 08:01, objective wait."
-    )
+    taken = "with --vehicles 7 --start '2020-06-01 08:01' --objective wait."
+    assert taken in note(city, "saved_settings").message
     assert len(city.trips) == 2
     assert choose(f"--network {FORMAT_2}").settings.max_wait_s == 600
     assert choose(f"--city {FORMAT_2} --trips other.csv").settings.start is None

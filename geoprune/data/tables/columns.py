@@ -62,13 +62,9 @@ class Layout:
             free = role not in found and role not in chosen
             if free and name in plain and plain.index(name) not in found.values():
                 found[role] = plain.index(name)
-        for at, name in enumerate(header):
-            if (
-                at not in found.values()
-                and (role := self._role_cut_to(name))
-                and role not in chosen
-            ):
-                found.setdefault(role, at)
+        for at, cut in enumerate(map(self._role_cut_to, header)):
+            if cut and cut not in chosen and at not in found.values():
+                found.setdefault(cut, at)
         return found
 
     @cached_property
