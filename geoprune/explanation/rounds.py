@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 def settling_round(first: "Explanation") -> "Explanation":
     """From a batch's first round, the last in which the request has an offer, as a run records."""
     settled = first
-    for now in _rounds(first):
+    for now in rounds_from(first):
         # More stops never help a vehicle, so if none can serve, none can in a later round.
         if not now.feasible.any():
             break
@@ -23,10 +23,11 @@ def settling_round(first: "Explanation") -> "Explanation":
 
 def last_round(first: "Explanation") -> "Explanation":
     """The round that places the request or, failing that, the one that places nobody."""
-    return deque(_rounds(first), maxlen=1)[0]
+    return deque(rounds_from(first), maxlen=1)[0]
 
 
-def _rounds(first: "Explanation") -> Iterator["Explanation"]:
+def rounds_from(first: "Explanation") -> Iterator["Explanation"]:
+    """This round and those that follow, until one places the request or places nobody."""
     yield (now := first)
     while now.match is None and now.round and now.round.matches:
         yield (now := _next_round(now, lambda: first))

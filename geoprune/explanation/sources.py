@@ -5,6 +5,7 @@ from typing import Any, Protocol, runtime_checkable
 
 from geoprune.errors import InputError
 from geoprune.explanation.explanation import Explanation, Logged
+from geoprune.explanation.rounds import rounds_from
 from geoprune.fleet.requests import Request
 from geoprune.simulation.run import UNSERVED, Run
 from geoprune.simulation.scenario import Scenario
@@ -48,10 +49,18 @@ def explanation_of(
         return _recorded(source, request_id, batch_round)
     else:
         explanation = source.explanation(source.scenario.request_number(request_id))
-    if batch_round not in (None, own := explanation.round_number + 1):
-        problem = f"This decision has only round {own}, so --round cannot be {batch_round!r}."
-        raise InputError(problem, option="--round")
-    return explanation
+    if batch_round in (None, explanation.round_number + 1):
+        return explanation
+    numbers = []
+    for played in rounds_from(explanation.first_round(explanation.request)):
+        numbers.append(played.round_number + 1)
+        if numbers[-1] == batch_round:
+            return played
+    known = (
+        f"only round {numbers[0]}" if len(numbers) == 1 else f"rounds {numbers[0]} to {numbers[-1]}"
+    )
+    problem = f"This decision has {known}, so --round cannot be {batch_round!r}."
+    raise InputError(problem, option="--round")
 
 
 def _recorded(run: Run, request_id: Any, batch_round: int | None) -> Explanation:

@@ -9,6 +9,7 @@ import geoprune
 from geoprune import Settings, explain
 from geoprune.explanation.remedies import missed_by_waiting
 from geoprune.simulation.dispatch import Simulation
+from geoprune.snapshots import snapshot_of
 from tests.towns import avenue_city, avenue_run, random_options, random_scenario
 
 
@@ -99,3 +100,13 @@ def test_where_no_wait_would_do_the_batch_is_named():
     assert found.nearest_misses() == []
     assert "its batch" in found.to_dict()["no_remedy"]
     assert "the batch would not spare it" in found.vehicle(0)["remedy"]["message"]
+
+
+def test_a_snapshot_shows_any_round_of_its_batch():
+    run = avenue_run([0], [(0, 1, 10), (0, 30, 40)], batch_s=5, max_wait_s=400, detour=0)
+    second, first = run.snapshot(1), snapshot_of(explain(run, 1, batch_round=1).explanation)
+    assert (second.batch.round, explain(first).cause) == (2, "taken_by_batch")
+    assert explain(second, batch_round=1).to_dict() == explain(first).to_dict()
+    assert explain(first, batch_round=2).to_dict() == explain(second).to_dict()
+    with pytest.raises(geoprune.InputError, match="has rounds 1 to 2, so --round cannot be 3"):
+        explain(second, batch_round=3)
