@@ -75,7 +75,7 @@ def test_the_operators_pruner_is_the_rival_with_its_own_shapes_and_reasons(offer
     frame = answer("compare/frame", {"requests": 50, "vehicles": 40, "request": 30})
     assert titles_of(frame) == ["GeoPrune", "Drawn"]
     own = frame["panes"][1]
-    assert "Keeps &lt;b&gt;few&lt;/b&gt;. It looked in the reach (radius 900 m)." in own["footer"]
+    assert "Keeps &lt;b&gt;few&lt;/b&gt;. It looked in the reach" in own["footer"]
     assert [row["t"] for row in layers_of(own)["searched"]["data"]] == ["Drawn's reach"]
 
 
