@@ -6,7 +6,7 @@ from numbers import Real
 from typing import Any
 
 from geoprune.errors import InputError
-from geoprune.settings import Settings
+from geoprune.settings import OPTIONS, Settings
 
 
 @dataclass(frozen=True)
@@ -14,9 +14,12 @@ class Parameter:
     name: str
     setting: str
     """The field of Settings that it changes."""
-    title: str
     values: tuple[float, ...]
-    whole: bool = False
+
+    @property
+    def title(self) -> str:
+        option = OPTIONS[self.setting]
+        return f"{option.label} ({option.unit})" if option.unit else option.label
 
     def applied(self, settings: Settings, value: Any) -> Settings:
         return replace(settings, **{self.setting: value})
@@ -28,7 +31,8 @@ class Parameter:
             if not isinstance(value, Real):
                 raise InputError(f"The values of {self.name} must be numbers, not {value!r}.")
             number = float(value)
-            number = int(number) if self.whole and number.is_integer() else number
+            is_whole = OPTIONS[self.setting].kind is int and number.is_integer()
+            number = int(number) if is_whole else number
             self.applied(Settings(), number)
             if self.name == "rate" and number == 0:
                 raise InputError("A rate in a sweep must be above 0.")
@@ -53,18 +57,16 @@ class Parameter:
 PARAMETERS = {
     parameter.name: parameter
     for parameter in (
-        Parameter("vehicles", "vehicles", "Vehicles", tuple(2**n for n in range(10, 18)), True),
-        Parameter("capacity", "capacity", "Seats", (2, 4, 6, 8, 10), True),
-        Parameter("wait", "max_wait_s", "Wait limit (s)", (120, 240, 360, 480, 600)),
-        Parameter("detour", "detour", "Detour ratio", (0.2, 0.4, 0.6, 0.8)),
-        Parameter("requests", "requests", "Requests", tuple(range(20_000, 100_001, 20_000)), True),
-        Parameter("rate", "rate", "Requests a second", tuple(range(1, 11))),
-        Parameter(
-            "bound-speed", "bound_speed_kph", "Bound speed (km/h)", tuple(range(20, 141, 20))
-        ),
-        Parameter("stop-time", "stop_time_s", "Stop time (s)", (0, 15, 30, 60, 120)),
-        Parameter("rebalance", "rebalance_s", "Rebalancing period (s)", (0, 30, 60, 120, 300)),
-        Parameter("batch", "batch_s", "Batch length (s)", (0, 5, 10, 30, 60)),
+        Parameter("vehicles", "vehicles", tuple(2**n for n in range(10, 18))),
+        Parameter("capacity", "capacity", (2, 4, 6, 8, 10)),
+        Parameter("wait", "max_wait_s", (120, 240, 360, 480, 600)),
+        Parameter("detour", "detour", (0.2, 0.4, 0.6, 0.8)),
+        Parameter("requests", "requests", tuple(range(20_000, 100_001, 20_000))),
+        Parameter("rate", "rate", tuple(range(1, 11))),
+        Parameter("bound-speed", "bound_speed_kph", tuple(range(20, 141, 20))),
+        Parameter("stop-time", "stop_time_s", (0, 15, 30, 60, 120)),
+        Parameter("rebalance", "rebalance_s", (0, 30, 60, 120, 300)),
+        Parameter("batch", "batch_s", (0, 5, 10, 30, 60)),
     )
 }
 

@@ -12,12 +12,12 @@ from geoprune.experiments.parameters import PARAMETERS, Parameter
 from geoprune.experiments.plan import plan_sweep
 from geoprune.experiments.results import Sweep
 from geoprune.experiments.sweep_folder import open_sweep
+from geoprune.settings import OPTIONS
 from geoprune.ui.compare.form import choose_pruners, choose_seeds, choose_size
 from geoprune.ui.compare.measuring import measured
 from geoprune.ui.compare.parameters import SWEEP, SWEEPING, VARY
 from geoprune.ui.compare.report import scope_of, show_report
 from geoprune.ui.state.address import bound, chosen
-from geoprune.ui.state.choices import CHOICES
 from geoprune.ui.state.parameters import text
 from geoprune.ui.state.runs import LiveRun
 from geoprune.ui.text import say
@@ -89,18 +89,20 @@ def _show(result: Sweep, scope: str = "") -> None:
 
 
 def _fixed_settings(result: Sweep) -> str:
-    parts = []
-    for choice in CHOICES:
-        value = getattr(result.settings, choice.field)
-        if choice.field == "speed_kph" and result.settings.road_speeds:
-            parts.append(f"{choice.label}: the roads' own")
-        elif choice.field != result.parameter.setting:
-            parts.append(f"{choice.label}: {choice.shown(value)}")
-    return " · ".join(parts)
+    """The numbers, and those of the rest that are not the paper's."""
+    values = result.settings.to_dict()
+    shown = {
+        name: "on" if values[name] is True else option.shown(values[name])
+        for name, option in OPTIONS.items()
+        if name != result.parameter.setting and (option.steps or values[name] != option.default)
+    }
+    if result.settings.road_speeds:
+        del shown["speed_kph"]
+    return " · ".join(f"{OPTIONS[name].label}: {text}" for name, text in shown.items())
 
 
 def _within_app_limits(parameter: Parameter, values: tuple[float, ...]) -> tuple[float, ...]:
-    (steps,) = (choice.steps for choice in CHOICES if choice.field == parameter.setting)
+    steps = OPTIONS[parameter.setting].steps
     if len(values) > MAX_VALUES or not min(steps) <= values[0] <= values[-1] <= max(steps):
         raise InputError(
             f"Here a sweep takes up to {MAX_VALUES} values, from {min(steps):,g} to "
