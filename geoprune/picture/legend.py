@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from html import escape
 from typing import Literal, NamedTuple
 
-from geoprune.picture.palette import REQUEST, Colour, Mark, css
+from geoprune.picture.palette import REQUEST, WHITE, Colour, Mark, css
 
 
 class Key(NamedTuple):
@@ -50,8 +50,9 @@ def _entry(key: Key) -> str:
 def _style(key: Key) -> str:
     colour = css(key.colour)
     if key.mark is not None:
-        size, fill = 2 * key.mark.radius_px + 2, "none" if key.mark.is_hollow else colour
-        edge = f"border:1.5px solid {css(key.mark.outline or key.colour)};opacity:{key.opacity:g}"
+        size, fill = 2 * key.mark.radius_px + 1, "none" if key.mark.is_hollow else colour
+        outline = None if key.mark.outline == WHITE else key.mark.outline
+        edge = f"border:1.5px solid {css(outline or key.colour)};opacity:{key.opacity:g}"
         return f"width:{size:g}px;height:{size:g}px;border-radius:50%;background:{fill};{edge}"
     if key.shape == "line":
         stroke = "dashed" if key.dashed else "solid"

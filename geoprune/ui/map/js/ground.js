@@ -177,8 +177,9 @@ function drawNames(pen, { districts, signs }, viewport, family) {
     pen.save();
     pen.translate(x, y);
     pen.rotate(turn);
-    if (roomPx < Infinity) pen.strokeText(name, 0, 0);
-    pen.fillText(name, 0, 0);
+    const upPx = roomPx < Infinity ? -8 : 0; // Beside its street, where no route will cover it.
+    if (upPx) pen.strokeText(name, 0, upPx);
+    pen.fillText(name, 0, upPx);
     pen.restore();
   };
   Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineWidth: 3 });

@@ -40,7 +40,7 @@ export function markedLayers(layers, keys) {
         getPolygon: "@@=path",
       };
       return [
-        { ...area, data, getFillColor: [...colour, 60] },
+        { ...area, data, getFillColor: [...colour, 40] },
         { ...marked, getColor: colour, getWidth: 4 },
       ];
     },
