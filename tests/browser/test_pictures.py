@@ -96,7 +96,10 @@ def test_a_first_visit_is_told_a_story_that_a_click_ends_and_a_link_skips(visit)
         assert visitor.params["vehicle"] == vehicle and "if_from" not in visitor.params
         page.mouse.move(0, 0)
         visitor.settle()
-        assert "Stop " in visitor.hover(visitor.screen_point(visitor.layer("stops")[-1]["p"]))
+        stops = visitor.screen_points(row["p"] for row in visitor.layer("stops"))
+        ends = visitor.screen_points(row["p"] for row in visitor.layer("request-ends"))
+        clearest = stops[np.linalg.norm(stops[:, None] - ends, axis=2).min(axis=1).argmax()]
+        assert "Stop " in visitor.hover(clearest.tolist())
         page.mouse.move(0, 0)
         visitor.press("Escape")
 

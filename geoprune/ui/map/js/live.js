@@ -303,6 +303,7 @@ export class LiveMap {
     const isNewTopic = frame.topic !== this.frame?.topic;
     const isFirst = !this.frame?.topic;
     const isPause = Boolean(this.frame?.facts.isPlaying) && !frame.facts.isPlaying;
+    const isChoice = !this.#play && frame.facts.chosenId !== this.frame?.facts.chosenId;
     if (String(stepOf(frame)) !== String(stepOf(this.frame))) this.#stepSince = now;
     this.frame = frame;
     for (const slot of this.root.querySelectorAll("[data-slot]")) {
@@ -320,7 +321,7 @@ export class LiveMap {
       this.camera.bringIntoView(frame.focus, {
         flies: this.#isSmooth,
         widens,
-        exactly: exactly || isPause,
+        exactly: exactly || isPause || isChoice,
       });
   }
 
