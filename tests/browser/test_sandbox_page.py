@@ -50,7 +50,7 @@ def test_a_situation_is_built_undone_and_passed_on(visit):
     wins(visitor, "A")
     visitor.settle()
 
-    page.mouse.click(*corner_point(visitor, (36, 8)))
+    page.mouse.click(*corner_point(visitor, (42, 0)))
     visitor.click("Add a vehicle here")
     visitor.click("Add a rider")
     expect(page.get_by_test_id("stop-handle")).to_have_count(2)

@@ -112,7 +112,7 @@ def _show_requests(subject: Subject, found: pd.DataFrame, title: str) -> None:
     st.dataframe(
         listed,
         hide_index=True,
-        height=330,
+        height=min(330, 38 + 28 * len(listed)),
         row_height=28,
         placeholder="–",
         lazy=False,

@@ -16,8 +16,8 @@ from geoprune.errors import InputError
 from geoprune.fleet.requests import Request
 from geoprune.fleet.schedule import NEVER_MS
 from geoprune.snapshots import Snapshot, Stop, Trip, Vehicle
-from geoprune.snapshots.building import request_of
 from geoprune.snapshots.parts import Id
+from geoprune.snapshots.scenario import request_of
 
 _NEAR = 0.35
 """How far from the pickup a vehicle is put if no place is given, as a share of the wait."""

@@ -12,8 +12,8 @@ from geoprune.lessons.gallery import examples
 from geoprune.picture.scene import MAX_VERDICTS
 from geoprune.settings import Settings
 from geoprune.snapshots import Snapshot, Trip, Vehicle, smallest, snapshot_of
-from geoprune.snapshots.building import times_for
 from geoprune.snapshots.limits import MAX_TITLE_CHARS
+from geoprune.snapshots.scenario import times_for
 from geoprune.ui.map.controls import button
 from geoprune.ui.sandbox import edits
 from geoprune.ui.sandbox.parameters import CHOSEN, LEFT, SNAPSHOT
