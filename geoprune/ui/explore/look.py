@@ -14,7 +14,7 @@ USUAL_SPEED = 5
 
 STAGE = choice("stage", STAGES, "candidate")
 BOXES, KEPT_ELLIPSES, BASEMAP = map(switch, ("boxes", "kept_ellipses", "basemap"))
-OPTIONS = STAGE, BOXES, KEPT_ELLIPSES, BASEMAP
+OPTIONS: tuple[Parameter[Any], ...] = STAGE, BOXES, KEPT_ELLIPSES, BASEMAP
 CAMERA, FOLLOW = (text(name, tied_to=("city", "request", "time")) for name in ("camera", "follow"))
 """Only the browser reads these two. They are declared to be dropped when the view moves on."""
 

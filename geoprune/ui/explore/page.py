@@ -36,7 +36,8 @@ _VEHICLE_CONTROLS = row(
 def explore_page() -> None:
     settings_bar()
     subject = current_subject()
-    show = partial(show_of, value_of={option: chosen(option) for option in OPTIONS}.__getitem__)
+    values = {option: chosen(option) for option in OPTIONS}  # Files are made on another thread.
+    show = partial(show_of, value_of=values.__getitem__)
     share_subject(subject, show=show, picture=lambda own: picture_at_clock(own, show(own)))
     follow_visit(
         "explore/frame",
