@@ -68,8 +68,8 @@ def page(play_s: float = 300) -> Iterator[Figure]:
         yield from _starts(browser, versions)
         with serve(**versions[0]) as now, serve(**versions[1]) as released:
             yield from _steps(browser, now.url, released.url)
-            yield from _drags([_opened(browser, it.url, USUAL) for it in (now, released)])
-            yield _play_rate(_opened(browser, now.url, USUAL))
+            yield from _drags([opened(browser, it.url, USUAL) for it in (now, released)])
+            yield _play_rate(opened(browser, now.url, USUAL))
             yield from play_memory(now.url + USUAL, play_s)
 
 
@@ -93,14 +93,14 @@ def _starts(browser: Any, versions: list[dict[str, Any]]) -> Iterator[Figure]:
 
 def _steps(browser: Any, url: str, released_url: str) -> Iterator[Figure]:
     pages = (url, USUAL), (released_url, USUAL), (url, LARGEST)
-    visitors = [_opened(browser, *where) for where in pages]
+    visitors = [opened(browser, *where) for where in pages]
     sizes: list[int] = []
     visitors[0].page.on("requestfinished", lambda asked: sizes.append(_bytes_of(asked)))
     # Going to and fro defeats reading ahead, so that the server's time shows.
     keys = {"": ["ArrowRight"], ", turning back each time": ["ArrowLeft", "ArrowRight"]}
     for how, pattern in keys.items():
         presses = islice(cycle(pattern), STEPS + 2)
-        rounds = [[_step_s(visitor, key) for visitor in visitors] for key in presses][2:]
+        rounds = [[step_s(visitor, key) for visitor in visitors] for key in presses][2:]
         usual_s, released_s, largest_s = _medians(rounds)
         name, method = f"Key press to drawn map and text{how}", f"2,000 vehicles, median of {STEPS}"
         yield _against(name, [usual_s, released_s], "at most 1.2", method)
@@ -167,7 +167,7 @@ def _probed(browser: Any, url: str) -> Visitor:
     return visitor
 
 
-def _opened(browser: Any, url: str, path: str) -> Visitor:
+def opened(browser: Any, url: str, path: str) -> Visitor:
     visitor = _probed(browser, url)
     visitor.page.goto(url + path)
     visitor.page.evaluate("whenDrawn()")
@@ -176,7 +176,7 @@ def _opened(browser: Any, url: str, path: str) -> Visitor:
     return visitor
 
 
-def _step_s(visitor: Visitor, key: str) -> float:
+def step_s(visitor: Visitor, key: str) -> float:
     visitor.page.evaluate("timeNext('keydown', '.gp-heading')")
     visitor.page.keyboard.press(key)
     took_s = visitor.page.evaluate("timed")

@@ -5,17 +5,13 @@ from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
-import pydeck as pdk
 from numpy.typing import ArrayLike
 
 from geoprune.compiled import Floats
 from geoprune.geometry import Box, Ellipse
 from geoprune.network.graph import Network
-from geoprune.picture.deck import deck_layer
-from geoprune.picture.marks import Areas, Columns, Dots, Labels, Lines, Path, Row
-from geoprune.picture.palette import REQUEST, Colour, Mark
-
-__all__ = ["Columns", "Path", "Row"]
+from geoprune.picture.marks import Path
+from geoprune.picture.palette import REQUEST, Colour
 
 _DECIMALS = 5  # about a metre
 
@@ -58,29 +54,3 @@ def ring_places(network: Network, ring_m: Floats) -> Path:
     degrees = np.column_stack(network.to_degrees(*ring_m.T))
     # A shape larger than the globe has no outline to draw.
     return places(degrees) if np.isfinite(degrees).all() else []
-
-
-def dots(name: str, rows: Sequence[Row] | Columns, mark: Mark, **look: Any) -> pdk.Layer:
-    return deck_layer(Dots(name, rows, mark, **look))
-
-
-def lines(
-    name: str, rows: Sequence[Row], colour: Colour, width_px: float = 2, **look: Any
-) -> pdk.Layer:
-    return deck_layer(Lines(name, rows, colour, width_px, **look))
-
-
-def areas(name: str, rows: Sequence[Row], colour: Colour, opacity: float) -> pdk.Layer:
-    return deck_layer(Areas(name, rows, colour, opacity))
-
-
-def labels(
-    name: str,
-    rows: Sequence[Row],
-    colour: Colour,
-    *,
-    offset_px: tuple[int, int] = (0, 0),
-    size_px: int = 13,
-) -> pdk.Layer:
-    pinned = None if any(offset_px) else offset_px
-    return deck_layer(Labels(name, rows, colour, size_px=size_px, is_chip=True, offset_px=pinned))

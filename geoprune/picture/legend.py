@@ -36,9 +36,8 @@ def area_key(
     return Key("area" if is_round else "box", title, meaning, colour, opacity=opacity)
 
 
-def legend(keys: Iterable[Key | str]) -> str:
-    """HTML for the keys. One that is text is HTML already."""
-    entries = (key if isinstance(key, str) else _entry(key) for key in keys)
+def legend(keys: Iterable[Key]) -> str:
+    entries = map(_entry, keys)
     return f'<div class="gp-legend">{"".join(entries)}</div>'
 
 

@@ -2,13 +2,10 @@
 
 from collections.abc import Collection
 
-import pydeck as pdk
-
 from geoprune import wording
 from geoprune.explanation.explanation import Explanation
 from geoprune.geometry import Ellipse, bounding_box
 from geoprune.network.graph import Network
-from geoprune.picture.deck import deck_layer
 from geoprune.picture.layers import Handle, node_places, outline
 from geoprune.picture.marks import Areas, Dots, Labels, Layer, Lines, Names, Path, stop_key
 from geoprune.picture.palette import REQUEST, WHITE, Colour, Mark
@@ -73,10 +70,6 @@ def box_layers(name: str, network: Network, shapes: list[Ellipse], colour: Colou
         Lines(name, rows, colour, 1, opacity=0.8),
         Names(f"{name}-name", names, colour, size_px=11),
     ]
-
-
-def request_end_layers(explanation: Explanation) -> list[pdk.Layer]:
-    return [deck_layer(layer) for layer in end_layers(explanation)]
 
 
 def end_layers(explanation: Explanation) -> list[Layer]:

@@ -1,8 +1,7 @@
 """A request, the fleet and one vehicle's verdict or plans, stacked into a picture."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -17,11 +16,9 @@ from geoprune.explanation.verdicts import reason_of, short_verdict
 from geoprune.fleet.fleet import Fleet
 from geoprune.picture import vehicle_layers as vehicles
 from geoprune.picture.batch_layers import draw_batch
-from geoprune.picture.deck import deck_layers
 from geoprune.picture.drawing import Drawing
-from geoprune.picture.legend import Key, area_key, dot_key, legend
-from geoprune.picture.marks import Dots, Labels, Layer, Lines, Path
-from geoprune.picture.markup import paragraph
+from geoprune.picture.legend import Key, area_key, dot_key
+from geoprune.picture.marks import Dots, Labels, Layer, Lines
 from geoprune.picture.palette import PRUNED, SLACK, WHITE, Mark, Role
 from geoprune.picture.picture import Picture, Show
 from geoprune.picture.request_layers import (
@@ -273,25 +270,3 @@ def _add_kept_ellipses(picture: Picture, drawing: Drawing, show: Show) -> None:
         picture.layers += box_layers("kept-boxes", drawing.network, [it for _, it in owned], SLACK)
     meaning = "One for each of their legs."
     picture.keys.append(area_key(SLACK, "Kept vehicles' ellipses", meaning, opacity=0))
-
-
-@dataclass
-class Scene:
-    layers: list[Any] = field(default_factory=list)
-    keys: list[Key] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    focus: Path = field(default_factory=list)
-
-    def caption(self, credit: str) -> str:
-        return legend(self.keys) + paragraph(" ".join([*self.notes, credit]), "small")
-
-
-def build_scene(
-    explanation: Explanation, *, hovered: int | None = None, tooltips: bool = False, **show: Any
-) -> Scene:
-    picture = picture_of(explanation, Show(pointed=hovered, **show))
-    layers = deck_layers(picture.layers)
-    for layer in layers if tooltips else []:
-        for row in layer.data if layer.id.startswith("vehicles-") else []:
-            row["t"] = vehicles.vehicle_tip(explanation, row["vehicle"])
-    return Scene(layers, picture.keys, picture.notes, picture.focus)

@@ -9,9 +9,7 @@ import pydeck as pdk
 
 from geoprune.city import City
 from geoprune.picture import palette
-from geoprune.picture.deck import deck_layers
 from geoprune.picture.ground import STREET_WIDTHS_PX, ground_of
-from geoprune.picture.marks import Hairlines
 from geoprune.ui.map.frames import pack
 from geoprune.ui.routing import Refusal
 from geoprune.ui.state import sources
@@ -44,11 +42,6 @@ _packed: WeakKeyDictionary[City, bytes] = WeakKeyDictionary()
 _tickets: WeakKeyDictionary[City, dict[str | None, str]] = WeakKeyDictionary()
 """For each private city, the ticket that was given to each browser."""
 _lock = threading.Lock()
-
-
-def ground_layers(city: City) -> list[pdk.Layer]:
-    ground = ground_of(city)
-    return deck_layers([Hairlines("streets", {"a": ground.a, "b": ground.b}, palette.GREY)])
 
 
 def packed_ground(city: City) -> bytes:

@@ -18,7 +18,7 @@ from geoprune.explanation.tables import by_interest
 from geoprune.geometry import metres_per_ms
 from geoprune.network.graph import Network
 from geoprune.picture.request_layers import request_focus, request_handles
-from geoprune.picture.scene import Picture, Scene
+from geoprune.picture.scene import Picture
 from geoprune.simulation.scenario import Scenario
 from geoprune.ui.map.controls import button
 from geoprune.ui.map.frames import Frame, Pane
@@ -66,17 +66,15 @@ def hovered(query: Query) -> int | None:
     return query.whole("hover", 0, len(query.live.scenario.vehicles) - 1, default=None)
 
 
-def request_pane(subject: Subject, scene: Picture | Scene, hover: int | None) -> Pane:
-    """A map of the scene on which the request can be dragged."""
+def request_pane(subject: Subject, picture: Picture, hover: int | None) -> Pane:
+    """A map of the picture on which the request can be dragged."""
     explanation = subject.explanation
-    return Pane(
-        scene.layers,
+    return Pane.of(
+        picture,
         "Map of the request and the fleet",
         handles=request_handles(explanation),
-        winner=winner_id(explanation),
         tip="" if hover is None else verdict_line(explanation, hover),
         banner=what_if_banner(subject),
-        inset=getattr(scene, "inset", None),
     )
 
 

@@ -12,6 +12,7 @@ import pydeck as pdk
 from numpy.typing import ArrayLike
 
 from geoprune.city import City
+from geoprune.picture.marks import Layer
 from geoprune.ui.browser import mount
 from geoprune.ui.map.controls import PANES, slot
 from geoprune.ui.map.frames import Frame, Pane, corners
@@ -27,14 +28,14 @@ PLAIN_LAYOUT = PANES + slot("caption")
 
 def show_layers(
     city: City,
-    layers: Sequence[pdk.Layer],
+    layers: Sequence[Layer | pdk.Layer],
     focus: ArrayLike,
     *,
     key: str,
     description: str,
     caption: str = "",
 ) -> None:
-    """Show pydeck layers over a city's streets, which stay private if the city is.
+    """Show layers over a city's streets, which stay private if the city is.
 
     The camera holds the (lon, lat) places `focus`, and moves only when they change. `description`
     is for screen readers, and `caption` is HTML for under the map. The map is as high as the

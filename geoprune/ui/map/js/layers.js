@@ -80,7 +80,7 @@ export function opacityOf(layer) {
 
 /** The size at which a layer's dots are drawn. @param {Layer} layer @param {number} zoom */
 export function radiusOf(layer, zoom) {
-  const radius = layer.getRadius * (layer.radiusScale ?? 1);
+  const radius = layer.getRadius;
   if (layer.data[0]?.load === undefined) return radius;
   return Math.max(radius, Math.min(radius + 2.6 * (zoom - CLOSE_ZOOM), CLOSE_RADIUS_PX));
 }
@@ -113,7 +113,7 @@ function inkFor(layer) {
 function drawDots(ink, layer, viewport, theme) {
   const [project, opacity] = [projector(viewport), opacityOf(layer)];
   const radius = radiusOf(layer, viewport.zoom);
-  const half = layer.stroked ? (layer.getLineWidth * (layer.lineWidthScale ?? 1)) / 2 : 0;
+  const half = layer.stroked ? layer.getLineWidth / 2 : 0;
   const isClose = viewport.zoom > CLOSE_ZOOM && radius >= LEAST_LOADED_PX;
   const showsLoad = isClose && layer.getFillColor[3] > 1;
   // A pie is cut out in the edge's colour, so a dot that shows its load needs one.
@@ -129,7 +129,7 @@ function drawDots(ink, layer, viewport, theme) {
 
 /** @param {Ink} ink @param {Layer} layer @param {Untyped} viewport @param {Theme} theme */
 function drawPaths(ink, layer, viewport, theme) {
-  const [project, widthPx] = [projector(viewport), layer.getWidth * (layer.widthScale ?? 1)];
+  const [project, widthPx] = [projector(viewport), layer.getWidth];
   const share = ((layer.getColor[3] ?? 255) / 255) * opacityOf(layer);
   // Pieces overlap where they meet, so a faint line is a paler one and not a translucent one.
   const pale = theme.paper.map((paper, at) => paper + share * (layer.getColor[at] - paper));
