@@ -74,7 +74,7 @@ def _shortest_run(trial: Trial) -> Trial:
         if time.monotonic() > give_up_s or any(table.empty for table in tables.values()):
             return None
         tables = {name: table.reset_index(drop=True) for name, table in tables.items()}
-        scenario = prepare(replace(city, **tables), settings)  # type: ignore[arg-type]
+        scenario = prepare(replace(city, **tables), settings)
         return Trial(scenario, trial.pruner, until_changed=error is None)
 
     def fails(one: Trial) -> bool:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from geoprune import wording
 from geoprune.city import City
-from geoprune.experiments.measures import SHARED_MACHINE, check_pruners, measure, part_of
+from geoprune.experiments.measures import SHARED_MACHINE, Measures, check_pruners, measure, part_of
 from geoprune.experiments.seeds import over_seeds, seeded, seeds_note
 from geoprune.progress import Progress, silent
 from geoprune.pruning.registry import PAPER_PRUNERS, PrunerChoice
@@ -62,7 +62,8 @@ def compare(
     ['geoprune']
     """
     pruners = check_pruners(pruners, repeats)
-    every_seed, rows = seeded(city, settings or Settings.from_dict(city.settings), seeds), []
+    every_seed = seeded(city, settings or Settings.from_dict(city.settings), seeds)
+    rows: list[Measures] = []
     for one in every_seed:
         scenario = prepare(city, one, progress=progress)
         for pruner in pruners:

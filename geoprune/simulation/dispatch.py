@@ -26,6 +26,7 @@ from geoprune.simulation.run import DECISION, UNKNOWN, UNSERVED, Costs, Run
 from geoprune.simulation.scenario import Scenario, prepare
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Hook = Callable[[Any], None]
 Counts = tuple[int, int, int, int]
 
 _REPORT_EVERY_S = 0.05
@@ -75,8 +76,8 @@ class Simulation:
         self._cheapest_insertion = watch.timing("select_s", cheapest_insertion)
         self._best_offers = watch.timing("select_s", self._fleet.best_offers)
         self._round = watch.timing("select_s", Round)
-        self._on_match = watch.timing("match_update_s", self._pruner.on_match)
-        self._on_move = watch.timing("move_update_s", self._pruner.on_move)
+        self._on_match: Hook = watch.timing("match_update_s", self._pruner.on_match)
+        self._on_move: Hook = watch.timing("move_update_s", self._pruner.on_move)
         if self.referee is not None:
             self._on_match = _both(self.referee.pruner.on_match, self._on_match)
             self._on_move = _both(self.referee.pruner.on_move, self._on_move)
@@ -233,7 +234,7 @@ class Simulation:
         return busy, kept, feasible, lost
 
 
-def _both(first: Callable[[Any], None], second: Callable[[Any], None]) -> Callable[[Any], None]:
+def _both(first: Hook, second: Hook) -> Hook:
     def call_both(argument: Any) -> None:
         first(argument)
         second(argument)

@@ -61,7 +61,8 @@ def measured(
     """
     mine = kept("compare cells", CellStore)
     sweep = mine.sweep(plan)
-    if sweep.missing and chosen(wanted):
+    is_wanted = chosen(wanted)
+    if is_wanted and sweep.missing:
         controls.button(
             "Stop measuring", icon=":material/stop:", on_click=choose, args=[{wanted: False}]
         )

@@ -30,8 +30,15 @@ def under(met: Explanation, pruner: PrunerChoice) -> Explanation:
     """The same request on the same fleet, under another pruner."""
     if met.pruner_choice == pruner:
         return met
-    batch = {"others": met.others, "round_number": met.round_number, "overdue": met.overdue}
-    return Explanation(met.scenario, met.fleet, met.request, pruner=pruner, **batch)  # type: ignore[arg-type]
+    return Explanation(
+        met.scenario,
+        met.fleet,
+        met.request,
+        pruner=pruner,
+        others=met.others,
+        round_number=met.round_number,
+        overdue=met.overdue,
+    )
 
 
 def notable(explanations: list[Explanation], always: list[int | None]) -> np.ndarray:
