@@ -38,7 +38,7 @@ from geoprune.picture.schedule_layers import (
 from geoprune.picture.verdict_layers import draw_offer, draw_rival, draw_verdict
 from geoprune.pruning import rules
 
-__all__ = ["Picture", "Show", "later_picture", "picture_of", "stacked"]
+__all__ = ["Picture", "Show", "later_picture", "logged_vehicle", "picture_of", "stacked"]
 
 MAX_KEPT_ELLIPSES = 400
 MAX_VERDICTS = 40
@@ -136,7 +136,7 @@ def _draw_overview(drawing: Drawing, show: Show) -> list[str]:
     elif winner is not None:
         draw_offer(drawing, offer_of(explanation, winner))
         draw_ellipses(drawing, winner, boxes=show.boxes)
-    theirs = _logged_vehicle(drawing)
+    theirs = logged_vehicle(explanation)
     if theirs not in (None, winner):
         draw_rival(drawing, offer_of(explanation, theirs))
     # A long route would shrink the request.
@@ -176,7 +176,7 @@ def _draw_everyone(drawing: Drawing) -> list[str]:
             drawing.frame([drawing.position(vehicle), *path])
         tag = drawing.tags.setdefault(vehicle, [])
         if vehicle != explanation.winner and not any("✗" in line for line in tag):
-            tag.insert(0, short_verdict(explanation, vehicle))
+            tag[:] = [short_verdict(explanation, vehicle), *(it for it in tag if it != "idle")]
             tag += ["yet it could serve"] * bool(
                 explanation.wrongly_lost[vehicle] and len(tag) == 1
             )
@@ -211,14 +211,13 @@ def _standing(drawing: Drawing, vehicle: int) -> str:
     is_ours = drawing.role(vehicle) == Role.WINNER
     if drawing.explanation.logged is None:
         return " wins" * is_ours
-    if vehicle == _logged_vehicle(drawing):
+    if vehicle == logged_vehicle(drawing.explanation):
         return ": their choice" + ", and ours" * is_ours
     return ": our choice" * is_ours
 
 
-def _logged_vehicle(drawing: Drawing) -> int | None:
+def logged_vehicle(explanation: Explanation) -> int | None:
     """The one that another dispatcher chose, if it is in the fleet."""
-    explanation = drawing.explanation
     if explanation.logged is None or explanation.logged.vehicle_id is None:
         return None
     try:

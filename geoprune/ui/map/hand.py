@@ -159,9 +159,9 @@ def _with_ends(query: Query, subject: Subject) -> Subject:
     moment, before = subject.moment, subject.request
     network, origin, destination = moment.scenario.city.network, before.origin, before.destination
     if start := pickup or click:
-        origin = _nearest_node(network, start, other_than=destination)
+        origin = nearest_node(network, start, other_than=destination)
     if dropoff:
-        destination = _nearest_node(network, dropoff, other_than=origin)
+        destination = nearest_node(network, dropoff, other_than=origin)
     if not click and (origin, destination) == (before.origin, before.destination):
         return subject
     places = str(network.node_ids[origin]), str(network.node_ids[destination])
@@ -183,7 +183,7 @@ def _with_rim(query: Query, subject: Subject) -> Subject:
     if (rim := query.place("rim", default=None)) is None:
         return subject
     scenario = subject.moment.scenario
-    radius_m = _distances_m(scenario.city.network, rim)[subject.request.origin]
+    radius_m = distances_m(scenario.city.network, rim)[subject.request.origin]
     wait_s = min(radius_m / metres_per_ms(scenario.bound_speed_kph) / 1000, limits.MAX_WAIT_S)
     return subject_of(subject.moment, replace(subject.what_if, max_wait_s=float(round(wait_s))))
 
@@ -200,13 +200,16 @@ def _with_vehicle(query: Query, subject: Subject) -> Subject:
     return replace(subject, moment=subject.moment.with_vehicle(vehicle))
 
 
-def _nearest_node(network: Network, place: tuple[float, float], *, other_than: int) -> int:
-    distances_m = _distances_m(network, place)
-    distances_m[other_than] = np.inf
-    return int(distances_m.argmin())
+def nearest_node(
+    network: Network, place: tuple[float, float], *, other_than: int | None = None
+) -> int:
+    away_m = distances_m(network, place)
+    if other_than is not None:
+        away_m[other_than] = np.inf
+    return int(away_m.argmin())
 
 
-def _distances_m(network: Network, place: tuple[float, float]) -> np.ndarray:
+def distances_m(network: Network, place: tuple[float, float]) -> np.ndarray:
     x, y = network.to_metres(*place)
     if not np.isfinite([x, y]).all():
         raise Refusal(400, "That place is too far from the city.")
