@@ -24,10 +24,13 @@ from geoprune.fleet.schedule import DROPOFF, PICKUP, STOP
 from geoprune.notes import Note
 from geoprune.progress import Progress, silent
 from geoprune.pruning.indexes import DEFAULT_INDEX
+from geoprune.results.causes import cause_table
 from geoprune.simulation.outcomes import Outcomes
 from geoprune.simulation.run import DECISION, UNSERVED, Run
 from geoprune.simulation.scenario import Scenario
 from geoprune.snapshots import Snapshot, snapshot_of
+
+_REPORT_EVERY = 500
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -179,16 +182,14 @@ class Audit:
     def unserved_causes(self, progress: Progress = silent) -> pd.DataFrame:
         """As for a run: the usual cause where nobody could serve, and else the finding."""
         findings = self.judged.loc[self.decisions["vehicle"] == UNSERVED, "finding"]
-        causes, extra_s = findings.to_dict(), {}
+        own = Cause.COULD_BE_SERVED, Cause.NOT_JUDGED
+        found = {n: (own[one == Finding.NOT_JUDGED], np.inf) for n, one in findings.items()}
         hopeless = findings.index[findings == Finding.NOBODY_COULD].tolist()
-        for request, fleet in self.replay(hopeless):
-            found = diagnose(fleet, request)
-            causes[request.number], extra_s[request.number] = found.cause.value, found.extra_wait_s
-            if len(extra_s) % 500 == 1:
-                progress("Finding why requests went unserved", len(extra_s) / len(hopeless))
-        column = pd.Categorical(list(causes.values()), [cause.value for cause in Cause])
-        waits_s = pd.Series(extra_s, dtype=float).reindex(findings.index, fill_value=np.inf)
-        return pd.DataFrame({"cause": column, "extra_wait_s": waits_s}, findings.index)
+        for done, (request, fleet) in enumerate(self.replay(hopeless)):
+            found[request.number] = diagnose(fleet, request)[:2]
+            if done % _REPORT_EVERY == 0:
+                progress("Finding why requests went unserved", done / len(hopeless))
+        return cause_table(findings.index.to_numpy(), found.values())
 
     @cached_property
     def decisions(self) -> Rows:

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 
 from geoprune.auditing.findings import Finding
+from geoprune.auditing.idle import NearNodes, count_idle
 from geoprune.auditing.log import NOBODY
 from geoprune.auditing.margins import least_lateness
 from geoprune.auditing.plans import Plans, follow
 from geoprune.auditing.visits import overfills
-from geoprune.compiled import Ints, Rows, bind, kernel, rows_of
+from geoprune.compiled import Rows, bind, kernel, rows_of
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.requests import Request
 from geoprune.fleet.state import FleetState, is_idle
@@ -39,10 +40,10 @@ def judge(
     counts, margins_s = np.zeros(count, _COUNTS), np.full(count, np.nan)
     findings, limits = np.full(count, Finding.NOT_JUDGED.value, object), np.full(count, "", object)
     why, vehicles = rides["why_not_judged"].to_numpy(object, copy=True), rides["vehicle"].to_numpy()
-    judge = None
+    judge, near = None, NearNodes(scenario.times)
     for request, fleet, pruner in follow(plans, scenario, range(count)):
         if judge is None or judge.fleet is not fleet:
-            judge = _Judge(scenario, plans, fleet, pruner)
+            judge = _Judge(scenario, plans, fleet, pruner, near)
         number = request.number
         theirs = int(vehicles[number])
         counts[number] = judge.try_vehicles(request, theirs)
@@ -59,14 +60,17 @@ def judge(
 class _Judge:
     """Puts one request after another to a fleet."""
 
-    def __init__(self, scenario: Scenario, plans: Plans, fleet: Fleet, pruner: GeoPrune) -> None:
+    def __init__(
+        self, scenario: Scenario, plans: Plans, fleet: Fleet, pruner: GeoPrune, near: NearNodes
+    ) -> None:
         self.fleet, self._plans, self._pruner = fleet, plans, pruner
         self._is_safe = scenario.is_safe
         self._bound_m_per_ms = metres_per_ms(scenario.bound_speed_kph)
-        self._top_m_per_ms = metres_per_ms(scenario.times.top_speed_kph)
         self._cost_per_s = 1 if scenario.settings.has_own_objective else 1000
-        self._everyone, self._worth_trying = np.arange(len(fleet)), np.empty(len(fleet), np.int64)
-        self._list = bind(_list_worth_trying, fleet.state)
+        self._everyone, self._count_idle = (
+            np.arange(len(fleet)),
+            bind(count_idle, near, fleet.state),
+        )
         self._offers: Rows = None
         self._our_offer = self._their_offer = None
 
@@ -74,12 +78,14 @@ class _Judge:
         return bool(self.fleet.state.vehicles["ready_ms"][vehicle] < OFF_DUTY_MS)
 
     def try_vehicles(self, request: Request, theirs: int) -> tuple[int, ...]:
-        """Find every vehicle's offer, and return a row of _COUNTS."""
+        """Find the offers, and return a row of _COUNTS."""
         fleet, candidates = self.fleet, self._pruner.candidates(request)
-        # At a safe bound speed no other busy vehicle can serve, which `lost` checks for the log's.
-        tried = candidates if self._is_safe else self._everyone
-        count, busy = self._list(tried, theirs, self._top_m_per_ms, self._worth_trying)
-        offers = fleet.offers(request, self._worth_trying[:count])
+        kept = candidates.tolist()
+        # At a safe bound speed the cheapest and every able busy vehicle are among the candidates.
+        tried = candidates if theirs == NOBODY or theirs in kept else np.append(candidates, theirs)
+        offers = fleet.offers(request, tried if self._is_safe else self._everyone)
+        able_idle, off_duty = self._count_idle()
+        able_busy = fleet.count_busy(offers["vehicle"])
         ours, their_row = _find_offers(offers, theirs)
         self._offers = offers
         self._our_offer = offers[ours].item() if ours >= 0 else None
@@ -87,11 +93,11 @@ class _Judge:
         return (
             NOBODY if self._our_offer is None else self._our_offer[2],
             0 if self._their_offer is None else self._their_offer[1],
-            len(offers),
-            busy,
+            able_idle + able_busy,
+            fleet.state.busy_count - off_duty,
             fleet.count_busy(candidates),
-            fleet.count_busy(offers["vehicle"]),
-            their_row >= 0 and self._is_lost(theirs, candidates),
+            able_busy,
+            their_row >= 0 and theirs not in kept and self._is_lost(theirs, kept),
         )
 
     def find(self, request: Request, theirs: int) -> tuple[str, float, str]:
@@ -113,40 +119,14 @@ class _Judge:
         late_ms, limit = least_lateness(self.fleet, request, vehicles)
         return finding.value, np.nan if late_ms is None else abs(late_ms) / 1000, limit
 
-    def _is_lost(self, vehicle: int, candidates: Ints) -> bool:
-        """As `Explanation.lost` has it, for a vehicle that could serve."""
-        state, kept = self.fleet.state, candidates.tolist()
-        if vehicle in kept:
-            return False
+    def _is_lost(self, vehicle: int, kept: list[int]) -> bool:
+        """As `Explanation.lost` has it, for a vehicle that could serve and is no candidate."""
+        state = self.fleet.state
         if not _is_parked_in_circle(state, vehicle, self._bound_m_per_ms):
             return True
         offers = self._offers[["added_ms", "vehicle"]].tolist()
         own = next(offer for offer in offers if offer[1] == vehicle)
         return not any(one < own and one[1] in kept and is_idle(state, one[1]) for one in offers)
-
-
-@kernel
-def _list_worth_trying(
-    fleet: FleetState, tried: Ints, theirs: int, m_per_ms: float, listed: Ints
-) -> tuple[int, int]:
-    """List the busy vehicles of `tried`, the log's own, and the idle ones in the waiting circle.
-
-    Returns how many those are, and how many vehicles are busy and on duty.
-    """
-    count = busy = 0
-    circle = waiting_circle(fleet, m_per_ms)
-    for vehicle in range(len(fleet.vehicles)):
-        state = fleet.vehicles[vehicle]
-        is_free = is_idle(fleet, vehicle)
-        busy += not is_free and state.ready_ms < OFF_DUTY_MS
-        if vehicle == theirs or (is_free and excess_m(fleet, circle, state.node) <= 0):
-            listed[count] = vehicle
-            count += 1
-    for vehicle in tried:
-        if vehicle != theirs and not is_idle(fleet, vehicle):
-            listed[count] = vehicle
-            count += 1
-    return count, busy
 
 
 @kernel

@@ -1,9 +1,19 @@
-"""Why unserved: the causes added up, and how much more waiting would have helped."""
+"""Why unserved: each request's cause, and how much more waiting would have helped."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from geoprune.explanation.unserved import Cause
+from geoprune.compiled import Ints, bind, long_kernel
+from geoprune.explanation.unserved import Cause, diagnosis_of
+from geoprune.explanation.waiting import find_shortfall
+from geoprune.fleet.requests import Request
+from geoprune.geometry import metres_per_ms
+from geoprune.progress import Progress, silent
+from geoprune.results.replay import Replay, replay, step
+from geoprune.simulation.run import UNSERVED, Run
 
 _ROUND_WAITS_S = (10, 30, 60, 120, 300, 600, 1800, 3600, 86_400)
 _WORTH_SAYING = 1 / 3
@@ -15,6 +25,48 @@ _ADVICE = {
     Cause.COULD_BE_SERVED: "The audit names a vehicle for each, and the time that it had to spare.",
     Cause.NOT_JUDGED: "The audit gives the reason for each.",
 }
+
+
+def unserved_causes(
+    run: Run, numbers: Sequence[int] | Ints | None = None, progress: Progress = silent
+) -> pd.DataFrame:
+    """The `cause` and `extra_wait_s` of the unserved among these requests, or all, by number.
+
+    The run's pruner is not used, so it need not be loaded.
+    """
+    asked = np.arange(len(run)) if numbers is None else np.asarray(numbers, np.int64)
+    numbers = asked[run.decisions["vehicle"][asked] == UNSERVED]
+    shortfalls = np.empty((len(run), 3), np.int64)
+    m_per_ms = metres_per_ms(run.scenario.times.top_speed_kph)
+
+    def worker(part: Replay) -> Callable[[int, int], None]:
+        return bind(_find_shortfalls, part, m_per_ms, shortfalls.ravel())
+
+    replay(run, numbers, worker, "Finding why requests went unserved", progress)
+    requests = (Request._make(row.item()) for row in run.scenario.requests[numbers])
+    if stop_ms := run.scenario.settings.stop_ms:
+        requests = (request.with_stop_time(stop_ms) for request in requests)
+    is_outbid = run.decisions["outbid"][numbers].tolist()
+    return cause_table(
+        numbers, map(diagnosis_of, requests, shortfalls[numbers].tolist(), is_outbid)
+    )
+
+
+def cause_table(numbers: Ints, diagnoses: Iterable[Sequence[Any]]) -> pd.DataFrame:
+    """Each diagnosis begins with a Cause and an extra wait."""
+    pairs = [diagnosis[:2] for diagnosis in diagnoses]
+    causes = pd.Categorical([cause.value for cause, _ in pairs], [cause.value for cause in Cause])
+    extra_s = np.array([extra_s for _, extra_s in pairs], float)
+    return pd.DataFrame({"cause": causes, "extra_wait_s": extra_s}, numbers)
+
+
+@long_kernel
+def _find_shortfalls(part: Replay, m_per_ms: float, found: Ints, first: int, end: int) -> None:
+    """A cause needs to know only whether any vehicle is in reach."""
+    for at in range(first, end):
+        step(part, at)
+        row = 3 * part.fleet.request.number
+        found[row], found[row + 1], found[row + 2] = find_shortfall(part.fleet, m_per_ms, 1)
 
 
 def admitted_share(extra_waits_s: pd.Series, extra_s: float) -> float:

@@ -10,14 +10,15 @@ import pandas as pd
 from geoprune import wording
 from geoprune.compiled import Ints
 from geoprune.errors import InputError
-from geoprune.explanation.unserved import Cause, unserved_causes
+from geoprune.explanation.unserved import Cause
 from geoprune.progress import Progress, silent
 from geoprune.results import tables, timeline
 from geoprune.results.activity import rides_of, stretches_of
-from geoprune.results.causes import what_would_help
+from geoprune.results.causes import unserved_causes, what_would_help
 from geoprune.results.difference import RunDifference
 from geoprune.results.figures import FIGURES, HEADLINES, Figures, distance_figures, ride_figures
-from geoprune.results.funnel import RunFunnel, check_counts, funnel_of
+from geoprune.results.funnel import RunFunnel, funnel_of
+from geoprune.results.funnel_counts import check_counts
 from geoprune.results.hexagons import Hexagons
 from geoprune.results.service import Service
 from geoprune.results.tracks import timed_geojson

@@ -12,9 +12,10 @@ from geoprune import limits, wording
 from geoprune.city import City
 from geoprune.compiled import Ints
 from geoprune.errors import InputError
-from geoprune.explanation.unserved import CAUSE_MEANINGS, Cause, diagnose, unserved_causes
+from geoprune.explanation.unserved import CAUSE_MEANINGS, Cause, diagnose
 from geoprune.fleet.fleet import Fleet
 from geoprune.progress import Progress, silent
+from geoprune.results.causes import unserved_causes
 from geoprune.settings import Settings
 from geoprune.simulation import dispatch
 from geoprune.simulation.run import UNSERVED, Run
