@@ -27,7 +27,7 @@ from geoprune.simulation.scenario import Scenario
 PICK = "pick"
 
 # Mid-tones, to stand on light and dark. Failures are warm, and the rest is cool or grey.
-_BLUE, _GREEN, _GREY, _ORANGE = "#187cde", "#009e69", "#848c96", "#de8f05"
+_BLUE, _GREEN, _GREY = "#187cde", "#009e69", "#848c96"
 OUTCOME_COLOURS = {
     "Served": "#7fa8c9",
     **dict(
@@ -194,7 +194,7 @@ def checks_chart(funnel: RunFunnel) -> Any:
     """How many busy vehicles each check removed."""
     busy = max(funnel.left[Stage.BUSY], 1)
     rows = [
-        (name.capitalize(), count, f"{count:,} ({count / busy:.1%})", _ORANGE)
+        (name.capitalize(), count, f"{count:,} ({count / busy:.1%})", _GREY)
         for name, count in funnel.removed.items()
     ]
     return _bars(rows, "Busy vehicles that each check removed, over all the requests", 1)
@@ -285,7 +285,7 @@ def sizing_chart(sizing: FleetSizing) -> Any:
     verdicts = np.where(table["served_share"] < sizing.serve, "Too few", "Enough")
     table["verdict"] = np.where(table["vehicles"] == sizing.vehicles, "The answer", verdicts)
     table = table.sort_values("verdict", key=lambda verdict: verdict == "The answer")
-    colours = {"Too few": _ORANGE, "Enough": _BLUE, "The answer": _GREEN}
+    colours = {"Too few": _GREY, "Enough": _BLUE, "The answer": _GREEN}
     shapes = alt.Scale(domain=list(colours), range=["triangle-down", "circle", "diamond"])
     base = alt.Chart(table).encode(
         x=alt.X(
