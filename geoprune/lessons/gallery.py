@@ -1,17 +1,16 @@
 """The Sandbox's examples: small situations in the made-up town, each of which shows one thing."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
-from geoprune import town
 from geoprune.lessons import scenes
-from geoprune.settings import Settings
-from geoprune.snapshots import Snapshot, Stop, Trip, Vehicle, named_city
+from geoprune.lessons.town import MINUTE_MS, scene
+from geoprune.snapshots import Snapshot, Stop, Vehicle
 from geoprune.town import Corner, node_at
 
-_MINUTE_MS = 60_000
-_NINE_O_CLOCK_MS = scenes.EXAMPLE_HOUR * 60 * _MINUTE_MS
+_NINE_O_CLOCK_MS = scenes.EXAMPLE_HOUR * 60 * MINUTE_MS
 
 
 class Example(NamedTuple):
@@ -66,70 +65,41 @@ def _paper() -> Snapshot:
         _stop(1, "dropoff", first.dropoff, due_min=23),
         _stop(2, "dropoff", second.dropoff, due_min=30),
     )
-    return _scene(
-        "The paper's worked example",
-        scenes.Trip((12, 17), (27, 11), wait_min=6, detour=0.2),
-        _vehicle("A", scenes.EXAMPLE_START, *stops),
-        _vehicle("B", (10, 10)),
-        _vehicle("C", (24, 4), _stop(3, "dropoff", (36, 3), due_min=8)),
-    )
+    vehicles: dict[str, Corner | Vehicle] = {
+        "A": Vehicle("A", node_at(scenes.EXAMPLE_START), stops),
+        "B": (10, 10),
+        "C": Vehicle("C", node_at((24, 4)), (_stop(3, "dropoff", (36, 3), due_min=8),)),
+    }
+    trip = scenes.Trip((12, 17), (27, 11), wait_min=6, detour=0.2)
+    return _titled("The paper's worked example", scene(trip, vehicles))
 
 
 def _one_ride(title: str, trip: scenes.Trip) -> Snapshot:
-    start, last_stop, slack_min = scenes.ONE_RIDE
-    due_min = _drive_min(start, last_stop) + slack_min
-    return _scene(title, trip, _vehicle("A", start, _stop(1, "dropoff", last_stop, due_min)))
+    return _titled(title, scene(trip, {"A": scenes.ONE_RIDE}))
 
 
 def _river() -> Snapshot:
-    vehicles = (_vehicle(name, corner) for name, corner in scenes.IDLE_VEHICLES.items())
-    return _scene("A river makes the nearest vehicle lose", scenes.RIVERSIDE_TRIP, *vehicles)
+    riverside = scene(scenes.RIVERSIDE_TRIP, scenes.IDLE_VEHICLES)
+    return _titled("A river makes the nearest vehicle lose", riverside)
 
 
 def _full() -> Snapshot:
-    party = _stop(1, "dropoff", (34, 10), due_min=13)._replace(passengers=scenes.SEATS)
-    return _scene(
-        "A full vehicle passes the door",
-        scenes.NEW_TRIP,
-        _vehicle("A", (14, 10), party),
-        _vehicle("B", (20, 5)),
+    party = _stop(1, "dropoff", (34, 10), due_min=13)._replace(passengers=4)
+    full = Vehicle("A", node_at((14, 10)), (party,))
+    return _titled(
+        "A full vehicle passes the door", scene(scenes.NEW_TRIP, {"A": full, "B": (20, 5)})
     )
 
 
 def _low_bound() -> Snapshot:
-    return _scene(
-        "A bound speed so low that the winner is lost",
-        scenes.NEW_TRIP,
-        _vehicle("A", (12, 10), _stop(1, "dropoff", (34, 11), due_min=13)),
-        _vehicle("B", (19, 6)),
-        bound_speed_kph=20,
-    )
+    safe = scene(scenes.NEW_TRIP, {"A": scenes.Ride((12, 10), (34, 11), 1.5), "B": (19, 6)})
+    unsafe = safe.replace(settings=replace(safe.settings, bound_speed_kph=20))
+    return _titled("A bound speed so low that the winner is lost", unsafe)
 
 
-def _scene(
-    title: str, trip: scenes.Trip, *vehicles: Vehicle, bound_speed_kph: float | None = None
-) -> Snapshot:
-    settings = Settings(
-        capacity=scenes.SEATS,
-        max_wait_s=trip.wait_min * 60,
-        detour=trip.detour,
-        speed_kph=town.SPEED_KPH,
-        bound_speed_kph=bound_speed_kph,
-    )
-    request = Trip(node_at(trip.pickup), node_at(trip.dropoff))
-    city = named_city("town")
-    return Snapshot(city, request, vehicles, settings, title, clock_ms=_NINE_O_CLOCK_MS)
+def _titled(title: str, snapshot: Snapshot) -> Snapshot:
+    return snapshot.replace(title=title, clock_ms=_NINE_O_CLOCK_MS)
 
 
-def _vehicle(name: str, corner: Corner, *stops: Stop) -> Vehicle:
-    return Vehicle(name, node_at(corner), stops)
-
-
-def _stop(rider: int, kind: str, corner: Corner, due_min: float) -> Stop:
-    return Stop(rider, kind, node_at(corner), round(due_min * _MINUTE_MS))
-
-
-def _drive_min(start: Corner, end: Corner) -> float:
-    """On one side of the river."""
-    blocks = abs(start[0] - end[0]) + abs(start[1] - end[1])
-    return blocks * town.BLOCK_M / 1000 / town.SPEED_KPH * 60
+def _stop(rider: int, kind: str, corner: Corner, due_min: int) -> Stop:
+    return Stop(rider, kind, node_at(corner), due_min * MINUTE_MS)

@@ -34,7 +34,7 @@ def whole_request(snapshot: Snapshot) -> Request:
 
 def move_request(snapshot: Snapshot, **ends: int) -> Snapshot:
     """Give it another `origin` or `destination`. Its wait limit and detour ratio stay."""
-    trip = snapshot.request._replace(**ends)  # type: ignore[arg-type]
+    trip = snapshot.request._replace(**ends)
     if trip.origin == trip.destination:
         raise InputError("The pickup and the drop-off cannot be on the same street corner.")
     return _keeping_detour(snapshot, snapshot.replace(request=trip))
@@ -222,8 +222,8 @@ def _keeping_detour(before: Snapshot, after: Snapshot) -> Snapshot:
 
 
 def _next_rider_id(snapshot: Snapshot) -> Id:
-    stops = (stop for vehicle in snapshot.vehicles for stop in vehicle.stops)
-    return _first_free(count(1), [one.request_id for one in (*stops, *snapshot.trips)])
+    riders = [stop.request_id for vehicle in snapshot.vehicles for stop in vehicle.stops]
+    return _first_free(count(1), [*riders, *(trip.request_id for trip in snapshot.trips)])
 
 
 def _first_free(names: Iterable[Id], taken: Iterable[Id]) -> Id:

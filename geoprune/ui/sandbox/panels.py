@@ -1,6 +1,7 @@
 """The words and controls beside the Sandbox's map, as HTML for a frame's slots."""
 
 from html import escape
+from typing import Any
 from urllib.parse import urlencode
 
 from geoprune import wording
@@ -119,7 +120,7 @@ def rules_html(view: View) -> str:
         fields.append(menu("Pruner", pruners, pruner_name(snapshot.pruner), "pruner"))
     has_speeds = snapshot.city.network.speed_kph is not None
     fields += [
-        tick_box(label, values[name], name)
+        tick_box(label, getattr(settings, name), name)
         for name, label in commands.SWITCHES.items()
         if has_speeds or name != "road_speeds"
     ]
@@ -143,7 +144,8 @@ def banner_html(view: View) -> str:
         )
     if vehicle is None or view.at_stop is None:
         return ""
-    stop, about = vehicle.stops[view.at_stop], {"of": name, "stop": view.at_stop}
+    stop = vehicle.stops[view.at_stop]
+    about: dict[str, Any] = {"of": name, "stop": view.at_stop}
     is_waiting = any(one[:2] == (stop.request_id, "pickup") for one in vehicle.stops)
     return (
         f"<b>The {escape(stop_name(stop))}</b>"
