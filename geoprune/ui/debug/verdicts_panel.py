@@ -12,6 +12,7 @@ from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.remedies import extra_wait_text, extra_waits_s
 from geoprune.explanation.tables import by_interest
 from geoprune.explanation.verdicts import cost_clause, verdict
+from geoprune.picture.scene import logged_vehicle
 from geoprune.picture.vehicle_layers import roles_at
 from geoprune.ui.debug.choices import panel_html
 from geoprune.ui.debug.parameters import FIRST_ROW, GROUP, GROUP_TITLES
@@ -64,13 +65,6 @@ def vehicle_groups(explanation: Explanation) -> dict[str, np.ndarray]:
         "lost": explanation.lost,
         "idle": ~explanation.busy,
     }
-
-
-def logged_vehicle(explanation: Explanation) -> int | None:
-    logged, ids = explanation.logged, explanation.scenario.vehicle_ids
-    if logged is None or logged.vehicle_id not in ids:
-        return None
-    return explanation.scenario.vehicle_number(logged.vehicle_id)
 
 
 def listed_vehicles(explanation: Explanation, mask: np.ndarray) -> Ints:

@@ -8,13 +8,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
 from geoprune import limits
 from geoprune.errors import InputError
 from geoprune.geometry import metres_per_ms
 from geoprune.snapshots import Snapshot
 from geoprune.snapshots.limits import MAX_STOPS_A_VEHICLE
+from geoprune.ui.map.hand import distances_m, nearest_node
 from geoprune.ui.routing import Query
 from geoprune.ui.sandbox import edits
 from geoprune.ui.sandbox.entry import moment_to_edit
@@ -67,23 +66,8 @@ def edited(snapshot: Snapshot, query: Query) -> Snapshot:
     return snapshot if after == snapshot else after.replace(logged=None)
 
 
-def nearest_node(snapshot: Snapshot, place: tuple[float, float], other_than: int = -1) -> int:
-    distances_m = _distances_m(snapshot, place)
-    if other_than >= 0:
-        distances_m[other_than] = np.inf
-    return int(distances_m.argmin())
-
-
-def _distances_m(snapshot: Snapshot, place: tuple[float, float]) -> np.ndarray:
-    network = snapshot.city.network
-    x, y = network.to_metres(*place)
-    if not np.isfinite([x, y]).all():
-        raise InputError("That place is too far from the city.")
-    return np.hypot(network.x - x, network.y - y)
-
-
-def _to(snapshot: Snapshot, query: Query, other_than: int = -1) -> int:
-    return nearest_node(snapshot, query.place("to"), other_than)
+def _to(snapshot: Snapshot, query: Query, other_than: int | None = None) -> int:
+    return nearest_node(snapshot.city.network, query.place("to"), other_than=other_than)
 
 
 def _node(snapshot: Snapshot, query: Query) -> int | None:
@@ -108,7 +92,7 @@ def _move_dropoff(snapshot: Snapshot, query: Query) -> Snapshot:
 
 def _move_rim(snapshot: Snapshot, query: Query) -> Snapshot:
     """The wait limit whose circle passes through the place."""
-    radius_m = _distances_m(snapshot, query.place("to"))[snapshot.request.origin]
+    radius_m = distances_m(snapshot.city.network, query.place("to"))[snapshot.request.origin]
     wait_ms = radius_m / metres_per_ms(snapshot.scenario.bound_speed_kph)
     wait_ms += snapshot.now_ms - snapshot.request.time_ms
     return edits.set_rules(snapshot, max_wait_s=min(round(wait_ms / 1000), limits.MAX_WAIT_S))

@@ -8,6 +8,7 @@ from geoprune.explanation.explanation import Explanation
 from geoprune.picture.scene import MAX_VERDICTS, Show
 from geoprune.snapshots import Snapshot
 from geoprune.snapshots.limits import MAX_STOPS_A_VEHICLE
+from geoprune.ui.map.hand import nearest_node
 from geoprune.ui.routing import Query
 from geoprune.ui.sandbox import commands, edits
 from geoprune.ui.sandbox.entry import example_snapshot
@@ -82,7 +83,7 @@ def view_for(query: Query) -> View:
     if (choice := query.whole("choose", 0, len(snapshot.vehicles) - 1, default=None)) is not None:
         return replace(view, chosen_id=str(snapshot.vehicles[choice].vehicle_id))
     if (click := query.place("click", default=None)) is not None:
-        return replace(view, at_node=commands.nearest_node(snapshot, click))
+        return replace(view, at_node=nearest_node(snapshot.city.network, click))
     at_stop = query.whole("at_stop", 0, MAX_STOPS_A_VEHICLE, default=None)
     stops = () if view.chosen is None else snapshot.vehicles[view.chosen].stops
     if at_stop is not None and at_stop < len(stops):
