@@ -139,6 +139,13 @@ def test_ids_and_titles_stay_text(write):
     assert "\ufffd" in words(parse(write("a.svg", "--title", "a\x01b")[0]))
 
 
+def test_the_offline_page_shows_its_first_verdict_with_no_script(write):
+    page = write("a.html", "--vehicle", "B")[0].decode()
+    static = re.sub(r"<(script|template)\b.*?</\1>", "", page, flags=re.DOTALL)
+    assert re.search(r'"verdict"[^>]*>[^<]*Vehicle B\. ', static) and "Vehicle B now" in static
+    assert re.findall(r'data-picture="(\w*)"(?![^>]*display="none")', static) == ["B"]
+
+
 def test_a_missing_font_is_named_and_a_present_one_is_not(write):
     # No font is likely to have Ugaritic, while the one that vl-convert brings has Cyrillic.
     assert "font" not in write("a.png", "--title", "Улица Ленина")[1].err

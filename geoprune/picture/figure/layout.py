@@ -20,6 +20,8 @@ from geoprune.picture.timeline.drawing import draw_timeline
 
 _SIDE_BY_SIDE_FROM_PX = 640
 _PANEL_PX, _GAP_PX = 320, 18
+BESIDE_MAP_PX = _PANEL_PX + 3 * _GAP_PX
+"""What the panel and the margins take of a wide figure's width."""
 _LEAST_MAP_PX, _MAP_PX = 240, 500
 _SWATCH_PX, _KEY_PX = 25, 11.5
 _MOST_LINES = 10
@@ -60,7 +62,7 @@ class _Sheet:
         self.width = max(width, _SIDE_BY_SIDE_FROM_PX) if self._has_panel else width
         self._contents, self._theme = contents, theme
         self._is_small = self.width < _SIDE_BY_SIDE_FROM_PX
-        self._margin = 6 if self._is_small else 18
+        self._margin = 6 if self._is_small else _GAP_PX
         inner = self.width - 2 * self._margin
         self._map_width = inner - (_PANEL_PX + _GAP_PX) * self._has_panel
         title_px, words_px = (14, 11.5) if self._is_small else (20, 14)

@@ -170,5 +170,6 @@ fit.onclick = () => look(fitted());
 choice.onchange = () => choose(choice.value);
 choice.append(...[...verdicts.keys()].map((id) => new Option(id, id)));
 find("#choice").hidden = !verdicts.size;
+find("#zoom").hidden = false;
 choose(pictures.has(data.first) ? data.first : "");
 new ResizeObserver(() => look(fitted())).observe(find("#frame"));

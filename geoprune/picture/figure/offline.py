@@ -111,6 +111,7 @@ class _Page:
             ground_of(contents.city), Brush(self._world, _THEME, _WHOLE_CITY_PX)
         )
         self._crowd, self._pictures, self._panels = "", list[str](), list[str]()
+        self._first_panel = ""
         self._data: dict[str, Any] = {"sentences": [], "vehicles": []}
 
     def set_fleet(self, overview: Picture, messages: dict[int, str]) -> None:
@@ -150,8 +151,11 @@ class _Page:
         )
         beside = (timeline_svg(picture, theme=_THEME) if picture else "") + legend(contents.keys)
         panel = f'<template data-panel="{escaped(name)}">{beside}</template>'
-        if (size := len((group + panel).encode())) > room:
+        is_first = name == self._first_name()
+        if (size := len((group + panel + beside * is_first).encode(errors="replace"))) > room:
             return None
+        if is_first:  # A mail's preview may run no script.
+            self._first_panel = beside
         self._pictures.append(group)
         self._panels.append(panel)
         return size
@@ -173,6 +177,8 @@ class _Page:
             crowd=self._crowd,
             pictures="".join(self._pictures),
             panels="".join(self._panels),
+            first_panel=self._first_panel,
+            verdict=escaped("" if contents.vehicle is None else " ".join(contents.sentences)),
             note=escaped(note),
             small_print=escaped(small_print),
             data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),

@@ -8,7 +8,6 @@ from geoprune.errors import InputError
 NARROWEST_PX = 330
 LEAST_PNG_PX = 1200
 
-_WIDEST_LAYOUT_PX = 1000
 _SIDE_RANGE_PX = 200, 8000
 _PX_A_UNIT = {"px": 1, "in": 96, "cm": 96 / 2.54, "mm": 96 / 25.4}
 _PRINT_SCALE = 300 / 96
@@ -23,11 +22,12 @@ class Size(NamedTuple):
     """None is as high as its parts need."""
     png_scale: float = 1
     """A PNG's pixels to each of these."""
+    widest_layout: float = 1000
+    """A wider figure is this one enlarged, so that a slide can be read from the back."""
 
     @property
     def layout_width(self) -> float:
-        """A wider figure is this one enlarged, so that a slide can be read from the back."""
-        return min(max(self.width, NARROWEST_PX), _WIDEST_LAYOUT_PX)
+        return min(max(self.width, NARROWEST_PX), self.widest_layout)
 
 
 SIZES = {

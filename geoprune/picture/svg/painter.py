@@ -21,7 +21,7 @@ from geoprune.picture.marks import (
     Lines,
     Names,
 )
-from geoprune.picture.palette import GREY, LAND, PARK, STREET, WATER
+from geoprune.picture.palette import GREY, LAND, PARK, STREET, UNKNOWN, WATER
 from geoprune.picture.svg.elements import element, halo, rect, text
 from geoprune.picture.svg.fonts import text_width, wrap
 from geoprune.picture.svg.labels import Box, Placer
@@ -33,6 +33,7 @@ _STREETS_BYTES = 190_000, 45_000, 25_000
 """For each rank. With more, a file would be too large for a mail or a notebook."""
 _NEAR_PX = 300
 """Streets this near the frame keep their detail, however many there are further out."""
+_BACKDROPS = {"land": LAND, "water": WATER, "unknown": UNKNOWN}
 _EDGE_PX = 8
 _INSET_GAP_SHARE = 0.35
 
@@ -86,7 +87,7 @@ def paint_layers(
 def paint_ground(ground: Ground, brush: Brush) -> str:
     view, tint, beyond = brush.viewport, brush.theme.ground, brush.beyond_px
     size = view.width + 2 * beyond, view.height + 2 * beyond
-    parts = [rect(-beyond, -beyond, *size, fill=tint(WATER if ground.land else LAND))]
+    parts = [rect(-beyond, -beyond, *size, fill=tint(_BACKDROPS[ground.backdrop]))]
     for name, colour in ("land", LAND), ("parks", PARK), ("water", WATER):
         if polygons := brush.polygons(getattr(ground, name)):
             parts.append(brush.group(name, "areas", polygons, fill=tint(colour)))

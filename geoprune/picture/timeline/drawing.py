@@ -244,8 +244,9 @@ class _Sheet:
                 return _Words(said, right + 5, None, right, right + 5 + width)
             if left - 5 - width >= 0:
                 return _Words(said, left - 5, "end", left - 5 - width, left)
+        width = text_width(whole, _WORDS_PX, bold=stop.spare_ms < 0)
         end = min(max(right, width), self.width)
-        return _Words(said, end, "end", end - width, end, 10)
+        return _Words(whole, end, "end", end - width, end, 10)
 
     def _named(self, stop: TimedStop, content: str) -> str:
         """The live map listens to these, and marks the stop that is pointed at."""

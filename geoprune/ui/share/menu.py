@@ -9,7 +9,7 @@ from typing import NamedTuple
 import streamlit as st
 
 from geoprune.picture.figure import Figure
-from geoprune.picture.figure.layout import Bounds
+from geoprune.picture.figure.layout import BESIDE_MAP_PX
 from geoprune.picture.svg.convert import missing_fonts
 from geoprune.ui.browser import mount
 from geoprune.ui.text import say
@@ -20,6 +20,7 @@ _LINK = (
 )
 _MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
 _LONGEST_STEM = 120
+_WIDEST_PX = 1600
 
 
 class SharedFile(NamedTuple):
@@ -57,7 +58,7 @@ def share_menu(
 
 def lazy_menu(shares: Callable[[], Shares]) -> None:
     """The same, for shares that take work to name."""
-    menu = st.popover("Share", icon=":material/share:", key="share", on_change="rerun")
+    menu = st.popover("Share", key="share", on_change="rerun")
     if menu.open:
         with menu:
             _offer(shares())
@@ -112,15 +113,14 @@ def _picture_buttons(stem: str, title: str, make: Callable[[], Figure], is_frame
 
 
 def _framed(make: Callable[[], Figure], heard: object) -> Figure:
-    bounds = _bounds(str(heard))
-    return make() if bounds is None else replace(make(), bounds=bounds)
-
-
-def _bounds(text: str) -> Bounds | None:
-    """None for a page whose map has not said, or a view wider than the world."""
+    """With the map's bounds and width on the screen, unless it has none or shows all the world."""
+    figure = make()
     try:
-        west, south, east, north = map(float, text.split(","))
+        west, south, east, north, map_px = map(float, str(heard).split(","))
     except ValueError:
-        return None
-    is_sound = -360 <= west < east <= 360 and -86 <= south < north <= 86
-    return (west, south, east, north) if is_sound else None
+        return figure
+    if not (-360 <= west < east <= 360 and -86 <= south < north <= 86 and map_px > 0):
+        return figure
+    width = max(figure.size.width, min(map_px + BESIDE_MAP_PX, _WIDEST_PX))
+    size = figure.size._replace(width=width, widest_layout=width)
+    return replace(figure, size=size, bounds=(west, south, east, north))

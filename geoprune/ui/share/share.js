@@ -3,6 +3,7 @@
 import { tellStreamlit } from "../js/address.js";
 
 const MAP = '[data-testid="geoprune-map"]';
+const PANE = ".gp-map";
 const SETTLE_MS = 150;
 
 /** What each open menu has reported. @type {WeakMap<Element, string>} */
@@ -35,10 +36,10 @@ export default function share({ parentElement, setStateValue }) {
   function report() {
     tellStreamlit();
     box.value = location.href;
-    const bounds = map?.getAttribute("data-bounds") ?? "unknown";
-    if (reported.get(box) === bounds) return;
-    reported.set(box, bounds);
-    setStateValue("framing", bounds);
+    const framing = `${map?.getAttribute("data-bounds")},${map?.querySelector(PANE)?.clientWidth}`;
+    if (reported.get(box) === framing) return;
+    reported.set(box, framing);
+    setStateValue("framing", framing);
   }
 
   let timer = 0;
