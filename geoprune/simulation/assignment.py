@@ -42,7 +42,7 @@ _COLUMN = rows_of(
 )
 
 
-class _Solver(Record):
+class Solver(Record):
     """Rows are requests. Columns are vehicles, and then for each row a dear way out.
 
     The first columns stand for no vehicle. There is one for each row, and a search that comes to
@@ -97,22 +97,34 @@ def assign(
     if len(set(vehicles[firsts].tolist())) == len(firsts):
         chosen[asking] = firsts
         return chosen
-    solver = _new_solver(np.append(firsts, len(vehicles)), vehicles, costs)
-    for first in range(0, len(asking), _ROWS_A_REPORT):
-        report(first / len(asking))
-        _join_rows(solver, first, min(first + _ROWS_A_REPORT, len(asking)))
+    solver = solve(counts, vehicles, costs, report)
     held = np.repeat(solver.rows["column"].astype(np.uint32), counts[asking])
     pairs = np.flatnonzero(solver.pairs["column"] == held)
     chosen[asking[firsts.searchsorted(pairs, side="right") - 1]] = pairs
     return chosen
 
 
-def _new_solver(bounds: Ints, vehicles: NDArray[np.integer], costs: Floats) -> _Solver:
+def solve(
+    counts: Ints,
+    vehicles: NDArray[np.integer],
+    costs: Floats,
+    report: Callable[[float], object] = float,
+) -> Solver:
+    """The solver as it ends, with a row for each request that has a pair."""
+    solver = _new_solver(np.append(0, np.cumsum(counts[counts > 0])), vehicles, costs)
+    row_count = len(solver.rows)
+    for first in range(0, row_count, _ROWS_A_REPORT):
+        report(first / row_count)
+        _join_rows(solver, first, min(first + _ROWS_A_REPORT, row_count))
+    return solver
+
+
+def _new_solver(bounds: Ints, vehicles: NDArray[np.integer], costs: Floats) -> Solver:
     is_offered = np.zeros(vehicles.max() + 1, bool)
     is_offered[vehicles] = True
     row_count = len(bounds) - 1
     column_count = int(is_offered.sum()) + 2 * row_count
-    solver, pairs, rows = _Solver(), np.empty(len(vehicles), _PAIR), np.zeros(row_count, _ROW)
+    solver, pairs, rows = Solver(), np.empty(len(vehicles), _PAIR), np.zeros(row_count, _ROW)
     pairs["column"] = (np.cumsum(is_offered, dtype=np.uint32) + (row_count - 1))[vehicles]
     # A power of two changes no digit, and keeps sums finite.
     np.ldexp(costs, -int(np.frexp(max(costs.max(), -costs.min()))[1]), out=pairs["weight"])
@@ -130,7 +142,7 @@ def _new_solver(bounds: Ints, vehicles: NDArray[np.integer], costs: Floats) -> _
 
 
 @long_kernel
-def _join_rows(solver: _Solver, first: int, end: int) -> None:
+def _join_rows(solver: Solver, first: int, end: int) -> None:
     for row in range(first, end):
         column = _begin_search(solver, row)
         while column == UNPLACED:
@@ -143,7 +155,7 @@ def _join_rows(solver: _Solver, first: int, end: int) -> None:
 
 
 @inlined
-def _begin_search(solver: _Solver, row: int) -> int:
+def _begin_search(solver: Solver, row: int) -> int:
     """Dijkstra's search goes a level of equally distant columns at a time. This is the first.
 
     It is met in the order of the row's pairs, and later ones in that of columns. This and the next
@@ -161,7 +173,7 @@ def _begin_search(solver: _Solver, row: int) -> int:
 
 
 @inlined
-def _read_level(solver: _Solver) -> int:
+def _read_level(solver: Solver) -> int:
     solver.level_size -= 1
     solver.turn += 1
     column = solver.level[solver.level_size]
@@ -171,7 +183,7 @@ def _read_level(solver: _Solver) -> int:
 
 
 @inlined
-def _settle_next_level(solver: _Solver) -> int:
+def _settle_next_level(solver: Solver) -> int:
     """Any row that might add to the level comes first in the heap, and is read on before it."""
     column = solver.heap[0]
     distance = solver.distances[column]
@@ -186,7 +198,7 @@ def _settle_next_level(solver: _Solver) -> int:
 
 
 @kernel
-def _read_row(solver: _Solver, row: int, searched: float) -> int:
+def _read_row(solver: Solver, row: int, searched: float) -> int:
     """Reach on from a row's own column, at least as far as the distance that is searched."""
     state = solver.rows[row]
     level, pairs = solver.distances[state.column], solver.pairs[state.first : state.end]
@@ -201,7 +213,7 @@ def _read_row(solver: _Solver, row: int, searched: float) -> int:
 
 
 @kernel
-def _choose_near(solver: _Solver, row: int) -> None:
+def _choose_near(solver: Solver, row: int) -> None:
     """Prices only fall, so the pairs that are left out can never become cheaper."""
     state, prices = solver.rows[row], solver.prices
     near, count = solver.near[state.first : state.end], 0
@@ -214,7 +226,7 @@ def _choose_near(solver: _Solver, row: int) -> None:
 
 
 @kernel
-def _read_pairs(solver: _Solver, row: int, pairs: _Pairs, offset: float, level: float) -> int:
+def _read_pairs(solver: Solver, row: int, pairs: _Pairs, offset: float, level: float) -> int:
     """Reach through these pairs and the row's way out, and settle what is on this very level."""
     prices, to_beat = solver.prices, solver.to_beat
     for pair in pairs:
@@ -230,7 +242,7 @@ def _read_pairs(solver: _Solver, row: int, pairs: _Pairs, offset: float, level: 
 
 
 @inlined
-def _reach(solver: _Solver, column: int, row: int, weight: float, distance: float) -> bool:
+def _reach(solver: Solver, column: int, row: int, weight: float, distance: float) -> bool:
     """Note a way to a column that is no longer than the best yet. Returns whether it is shorter."""
     if distance > solver.nearest_free:
         return False
@@ -244,7 +256,7 @@ def _reach(solver: _Solver, column: int, row: int, weight: float, distance: floa
 
 
 @kernel
-def _settle(solver: _Solver, column: int) -> bool:
+def _settle(solver: Solver, column: int) -> bool:
     """Move a column from the heap to the level. Returns whether it is free."""
     _take_from_heap(solver, column)
     solver.level[solver.level_size] = column
@@ -253,7 +265,7 @@ def _settle(solver: _Solver, column: int) -> bool:
 
 
 @inlined
-def _end_search(solver: _Solver, distance: float) -> None:
+def _end_search(solver: Solver, distance: float) -> None:
     """Lower the prices of the columns that were nearer than the free one, and forget the rest."""
     for column in solver.reached[: solver.reached_count]:
         solver.prices[column] += min(solver.distances[column] - distance, 0.0)
@@ -263,7 +275,7 @@ def _end_search(solver: _Solver, distance: float) -> None:
 
 
 @kernel
-def _queue(solver: _Solver, column: int, distance: float) -> None:
+def _queue(solver: Solver, column: int, distance: float) -> None:
     solver.distances[column] = solver.to_beat[column] = distance
     place = solver.places[column]
     if place == _UNREACHED:
@@ -276,7 +288,7 @@ def _queue(solver: _Solver, column: int, distance: float) -> None:
 
 
 @kernel
-def _take_from_heap(solver: _Solver, column: int) -> None:
+def _take_from_heap(solver: Solver, column: int) -> None:
     heap, places, hole = solver.heap, solver.places, solver.places[column]
     solver.heap_size -= 1
     while 2 * hole + 1 < solver.heap_size:
@@ -290,7 +302,7 @@ def _take_from_heap(solver: _Solver, column: int) -> None:
 
 
 @inlined
-def _rise(solver: _Solver, column: int, hole: int) -> None:
+def _rise(solver: Solver, column: int, hole: int) -> None:
     heap, places = solver.heap, solver.places
     while hole > 0 and _is_before(solver, column, heap[(hole - 1) >> 1]):
         parent = (hole - 1) >> 1
@@ -300,6 +312,6 @@ def _rise(solver: _Solver, column: int, hole: int) -> None:
 
 
 @inlined
-def _is_before(solver: _Solver, a: int, b: int) -> bool:
+def _is_before(solver: Solver, a: int, b: int) -> bool:
     first, second = solver.distances[np.uint64(a)], solver.distances[np.uint64(b)]
     return (first < second) | ((first == second) & (a < b))

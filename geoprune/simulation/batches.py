@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from geoprune import limits
-from geoprune.compiled import Ints, Rows
+from geoprune.compiled import Floats, Ints, Rows
 from geoprune.errors import LimitError
 from geoprune.fleet.fleet import Match
 from geoprune.fleet.requests import Request
@@ -15,6 +15,9 @@ from geoprune.progress import Progress, silent
 from geoprune.pruning.geoprune import GeoPrune
 from geoprune.pruning.pruner import Pruner
 from geoprune.simulation.assignment import UNPLACED, assign
+from geoprune.simulation.losses import Loss, Losses
+
+__all__ = ["FIRST_OFFERS", "Bidding", "Loss", "Round", "play_round"]
 
 FIRST_OFFERS = 8
 
@@ -22,13 +25,6 @@ _PAIR = np.dtype([("cost", np.float64), ("vehicle", np.int32)])
 _SLOW_FROM_REQUESTS = 1_000
 _SAMPLE_ONE_IN = 32
 _SAMPLING_ERROR = 0.2
-
-
-class Loss(NamedTuple):
-    """By how much another assignment is worse than a round's own."""
-
-    fewer_placed: int
-    more_cost: float
 
 
 class Bidding:
@@ -82,10 +78,8 @@ class Round:
         self._progress = progress if len(requests) >= _SLOW_FROM_REQUESTS else silent
         self._given = [offers[:FIRST_OFFERS] for offers in shortlists]
         self._is_cut = np.array([len(one) == FIRST_OFFERS < len(requests) for one in self._given])
-        ranks, self._costs = self._best_assignment()
-        self.matches = {at: self._match(at, rank) for at, rank in ranks.items()}
+        self.matches = {at: self._match(at, rank) for at, rank in self._best_ranks().items()}
         """For each request that is placed, in order."""
-        self._progress = silent
 
     def taker(self, vehicle: int) -> int | None:
         """The request that this vehicle goes to."""
@@ -97,34 +91,34 @@ class Round:
 
     def loss_if(self, position: int, vehicle: int, cost: float) -> Loss:
         """What the round would lose, at best, by giving this request this vehicle at this cost."""
-        then = np.append(self._best_assignment(without=(position, vehicle))[1], cost)
-        return Loss(len(self._costs) - len(then), float(then.sum() - self._costs.sum()))
+        return self._losses.of(position, vehicle, cost) if self.matches else Loss(-1, cost)
 
-    def _best_assignment(
-        self, without: tuple[int, int] | None = None
-    ) -> tuple[dict[int, int], np.ndarray]:
-        """The rank of each placed request's offer, and their costs."""
+    @cached_property
+    def _losses(self) -> Losses:
+        return Losses(*self._pairs())
+
+    def _pairs(self) -> tuple[Ints, Rows, Floats]:
+        """How many offers each request has been given, and all their vehicles and costs."""
+        counts = np.array([len(offers) for offers in self._given])
+        vehicles = np.concatenate([offers["vehicle"] for offers in self._given], dtype=np.int32)
+        return counts, vehicles, np.concatenate([offers["cost"] for offers in self._given])
+
+    def _best_ranks(self) -> dict[int, int]:
+        """For each request that is placed, the rank of its offer."""
         while True:
-            lists = self._given if without is None else self._lists_without(*without)
-            counts = np.array([len(offers) for offers in lists])
-            vehicles = np.concatenate([offers["vehicle"] for offers in lists], dtype=np.int32)
-            costs = np.concatenate([offers["cost"] for offers in lists])
+            counts, vehicles, costs = self._pairs()
             chosen = assign(counts, vehicles, costs, partial(self._report, "Assigning"))
-            placed, firsts = np.flatnonzero(chosen != UNPLACED), np.cumsum(counts) - counts
-            taken = set(vehicles[chosen[placed]].tolist())
-            needy = [
-                at
-                for at in np.flatnonzero(self._is_cut).tolist()
-                if taken.issuperset(lists[at]["vehicle"].tolist())
-                and (without is None or at != without[0])
-            ]
+            placed = np.flatnonzero(chosen != UNPLACED)
+            taken, cut = (
+                set(vehicles[chosen[placed]].tolist()),
+                np.flatnonzero(self._is_cut).tolist(),
+            )
+            needy = [at for at in cut if taken.issuperset(self._given[at]["vehicle"].tolist())]
             if not needy:
-                ranks = dict(zip(placed.tolist(), (chosen - firsts)[placed].tolist(), strict=True))
-                return ranks, costs[chosen[placed]]
+                ranks = chosen - (np.cumsum(counts) - counts)
+                return dict(zip(placed.tolist(), ranks[placed].tolist(), strict=True))
             del vehicles, costs  # The lists may grow to take much of the memory.
-            if self._is_scramble(len(needy)):
-                needy = np.flatnonzero(self._is_cut).tolist()
-            self._lengthen(needy, int(counts.sum()))
+            self._lengthen(cut if self._is_scramble(len(needy)) else needy, int(counts.sum()))
 
     def _is_scramble(self, needy_count: int) -> bool:
         """Whether to give every request its whole shortlist now, and so solve only once more.
@@ -133,11 +127,6 @@ class Round:
         """
         is_driving = self._bidding and self._bidding.fleet.settings.objective == "driving"
         return bool(is_driving) and 2 * needy_count > len(self.requests)
-
-    def _lists_without(self, position: int, vehicle: int) -> list[Rows]:
-        lists = [offers[offers["vehicle"] != vehicle] for offers in self._given]
-        lists[position] = lists[position][:0]
-        return lists
 
     def _lengthen(self, needy: list[int], pairs: int) -> None:
         """Give these requests their whole shortlists. A sample shows soon if that is hopeless."""

@@ -163,6 +163,28 @@ def test_an_assignment_is_the_best_and_breaks_ties_as_saved_runs_did():
     assert digest.hexdigest()[:16] == "afa22cd3bd8f4b28"  # from 884fc52
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_the_loss_of_a_forced_pair_is_that_of_solving_again(seed):
+    random = np.random.default_rng(seed)
+    shape = random.integers(2, 25, 2)
+    costs = random.integers(-9, 30, shape[1]) + random.integers(0, 9, shape)
+    costs = np.where(random.random(shape) < random.choice([0.15, 0.9]), costs, 10**6)
+    shortlists = [
+        np.sort(np.array([(c, c, v, 0, 0) for v, c in enumerate(row) if c < 10**6], OFFER))
+        for row in costs
+    ]
+    played = Round(range(shape[0]), [offers[: shape[0]] for offers in shortlists])
+
+    def best(table):
+        chosen = table[linear_sum_assignment(table)]
+        return np.array([(chosen < 10**6).sum(), chosen[chosen < 10**6].sum()])
+
+    for at, vehicle in random.integers(shape, size=(25, 2)).tolist():
+        cost = min(costs[at, vehicle], 50)
+        placed, total = best(np.delete(np.delete(costs, at, 0), vehicle, 1)) - best(costs)
+        assert played.loss_if(at, vehicle, cost) == (-placed - 1, total + cost)
+
+
 @pytest.fixture
 def scramble():
     """One round in which most requests need their whole shortlists."""
