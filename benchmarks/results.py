@@ -36,7 +36,7 @@ def reporting(city: City, settings: Settings) -> Iterator[Figure]:
         yield Figure(
             f"Whole report against simulating, {len(one.scenario.vehicles):,} vehicles",
             f"{took_s / own_s:.1f} times",
-            "at most 5" if one is run else "",
+            "at most 5" if one is run else "at most 3",
             f"{took_s:.2f} s and {own_s:.2f} s: figures, funnel, time lines, hexagons, and the "
             f"causes of {len(one) - one.summary()['served']:,} unserved requests",
         )

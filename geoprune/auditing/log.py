@@ -1,7 +1,7 @@
 """What a reader makes of a dispatcher's output, whichever program wrote it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 
 from geoprune.city import City
 from geoprune.compiled import Rows, rows_of
+from geoprune.notes import Note
 
 NOBODY = NOWHERE = -1
 EVER_MS = -(1 << 59)
@@ -49,6 +50,9 @@ class Log:
     """The fields of Settings that the log or its configuration implies."""
     tick_ms: int = 1
     """The ride deadline of a rider on board is a whole number of these."""
+
+    def with_notes(self, notes: Iterable[Note]) -> "Log":
+        return replace(self, city=replace(self.city, notes=(*self.city.notes, *notes)))
 
 
 def ride_table(decided_ms: Any, **columns: Any) -> pd.DataFrame:

@@ -5,7 +5,7 @@ import re
 import shutil
 import tempfile
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -93,6 +93,8 @@ def audit(
             read = read_fleetpy(output.parent, *arguments, within or own)
         else:
             read = read_matsim(output, *arguments)
+    if output is not None:
+        read = read.with_notes(options.report_unused())
     return audit_log(read, given, progress)
 
 
@@ -102,8 +104,7 @@ def audit_log(log: Log, given: Mapping[str, Any], progress: Progress = silent) -
     if given.get("rebalance_s"):
         message = "--rebalance is not used: an audit's vehicles move only as the log says."
         notes.append(Note("unused_option", message, option="--rebalance"))
-    log = replace(log, city=replace(log.city, notes=(*log.city.notes, *notes)))
-    scenario, rides, places = scenario_of(log, given, progress)
+    scenario, rides, places = scenario_of(log.with_notes(notes), given, progress)
     faults, is_open = faults_of(rides), rides["why_not_judged"] == ""
     rides.loc[is_open, "why_not_judged"] = faults[is_open]
     visits = visits_of(scenario, rides[(rides["vehicle"] != NOBODY) & (faults == "")])

@@ -40,6 +40,7 @@ def streets_of(network: Any, options: ReadOptions, progress: Progress) -> Street
     if isinstance(network, str | Path) and is_saved_city(Path(network)):
         network = open_city(network)
     if isinstance(network, StreetData):
+        options.used.update(network.used)
         return network
     if isinstance(network, City):
         return StreetData.of_city(network)

@@ -76,7 +76,7 @@ def in_two_places(scenario: Scenario, visits: Rows) -> Ints:
         ours_ms = scenario.times.between_each(before["node"], after["node"])
         expected_ms = ours_ms * min(np.median(logged_ms / ours_ms), 1)
         short_ms = expected_ms - logged_ms
-        allowed_ms = max(_IMPOSSIBLE_BY_MS, _IMPOSSIBLE_BY_ERRORS * np.quantile(short_ms, 0.75))
+        allowed_ms = max(_IMPOSSIBLE_BY_MS, _IMPOSSIBLE_BY_ERRORS * np.quantile(short_ms, 2 / 3))
         is_impossible = (short_ms > allowed_ms) & (2 * logged_ms < expected_ms)
         if not is_impossible.any():
             return blamed

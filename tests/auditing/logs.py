@@ -31,5 +31,35 @@ def avenue_audit(nodes, rides, seats=4, **rules):
     city = avenue_city(nodes or [0], [(0, 0, 1)], seats)
     if not nodes:
         city = geoprune.City(city.name, city.network, city.trips)
-    usual = {"speed_kph": 36, "max_wait_s": 60, "detour": 0.5}
-    return geoprune.audit(log.assign(request_id=log.index), city, **usual | rules)
+    return geoprune.audit(log.assign(request_id=log.index), city, **RULES | rules)
+
+
+def avenue_files(blocks=40):
+    """A two-way street of 100 m blocks, as a user's tables."""
+    nodes = "".join(f"{i},{4.35 + i * 0.00145:.5f},52\n" for i in range(blocks + 1))
+    edges = "".join(f"{i},{i + 1},100\n{i + 1},{i},100\n" for i in range(blocks))
+    return {"nodes.csv": f"id,lon,lat\n{nodes}", "edges.csv": f"source,target,length_m\n{edges}"}
+
+
+DIRTY_LOG = """request_id,time_s,origin,destination,vehicle_id,pickup_s,dropoff_s,status
+early,0,3,9,,,,no car
+one,0,0,7,near,5,75,done
+two,0,20,10,<b>far</b>,5,105,done
+dear,200,7,2,<b>far</b>,230,280,done
+refused,300,8,12,,,,no car
+hopeless,310,40,30,,,,no car
+late,400,16,20,near,490,530,done
+backwards,600,2,5,<b>far</b>,640,610,done
+gone,700,2,5,<b>far</b>,,,cancelled
+best,800,3,6,<b>far</b>,810,840,done
+"""
+"""On `avenue_files` at 36 km/h, with a wait of 60 s and a detour of 0.5: one of each finding."""
+
+RULES = {"speed_kph": 36, "max_wait_s": 60, "detour": 0.5}
+
+
+def audit_files(folder, log, **options):
+    """Write the log's text and `avenue_files` in the folder, and audit it."""
+    for name, text in (avenue_files() | {"log.csv": log}).items():
+        (folder / name).write_text(text, "utf-8")
+    return geoprune.audit(folder / "log.csv", folder, **RULES | options)

@@ -37,6 +37,7 @@ class Config:
 
     def __init__(self, folder: Path, options: ReadOptions, within: Path | None) -> None:
         self._folder, self._within = folder.resolve(), within
+        options.use("mode")
         self.is_present = (folder / NAME).is_file()
         try:
             text = (folder / NAME).read_bytes() if self.is_present else b"{}"

@@ -20,7 +20,7 @@ from geoprune.data.tables import Layout, Table, open_table
 from geoprune.errors import InputError
 from geoprune.network.ids import as_text
 from geoprune.notes import Note
-from geoprune.progress import Progress
+from geoprune.progress import Progress, silent
 from geoprune.settings import Settings
 from geoprune.simulation.scenario import travel_times
 
@@ -124,9 +124,7 @@ def read_fleetpy(
 def _read(
     path: Path, layout: Layout, options: ReadOptions, progress: Progress
 ) -> tuple[Table, pd.DataFrame]:
-    table = open_table(
-        path, layout, ReadOptions(encoding=options.encoding, decimal=options.decimal)
-    )
+    table = open_table(path, layout, options.but(columns={}, no_header=False))
     return table, table.read_all(limits.MAX_TRIPS, "rows", progress)
 
 
@@ -145,7 +143,7 @@ def _start_nodes(
     """By vehicle, in FleetPy's order. One that never moved has no leg, and began where it ended."""
     starts: dict[str, float] = {}
     for file in filter(Path.is_file, (folder / _TYPES, folder / _FINAL)):
-        rows = _read(file, _VEHICLES, options, lambda *_: None)[1]
+        rows = _read(file, _VEHICLES, options, silent)[1]
         rows = rows[_ids(rows["operator_id"]) == str(config.operator)]
         ends = (
             _ids(rows["final_node_index"]).map(nodes)

@@ -48,6 +48,7 @@ def read_matsim(
     events, notes = Events(path), []
     is_cut = not _read_whole(events, options, progress, notes)
     mode = _choose_mode(events, options.mode)
+    options.use("mode")
     rides = {name: ride for (own, name), ride in events.rides.items() if own == mode}
     config = DrtConfig(scenario_files(folder).get("MATSim configuration", []), mode, options)
 
