@@ -2,17 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import streamlit as st
 
 from geoprune.errors import InputError
 from geoprune.pruning.indexes import INDEXES
 from geoprune.pruning.registry import pruner_name, pruner_title
-from geoprune.settings import OBJECTIVES
+from geoprune.settings import OBJECTIVES, OPTIONS
 from geoprune.ui.state import sources, url
 from geoprune.ui.state.address import kept
-from geoprune.ui.state.choices import CHOICES, PRESETS
+from geoprune.ui.state.choices import PRESETS
 from geoprune.ui.state.session import current_visit, showing, typed_in
 from geoprune.ui.state.visit import Visit
 from geoprune.ui.text import say
@@ -62,12 +61,7 @@ def _paper(visit: Visit) -> None:
     _slider(visit, "max_wait_s")
     _slider(visit, "detour")
     _slider(visit, "speed_kph", disabled=visit.settings.road_speeds)
-    st.toggle(
-        "Road speeds",
-        help="Each road's speed from the map, where the city has them.",
-        disabled=visit.city.network.speed_kph is None,
-        **_bound_to(visit, "road_speeds"),
-    )
+    _switch(visit, "road_speeds", disabled=visit.city.network.speed_kph is None)
     _slider(visit, "bound_speed_kph")
 
 
@@ -75,18 +69,14 @@ def _service(visit: Visit) -> None:
     _heading("Service rules, beyond the paper")
     _slider(visit, "stop_time_s")
     _slider(visit, "rebalance_s")
-    st.toggle(
-        "Strict detour",
-        help="Limit each ride from its pickup, so that unused waiting cannot become detour.",
-        **_bound_to(visit, "strict_detour"),
-    )
+    _switch(visit, "strict_detour")
 
 
 def _dispatch(visit: Visit) -> None:
     _heading("Dispatch")
     objectives = sources.objectives()
     st.selectbox(
-        "Objective",
+        OPTIONS["objective"].label,
         objectives,
         help="What the winner has least of.\n\n"
         + "\n".join(f"- **{name}**: {meaning}" for name, meaning in OBJECTIVES.items()),
@@ -119,25 +109,21 @@ def _trips(visit: Visit) -> None:
     _heading("Trips")
     _slider(visit, "requests")
     _slider(visit, "rate")
-    st.toggle(
-        "Party sizes",
-        help="Use the trips' passenger counts. Off, every request is one rider, as in the paper.",
-        disabled="passengers" not in visit.city.trips,
-        **_bound_to(visit, "party_sizes"),
-    )
+    _switch(visit, "party_sizes", disabled="passengers" not in visit.city.trips)
+    start, seed = OPTIONS["start"], OPTIONS["seed"]
     st.text_input(
-        "Start",
-        placeholder="the first trip",
-        help="Skip the trips before this time: a date-time such as 2014-12-21 18:00, or seconds.",
+        start.label,
+        placeholder=start.if_unset,
+        help=start.help,
         key=typed_in("setting_start", visit.settings.start or ""),
         on_change=_apply_start,
     )
     if complaint := st.session_state.pop("start_complaint", None):
         say(complaint, "error")
     st.number_input(
-        "Seed",
+        seed.label,
         min_value=0,
-        help="Another number puts the vehicles on other corners.",
+        help=seed.help,
         disabled=visit.settings.seed >= 2**53,
         key=typed_in("setting_seed", min(visit.settings.seed, 2**53 - 1)),
         on_change=lambda: visit.change(seed=st.session_state["setting_seed"]),
@@ -148,21 +134,26 @@ def _heading(text: str) -> None:
     st.html(f'<h3 class="gp-group">{text}</h3>')
 
 
-def _bound_to(visit: Visit, field: str) -> dict[str, Any]:
+def _switch(visit: Visit, field: str, *, disabled: bool = False) -> None:
     key = showing(f"setting_{field}", getattr(visit.settings, field))
-    return {"key": key, "on_change": lambda: visit.change(**{field: st.session_state[key]})}
+    st.toggle(
+        OPTIONS[field].label,
+        help=OPTIONS[field].help,
+        disabled=disabled,
+        key=key,
+        on_change=lambda: visit.change(**{field: st.session_state[key]}),
+    )
 
 
 def _slider(visit: Visit, field: str, *, disabled: bool = False) -> None:
-    (choice,) = (choice for choice in CHOICES if choice.field == field)
-    current = getattr(visit.settings, field)
-    steps = sorted({*choice.steps, current} - {None})
-    values = {choice.shown(value): value for value in ([None] if choice.if_unset else []) + steps}
-    key = showing(f"setting_{field}", choice.shown(current))
+    option, current = OPTIONS[field], getattr(visit.settings, field)
+    steps = sorted({*option.steps, current} - {None})
+    values = {option.shown(value): value for value in ([None] if option.if_unset else []) + steps}
+    key = showing(f"setting_{field}", option.shown(current))
     st.select_slider(
-        choice.label,
+        option.label,
         values,
-        help=choice.help,
+        help=option.help,
         disabled=disabled,
         key=key,
         on_change=lambda: visit.change(**{field: values[st.session_state[key]]}),

@@ -8,10 +8,11 @@ import pytest
 
 import geoprune
 from geoprune import InputError, Settings
+from geoprune.settings import OPTIONS
 from geoprune.simulation.dispatch import Simulation
 from geoprune.snapshots import pack, smallest, snapshot_at
 from geoprune.ui.state import kept, parameters, runs, snapshots, sources, url
-from geoprune.ui.state.choices import CHOICES, PRESETS
+from geoprune.ui.state.choices import PRESETS
 from geoprune.ui.state.moment import moment_of
 from geoprune.ui.state.place import Place
 from geoprune.ui.state.subject import subject_of
@@ -40,11 +41,11 @@ def test_a_mangled_value_is_noted_and_changes_nothing(name, text):
     assert (visit, len(notes)) == (Visit(), 1)
 
 
-@pytest.mark.parametrize("choice", CHOICES, ids=lambda choice: choice.field)
-def test_every_step_of_a_slider_is_a_valid_setting_and_link(choice):
-    for step in choice.steps:
+@pytest.mark.parametrize("field", [field for field, option in OPTIONS.items() if option.steps])
+def test_every_step_of_a_slider_is_a_valid_setting_and_link(field):
+    for step in OPTIONS[field].steps:
         visit = Visit()
-        visit.change(**{choice.field: step})
+        visit.change(**{field: step})
         assert from_params(to_params(visit), Visit()) == (visit, [])
 
 

@@ -8,15 +8,15 @@ import streamlit as st
 
 from geoprune import wording
 from geoprune.results import FleetSizing, Results, charts
+from geoprune.settings import OPTIONS
 from geoprune.simulation.scenario import Scenario
 from geoprune.ui.results.parameters import SEARCH, SERVE
 from geoprune.ui.results.parts import pickable_chart
 from geoprune.ui.state.address import bound, choose, chosen, kept
-from geoprune.ui.state.choices import CHOICES
 from geoprune.ui.state.session import current_visit, write_url
 from geoprune.ui.text import progress_bar, say
 
-_MAX_VEHICLES = int(next(choice for choice in CHOICES if choice.field == "vehicles").steps[-1])
+_MAX_VEHICLES = int(OPTIONS["vehicles"].steps[-1])
 _MAX_SEARCHES = 4
 _DESCRIPTION = "The share served by each fleet that was tried"
 

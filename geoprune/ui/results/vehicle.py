@@ -1,6 +1,7 @@
 """One vehicle: its whole run as a timeline, and its track on the map."""
 
 from collections.abc import Callable
+from itertools import compress
 
 import numpy as np
 import streamlit as st
@@ -72,8 +73,12 @@ def _track(results: Results, vehicle: int) -> Contents:
                 "go": url.link("explore", visit.at(time_ms=drive.start_ms, vehicle=vehicle_id)),
             }
         )
-    stops = node_places(network, [start_node, *drawn["to_node"]])
-    ends = [{"p": stops[0], "label": "Start"}, {"p": stops[-1], "label": "End"}][: len(stops)]
+    passed = node_places(network, [start_node, *drawn["to_node"]])
+    # A log's drives may be single streets, and most of their ends are no stops.
+    rides = scenario.requests[results.whole.rides["vehicle"].eq(vehicle).to_numpy().nonzero()]
+    is_stop = drawn["to_node"].isin([*rides["origin"], *rides["destination"]])
+    stops = [passed[0], *compress(passed[1:], is_stop)]
+    ends = [{"p": passed[0], "label": "Start"}, {"p": passed[-1], "label": "End"}][: len(passed)]
     colours = charts.ACTIVITY_COLOURS
     layers: list[Layer] = [
         *(Lines(f"track-{title}", rows[title], rgb(colours[title]), 3) for title in colours),
@@ -83,7 +88,7 @@ def _track(results: Results, vehicle: int) -> Contents:
     note = "Its track, in the timeline's colours. Click a drive to go to that moment."
     if len(own) > len(drawn):
         note += f" These are the first {len(drawn):,} drives: choose a span under When for others."
-    focus = stops if len(drawn) else corners(np.column_stack([network.lon, network.lat]))
+    focus = passed if len(drawn) else corners(np.column_stack([network.lon, network.lat]))
     show_layers(
         scenario.city,
         layers,

@@ -11,9 +11,9 @@ from geoprune import limits
 from geoprune.errors import InputError
 from geoprune.pruning.indexes import DEFAULT_INDEX, INDEXES
 from geoprune.pruning.registry import pruner_name
+from geoprune.settings import OPTIONS
 from geoprune.simulation.clock import read_clock
 from geoprune.ui.state import sources
-from geoprune.ui.state.choices import CHOICES
 from geoprune.ui.state.place import Place
 from geoprune.ui.state.snapshots import read_snapshot_text
 from geoprune.ui.state.uploads import UPLOADS, Upload
@@ -22,11 +22,7 @@ from geoprune.ui.state.visit import Visit, WhatIf
 _UNSET = "auto"
 
 
-def number(
-    text: str, low: float, high: float, *, whole: bool = False, or_unset: bool = False
-) -> Any:
-    if or_unset and text == _UNSET:
-        return None
+def number(text: str, low: float, high: float, *, whole: bool = False) -> Any:
     value = float(text)
     if not (math.isfinite(value) and low <= value <= high and (value.is_integer() or not whole)):
         raise ValueError(text)
@@ -43,30 +39,19 @@ def one_of(text: str, options: Collection[str]) -> str:
     return text
 
 
-_SETTINGS: dict[str, tuple[str, Callable[[str], Any]]] = {
-    **{
-        choice.url_name: (
-            choice.field,
-            partial(
-                number,
-                low=choice.steps[0],
-                high=choice.steps[-1],
-                whole=choice.is_whole,
-                or_unset=choice.if_unset is not None,
-            ),
-        )
-        for choice in CHOICES
-    },
-    "road_speeds": ("road_speeds", switch),
-    "party_sizes": ("party_sizes", switch),
-    "strict_detour": ("strict_detour", switch),
-    "objective": (
-        "objective",
-        lambda text: sources.objectives()[one_of(text, sources.objectives())],
-    ),
-    "seed": ("seed", int),
-    "start": ("start", lambda text: None if text == _UNSET else text),
-}
+def _setting(field: str, text: str) -> Any:
+    """A setting's value. One that has a slider must be within that, which is the app's range."""
+    option = OPTIONS[field]
+    if option.if_unset and text == _UNSET:
+        return None
+    if field == "objective":
+        return sources.objectives()[one_of(text, sources.objectives())]
+    if option.steps:
+        return number(text, option.steps[0], option.steps[-1], whole=option.kind is int)
+    return switch(text) if option.kind is bool else option.kind(text)
+
+
+_SETTINGS = {option.name: field for field, option in OPTIONS.items()}
 _WHAT_IFS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "if_wait": ("max_wait_s", partial(number, low=0, high=limits.MAX_WAIT_S)),
     "if_detour": ("detour", partial(number, low=0, high=limits.MAX_DETOUR)),
@@ -115,7 +100,7 @@ def to_params(visit: Visit) -> dict[str, str]:
     if visit.source == sources.OWN_CITY and visit.upload is not None:
         values["upload"] = visit.upload.name
     usual = visit.usual_settings
-    for name, (field, _) in _SETTINGS.items():
+    for name, field in _SETTINGS.items():
         if (value := getattr(visit.settings, field)) != getattr(usual, field):
             values[name] = _UNSET if value is None else value
     if "objective" in values:
@@ -204,8 +189,8 @@ def _read(params: Mapping[str, str], visit: Visit) -> list[str]:
         faults.append(f"An audit is not simulated, so the link's {settings[0]} cannot be used.")
         params = {name: text for name, text in params.items() if name not in settings}
     visit.place, visit.vehicle_id = Place(params.get("request")), params.get("vehicle")
-    for name, (field, parse) in _SETTINGS.items():
-        attempt(name, partial(_set_setting, visit, field, parse))
+    for name, field in _SETTINGS.items():
+        attempt(name, partial(_set_setting, visit, field))
     for name, (field, parse) in _WHAT_IFS.items():
         attempt(name, partial(_set_what_if, visit, field, parse))
     attempt("index", lambda text: setattr(visit, "index", one_of(text, INDEXES)))
@@ -218,8 +203,8 @@ def _read(params: Mapping[str, str], visit: Visit) -> list[str]:
     return faults
 
 
-def _set_setting(visit: Visit, field: str, parse: Callable[[str], Any], text: str) -> None:
-    value = parse(text)
+def _set_setting(visit: Visit, field: str, text: str) -> None:
+    value = _setting(field, text)
     if field == "road_speeds" and value and visit.city.network.speed_kph is None:
         raise ValueError(text)
     if field == "start":
