@@ -148,3 +148,16 @@ def test_a_matsim_scenario_and_a_table_with_no_header(visit):
         visitor.select(role, column)
     visitor.sees("Trips from 0 s to 5 s")
     assert ends(open_city(io.BytesIO(saved_file(visitor)))) == [(1, 2), (2, 3)]
+
+
+def test_a_log_is_audited_and_results_leads_with_its_findings(visit):
+    visitor = visit("/data?log_wait=77")
+    upload(visitor, "streets", TOWN)
+    visitor.page.get_by_text("Or another dispatcher's log").click()
+    header = "time,origin,destination,vehicle_id,pickup_s,dropoff_s"
+    upload(visitor, "log", {"log.csv": f"{header}\n0,10,11,A,0,20\n30,11,12,,,\n"})
+    visitor.click("Open the audit")
+    visitor.sees("2 logged requests")
+    visitor.sees("wait limit 77 s")
+    expect(visitor.page.locator('[data-finding="could_be_served"] b')).to_have_text("1")
+    expect(visitor.page.get_by_role("radio", name="Fleet size")).to_have_count(0)

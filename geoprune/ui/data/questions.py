@@ -6,13 +6,16 @@ from typing import Any
 import streamlit as st
 
 from geoprune.data import units
-from geoprune.data.options import DEFAULT_MODES
+from geoprune.data.options import DEFAULT_MODES, READ_OPTIONS
 from geoprune.errors import InputError
 from geoprune.notes import Note
+from geoprune.settings import OPTIONS
 from geoprune.ui.data.draft import current_draft
 from geoprune.ui.state.address import choose, chosen
 from geoprune.ui.state.choices import MAX_REQUESTS
 from geoprune.ui.state.parameters import Parameter, text, whole
+
+_OPTIONS = OPTIONS | READ_OPTIONS
 
 
 @dataclass(frozen=True)
@@ -20,11 +23,18 @@ class OptionField:
     """A menu if it has `choices`, a number if it has `bounds`, and else text."""
 
     name: str
-    flag: str
-    label: str
+    """A field of ReadOptions, or of Settings."""
     placeholder: str = "as the file shows"
     choices: dict[Any, str] | None = None
     bounds: tuple[int, int] | None = None
+
+    @property
+    def flag(self) -> str:
+        return _OPTIONS[self.name].flag
+
+    @property
+    def label(self) -> str:
+        return _OPTIONS[self.name].label
 
 
 def _worded(known: dict[str, units.Unit]) -> dict[str, str]:
@@ -34,28 +44,22 @@ def _worded(known: dict[str, units.Unit]) -> dict[str, str]:
 WINDOW_TITLE, READING_TITLE = "Time window", "How to read the files"
 RULES_TITLE = "The log's rules"
 WINDOW = (
-    OptionField("start", "--start", "Start", "the first trip, or such as 2015-12-01 18:00"),
-    OptionField("requests", "--requests", "Requests", "all", bounds=(1, MAX_REQUESTS)),
-    OptionField("seed", "--seed", "Seed for zones and generated demand", "0", bounds=(0, 2**31)),
+    OptionField("start", "the first trip, or such as 2015-12-01 18:00"),
+    OptionField("requests", "all", bounds=(1, MAX_REQUESTS)),
+    OptionField("seed", "0, for zones and generated demand", bounds=(0, 2**31)),
 )
 READING = (
     OptionField(
         "date_order",
-        "--date-order",
-        "Date order",
         choices={"dmy": "Day first (dmy)", "mdy": "Month first (mdy)", "ymd": "Year first (ymd)"},
     ),
-    OptionField("timezone", "--timezone", "Time zone", "such as America/New_York"),
+    OptionField("timezone", "such as America/New_York"),
     OptionField(
         "repeated_hour",
-        "--repeated-hour",
-        "Repeated hour",
         choices={"first": "The first, in summer time", "second": "The second, in winter time"},
     ),
     OptionField(
         "time_unit",
-        "--time-unit",
-        "Time unit",
         choices={
             "s": "Seconds",
             "ms": "Milliseconds",
@@ -67,26 +71,20 @@ READING = (
             "hhmmss": "Time of day, such as 075530",
         },
     ),
-    OptionField("day_starts", "--day-starts", "A day starts at", "such as 12:00, for a night"),
-    OptionField("no_header", "--no-header", "Header row", choices={True: "There is none"}),
-    OptionField("mode", "--mode", "Modes that are requests", DEFAULT_MODES),
-    OptionField("crs", "--crs", "Projection", "such as EPSG:32632, or local for plain metres"),
-    OptionField("length_unit", "--length-unit", "Length unit", choices=_worded(units.LENGTHS)),
-    OptionField("speed_unit", "--speed-unit", "Speed unit", choices=_worded(units.SPEEDS)),
-    OptionField(
-        "travel_time_unit", "--travel-time-unit", "Travel time unit", choices=_worded(units.TIMES)
-    ),
-    OptionField(
-        "oneway", "--oneway", "One-way codes", "such as F=forward, T=backward, X=both, N=closed"
-    ),
+    OptionField("day_starts", "such as 12:00, for a night"),
+    OptionField("no_header", choices={True: "There is none"}),
+    OptionField("mode", DEFAULT_MODES),
+    OptionField("crs", "such as EPSG:32632, or local for plain metres"),
+    OptionField("length_unit", choices=_worded(units.LENGTHS)),
+    OptionField("speed_unit", choices=_worded(units.SPEEDS)),
+    OptionField("travel_time_unit", choices=_worded(units.TIMES)),
+    OptionField("oneway", "such as F=forward, T=backward, X=both, N=closed"),
     OptionField(
         "decimal",
-        "--decimal",
-        "Decimal mark",
         choices={"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"},
     ),
-    OptionField("encoding", "--encoding", "Encoding", "such as cp1251"),
-    OptionField("snap_distance_m", "--snap-distance", "Snap distance (m)", "200", bounds=(1, 5000)),
+    OptionField("encoding", "such as cp1251"),
+    OptionField("snap_distance_m", "200 metres", bounds=(1, 5000)),
 )
 _IN_ADDRESS: dict[str, Parameter[Any]] = {
     "start": text("window_start", longest=60),

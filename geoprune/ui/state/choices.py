@@ -1,7 +1,6 @@
 """The settings that the app starts from: those that a link leaves out, and presets."""
 
 from dataclasses import replace
-from types import SimpleNamespace
 
 from geoprune.city import City
 from geoprune.settings import OPTIONS, REALISTIC_SERVICE, Settings
@@ -13,11 +12,6 @@ OPENING = Settings(vehicles=1500, speed_kph=18)
 """At a speed that is real for Manhattan, the shapes are small enough to be read."""
 
 
-CHOICES = tuple(
-    SimpleNamespace(field=field, label=one.label, steps=one.steps, shown=one.shown)
-    for field, one in OPTIONS.items()
-    if one.steps
-)
 PRESETS = {
     "Easy to read": OPENING,
     "The paper's defaults": Settings(requests=60_000),

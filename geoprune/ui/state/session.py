@@ -134,6 +134,8 @@ def read_url(page: str) -> list[str]:
             followed, address.notes = url.from_params(asked, visit)
             vars(visit).update(vars(followed))  # Widgets' callbacks hold on to this object.
             address.shown = url.to_params(visit)
+        if visit.snapshot is not None or (page == "sandbox" and "edit" not in st.query_params):
+            address.notes = []  # They are about the run, which is not what is shown.
     return address.notes
 
 
