@@ -105,8 +105,10 @@ def is_same_crs(one: str, other: str) -> bool:
     return _transformer(one) == _transformer(other)
 
 
-def reproject(x: Floats, y: Floats, source: str, target: str | None) -> tuple[Floats, Floats]:
-    """The points `x`, `y` of the projection `source`, in the `target` or in degrees.
+def reproject(
+    x: Floats, y: Floats, source: str | None, target: str | None
+) -> tuple[Floats, Floats]:
+    """The points `x`, `y` of the projection `source`, in the `target`. None is degrees.
 
     >>> np.round(reproject(np.array([9.0]), np.array([0.0]), "EPSG:4326", "EPSG:32632")).tolist()
     [[500000.0], [0.0]]

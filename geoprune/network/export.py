@@ -9,6 +9,9 @@ import shapely
 
 from geoprune.network.graph import Network
 
+_UNKNOWN_CLASS = "road"
+"""OpenStreetMap's word for it. With none at all, an edge would be no road."""
+
 
 def to_graph(network: Network, name: str) -> nx.MultiDiGraph:
     """In degrees or, if the `network` has no place on Earth, in its own metres."""
@@ -20,7 +23,7 @@ def to_graph(network: Network, name: str) -> nx.MultiDiGraph:
     nodes = {"x": x, "y": y, "street_count": np.bincount(streets.ravel(), minlength=len(network))}
     graph.add_nodes_from(zip(network.node_ids.tolist(), _records(nodes), strict=True))
 
-    shapes, speed_kph = network.shapes, network.speed_kph
+    shapes, speed_kph, classes = network.shapes, network.speed_kph, network.road_classes
     if shapes is not None and network.is_local:
         shapes = shapely.transform(shapes, network.to_metres, interleaved=False)
     there, back = ends @ [len(network), 1], ends @ [1, len(network)]
@@ -32,7 +35,7 @@ def to_graph(network: Network, name: str) -> nx.MultiDiGraph:
         "speed_kph": speed_kph,
         "travel_time": None if speed_kph is None else 3.6 * network.length_m / speed_kph,
         "name": network.names,
-        "highway": network.road_classes,
+        "highway": None if classes is None else np.where(classes == "", _UNKNOWN_CLASS, classes),
         "link_id": network.edge_ids,
         "geometry": shapes,
     }

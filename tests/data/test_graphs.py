@@ -87,6 +87,7 @@ def test_a_city_goes_back_to_osmnx_and_returns_the_same(tmp_path):
 
 
 def test_every_street_of_a_real_or_a_local_city_returns(tmp_path):
-    for city in (load_city(), read_city(write(tmp_path / "network.xml", NETWORK), requests=1)):
+    local = write(tmp_path / "network.xml", NETWORK.replace('id="b"', 'id="b" type="primary"'))
+    for city in (load_city(), read_city(local, requests=1)):
         again = read_city(city.to_graph(), requests=1)
         assert (roads(again.network), again.is_local) == (roads(city.network), city.is_local)

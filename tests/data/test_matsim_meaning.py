@@ -80,6 +80,9 @@ def test_plans_and_facilities_in_projections_of_their_own(read_matsim, tmp_path)
     assert note(read_matsim(plans, crs="EPSG:32632"), "missing_facilities").count == 1
     write(tmp_path / "f.xml", with_crs(f"<facilities>{places}</facilities>", "WGS84"))
     assert ends(read_matsim(plans, crs="EPSG:32632")) == [(2, 3), (1, 3), (2, 3)]
+    places = '<facility id="1" x="0" y="0"/><facility id="2" x="990" y="0"/>'
+    write(tmp_path / "f.xml", f"<facilities>{places}</facilities>")
+    assert ends(read_matsim(plans, crs="EPSG:32632")) == [(2, 3), (1, 3), (2, 3)]
 
 
 def test_loads_of_persons_and_of_trips(read_matsim):

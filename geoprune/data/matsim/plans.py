@@ -68,8 +68,7 @@ class PlansTable(Table):
         if self._facilities is None:
             self._facilities = {}
             if file := facilities_for(self._file, self._streets.folder):
-                crs = document.crs or self._streets.crs
-                self._facilities = read_facilities(file, crs, self.options)
+                self._facilities = read_facilities(file, self._streets, document.crs, self.options)
                 message = f"{self.name}: activities are at the facilities of {file.name}."
                 self.note_once(Note("facilities", message))
         return self._facilities.get(name, NOWHERE)

@@ -42,7 +42,7 @@ EDGES = Layout(
             *_in(("travel time", "time"), ("sec", "seconds", "min", "minutes", "h", "ms")),
         ],
         "name": ["street", "street name", "full name", "st name", "road name"],
-        "names": [],
+        "names": ["names primary"],
         "speed_limits": [],
         **access.NAMES,
         "junction": [],

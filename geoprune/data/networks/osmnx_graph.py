@@ -135,7 +135,8 @@ def _has_raw_tags(edges: pd.DataFrame) -> bool:
     oneway, against = (as_text(edges.get(key, pd.Series([""]))) for key in ("oneway", "reversed"))
     if oneway.str.contains("False").any() or (oneway == "True").all():
         return False
-    return bool(oneway.eq("no").any() or (against == "False").all())
+    partly_tagged = oneway.eq("yes").any() and oneway.eq("").any()
+    return bool(oneway.eq("no").any() or partly_tagged or (against == "False").all())
 
 
 def _touches(ids: pd.Series, ways: pd.DataFrame) -> pd.Series:
