@@ -37,8 +37,8 @@ __all__ = ["Report", "explain", "explain_at", "matches_record"]
 class Report:
     """Why a request went the way it did. Printing it gives the short answer."""
 
-    def __init__(self, source: Source | None, explanation: Explanation) -> None:
-        self._source, self._explanation = source, explanation
+    def __init__(self, run: Source | None, explanation: Explanation) -> None:
+        self._source, self._explanation = run, explanation
 
     def __str__(self) -> str:
         sentences = what_if_sentence, logged_sentence, outcome_sentence, funnel_sentence

@@ -5,18 +5,10 @@ from collections.abc import Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
-import numpy as np
-import pandas as pd
-
-from geoprune.compiled import Ints
 from geoprune.explanation.waiting import fleet_shortfall
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.requests import Request
 from geoprune.fleet.schedule import NEVER_MS
-from geoprune.progress import Progress, silent
-from geoprune.simulation.run import UNSERVED, Run
-
-_REPORT_EVERY = 500
 
 
 class Cause(StrEnum):
@@ -87,31 +79,3 @@ def diagnosis_of(request: Request, shortfall: Sequence[int], is_outbid: bool) ->
         cause = Cause.NO_ROOM if in_reach else Cause.NONE_IN_REACH
     helps = extra_ms > 0 and least_ms < NEVER_MS
     return Diagnosis(cause, extra_ms / 1000 if helps else math.inf, nearest_ms, in_reach)
-
-
-def unserved_causes(
-    run: Run, numbers: Sequence[int] | Ints | None = None, progress: Progress = silent
-) -> pd.DataFrame:
-    """The `cause` and `extra_wait_s` of unserved requests, indexed by place in dispatch order.
-
-    Args:
-        run: Its pruner is not used, so it need not be loaded.
-        numbers: Ascending places in dispatch order; served ones are left out. By default, all.
-        progress: Told the share that is done.
-
-    >>> import geoprune
-    >>> run = geoprune.run(geoprune.load_city(), geoprune.Settings(vehicles=5, requests=20))
-    >>> len(unserved_causes(run)) == 20 - run.summary()["served"]
-    True
-    """
-    asked = np.arange(len(run)) if numbers is None else np.asarray(numbers, np.int64)
-    unserved = asked[run.decisions["vehicle"][asked] == UNSERVED]
-    causes, extra_s = np.empty(len(unserved), object), np.empty(len(unserved))
-    for done, (request, fleet) in enumerate(run.replay(unserved.tolist())):
-        found = diagnose(fleet, request, run.decisions["outbid"][request.number])
-        at = unserved.searchsorted(request.number)
-        causes[at], extra_s[at] = found.cause.value, found.extra_wait_s
-        if done % _REPORT_EVERY == 0:
-            progress("Finding why requests went unserved", done / len(unserved))
-    column = pd.Categorical(causes, categories=[cause.value for cause in Cause])
-    return pd.DataFrame({"cause": column, "extra_wait_s": extra_s}, index=unserved)

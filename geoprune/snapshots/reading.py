@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from geoprune import wording
 from geoprune.city import City
@@ -288,7 +287,9 @@ class _Reader:
         return {str(id_): node for node, id_ in enumerate(self._network.node_ids.tolist())}
 
     @cached_property
-    def _tree(self) -> KDTree:
+    def _tree(self) -> Any:
+        from scipy.spatial import KDTree  # Here, since it is slow to load and seldom needed.
+
         return KDTree(np.column_stack([self._network.x, self._network.y]))
 
 

@@ -5,7 +5,8 @@ import pytest
 from geoprune.explanation.remedies import missed_by_waiting
 from geoprune.explanation.report import Report
 from geoprune.explanation.sources import explain_at
-from geoprune.explanation.unserved import Cause, unserved_causes
+from geoprune.explanation.unserved import Cause
+from geoprune.results.causes import unserved_causes
 from geoprune.simulation.dispatch import Simulation
 from tests.towns import random_options, random_scenario
 
