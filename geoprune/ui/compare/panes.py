@@ -18,10 +18,15 @@ from geoprune.ui.text import figures
 
 MAX_IDLE_DOTS = 500
 MAX_SHAPE_OWNERS = 60
+_FEW_SHAPES = 12
 _DOT_SCALE = 0.75  # The maps are small, and the rivals keep crowds.
+_TITLES = {Role.KEPT: "Kept, busy", Role.NEAREST_IDLE: "Kept, idle"}
 
 KEYS: tuple[Key, ...] = (
-    *(dot_key(role.value, opacity=vehicles.RECEDED.get(role, 1)) for role in reversed(Role)),
+    *(
+        dot_key(role.value, _TITLES.get(role), opacity=vehicles.RECEDED.get(role, 1))
+        for role in reversed(Role)
+    ),
     line_key(SLACK, "Kept vehicles' shapes", "For GeoPrune, an ellipse for each leg.", width_px=1),
 )
 
@@ -82,7 +87,8 @@ def _kept_shapes_layer(explanation: Explanation) -> Lines:
         for vehicle, shapes in zip(owners, explanation.declared.shapes_of_each(owners), strict=True)
         for shape in shapes
     ]
-    return Lines("kept-ellipses", rows, SLACK, 1, opacity=0.45, pickable=False)
+    opacity = 0.9 if len(rows) <= _FEW_SHAPES else 0.45
+    return Lines("kept-ellipses", rows, SLACK, 1, opacity=opacity, pickable=False)
 
 
 def could_serve_sentence(explanation: Explanation) -> str:
