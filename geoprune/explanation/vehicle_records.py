@@ -11,7 +11,7 @@ import numpy as np
 from geoprune.compiled import Ints
 from geoprune.explanation.evidence import evidence_records
 from geoprune.explanation.explanation import Explanation
-from geoprune.explanation.tables import records_of, stop_records, verdict_columns
+from geoprune.explanation.tables import stop_records, verdict_columns
 from geoprune.fleet.schedule import STOP
 from geoprune.fleet.state import Activity
 
@@ -28,19 +28,28 @@ def vehicle_records(explanation: Explanation, vehicles: Ints) -> list[dict[str, 
             "ready_s": (explanation.ready_ms[vehicles] / 1000).tolist(),
             "activity": _ACTIVITIES[fleet.activities()[vehicles]].tolist(),
             "evidence": evidence_records(explanation, vehicles, columns["reason"]),
-            "onboard": [0] * len(vehicles),
-            "stops": [[] for _ in range(len(vehicles))],
-            "heading_to": [None] * len(vehicles),
-            "taken_by": [None] * len(vehicles),
         }
-        _add_plans(explanation, vehicles, columns)
+        # A copy has room for every key from the start, where a new dict grows three times.
+        blank = dict.fromkeys(columns) | {
+            "onboard": 0,
+            "stops": None,
+            "heading_to": None,
+            "taken_by": None,
+        }
+        records, names = [], list(columns)
+        for row in zip(*columns.values(), strict=True):
+            records.append(record := blank.copy())
+            record.update(zip(names, row))  # noqa: B905
+            record["stops"] = []
+        _add_plans(explanation, vehicles, records)
         if explanation.round is not None:
-            takers = map(explanation.taken_by, vehicles.tolist())
-            columns["taken_by"] = [one and explanation.request_id(one.number) for one in takers]
-        return records_of(columns)
+            for vehicle, record in zip(vehicles.tolist(), records, strict=True):
+                if (taker := explanation.taken_by(vehicle)) is not None:
+                    record["taken_by"] = explanation.request_id(taker.number)
+        return records
 
 
-def _add_plans(explanation: Explanation, vehicles: Ints, columns: dict[str, list[Any]]) -> None:
+def _add_plans(explanation: Explanation, vehicles: Ints, records: list[dict[str, Any]]) -> None:
     fleet, node_ids = explanation.fleet, explanation.scenario.city.network.node_ids
     busy = np.flatnonzero(explanation.busy[vehicles]).tolist()
     schedules = [fleet.schedule(vehicle) for vehicle in vehicles[busy].tolist()]
@@ -48,10 +57,10 @@ def _add_plans(explanation: Explanation, vehicles: Ints, columns: dict[str, list
     joined = np.frombuffer(b"".join(schedule.tobytes() for schedule in schedules), STOP)
     stops = iter(stop_records(explanation, joined))
     for at, schedule in zip(busy, schedules, strict=True):
-        columns["onboard"][at] = int(schedule["onboard"][0])
-        columns["stops"][at] = list(islice(stops, len(schedule) - 1))
+        records[at]["onboard"] = int(schedule["onboard"][0])
+        records[at]["stops"] = list(islice(stops, len(schedule) - 1))
         if len(schedule) == 1 and (target := fleet.heading_to(vehicles[at])) is not None:
-            columns["heading_to"][at] = node_ids[[target]].tolist()[0]
+            records[at]["heading_to"] = node_ids[[target]].tolist()[0]
 
 
 @contextmanager

@@ -27,7 +27,6 @@ _COSTS = {
     "rider-time": ("least rider time", "costs riders {} in all"),
 }
 _OWN_COST = "least cost", "costs {}"
-_BY_PLACE_ALONE = {Reason.IDLE_OUTSIDE_CIRCLE, Reason.IDLE_TOO_FAR_BY_ROAD, Reason.IDLE_NOT_NEAREST}
 _radius_text = lru_cache(maxsize=1)(distance)
 
 
@@ -106,26 +105,24 @@ def verdict(explanation: Explanation, vehicle: int) -> Verdict:
 
 def verdicts(explanation: Explanation, vehicles: list[int]) -> list[Verdict]:
     """The verdicts on several vehicles. Each ends with how far it is from being able to serve."""
-    chosen, found = np.array(vehicles, np.int64), []
-    facts = extra_waits_s(explanation, chosen).tolist(), explanation.nodes[chosen].tolist()
-    # The idle vehicles on one corner mostly share a verdict, and they are most of a large fleet.
-    parked: dict[tuple[int, Reason, float], Verdict] = {}
-    drops = explanation.declared.drops(vehicles)
-    for vehicle, drop, extra_s, node in zip(vehicles, drops, *facts, strict=True):
-        reason = _reason(explanation, vehicle, drop)
-        if drop is not None or reason not in _BY_PLACE_ALONE:
-            one = _whole_verdict(explanation, vehicle, reason, drop, extra_s)
-        elif (key := (node, reason, extra_s)) in parked:
-            one = parked[key]
-        else:
-            one = parked[key] = _whole_verdict(explanation, vehicle, reason, None, extra_s)
-        found.append(one)
-    return found
+    chosen, drops = np.array(vehicles, np.int64), explanation.declared.drops(vehicles)
+    extras_s = extra_waits_s(explanation, chosen).tolist()
+    # Idle vehicles that were never tried are most of a large fleet, and many share a corner.
+    is_parked = ~(explanation.busy | explanation.is_candidate | explanation.lost)[chosen]
+    is_parked &= explanation.capacities[chosen] >= explanation.request.passengers
+    is_parked &= np.array([drop is None for drop in drops], bool)
+    kinds = np.where(is_parked, explanation.nodes[chosen], -1 - np.arange(len(chosen)))
+    _, firsts, alike = np.unique(kinds, return_index=True, return_inverse=True)
+    found = [
+        _whole_verdict(explanation, vehicles[at], drops[at], extras_s[at]) for at in firsts.tolist()
+    ]
+    return [found[at] for at in alike.tolist()]
 
 
 def _whole_verdict(
-    explanation: Explanation, vehicle: int, reason: Reason, drop: Drop | None, extra_s: float
+    explanation: Explanation, vehicle: int, drop: Drop | None, extra_s: float
 ) -> Verdict:
+    reason = _reason(explanation, vehicle, drop)
     found = _bare_verdict(explanation, vehicle, reason, drop)
     if explanation.lost[vehicle]:
         return _with_loss(explanation, vehicle, found, drop)
