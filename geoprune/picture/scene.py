@@ -18,7 +18,7 @@ from geoprune.picture import vehicle_layers as vehicles
 from geoprune.picture.batch_layers import draw_batch
 from geoprune.picture.drawing import Drawing
 from geoprune.picture.legend import Key, area_key, dot_key
-from geoprune.picture.marks import Dots, Labels, Layer, Lines
+from geoprune.picture.marks import Dots, Labels, Layer, Lines, Path, rows_of
 from geoprune.picture.palette import PRUNED, SLACK, WHITE, Mark, Role
 from geoprune.picture.picture import Picture, Show
 from geoprune.picture.request_layers import (
@@ -44,6 +44,7 @@ MAX_KEPT_ELLIPSES = 400
 MAX_VERDICTS = 40
 FADED = 0.35
 
+_WIDER_SHARE = 0.12
 _DOT_SHARE = 0.04
 """About a dot's width, as a share of the waiting circle's."""
 _NEAR_MISS_MARK = Mark(PRUNED, 5, WHITE, False, "", "")
@@ -61,6 +62,8 @@ def picture_of(explanation: Explanation, show: Show = _OVERVIEW) -> Picture:
     subject = next(iter(drawing.tags), None)
     is_framed = show.vehicle is not None and show.vehicle == show.asked
     focus = drawing.focus + ([] if is_framed else request_focus(explanation, show.vehicle))
+    if show.asked is None:
+        focus += _nearly_in(focus, drawing)
     if show.verdicts == "all":
         notes += _draw_everyone(drawing)
         focus += drawing.focus
@@ -146,6 +149,17 @@ def _draw_overview(drawing: Drawing, show: Show) -> list[str]:
     if is_settled and show.verdicts == "chosen":
         _name_near_misses(drawing)
     return []
+
+
+def _nearly_in(focus: Path, drawing: Drawing) -> Path:
+    """The corners of the detour ellipses that a slightly wider view would hold whole."""
+    low, high = np.min(focus, axis=0), np.max(focus, axis=0)
+    margin = _WIDER_SHARE * (high - low)
+    layers = (layer for layer in drawing.under if layer.id == "detour-ellipses")
+    rings = (np.array(row["path"]) for layer in layers for row in rows_of(layer))
+    boxes = (np.array([ring.min(axis=0), ring.max(axis=0)]) for ring in rings)
+    held = (box for box in boxes if ((low - margin < box) & (box < high + margin)).all())
+    return [corner for box in held for corner in box.tolist()]
 
 
 def _draw_asked(drawing: Drawing, show: Show) -> list[str]:

@@ -61,7 +61,7 @@ def _layout(*, has_basemap: bool) -> str:
         f'<select data-speed aria-label="Speed of the clock">{_SPEED_OPTIONS}</select>',
         _more(has_basemap=has_basemap),
     )
-    beside = "".join(map(slot, ("story", "verdict", "timeline", "funnel")))
+    beside = "".join(map(slot, ("story", "verdict", "timeline", "notes", "funnel")))
     return (
         f'<div class="gp-explore"><header>{slot("headline")}</header>'
         f'<div class="gp-stage">{PANES}<div class="gp-transport">{transport}</div>{slot("caption")}'

@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from geoprune.picture.legend import legend
+from geoprune.picture.markup import paragraph
 from geoprune.picture.scene import Picture, Show, later_picture
 from geoprune.ui.explore import story
 from geoprune.ui.explore.funnel import funnel_html
@@ -11,7 +13,7 @@ from geoprune.ui.explore.look import BASEMAP, OPTIONS, SPEEDS, picture_at_clock,
 from geoprune.ui.explore.walk import MAX_STEP, walk_banner, walk_picture, walk_steps
 from geoprune.ui.explore.words import timeline_words, words_beside
 from geoprune.ui.map import hand
-from geoprune.ui.map.frames import Frame, caption_html, pack
+from geoprune.ui.map.frames import Frame, pack
 from geoprune.ui.map.ground import basemap
 from geoprune.ui.map.tracks import track_keys, tracks_between
 from geoprune.ui.request_text import request_html
@@ -53,14 +55,16 @@ def _show(query: Query, subject: Subject) -> Show:
 
 def _frame(query: Query, subject: Subject, picture: Picture, funnel: str, **facts: Any) -> Frame:
     pane = hand.request_pane(subject, picture, hand.hovered(query))
+    credit = picture.credit
     if query.get(BASEMAP) and not subject.moment.scenario.city.is_local:
-        tiles, credit = basemap()
+        tiles, tiles_credit = basemap()
         pane.layers = [tiles, *pane.layers]
-        picture.notes.append(f"{credit}.")
+        credit += f" {tiles_credit}."
     slots = words_beside(query, subject) | {
         "funnel": funnel,
         "timeline": timeline_words(picture),
-        "caption": caption_html(picture),
+        "notes": "".join(paragraph(note, "quiet") for note in picture.notes),
+        "caption": legend(picture.keys) + paragraph(credit, "small"),
     }
     shown = hand.frame_of(query, subject, [pane], slots)
     shown.focus = picture.focus

@@ -6,7 +6,7 @@ import { deck } from "./deck.js";
 
 export const ZOOMS = { minZoom: 1, maxZoom: 20 };
 const FLIGHT_MS = 350;
-const MARGIN = 0.07;
+const MARGIN = 0.05;
 const MAX_FIT_ZOOM = 17;
 /** A focus that is in view is left alone, unless it could be this many zoom levels larger. */
 const TOLERATED_ZOOM = 0.6;
