@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 from PIL import Image
 from playwright.sync_api import expect
 
-from geoprune.picture.palette import GREEN, ORANGE, PURPLE, STREET
+from geoprune.picture.palette import GREEN, ORANGE, PARK, PURPLE, WATER
 from tests.browser.driver import serve
 from tests.browser.proxy import PREFIX, proxy_to
 from tests.browser.test_data_page import MARKUP, TOWN, upload
@@ -19,7 +19,7 @@ from tests.data.town import BY_NODE
 
 _STREET_PIXELS = f"""canvas => canvas.getContext("2d")
   .getImageData(0, 0, canvas.width, canvas.height).data
-  .filter((blue, i) => i % 4 == 2 && Math.abs(blue - {STREET[2]}) < 5).length"""
+  .filter((blue, i) => i % 4 == 2 && blue < {WATER[2]} && blue != {PARK[2]}).length"""
 
 
 def test_behind_a_proxy_with_a_prefix_and_while_the_server_is_away(visit, server):
