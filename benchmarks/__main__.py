@@ -1,16 +1,19 @@
 """Print every figure as a Markdown table, with the machine and the method."""
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 import geoprune
-from benchmarks import dispatch, engine, results
+from benchmarks import audits, compiler, dispatch, engine, results
 from benchmarks.classroom import classroom
 from benchmarks.figures import Figure, machine
 from benchmarks.page import page
-
-PARTS = "engine", "release", "starts", "dispatchers", "results", "commands", "page", "classroom"
+from benchmarks.pictures import pictures
+from benchmarks.sandbox import sandbox
+from benchmarks.snapshots import snapshots
 
 
 def main() -> None:
@@ -22,39 +25,50 @@ def main() -> None:
     parser.add_argument("--large-network", help="for the second start, in place of Coquimbo")
     parser.add_argument("--large-trips")
     parser.add_argument("--ridepy-python", type=Path, help="a Python that has RidePy installed")
-    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
-    options = parser.parse_args()
+    options = argparse.Namespace()
+    parts = _parts(options)
+    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
+    parser.parse_args(namespace=options)
     print(f"{machine()}\n\n| Figure | Measured | Target | Method |\n|---|---|---|---|")
     try:
-        for figure in _measure(options):
-            print(f"| {' | '.join(figure)} |", flush=True)
+        for name in options.only:
+            for figure in parts[name]():
+                print(f"| {' | '.join(figure)} |", flush=True)
     except geoprune.InputError as error:
         parser.error(str(error))
 
 
-def _measure(options: argparse.Namespace) -> Iterator[Figure]:
-    if {"engine", "release", "dispatchers", "results"} & set(options.only):
-        window = {"start": options.start, "requests": options.requests}
-        city = geoprune.read_city(options.network or geoprune.load_city(), options.trips, **window)
-    if "engine" in options.only:
-        yield from engine.speed(city, geoprune.Settings(**window), options.ridepy_python)
-    if "release" in options.only:
-        yield from dispatch.beside_the_release(city, window)
-    if "starts" in options.only:
-        yield from dispatch.starts()
-    if "dispatchers" in options.only:
-        yield from dispatch.dispatchers(city, geoprune.Settings(**window))
-    if "results" in options.only:
-        yield from results.reporting(city, geoprune.Settings(**window))
-    if "commands" in options.only:
-        yield from engine.commands(
+def _parts(options: argparse.Namespace) -> dict[str, Callable[[], Iterator[Figure]]]:
+    """By name. None reads the options before it is called."""
+
+    def window() -> dict[str, Any]:
+        return {"start": options.start, "requests": options.requests}
+
+    @cache
+    def workload() -> tuple[geoprune.City, geoprune.Settings]:
+        streets = options.network or geoprune.load_city()
+        return geoprune.read_city(streets, options.trips, **window()), geoprune.Settings(**window())
+
+    return {
+        "engine": lambda: engine.speed(*workload(), options.ridepy_python),
+        "release": lambda: dispatch.beside_the_release(workload()[0], window()),
+        "starts": dispatch.starts,
+        "compiler": compiler.compiler,
+        "dispatchers": lambda: dispatch.dispatchers(*workload()),
+        "best-first": lambda: dispatch.best_first(*workload()),
+        "batches": dispatch.large_batches,
+        "snapshots": lambda: snapshots(*workload()),
+        "audits": lambda: audits.audits(*workload()),
+        "results": lambda: results.reporting(*workload()),
+        "commands": lambda: engine.commands(
             _files(options.network, options.trips, "manhattan"),
             _files(options.large_network, options.large_trips, "coquimbo"),
-        )
-    if "page" in options.only:
-        yield from page()
-    if "classroom" in options.only:
-        yield from classroom()
+        ),
+        "pictures": pictures,
+        "page": page,
+        "sandbox": sandbox,
+        "classroom": classroom,
+    }
 
 
 def _files(network: str | None, trips: str | None, city: str) -> list[str]:
