@@ -13,7 +13,7 @@ from playwright.sync_api import sync_playwright
 import geoprune
 from benchmarks.figures import Figure, median_seconds, run_command
 from benchmarks.page import opened, step_s
-from geoprune import City, Run, Settings
+from geoprune import City, Run, Settings, auditing
 from geoprune.data import save_city
 from tests.browser.driver import launch_chromium, serve
 
@@ -29,7 +29,7 @@ def audits(city: City, settings: Settings) -> Iterator[Figure]:
             _write_log(run, folder / "whole"),
             _write_log(tenth, folder / "tenth"),
         )
-        audit = partial(geoprune.audit, network=city, fleet=folder / "whole/fleet.parquet")
+        audit = partial(auditing.audit, network=city, fleet=folder / "whole/fleet.parquet")
         audit(tenth_log)  # to compile
         simulate_s, audit_s, tenth_s = median_seconds(
             [

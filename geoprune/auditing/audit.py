@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -220,9 +220,12 @@ class Audit:
     def stretches(self) -> Rows:
         return logged_stretches(self.scenario, self.plans)
 
-    # These two read only what a Run and an Audit have in common.
-    stretches_between = Run.stretches_between
-    requests_table = Run.requests_table
+    def stretches_between(self, start_ms: int, end_ms: int) -> Rows:
+        return Run.stretches_between(cast(Run, self), start_ms, end_ms)
+
+    def requests_table(self, numbers: Any = slice(None)) -> pd.DataFrame:
+        """As a Run's, which reads only what the two have in common."""
+        return Run.requests_table(cast(Run, self), numbers)
 
     def _on_duty(self, number: int) -> Ints:
         """A fleet is never empty: with nobody on duty it has one vehicle, held until too late."""

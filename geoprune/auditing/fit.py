@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.stats import siegelslopes
+import scipy
 
 from geoprune import wording
 from geoprune.auditing.visits import halt_starts
@@ -71,7 +71,7 @@ def _likely_cause(scenario: Scenario, logged_ms: Ints, ours_ms: Ints) -> str:
     settings, some = scenario.settings, slice(None, None, len(ours_ms) // _SAMPLE + 1)
     pace, extra_ms = float(np.median(logged_ms / ours_ms)), 0.0
     if len(np.unique(ours_ms[some])) > 2:
-        pace, extra_ms = siegelslopes(logged_ms[some], ours_ms[some])
+        pace, extra_ms = scipy.stats.siegelslopes(logged_ms[some], ours_ms[some])
     left_ms = np.median(abs(logged_ms - extra_ms - pace * ours_ms))
     causes = []
     if abs(pace - 1) > 0.05 and pace > 0:

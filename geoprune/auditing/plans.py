@@ -264,8 +264,8 @@ def _whereabouts(
     if plans.has_tracks:
         is_arriving = place.ready_ms > now_ms and at > plans.first_place[vehicle]
         came_from = plans.places[at - 1].node if is_arriving else place.node
-        return np.int64(place.node), max(place.ready_ms, left_ms, now_ms), np.int64(came_from)
-    node = came_from = np.int64(plans.visits[first - 1].node if has_halted else place.node)
+        return place.node, max(place.ready_ms, left_ms, now_ms), came_from
+    node = came_from = plans.visits[first - 1].node if has_halted else place.node
     number = _next_turn(plans, first, end, decided, left_ms)
     while number < decided:
         goal, turn_ms = _first_planned(plans, first, end, number), plans.decided_ms[number]
@@ -286,7 +286,7 @@ def _drive(
     roads, arrival_ms, came_from = fleet.times.roads, left_ms + _drive_ms(fleet, node, goal), node
     while left_ms < min(until_ms, arrival_ms):
         arc = roads.arcs[next_arc(roads, fleet.to_goal, node, came_from, arrival_ms - left_ms)]
-        came_from, node = node, np.int64(arc.node)
+        came_from, node = node, arc.node
         left_ms += arc.ms
     return node, left_ms, came_from
 

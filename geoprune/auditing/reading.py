@@ -1,9 +1,9 @@
 """From a dispatcher's output to an Audit."""
 
 import os
-import re
-import shutil
 import tempfile
+import zipfile
+import zlib
 from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
@@ -24,7 +24,7 @@ from geoprune.auditing.scenario import report_assumptions, scenario_of
 from geoprune.auditing.trip_log import read_trip_log
 from geoprune.auditing.visits import as_inserted, faults_of, in_two_places, visits_of
 from geoprune.data import ReadOptions
-from geoprune.data.files import File, first_bytes, kind_of, open_unpacked, zip_members
+from geoprune.data.files import File, first_bytes, kind_of, zip_members
 from geoprune.data.matsim.folder import scenario_files
 from geoprune.errors import InputError
 from geoprune.notes import Note
@@ -81,7 +81,7 @@ def audit(
         fleet_path = None if fleet is None else _as_path(fleet, Path(scratch, "fleet.parquet"))
         zones_path = None if zones is None else Path(zones).expanduser()
         options = options or ReadOptions()
-        within = _unpacked(path, Path(scratch).resolve() / path.stem)
+        within = _unpacked(path, Path(scratch, "unpacked", path.name).resolve())
         output = _output_in(within or path, is_unpacked=within is not None)
         arguments = network, fleet_path, given, options, progress
         if output is None:
@@ -125,12 +125,12 @@ def _unpacked(path: Path, folder: Path) -> Path | None:
     members = zip_members(path)
     if not any(name.endswith(USER_STATS) or "events" in name.lower() for name in members):
         return None
-    for name in members:
-        parts = [part for part in re.split(r"[/\\:]", name) if part not in ("", ".", "..")]
-        with open_unpacked(path, name) as content:
-            (copy := folder.joinpath(*parts)).parent.mkdir(parents=True, exist_ok=True)
-            with copy.open("wb") as file:
-                shutil.copyfileobj(content, file)
+    folder.mkdir(parents=True)
+    try:
+        with zipfile.ZipFile(path) as archive:  # It keeps every member within the folder.
+            archive.extractall(folder, [name for name in members if "ITERS/" not in name])
+    except (OSError, EOFError, NotImplementedError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(f"{path.name} cannot be unpacked: {error}.") from error
     return folder
 
 
@@ -144,7 +144,7 @@ def _output_in(path: Path, *, is_unpacked: bool) -> Path | None:
         [path, *sorted(one for one in path.rglob("*") if one.is_dir())] if is_unpacked else [path]
     )
     found = []
-    for folder in (one for one in folders if "ITERS" not in one.relative_to(path).parts):
+    for folder in folders:
         if (folder / USER_STATS).is_file():
             found.append(folder / USER_STATS)
         elif events := scenario_files(folder).get(EVENTS):

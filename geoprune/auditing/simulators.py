@@ -91,8 +91,10 @@ def logged_city(
         "bad_time": requests["time_ms"].isna(),
         **{key: origin.failures[key] | destination.failures[key] for key in origin.failures},
         "same_node": origin.at == destination.at,
-        "repeated_id": (ids == "") | pd.Index(as_ids(ids.mask(ids == "", "0"))).duplicated(),
     }
+    is_named = ~np.logical_or.reduce(list(faults.values())) & (ids != "").to_numpy()
+    faults["repeated_id"] = ~is_named
+    faults["repeated_id"][is_named] = pd.Index(as_ids(ids[is_named])).duplicated()
     reasons = pd.Series(np.select(list(faults.values()), list(faults), ""), requests.index)
     for reason, rows in reasons[reasons != ""].groupby(reasons):
         sentence = f"{file}: dropped {wording.count(len(rows), 'request')} with {_REASONS[reason]}"

@@ -38,7 +38,7 @@ def faults_of(rides: pd.DataFrame) -> np.ndarray:
 def visits_of(scenario: Scenario, rides: pd.DataFrame) -> Rows:
     """VISIT rows for these rides, indexed by number. Within a halt, drop-offs come first."""
     requests = scenario.requests[rides.index]
-    visits = np.empty((2, len(rides)), VISIT)
+    visits: Rows = np.empty((2, len(rides)), VISIT)
     visits["vehicle"], visits["request"] = rides["vehicle"].to_numpy(), requests["number"]
     visits["node"] = requests["origin"], requests["destination"]
     visits["boarding"] = requests["passengers"], -requests["passengers"]

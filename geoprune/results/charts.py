@@ -241,7 +241,7 @@ def vehicle_chart(results: Results, vehicle: int) -> Any:
             x2="end_s:Q",
             y=alt.Y("onboard:Q", title="Riders on board", scale=y_scale, axis=y_axis),
             y2="ground:Q",
-            color=_colour("activity", _present(ACTIVITY_COLOURS, table["activity"]), columns=6),
+            color=_colour("activity", _present(ACTIVITY_COLOURS, table["activity"]), columns=3),
             tooltip=[alt.Tooltip("when:N", title="When"), alt.Tooltip("activity:N", title="Doing")],
         )
     )

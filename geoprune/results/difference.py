@@ -13,6 +13,7 @@ from geoprune.pruning.registry import pruner_name
 from geoprune.results.service import Service
 from geoprune.simulation.run import UNSERVED, Run
 
+_SIDES = "in the first run", "in the second"
 _ASKED = ["time_ms", "origin", "destination", "passengers"]
 
 
@@ -25,10 +26,13 @@ class Parting(NamedTuple):
     """None where it is unserved. If the two are equal, its place among the stops differs."""
 
     def __str__(self) -> str:
+        return self.in_words()
+
+    def in_words(self, sides: tuple[str, str] = _SIDES) -> str:
         first, other = (f"vehicle {v}" if v is not None else "nobody" for v in self.vehicle_ids)
         if first == other:
             return f"{first} takes it in both, at another place among its stops"
-        return f"{first} takes it in the first run, and {other} in the second"
+        return f"{first} takes it {sides[0]}, and {other} {sides[1]}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,8 +97,13 @@ class RunDifference:
         }
 
     def __str__(self) -> str:
+        return self.in_words()
+
+    def in_words(self, sides: tuple[str, str] = _SIDES) -> str:
+        """`sides` say which run is meant, as "in the first run" does."""
         if (parting := self.first) is not None:
-            return f"The first request decided differently is {parting.request_id}: {parting}."
+            how = parting.in_words(sides)
+            return f"The first request decided differently is {parting.request_id}: {how}."
         if shared := len(self._pairs[0]):
             return (
                 f"They decide the same for the {wording.count(shared, 'request')} that both have."

@@ -30,7 +30,8 @@ class FigureText(NamedTuple):
             return _NOTHING
         if before == after:
             return "same"
-        change = _with_minus(f"{after - before:+{self.format}}{self.unit}")
+        size = self.show(abs(after - before))
+        change = size if size == self.show(0) else f"{'+' if after > before else '−'}{size}"
         return change.replace("%", " points")
 
 

@@ -30,9 +30,16 @@ def html_report(
     title = f"Results: {results.run.scenario.city.name}"
     parts = [_tag("h1", title), *_opening(results)]
     if before is not None:
-        parts += _side_by_side(before, results, ("Pinned", "Now", "Change"))
+        parts += _side_by_side(
+            before, results, ("Pinned", "Now", "Change"), ("in the pinned run", "now")
+        )
     elif other is not None:
-        parts += _side_by_side(results, other, ("This run", "The other", "The other, less this"))
+        parts += _side_by_side(
+            results,
+            other,
+            ("This run", "The other", "The other, less this"),
+            ("in this run", "in the other"),
+        )
     return chart_page(title, [*parts, *_parts(results)], style=_STYLE)
 
 
@@ -47,11 +54,13 @@ def _opening(results: Results) -> Iterator[str]:
         yield _tag("h2", "What did the audit find?") + _tag("pre", results.run)
 
 
-def _side_by_side(first: Results, second: Results, heads: tuple[str, str, str]) -> Iterator[str]:
+def _side_by_side(
+    first: Results, second: Results, heads: tuple[str, str, str], sides: tuple[str, str]
+) -> Iterator[str]:
     difference = first.against(second)
     yield _tag("h2", "What did the change do?")
     yield from map(_warning, difference.warnings())
-    yield _tag("p", difference)
+    yield _tag("p", difference.in_words(sides))
     yield _table(("Setting", *heads[:2]), summary.setting_rows(difference))
     yield _table(("", *heads), summary.side_by_side(first, second))
 

@@ -1,6 +1,5 @@
 """Results as rows of words, the same on the page, on the command line and in the HTML report."""
 
-from geoprune import wording
 from geoprune.explanation.reasons import STAGE_TITLES, Stage
 from geoprune.explanation.unserved import CAUSE_MEANINGS, CAUSE_TITLES, Cause
 from geoprune.results.difference import RunDifference
@@ -50,8 +49,8 @@ def stage_rows(funnel: RunFunnel) -> list[Row]:
     ]
 
 
-def span_text(span_ms: tuple[int, int], scenario: Scenario | None = None) -> str:
-    return "from {} to {}".format(*map(scenario.clock if scenario else wording.clock, span_ms))
+def span_text(span_ms: tuple[int, int], scenario: Scenario) -> str:
+    return "from {} to {}".format(*map(scenario.clock, span_ms))
 
 
 def check_rows(funnel: RunFunnel) -> list[Row]:

@@ -97,6 +97,17 @@ def test_each_rule_for_the_longest_ride(tmp_path, operator, ride_s):
     assert allowed_s == ride_s if ride_s else allowed_s > 86_400
 
 
+def test_faulty_rows_are_dropped_and_a_cut_spoils_only_the_last_decisions(tmp_path):
+    folder, (header, rows) = write_run(tmp_path), REQUESTS.split("\n", 1)
+    whole, faulty = geoprune.audit(folder), ",,s,s,,,s,,,,s,s\n7,1,9,9,99;-1;-1,2;-1;-1,5,0:,,,,\n"
+    (folder / "1_user-stats.csv").write_text(f"{header}\n{faulty}{rows}{rows.splitlines()[0]}\n")
+    audit = geoprune.audit(folder)
+    assert audit.findings.equals(whole.findings)
+    assert audit.summary()["dropped"] == {"bad_time": 1, "missing_node": 1, "repeated_id": 1}
+    (folder / "1_user-stats.csv").write_text(REQUESTS + "5,1,3")
+    assert geoprune.audit(folder).findings["why_not_judged"].iloc[-1] == "cut_short"
+
+
 def test_what_is_not_found_is_asked_for_and_an_upload_looks_nowhere_else(tmp_path):
     folder, network = write_run(tmp_path / "fleetpy"), tmp_path / "fleetpy/data/networks/line"
     whole = geoprune.audit(shutil.make_archive(tmp_path / "all", "zip", tmp_path / "fleetpy"))

@@ -1,7 +1,9 @@
 """Trip logs on the Avenue, where a block takes 10 s."""
 
 import io
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -177,3 +179,28 @@ def test_what_cannot_be_audited_is_refused_with_the_cause():
     ]:
         with pytest.raises(InputError, match=words):
             geoprune.audit(**arguments)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_mangled_log_stops_an_audit_or_any_view_of_it(seed, tmp_path):
+    run, random = own_run(seed, objective="driving"), np.random.default_rng(seed)
+    log, city = run.requests_table(), run.scenario.city
+    for column in ("vehicle_id", "pickup_s", "dropoff_s"):
+        rows = random.choice(len(log), 12, replace=False)
+        log.loc[rows, column] = log[column].to_numpy()[random.permutation(rows)]
+    log[["pickup_s", "dropoff_s"]] = log[["pickup_s", "dropoff_s"]].round(-1 * (seed % 3))
+    rules = {"strict_detour": seed % 2 == 0, "stop_time_s": 20 * (seed % 3), "party_sizes": True}
+    geoprune.save_audit(
+        geoprune.audit(log, replace(city, fleet=None) if seed % 4 == 0 else city, **rules), tmp_path
+    )
+    audit = geoprune.open_audit(tmp_path)
+    assert len(audit) == len(log) and "not_judged" in set(audit.findings["finding"])
+    for number in range(0, len(audit), 2):
+        found = audit.findings.iloc[number]
+        assert audit.explanation(number).feasible.sum() == found["feasible_vehicles"]
+        copy = audit.snapshot(found["request_id"])
+        assert geoprune.explain(copy).to_dict()["logged"]["finding"] == found["finding"]
+    results = geoprune.report(audit)
+    assert results.figures["served"] + sum(results.unserved().values()) == len(log)
+    assert sum(results.funnel().removed.values()) <= audit.decisions["busy"].sum()
+    assert (results.vehicles_table()["idle_s"] >= 0).all() and results.tracks_geojson()

@@ -6,6 +6,8 @@ import pandas as pd
 import pytest
 
 import geoprune
+from geoprune.results import replay
+from geoprune.results.figures import FIGURES
 from geoprune.results.files import FILE_NAMES
 from geoprune.results.html_report import html_report
 from tests.results.conftest import TRIPS, mixed_run, run_on, street
@@ -101,3 +103,30 @@ def test_out_replaces_earlier_results_and_never_a_saved_run(tiny, geoprune_comma
     refused = geoprune_command("report", run, "--out", run)
     assert refused.code == 2 and "holds other files" in refused.err
     assert len(geoprune.open_run(run)) == len(tiny)
+
+
+def test_a_report_sets_a_pinned_run_first_as_the_page_does():
+    city = street(TRIPS, {"van": 0})
+    pinned, now = (geoprune.report(run_on(city, max_wait_s=wait_s)) for wait_s in (50, 200))
+    gained = now.figures["served"] - pinned.figures["served"]
+    html = html_report(now, before=pinned)
+    assert gained > 0 and "<th>Pinned</th><th>Now</th><th>Change</th>" in html
+    assert (
+        f"<td>{pinned.figures['served']}</td><td>{now.figures['served']}</td><td>+{gained}</td>"
+        in html
+    )
+    assert "<td>Wait limit (s)</td><td>50</td><td>200</td>" in html
+
+
+def test_a_change_that_rounds_to_nothing_has_no_sign():
+    changes = [FIGURES["vehicle_km"].show_change(5, after) for after in (4.99, 4, 6.5)]
+    assert changes == ["0.0 km", "−1.0 km", "+1.5 km"]
+
+
+def test_results_are_the_same_on_several_threads(monkeypatch):
+    run = mixed_run(203)
+    alone = geoprune.report(run).to_dict()
+    monkeypatch.setattr(replay, "_AT_ONCE", 4)
+    monkeypatch.setattr("os.cpu_count", lambda: 3)
+    assert geoprune.report(run).to_dict() == alone
+    assert sum(alone["unserved"].values()) > 12

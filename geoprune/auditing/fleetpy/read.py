@@ -65,7 +65,7 @@ def read_fleetpy(
         advice = "Give data/networks/NAME with --network."
         raise InputError(problem, advice=advice, option="--network")
     streets = with_own_times(streets_of(network, options, progress), network, options)
-    rules = {
+    rules: dict[str, Any] = {
         "road_speeds": streets.network.speed_kph is not None,
         "party_sizes": True,
         "strict_detour": True,

@@ -159,19 +159,17 @@ class Events(XmlReader):
     def _submit(self, event: Event) -> None:
         limits.check_limit(len(self.rides), limits.MAX_TRIPS, "requests")
         persons = event.get("person", "").split(",")
-        keys = (
-            "unsharedRideTime",
-            "earliestDepartureTime",
-            "latestPickupTime",
-            "latestDropoffTime",
-        )
         ride = Ride(
-            self.line,
-            self.now_s,
-            event["fromLink"],
-            event["toLink"],
-            _first_count(event["load"]) if "load" in event else len(persons),
-            *(float(event.get(key, "nan")) for key in (*keys, "maxRideDuration")),
+            row=self.line,
+            time_s=self.now_s,
+            origin=event["fromLink"],
+            destination=event["toLink"],
+            passengers=_first_count(event["load"]) if "load" in event else len(persons),
+            direct_s=float(event.get("unsharedRideTime", "nan")),
+            earliest_s=float(event.get("earliestDepartureTime", "nan")),
+            latest_pickup_s=float(event.get("latestPickupTime", "nan")),
+            latest_dropoff_s=float(event.get("latestDropoffTime", "nan")),
+            longest_ride_s=float(event.get("maxRideDuration", "nan")),
         )
         self.rides[_key(event)] = ride
         self._riding |= dict.fromkeys(persons, ride)

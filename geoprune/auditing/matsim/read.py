@@ -45,7 +45,8 @@ def read_matsim(
     """Read the events at `path`, and what else is needed from beside them. Raises InputError."""
     folder = path.parents[2] if path.parent.parent.name == "ITERS" else path.parent
     streets, links = _streets(network or folder, options, progress)
-    events, notes = Events(path), []
+    events = Events(path)
+    notes: list[Note] = []
     is_cut = not _read_whole(events, options, progress, notes)
     mode = _choose_mode(events, options.mode)
     options.use("mode")

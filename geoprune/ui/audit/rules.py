@@ -7,10 +7,10 @@ import streamlit as st
 from geoprune import limits
 from geoprune.settings import OBJECTIVES
 from geoprune.ui.state.address import bound, chosen
-from geoprune.ui.state.parameters import choice, number, whole
+from geoprune.ui.state.parameters import Parameter, choice, number, whole
 
 _FROM_THE_LOG = "As the log says"
-_NUMBERS = {
+_NUMBERS: dict[str, tuple[str, Parameter[Any], Any]] = {
     "max_wait_s": ("Wait limit (s)", number("log_wait", 0, limits.MAX_WAIT_S, None), 30.0),
     "detour": ("Detour ratio", number("log_detour", 0, limits.MAX_DETOUR, None), 0.1),
     "stop_time_s": ("Stop time (s)", number("log_stop", 0, limits.MAX_STOP_TIME_S, None), 5.0),
@@ -32,7 +32,8 @@ _MENUS: dict[str, tuple[str, str, dict[str, Any]]] = {
 
 def given_rules() -> dict[str, Any]:
     """Draw the boxes, and return the settings that were given, as `geoprune.audit` takes them."""
-    given, columns = {}, st.columns(2)
+    given: dict[str, Any] = {}
+    columns = st.columns(2)
     for at, (name, (label, parameter, step)) in enumerate(_NUMBERS.items()):
         columns[at % 2].number_input(
             label, value=None, step=step, placeholder=_FROM_THE_LOG, **bound(parameter, typed=True)
