@@ -7,7 +7,8 @@ import importlib.util
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from geoprune.auditing import Audit, audit, open_audit, save_audit
+    from geoprune.auditing import Audit, open_audit, save_audit
+    from geoprune.auditing.reading import audit
     from geoprune.checking import Check, check
     from geoprune.city import City
     from geoprune.data import Area, ReadOptions, load_city, open_city, read_city, save_city
