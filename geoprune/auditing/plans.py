@@ -35,6 +35,8 @@ from geoprune.results.service import OFF_DUTY_MS
 from geoprune.simulation.scenario import Scenario
 
 _STALE_MS = -NEVER_MS
+_USUAL_ROWS = 4
+"""Of a vehicle's schedule."""
 _FEWEST_ROWS, _MOST_STALE = 20_000, 4
 """A fleet's log only grows. It is begun afresh at this many rows, and times its first length."""
 
@@ -126,6 +128,7 @@ class LoggedFleet:
         state.rewritten = np.empty(len(self.fleet), np.int64)
         self._stale_ms, self._rewritten = state.stale_ms, state.rewritten
         self._rewrite = bind(_rewrite_stale, state)
+        self.fleet.reserve(_USUAL_ROWS * len(self.fleet), 0)
 
     def rewrite(self, time_ms: int, decided: int) -> Ints:
         """Bring the plans to a time, and to the first `decided` requests. Then advance the fleet.

@@ -86,3 +86,17 @@ def test_the_results_of_an_audit_are_those_of_the_run(seed):
     assert rebuilt.funnel().left[Stage.CANDIDATE] == true.funnel().left[Stage.CANDIDATE]
     assert sum(rebuilt.funnel().removed.values()) == sum(true.funnel().removed.values())
     assert rebuilt.against(true).first is None
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_refusals_margin_is_the_least_lateness_of_any_insertion(seed):
+    audit = audit_of(own_run(seed, objective="driving"))
+    for number, found in audit.worst("nobody_could").iloc[::4].iterrows():
+        explanation = audit.explanation(number)
+        misses_s = [
+            max(breach.excess for breach in insertion.breaches) / 1000
+            for vehicle in range(len(explanation.fleet))
+            for insertion in explanation.fleet.insertions(explanation.request, vehicle)
+            if all(breach.limit != "seats" for breach in insertion.breaches)
+        ]
+        assert found["margin_s"] == pytest.approx(min(misses_s, default=np.nan), nan_ok=True)

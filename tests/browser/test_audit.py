@@ -31,7 +31,8 @@ def test_a_log_is_uploaded_audited_and_its_worst_case_explained(visit):
     rows = csv.DictReader(io.StringIO(download.value.path().read_text("utf-8-sig")))
     assert [row["request_id"] for row in rows if row["finding"] == "dearer_vehicle"] == ["dear"]
 
-    visitor.click("dear", role="link")
+    with visitor.rerun():
+        page.get_by_test_id("cases").get_by_role("link", name="dear").click()
     choice = page.get_by_test_id("choice")
     expect(choice).to_have_attribute("data-finding", "dearer_vehicle")
     expect(choice).to_contain_text("Vehicle <b>far</b>")
