@@ -19,6 +19,11 @@ from geoprune.ui.state.visit import Visit
 from geoprune.ui.text import say
 
 MOST_CASES = 100
+_DOUBTS = (
+    *("assumed_", "no_fleet", "no_request_time", "last_word", "not_modelled", "soft_limits"),
+    *("stop_only", "cut_off"),
+)
+"""How the codes begin of the notes that bear on the findings."""
 
 
 def show_summary(audit: Audit, visit: Visit) -> None:
@@ -91,8 +96,8 @@ def cases_html(audit: Audit, visit: Visit, finding: Finding) -> str:
 def method_html(audit: Audit) -> str:
     """What pruning would have saved, and how far to trust the findings."""
     summary = audit.summary()
-    assumed = [note.finding for note in audit.notes if note.code.startswith("assumed_")]
-    others = [note.finding for note in audit.notes if not note.code.startswith("assumed_")]
+    assumed = [note.finding for note in audit.notes if note.code.startswith(_DOUBTS)]
+    others = [note.finding for note in audit.notes if not note.code.startswith(_DOUBTS)]
     sentences = [audit.fit.sentence] * (not audit.fit.is_bad) + assumed + audit.scenario.warnings()
     if all(note.code != "assumed_objective" for note in audit.notes):
         sentences.append(words.cheapest_sentence(summary["objective"]))
