@@ -21,12 +21,13 @@ from geoprune.picture.timeline.plans import Plan, TimedStop, Timeline
 from geoprune.wording import count, duration
 
 _ROWS = "before", "after"
-_TITLE_PX, _WORDS_PX = 12, 11
+_TITLE_PX, _WORDS_PX, _KEY_PX = 12.5, 11.5, 11
 _MARK_PX, _MARK_GAP_PX = 6.5, 13.5
 _MARGIN_PX = 9
-_LANE_PX, _BARE_LANE_PX = 13, 6
+_ROOMY_UP_TO = 4
+"""Stops in the present plan. A longer one is packed closer, to stay in view beside the map."""
 _LEAST_OVERRUN_PX = 3
-_ALL_NAMED_UP_TO, _MOST_BARS = 3, 10
+_MOST_LATE_NAMED, _MOST_BARS = 2, 10
 _TICKS_S = 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200
 _TICK_GAP_PX = 58
 
@@ -64,6 +65,8 @@ class _Sheet:
         self._px_a_ms = (width_px - 2 * _MARGIN_PX) / (self.end_ms - timeline.now_ms)
         riders = max(1, *(max(plan.loads) for plan in timeline.plans))
         self._px_a_rider = min(4.0, 14 / riders)
+        is_roomy = len(timeline.plans[0].stops) <= _ROOMY_UP_TO
+        self._lane_px, self._bare_lane_px, self._gap_px = (17, 9, 10) if is_roomy else (14, 6, 5)
         self._grid_spans: list[tuple[float, float]] = []
 
     def x(self, time_ms: float) -> float:
@@ -73,17 +76,17 @@ class _Sheet:
     def row(self, plan: Plan, name: str) -> str:
         heading = self._heading(plan)
         top, band_y = self.y, self.y + 9
-        self.y += 19
+        self.y += 20
         if plan.stops:
             body = self._band(plan, band_y) + self._stops(plan, band_y)
         else:
             body = self._say(_MARGIN_PX + 6, band_y, plan.without_stops, GREY, font_style="italic")
         self._grid_spans.append((top, self.y))
-        self.y += 4
+        self.y += self._gap_px
         return element("g", heading + body, data_row=name)
 
     def axis(self) -> str:
-        timeline, grey, y = self.timeline, self.theme.paint(GREY), self.y - 2
+        timeline, grey, y = self.timeline, self.theme.paint(GREY), self.y - self._gap_px + 2
         least_ms = _TICK_GAP_PX / self._px_a_ms
         step_ms = next((s * 1000 for s in _TICKS_S if s * 1000 >= least_ms), round(least_ms))
         first_ms = timeline.now_ms - (timeline.now_ms + timeline.day_offset_ms) % step_ms + step_ms
@@ -98,23 +101,23 @@ class _Sheet:
             half = text_width(words, _WORDS_PX) / 2
             if free_from < x - half and x + half < self.width:
                 parts.append(self._say(x, y + 10, words, GREY, "middle"))
-        self.y = y + 18
+        self.y = y + 20
         return element("g", "".join(parts), data_part="clock")
 
     def key(self) -> str:
         """What the thin bars mean, for those kinds that are drawn."""
         theme, x, y = self.theme, 0.0, self.y + 6
         stops = [stop for plan in self.timeline.plans for stop in plan.stops]
-        kinds = [("to its deadline", self._slack(0, 14, 0) + self._deadline(14, 0))]
+        kinds = [("time to spare", self._slack(0, 14, 0) + self._deadline(14, 0))]
         if any(stop.was_ms < min(stop.arrival_ms, stop.due_ms) for stop in stops):
             kinds.append(("used up", self._used(0, 14, 0)))
         wedge = element(
             "path", d="M0 -1h7v-3h7v8h-7v-3h-7z", fill=theme.paint(self.timeline.colour)
         )
         parts = []
-        for words, sample in [*kinds, ("riders aboard", wedge)]:
-            parts.append(moved(sample + text(18, 0, words, 10, fill=theme.words(GREY)), x, y))
-            x += 26 + text_width(words, 10)
+        for words, sample in [*kinds, ("more riders", wedge)]:
+            parts.append(moved(sample + text(18, 0, words, _KEY_PX, fill=theme.words(GREY)), x, y))
+            x += 26 + text_width(words, _KEY_PX)
         self.y += 15
         return element("g", "".join(parts), data_part="key")
 
@@ -123,8 +126,8 @@ class _Sheet:
         timeline, theme = self.timeline, self.theme
         if not timeline.costs:
             return ""
-        parts = [self._title(timeline.cost_title, self.y + 9)]
-        self.y += 16
+        parts = [self._title(timeline.cost_title, self.y + 11)]
+        self.y += 19
         room = 0.33 * self.width
         names = [shortened(f"Vehicle {c.vehicle_id}", room, _WORDS_PX) for c in timeline.costs]
         left = max(text_width(name, _WORDS_PX) for name in names) + 5
@@ -144,7 +147,7 @@ class _Sheet:
                 self._say(max(end, zero) + 5, y, cost.text, INK),
             ]
             parts.append(element("g", "".join(shapes), data_cost_of=cost.vehicle_id))
-            self.y += 14
+            self.y += 15
         self.y += 1
         return element("g", "".join(parts), data_part="costs")
 
@@ -155,7 +158,7 @@ class _Sheet:
         if is_over:
             seats = f"{count(most, 'rider')}, {count(capacity, 'seat')}"
         room = self.width - text_width(seats, _WORDS_PX) - 6
-        y, self.y = self.y + 7, self.y + 15
+        y, self.y = self.y + 7, self.y + 17
         title = self._title(shortened(plan.title, room, _TITLE_PX, bold=True), y)
         return title + self._say(self.width, y, seats, FAULT if is_over else GREY, "end")
 
@@ -210,7 +213,7 @@ class _Sheet:
         lane_ys: dict[TimedStop, float] = {}
         for lane in lanes:
             belows_px = [said.below_px for stop in lane if (said := words[stop])]
-            height = _LANE_PX if belows_px else _BARE_LANE_PX
+            height = self._lane_px if belows_px else self._bare_lane_px
             lane_ys |= dict.fromkeys(lane, self.y + height / 2)
             self.y += height + max(belows_px, default=0)
         return lane_ys
@@ -246,7 +249,7 @@ class _Sheet:
                 return _Words(said, left - 5, "end", left - 5 - width, left)
         width = text_width(whole, _WORDS_PX, bold=stop.spare_ms < 0)
         end = min(max(right, width), self.width)
-        return _Words(whole, end, "end", end - width, end, 10)
+        return _Words(whole, end, "end", end - width, end, 11)
 
     def _named(self, stop: TimedStop, content: str) -> str:
         """The live map listens to these, and marks the stop that is pointed at."""
@@ -261,7 +264,10 @@ class _Sheet:
 
     def _bar_with(self, words: _Words | None, stop: TimedStop, y: float) -> str:
         """Over a clear box, which is easier to point at than a thin bar."""
-        (left, right), half = self._span(stop, words), (_LANE_PX if words else _BARE_LANE_PX) / 2
+        (left, right), half = (
+            self._span(stop, words),
+            (self._lane_px if words else self._bare_lane_px) / 2,
+        )
         left, right = max(left - 2, 0), min(right + 2, self.width)
         height = 2 * half + (words.below_px if words else 0)
         drawn = rect(left, y - half, right - left, height, fill_opacity=0) + self._slack_bar(
@@ -334,8 +340,8 @@ class _Sheet:
 
 
 def _worth_naming(plan: Plan) -> list[TimedStop]:
-    """In a long plan: the new stops, and the old one that has least to spare."""
-    old = [stop for stop in plan.stops if not stop.is_new]
-    if len(plan.stops) <= _ALL_NAMED_UP_TO or not old:
-        return plan.stops
-    return [*(stop for stop in plan.stops if stop.is_new), min(old, key=lambda stop: stop.spare_ms)]
+    """The new pickup, the old stop with least to spare, and the latest. All have tooltips."""
+    tightest = sorted(plan.stops, key=lambda stop: stop.spare_ms)
+    old = [stop for stop in tightest if not stop.is_new]
+    new = [stop for stop in tightest if stop.is_new and (stop.is_pickup or not old)]
+    return [*new, *old[:1], *(stop for stop in tightest[:_MOST_LATE_NAMED] if stop.spare_ms < 0)]
