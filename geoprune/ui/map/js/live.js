@@ -234,7 +234,7 @@ export class LiveMap {
   #onRefusal = (/** @type {string} */ message) => {
     this.#stopPlaying();
     this.#refusal = message;
-    for (const field of this.root.querySelectorAll("[data-field]")) resetField(field);
+    this.#resetFields();
     this.invalidate();
   };
 
@@ -309,6 +309,7 @@ export class LiveMap {
     for (const slot of this.root.querySelectorAll("[data-slot]")) {
       fill(slot, frame.slots[slot.getAttribute("data-slot") ?? ""] ?? "");
     }
+    this.#resetFields();
     frame.panes.forEach((pane, at) => void this.panes[at].write(pane));
     if (!isNewTopic && !isFirst && !isPause) return;
     this.camera.resize(this.panes[0].size);
@@ -354,6 +355,11 @@ export class LiveMap {
       winner: frame.panes[0].winner,
       bounds: this.panes[0].viewport.getBounds().join(),
     });
+  }
+
+  /** A value that was not taken snaps back, though its slot's HTML is as it was. */
+  #resetFields() {
+    for (const field of this.root.querySelectorAll("[data-field]")) resetField(field);
   }
 
   #showStatus() {

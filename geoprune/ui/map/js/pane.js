@@ -12,6 +12,7 @@ import { LayerStack } from "./layers.js";
 import { apart } from "./paths.js";
 import { rowAt } from "./picking.js";
 import { markedLayers } from "./stops.js";
+import { drawTints } from "./tints.js";
 
 /** @import {Layer, PaneFrame, Row, Untyped} from "./types.js" */
 /** @import {Placed} from "./labels.js" */
@@ -21,6 +22,7 @@ const HTML = `
 <div data-part="header"></div>
 <div class="gp-map" tabindex="0" role="application">
   <canvas class="gp-ground"></canvas>
+  <svg class="gp-tints" aria-hidden="true"></svg>
   <div class="gp-surface"></div>
   <div class="gp-labels" aria-hidden="true"></div>
   <div class="gp-handles"></div>
@@ -96,9 +98,10 @@ export class Pane {
     const isText = (/** @type {Layer} */ layer) => layer["@@type"] === "TextLayer";
     this.layers = layers;
     this.viewport = camera.viewport(this.size);
+    const marks = drawTints(part(this.box, ".gp-tints"), layers, this.viewport);
     if (this.state === "ready") {
       const drawn = this.#stack.update(
-        layers.filter((layer) => !isText(layer)),
+        marks.filter((layer) => !isText(layer)),
         this.viewport,
         theme,
       );

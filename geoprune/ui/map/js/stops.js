@@ -37,10 +37,10 @@ export function markedLayers(layers, keys) {
       const area = {
         "@@type": "SolidPolygonLayer",
         id: `${marked.id}-area`,
-        getPolygon: "@@=path",
+        getPolygon: "@@=ring",
       };
       return [
-        { ...area, data, getFillColor: [...colour, 40] },
+        { ...area, data: data.map(({ path }) => ({ ring: path })), getFillColor: [...colour, 40] },
         { ...marked, getColor: colour, getWidth: 4 },
       ];
     },
