@@ -79,6 +79,8 @@ def test_a_situation_is_built_undone_and_passed_on(visit):
 
     other = visit(page.url)
     wins(other, geoprune.explain(mine).winner)
+    handle(other, "vehicle", "B").press("Enter")
+    other.sees("Vehicle B. ")
     other.click("Remove vehicle")
     expect(other.page.get_by_test_id("vehicle-handle")).to_have_count(5)
     other.page.get_by_role("button", name="File").click()
