@@ -24,6 +24,7 @@ from geoprune.errors import InputError
 from geoprune.network.ids import as_ids, as_text
 from geoprune.notes import Note
 from geoprune.progress import Progress
+from geoprune.settings import Settings
 
 LATEST_S = 1e9
 """A simulator's clock counts seconds from 0, and a time beyond this is a slip."""
@@ -47,14 +48,14 @@ def streets_of(network: Any, options: ReadOptions, progress: Progress) -> Street
     return read_streets(network, options, progress)
 
 
-def seats_in(file: File, streets: StreetData, options: ReadOptions) -> pd.Series:
-    """The seats of each vehicle of a fleet file, by its id as text."""
+def fleet_in(file: File, streets: StreetData, options: ReadOptions) -> pd.DataFrame:
+    """The `node` and `capacity` of each vehicle of a fleet file, by its id as text."""
     if file.kind(FLEET.expected) in ("DVRP vehicles", "MATSim vehicle types"):
         table: Any = VehiclesTable(file, FLEET, streets, options)
     else:
         table = open_table(file.path, FLEET, options)
-    fleet, _ = read_fleet(table, Places(streets, options), capacity=4)
-    return fleet["capacity"].set_axis(as_text(fleet["vehicle_id"]))
+    fleet, _ = read_fleet(table, Places(streets, options), capacity=Settings.capacity)
+    return fleet[["node", "capacity"]].set_axis(as_text(fleet["vehicle_id"]))
 
 
 def fleet_table(names: Iterable[str], nodes: Any, seats: Any) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """MATSim's events. No public run has a rejection, so those are tested on events written here."""
 
 import gzip
+import re
 import shutil
 
 import pyarrow as pa
@@ -53,6 +54,16 @@ def test_events_may_be_packed_or_in_a_zip(tmp_path):
     assert geoprune.audit(whole).findings["finding"].tolist() == FINDINGS
     with pytest.raises(InputError, match="Give its network"):
         geoprune.audit(tmp_path / "e.xml.gz")
+
+
+@pytest.mark.parametrize("stripped", ["left link", "left link|departure|arrival|BeforeVrp"])
+def test_events_that_were_stripped_of_links_are_followed_by_our_routes(tmp_path, stripped):
+    text = "\n".join(line for line in events().splitlines() if not re.search(stripped, line))
+    vehicle = '<vehicle id="a" start_link="0-1" t_0="0" t_1="9999" capacity="3"/>'
+    (tmp_path / "drt_vehicles.xml").write_text(f"<vehicles>{vehicle}</vehicles>")
+    audit = geoprune.audit(write_run(tmp_path, text))
+    assert audit.findings["finding"].tolist() == FINDINGS
+    assert audit.snapshot("drt_1").vehicles[0].ready_ms == 63_000
 
 
 def test_a_file_that_is_cut_short_is_read_up_to_the_cut(tmp_path):

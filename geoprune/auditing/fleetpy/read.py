@@ -12,7 +12,7 @@ from geoprune.auditing.fleetpy.config import NAME, Config
 from geoprune.auditing.fleetpy.legs import LEGS, read_legs, track_of
 from geoprune.auditing.fleetpy.streets import with_own_times
 from geoprune.auditing.log import Log, in_order, place_rows, ride_table
-from geoprune.auditing.simulators import fleet_table, logged_city, seats_in, streets_of, to_ms
+from geoprune.auditing.simulators import fleet_in, fleet_table, logged_city, streets_of, to_ms
 from geoprune.data import ReadOptions
 from geoprune.data.files import File
 from geoprune.data.streets import StreetData
@@ -179,7 +179,7 @@ def _seats(
     seats = (
         config.seats(len(names))
         if fleet is None
-        else seats_in(File(fleet), streets, options).reindex(names)
+        else fleet_in(File(fleet), streets, options)["capacity"].reindex(names)
     )
     if seats is None or pd.isna(seats).any():
         problem = "FleetPy's output does not hold its vehicles' seats, and not all were found."

@@ -14,9 +14,10 @@ from geoprune import limits, wording
 from geoprune.auditing.log import Log, ride_table
 from geoprune.auditing.matsim.config import DrtConfig
 from geoprune.auditing.matsim.events import Events, Ride
+from geoprune.auditing.matsim.fleet import fleet_of, listed_vehicles
 from geoprune.auditing.matsim.link_ends import stop_id, with_link_ends
-from geoprune.auditing.matsim.tracks import moves_on, places_of, resting_links
-from geoprune.auditing.simulators import fleet_table, logged_city, seats_in, streets_of, to_ms
+from geoprune.auditing.matsim.tracks import resting_links
+from geoprune.auditing.simulators import logged_city, streets_of, to_ms
 from geoprune.data import ReadOptions
 from geoprune.data.files import File
 from geoprune.data.matsim.folder import network_in, scenario_files
@@ -25,7 +26,6 @@ from geoprune.data.streets import StreetData
 from geoprune.errors import InputError, LimitError
 from geoprune.notes import Note
 from geoprune.progress import Progress
-from geoprune.settings import Settings
 
 EVENTS = "MATSim events"
 _NUMBERS = (
@@ -58,39 +58,14 @@ def read_matsim(
         streets,
         network=with_link_ends(streets.network, stops | {*resting_links(events.tracks)}, links),
     )
-    is_alone = len({own for own, _ in events.rides}) == 1
-    names = {
-        v.number: name
-        for name, v in events.vehicles.items()
-        if v.mode == mode or (is_alone and not v.mode)
-    }
-    moves = moves_on(ended.network, events.tracks, list(names))
-    starts = moves.groupby("vehicle")["node"].first().rename(names)
-    if starts.empty:
-        raise InputError(
-            f'{events.name} has no vehicle of "{mode}" on this network. Is it its own?'
-        )
-    seats = pd.Series({name: events.vehicles[name].seats for name in starts.index})
-    files = [File(fleet)] if fleet else _fleet_files(folder, config) if seats.isna().any() else []
-    for file in files:
-        seats.update(seats_in(file, streets, options))
-    if "capacity" in given:
-        seats[:] = given["capacity"]
-    elif seats.isna().any():
-        note = Note(
-            "assumed_capacity", f"Assumed {Settings.capacity} seats, as the log does not say."
-        )
-        notes.append(note.advising("Give them with --fleet or --capacity.", option="--capacity"))
-    vehicles = fleet_table(
-        starts.index, starts, seats.fillna(Settings.capacity).clip(1, limits.MAX_SEATS)
-    )
-    places = places_of(moves, vehicles.index.get_indexer(moves["vehicle"].map(names)))
+    listed = listed_vehicles(fleet, folder, config, ended, options)
+    vehicles, places, has_tracks, assumed = fleet_of(events, mode, ended, listed, given)
 
     rules = {"road_speeds": True, "party_sizes": True, **_stop_time(rides, config)}
     requests = _requests(rides, config, {**rules, **given}.get("stop_time_s", 0))
     if not math.isnan(wait_s := requests["pickup_within_s"].median()):
         rules["max_wait_s"] = float(np.clip(wait_s, 0, limits.MAX_WAIT_S))
-    notes += _report_rules(events, requests, config, given)
+    notes += assumed + _report_rules(events, requests, config, given)
     city, requests = logged_city(events.name, ended, requests, vehicles, notes)
     table = ride_table(
         np.fmax(to_ms(requests["decided_s"]), requests["time_ms"]),
@@ -100,7 +75,9 @@ def read_matsim(
     is_unfinished = (requests["vehicle_id"] != "") & requests["dropoff_ms"].isna()
     if is_cut and is_unfinished.any():
         table.loc[table.index >= is_unfinished.argmax(), "why_not_judged"] = "cut_short"
-    return Log(name="MATSim", city=city, rides=table, places=places, has_tracks=True, rules=rules)
+    return Log(
+        name="MATSim", city=city, rides=table, places=places, has_tracks=has_tracks, rules=rules
+    )
 
 
 def _streets(
@@ -145,14 +122,6 @@ def _choose_mode(events: Events, wanted: str | None) -> str:
         return wanted or modes[0]
     problem = f"{events.name} has requests of {', '.join(modes)}, and an audit is of one mode."
     raise InputError(problem, advice="Choose it with --mode.", option="--mode")
-
-
-def _fleet_files(folder: Path, config: DrtConfig) -> list[File]:
-    """The file that the configuration names, if it is within the folder; else those beside it."""
-    named = folder / config.values.get("vehiclesFile", "")
-    if named.resolve().is_relative_to(folder.resolve()) and named.is_file():
-        return [File(named)]
-    return scenario_files(folder).get("DVRP vehicles", [])[::-1]
 
 
 def _stop_time(rides: Mapping[str, Ride], config: DrtConfig) -> dict[str, float]:
