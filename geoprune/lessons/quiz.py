@@ -11,7 +11,7 @@ from geoprune.errors import InputError
 from geoprune.explanation.evidence import ShapeKind, evidence
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import Reason
-from geoprune.explanation.verdicts import reason_of, verdict
+from geoprune.explanation.verdicts import reason_of, verdict_sentence
 from geoprune.lessons.manhattan import decide
 from geoprune.lessons.scouting import readable_requests, stands_clear
 from geoprune.pruning import rules
@@ -135,7 +135,7 @@ def facts(explanation: Explanation, vehicle: int) -> str:
 
 def reason(explanation: Explanation, vehicle: int) -> str:
     """The engine's verdict and, for a vehicle that is kept, the cases that keep it."""
-    message = verdict(explanation, vehicle).message
+    message = verdict_sentence(explanation, vehicle)
     if explanation.kept[vehicle]:
         return f"Kept for {' and '.join(explanation.cases(vehicle))}. {message}"
     return message

@@ -87,7 +87,7 @@ class Sketch:
 
     def ends(self, pickup: ArrayLike, dropoff: ArrayLike) -> None:
         """A request's two ends, marked as on every page: the drop-off has a hole."""
-        self.dots([pickup, dropoff], END_MARK)
+        self.dots(np.array([pickup, dropoff]), END_MARK)
         self.dots(dropoff, Mark(WHITE, 2.5, None, False, "", ""))
 
     def layers(self, scale: float = 1) -> list[Layer]:

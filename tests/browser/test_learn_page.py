@@ -14,7 +14,8 @@ SMALL_TEXTS = """() => {
   const [small, texts] = [[], document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT)];
   while (texts.nextNode()) {
     const { data, parentElement: holder } = texts.currentNode;
-    const px = parseFloat(getComputedStyle(holder).fontSize) * (holder.getScreenCTM?.()?.a ?? 1);
+    const { a, b } = holder.getScreenCTM?.() ?? { a: 1, b: 0 };
+    const px = parseFloat(getComputedStyle(holder).fontSize) * Math.hypot(a, b);
     if (data.trim() && holder.checkVisibility() && px < 11) small.push([data, px]);
   }
   return small;
@@ -169,7 +170,7 @@ def test_a_slow_server_is_asked_only_the_newest_question_and_a_fault_is_survived
     says(visitor, "two different corners")
     handle(visitor, "vehicle").press("ArrowUp")
     expect(visitor.page.locator(".gp-step-fault")).to_be_hidden()
-    kept = {"city": "manhattan", "step": "late", "late.vehicle": "20,15", "late.wait": "8"}
+    kept = {"city": "manhattan", "step": "late", "late.vehicle": "19,15", "late.wait": "8"}
     visitor.until(lambda: visitor.params == kept)
     reading = visitor.page.locator(PANEL).inner_text()
     visitor.page.reload()
@@ -244,9 +245,17 @@ def test_the_quiz_is_marked_by_the_engine_and_leads_to_the_steps_and_into_the_ap
         visitor.sees(f"Vehicle {visitor.params['vehicle']}. {reason}")
 
 
+def test_on_a_phone_the_verdict_is_in_view_during_a_drag(visit):
+    visitor = visit("/learn?step=late", size=(390, 664))
+    at_rest(visitor)
+    drag(visitor, "vehicle", -30, 30)
+    expect(visitor.page.locator(f"{PANEL} .gp-good")).to_be_in_viewport(ratio=1)
+    visitor.screenshot("learn-phone-drag")
+
+
 def test_a_teacher_takes_a_worksheet_and_its_key(visit):
     visitor = visit("/learn?step=late&sheet=7")
-    visitor.click("Worksheet")
+    visitor.page.get_by_role("button", name="Worksheet").click()
     with visitor.page.expect_download() as download:
         visitor.page.get_by_role("button", name="Answers as PDF").click()
     (page,) = pypdf.PdfReader(download.value.path()).pages

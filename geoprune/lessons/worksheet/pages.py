@@ -107,7 +107,8 @@ def key_pdf(questions: Sequence[Question], seed: int, app_url: str) -> bytes:
     """Each answer links to its scene in the Sandbox of the app at `app_url`."""
     import pypdf.annotations  # Slow to load.
 
-    pages, links, base = [], [], app_url.rstrip("/")
+    pages: list[str] = []
+    links, base = [], app_url.rstrip("/")
     for first in range(0, len(questions), _ANSWERS_A_PAGE):
         page = _Page(f"Answers to sheet {seed}", _foot(first, len(questions), _ANSWERS_A_PAGE))
         for number, question in enumerate(questions[first : first + _ANSWERS_A_PAGE], first + 1):

@@ -66,7 +66,7 @@ def km(metres: float) -> str:
 def sketch_of(snapshot: Snapshot, shapes: Iterable[Ellipse] = (), *, ends: int = 2) -> TownSketch:
     """A frame that holds the fleet, the shapes, and so many of the request's ends, with those."""
     request = [snapshot.request.origin, snapshot.request.destination][:ends]
-    fleet = [place.node for one in snapshot.vehicles for place in (one, *one.stops)]
+    fleet = [node for one in snapshot.vehicles for node in _nodes_of(one)]
     held = np.vstack([points_m([*request, *fleet]), *(shape.outline() for shape in shapes)])
     low, high = held.min(axis=0) / town.BLOCK_M - 1, held.max(axis=0) / town.BLOCK_M + 1
     view: Bounds = low[0], low[1], high[0], high[1]
@@ -82,7 +82,7 @@ def sketch_of(snapshot: Snapshot, shapes: Iterable[Ellipse] = (), *, ends: int =
 
 def draw_vehicle(sketch: TownSketch, vehicle: Vehicle, *stop_names: str) -> None:
     """In ink, whatever its fate, with its route."""
-    nodes = [vehicle.node, *(stop.node for stop in vehicle.stops)]
+    nodes = _nodes_of(vehicle)
     sketch.mark(
         points_m(vehicle.node), vehicle_mark(INK)._replace(radius_px=6.5), str(vehicle.vehicle_id)
     )
@@ -96,3 +96,7 @@ def draw_straight(sketch: TownSketch, start: int, end: int, length_m: float) -> 
     ends = points_m([start, end])
     sketch.line(ends, REQUEST, 1.5, dashed=True)
     sketch.label(ends.mean(axis=0), km(length_m), REQUEST)
+
+
+def _nodes_of(vehicle: Vehicle) -> list[int]:
+    return [vehicle.node, *(stop.node for stop in vehicle.stops)]

@@ -50,6 +50,12 @@ function listen(root, set) {
   root.addEventListener("click", ({ target }) => {
     if (target instanceof HTMLElement && target.dataset.sets) set(JSON.parse(target.dataset.sets));
   });
+  const hold = (/** @type {PointerEvent} */ { type, target }) => {
+    const isOnHandle = target instanceof Element && target.closest("[data-handle]") !== null;
+    root.classList.toggle("gp-held", type === "pointerdown" && isOnHandle);
+  };
+  root.addEventListener("pointerdown", hold, true);
+  root.addEventListener("lostpointercapture", hold, true);
   root.addEventListener("pointerup", () =>
     setTimeout(() => /** @type {HTMLElement | null} */ (root.querySelector(":focus"))?.blur()),
   );

@@ -1,5 +1,7 @@
 """The worked example as a route and a timeline, with one stop delayed."""
 
+from typing import Any
+
 import numpy as np
 
 from geoprune.fleet.schedule import Breach
@@ -88,7 +90,7 @@ def _draw_row(diagram: Diagram, delayed: Delay, number: int) -> None:
     job = f"{'Pick up' if stop['boarding'] > 0 else 'Drop off'} rider {stop['request'] + 1}"
     arrives, late = f"arrives {_clock(arrival_ms)}", breach and f"{minutes(breach.excess)} late"
     due, slack = f"deadline {_clock(stop['deadline_ms'])}", f"slack {minutes(stop['slack_ms'])}"
-    bold = {"fill": css(FAULT) if breach else "currentColor", "font_weight": 700}
+    bold: dict[str, Any] = {"fill": css(FAULT) if breach else "currentColor", "font_weight": 700}
     diagram.chart += [
         bar(planned, slack_end, y, 20, css(SLACK, 0.45)),
         bar(deadline, max(arrival, deadline), y, 20, css(FAULT, 0.45)),
