@@ -8,6 +8,7 @@ from geoprune.picture.palette import GREEN, PURPLE
 from tests.browser.driver import serve
 from tests.browser.test_compare_page import downloaded, sees_all_charts
 from tests.browser.test_data_page import upload
+from tests.browser.test_learn_page import PANEL
 
 PROJECTOR = {"size": (1920, 1080), "theme": "dark"}
 
@@ -32,13 +33,14 @@ def test_a_student_does_the_lesson_and_then_explores(visit):
         student.settle()
     student.click("Pruned")
     look(student, "student-quiz")
-    student.go_to("Open in Explore")
+    with student.rerun():
+        student.page.locator(PANEL).get_by_role("link", name="Explore").click()
     student.sees("Vehicles left at each stage")
     student.await_colour(PURPLE)
     look(student, "student-explore")
     student.press("ArrowRight")
     chosen = student.params
-    student.click("Debug this request")
+    student.click("Debug this vehicle")
     student.sees("Brute force")
     student.sees(f"Request {chosen['request']} at")
     student.sees(f"Vehicle {chosen['vehicle']}. ")
