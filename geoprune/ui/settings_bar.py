@@ -13,9 +13,6 @@ from geoprune.ui.state.runs import LiveRun
 from geoprune.ui.state.session import current_visit
 from geoprune.ui.text import progress_bar, say
 
-_FITS = "max-width: calc(100vw - 10.5rem)"
-"""On a phone, the line wraps beside the button."""
-
 
 def settings_bar(*, show_progress: bool = True) -> LiveRun:
     """Draw the bar, and return the visitor's run, which may still be growing."""
@@ -45,7 +42,7 @@ def settings_bar(*, show_progress: bool = True) -> LiveRun:
         if live.fault is not None:
             say(f"The run ends early. {live.fault}", "error")
     in_short, in_full = escape(_in_short(live)), escape(_in_full(live))
-    summary.html(f'<p class="gp-quiet" style="{_FITS}" title="{in_full}">{in_short}</p>')
+    summary.html(f'<p class="gp-quiet" title="{in_full}">{in_short}</p>')
     if show_progress and live.is_growing:
         st.session_state["growth_was_drawn"] = False
         with growth:
