@@ -7,8 +7,11 @@ from dataclasses import replace
 import pytest
 
 from geoprune.data import load_city, open_city, save_city
+from geoprune.data.fleet import FLEET
+from geoprune.data.trips.layout import TRIPS
 from geoprune.progress import silent
 from geoprune.ui.data import reading
+from geoprune.ui.data.columns import ways_of
 from geoprune.ui.data.draft import Draft, NamedFile
 from geoprune.ui.data.keeping import file_name
 from geoprune.ui.data.questions import note_in_page_words, problem_in_page_words, settling
@@ -195,3 +198,8 @@ def test_only_an_answer_that_applied_to_nothing_is_said_to_even_if_the_streets_a
         assert [note_in_page_words(note)[:28] for note in unused] == [
             "“Date order” changed nothing"
         ]
+
+
+@pytest.mark.parametrize("layout", [TRIPS, FLEET], ids=["trips", "fleet"])
+def test_every_way_to_give_a_place_has_a_name_of_its_own(layout):
+    assert tuple(ways_of(layout).values()) == layout.needs and all(ways_of(layout))

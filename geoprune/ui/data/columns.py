@@ -22,6 +22,7 @@ _PLACES = {
     "origin": "Node ids",
     "node": "Node ids",
     "pickup_zone": "Zone ids",
+    "pickup_link": "MATSim links",
 }
 _IGNORED = ""
 
@@ -31,12 +32,20 @@ def chosen_columns() -> dict[str, str]:
     return current_draft().columns
 
 
+def ways_of(layout: Layout) -> dict[str, tuple[str, ...]]:
+    """The roles of each way to give a place, by its name."""
+    return {
+        " and ".join(_PLACES[role] for role in roles if role in _PLACES): roles
+        for roles in layout.needs
+    }
+
+
 def column_form(part: str, header: Header, place: str, *, asked: str | None = None) -> None:
     """A menu for each needed role, and for the others on request or if one is `asked` about."""
     layout, key = header.layout, f"data_{place}_{part}_{hash(tuple(header.names))}"
     needed = layout.best_needs(header.names, chosen_columns())
     if len(layout.needs) > 1:
-        ways = {_PLACES[next(r for r in roles if r in _PLACES)]: roles for roles in layout.needs}
+        ways = ways_of(layout)
         way = st.radio(
             "Places are given as",
             ways,
