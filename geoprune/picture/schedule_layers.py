@@ -38,7 +38,7 @@ def draw_ellipses(
     others = {at: shape for at, shape in shapes.items() if shape not in drawing.shapes}
     widest = max(others.values(), key=lambda shape: shape.major_m, default=None)
     for at, shape in others.items():
-        if ring := outline(drawing.network, shape, 48):
+        if ring := outline(drawing.network, shape):
             spare = f"{duration(schedule['slack_ms'][at])} to spare"
             rows.append(
                 {

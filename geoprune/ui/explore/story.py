@@ -39,7 +39,11 @@ def beat_of(explanation: Explanation, number: int) -> Beat:
     return [
         Beat(f"{coloured('A rider', REQUEST)} asks. Which of {everyone} goes?", 1900, Stage.BUSY),
         Beat(f"{shapes} show how far anyone can go and still be on time.", 2500, Stage.BUSY),
-        Beat(f"{coloured(rest, PRUNED)} drop out, with no route tried.", 2100, Stage.CANDIDATE),
+        Beat(
+            f"{coloured(rest, PRUNED)} can be ruled out, with no route tried.",
+            2100,
+            Stage.CANDIDATE,
+        ),
         Beat(f"{few}, and only their routes are tried.", 1800, Stage.FEASIBLE),
         Beat(_ending(explanation), 2700, Stage.WINNER),
     ][number]

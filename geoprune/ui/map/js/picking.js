@@ -55,7 +55,7 @@ function distanceToPath([x, y], path) {
 }
 
 /** @param {Place[] | Place[][]} area one ring or several @param {number} x @param {number} y */
-function surrounds(area, x, y) {
+export function surrounds(area, x, y) {
   let isInside = false;
   for (const ring of /** @type {Place[][]} */ (Array.isArray(area[0][0]) ? area : [area])) {
     ring.forEach(([x1, y1], at) => {

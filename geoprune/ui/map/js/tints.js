@@ -2,8 +2,9 @@
 
 import { cssColour, opacityOf } from "./layers.js";
 import { projector } from "./paths.js";
+import { surrounds } from "./picking.js";
 
-/** @import {Layer, Place, Untyped} from "./types.js" */
+/** @import {Layer, Place, Row, Untyped} from "./types.js" */
 
 const SVG = "http://www.w3.org/2000/svg";
 
@@ -17,8 +18,12 @@ export function drawTints(svg, layers, viewport) {
   const [tints, project] = [hasTiles ? [] : layers.filter(isTint), projector(viewport)];
   const outline = (/** @type {Place[]} */ ring) =>
     `M${ring.map((place) => project(place).map((px) => px.toFixed(1))).join("L")}Z`;
+  const [west, south, east, north] = viewport.getBounds();
+  // A tint over the whole map marks nothing off, and would only discolour the city.
+  const hasEdge = (/** @type {Row} */ { ring = [] }) =>
+    [west, east].some((lon) => [south, north].some((lat) => !surrounds(ring, lon, lat)));
   const paths = tints.flatMap((layer) =>
-    layer.data.map(({ ring = [] }) => {
+    layer.data.filter(hasEdge).map(({ ring = [] }) => {
       const rings = /** @type {Place[][]} */ (Array.isArray(ring[0][0]) ? ring : [ring]);
       const path = document.createElementNS(SVG, "path");
       path.setAttribute("d", rings.map(outline).join(""));
