@@ -78,7 +78,8 @@ def test_the_story_tells_the_numbers_of_the_decision_and_keeps_the_winner_for_la
     words = [re.sub("<.*?>", "", beat["panes"][0]["banner"]) for beat in beats]
     layers, tried = [layers_of(beat["panes"][0]) for beat in beats], len(explanation.candidates)
     assert ["waiting-circle" in each for each in layers] == [False, True, True, True, True]
-    assert f"{1500 - tried:,} vehicles can be ruled out" in words[2] and f"{tried} are left" in words[3]
+    assert f"{1500 - tried:,} vehicles can be ruled out" in words[2]
+    assert f"{tried} are left" in words[3]
     assert layers[3]["vehicles-left"]["data"]["vehicle"].tolist() == explanation.candidates.tolist()
     assert f"Vehicle {explanation.brute_force.vehicle} wins" in words[4]
     assert ["takes it" in beat["slots"]["story"] for beat in beats] == [False] * 4 + [True]
