@@ -87,7 +87,7 @@ def test_a_situation_is_built_undone_and_passed_on(visit):
     file = {"name": "mine.json", "mimeType": "application/json"}
     chooser = other.page.locator("input[type=file]")
     chooser.set_input_files(file | {"buffer": b"{"})
-    other.sees("is not JSON")
+    other.sees("not a snapshot's JSON")
     chooser.set_input_files(file | {"buffer": started.value.path().read_bytes()})
     expect(other.page.get_by_test_id("vehicle-handle")).to_have_count(6)
 
