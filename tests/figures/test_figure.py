@@ -24,7 +24,10 @@ from tests.explanation.test_reasons import CASES
 from tests.figures.reading import HOSTILE, having, number, parse, words
 from tests.towns import random_options
 
-OUTCOMES = r"win|prun|kept|late|cost[s] more|outside|serve|tie|✗|✓|fail|nearest|wrong|too |reject"
+OUTCOMES = (
+    r"\bwins?\b|winner|prun|kept|late|costs more|outside|serve|tie|✗|✓|fail|nearest|wrong|too "
+    r"|reject"
+)
 
 
 def situation(vehicle_id="A", title="A full car"):

@@ -31,7 +31,7 @@ class Size(NamedTuple):
 
 
 SIZES = {
-    "page": Size(900, None, 2),
+    "page": Size(900, None, 1.5),
     "column": Size(336, None, 4),
     "slide": Size(1920, 1080),
 }

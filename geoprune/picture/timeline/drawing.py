@@ -22,7 +22,7 @@ from geoprune.wording import count, duration
 
 _ROWS = "before", "after"
 _TITLE_PX, _WORDS_PX, _KEY_PX = 12.5, 11.5, 11
-_MARK_PX, _MARK_GAP_PX = 6.5, 13.5
+_MARK_PX, _MARK_GAP_PX = 7, 14.5
 _MARGIN_PX = 9
 _ROOMY_UP_TO = 4
 """Stops in the present plan. A longer one is packed closer, to stay in view beside the map."""
@@ -293,7 +293,7 @@ class _Sheet:
         if stop.is_new:
             triangle = "m0 -4l3.5 6.3h-7z" if stop.is_pickup else "m0 3.8l3.2 -5.8h-6.4z"
             return disc + element("path", d=f"M{x:.1f} {y:.1f}{triangle}", fill=ink)
-        size_px = 9.5 if stop.number < 10 else 8
+        size_px = 11 if stop.number < 10 else 9
         return disc + text(x, y, str(stop.number), size_px, "middle", fill=ink, font_weight=700)
 
     def _slack_bar(self, stop: TimedStop, y: float) -> str:
