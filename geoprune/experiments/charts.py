@@ -18,7 +18,7 @@ from geoprune.pruning.registry import PRUNERS
 # Safe for colour-blind readers, on light and dark. Point shapes are the second cue.
 _COLOURS = (
     *("#2b83d4", "#8c8c8c", "#e69f00", "#cc79a7", "#009e73", "#d55e00", "#56b4e9"),
-    *("#5c62d6", "#a6761d"),
+    *("#a6761d", "#5c62d6"),
     *("#9a6fdc", "#999933"),  # for users' own pruners
 )
 _SHAPES = (
