@@ -92,7 +92,8 @@ def test_an_engineer_opens_a_saved_run_and_learns_why_a_request_was_refused(visi
         engineer.sees(miss["remedy"]["message"])
         look(engineer, "engineer-miss")
         colleague = visit(engineer.page.url, server=server)
-        colleague.sees(miss["message"])
+        colleague.sees(miss["message"].partition(" It could serve with")[0])
+        colleague.sees(miss["remedy"]["message"])
         assert colleague.params["city"] == "run"
 
 
@@ -103,7 +104,7 @@ def test_one_vehicle_that_is_never_busy_and_serves_nobody(visit, screen):
     visitor.sees("Unserved:")
     visitor.await_colour(PURPLE)
     look(visitor, f"nothing-explore-{name}")
-    visitor.click("Debug this request")
+    visitor.more().click("Debug this request")
     for panel in ("Schedule", "Legs", "Slots", "What if", "Find a request", "Verdicts"):
         visitor.choose(panel)
         visitor.check_healthy()
