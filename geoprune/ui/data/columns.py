@@ -1,5 +1,7 @@
 """The form on which a visitor says which column is which."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
 from geoprune.data.tables import Layout
@@ -32,7 +34,7 @@ def chosen_columns() -> dict[str, str]:
     return current_draft().columns
 
 
-def ways_of(layout: Layout) -> dict[str, tuple[str, ...]]:
+def ways_of(layout: Layout) -> dict[str, Sequence[str]]:
     """The roles of each way to give a place, by its name."""
     return {
         " and ".join(_PLACES[role] for role in roles if role in _PLACES): roles
