@@ -170,7 +170,7 @@ def test_a_slow_server_is_asked_only_the_newest_question_and_a_fault_is_survived
     says(visitor, "two different corners")
     handle(visitor, "vehicle").press("ArrowUp")
     expect(visitor.page.locator(".gp-step-fault")).to_be_hidden()
-    kept = {"city": "manhattan", "step": "late", "late.vehicle": "19,15", "late.wait": "8"}
+    kept = {"city": "manhattan", "step": "late", "late.vehicle": "19,15", "late.wait": "8.0"}
     visitor.until(lambda: visitor.params == kept)
     reading = visitor.page.locator(PANEL).inner_text()
     visitor.page.reload()
@@ -249,7 +249,7 @@ def test_on_a_phone_the_verdict_is_in_view_during_a_drag(visit):
     visitor = visit("/learn?step=late", size=(390, 664))
     at_rest(visitor)
     drag(visitor, "vehicle", -30, 30)
-    expect(visitor.page.locator(f"{PANEL} .gp-good")).to_be_in_viewport(ratio=1)
+    expect(visitor.page.locator(PANEL).get_by_text("Late by road")).to_be_in_viewport(ratio=1)
     visitor.screenshot("learn-phone-drag")
 
 
