@@ -24,7 +24,9 @@ def wins(visitor, vehicle):
 
 
 def built(visitor):
+    """The address is written only a few times a second, so this waits for it to catch up."""
     visitor.settle()
+    visitor.until(lambda: visitor.params["snapshot"] in visitor.page.url)
     return unpack(visitor.params["snapshot"])
 
 
