@@ -15,13 +15,21 @@ if TYPE_CHECKING:
     from geoprune.data.saved_run import open_run, save_run
     from geoprune.errors import InputError, LimitError, SavedFileError
     from geoprune.experiments import Comparison, Sweep, compare, open_sweep, sweep
-    from geoprune.explanation.report import Report, explain
+    from geoprune.explanation.decision import Decision, Report, explain
     from geoprune.fleet.fleet import Fleet
     from geoprune.fleet.requests import Request
     from geoprune.picture.figure import Figure
     from geoprune.pruning.pruner import Pruner
     from geoprune.pruning.terms import Drop, Shape
-    from geoprune.results import FleetSizing, Results, RunDifference, report, save_results, size
+    from geoprune.results import (
+        FleetSizing,
+        Results,
+        RunDifference,
+        report,
+        results_of,
+        save_results,
+        size,
+    )
     from geoprune.settings import Settings
     from geoprune.simulation.dispatch import run
     from geoprune.simulation.run import Run
@@ -33,6 +41,7 @@ __all__ = [
     "Check",
     "City",
     "Comparison",
+    "Decision",
     "Drop",
     "Figure",
     "Fleet",
@@ -63,6 +72,7 @@ __all__ = [
     "open_sweep",
     "read_city",
     "report",
+    "results_of",
     "run",
     "save_audit",
     "save_city",
@@ -81,13 +91,21 @@ _HOMES = {
     "data.saved_run": ("open_run", "save_run"),
     "errors": ("InputError", "LimitError", "SavedFileError"),
     "experiments": ("Comparison", "Sweep", "compare", "open_sweep", "sweep"),
-    "explanation.report": ("Report", "explain"),
+    "explanation.decision": ("Decision", "Report", "explain"),
     "fleet.fleet": ("Fleet",),
     "fleet.requests": ("Request",),
     "picture.figure": ("Figure",),
     "pruning.terms": ("Drop", "Shape"),
     "pruning.pruner": ("Pruner",),
-    "results": ("FleetSizing", "Results", "RunDifference", "report", "save_results", "size"),
+    "results": (
+        "FleetSizing",
+        "Results",
+        "RunDifference",
+        "report",
+        "results_of",
+        "save_results",
+        "size",
+    ),
     "settings": ("Settings",),
     "simulation.dispatch": ("run",),
     "simulation.run": ("Run",),

@@ -41,7 +41,7 @@ def python_names():
             names[f"{package.__name__}.{name}"] = parameters(thing)
             if inspect.isclass(thing):
                 names |= {
-                    f"{thing.__name__}.{member}": parameters(getattr(thing, member, None))
+                    f"{name}.{member}": parameters(getattr(thing, member, None))
                     for member in members(thing)
                 }
     return names

@@ -32,7 +32,7 @@ ORDER = [
 UPWARDS = {
     "city.py": ("notebooks",),
     "simulation/run.py": ("snapshots", "notebooks"),
-    "explanation/report.py": ("snapshots", "picture", "notebooks"),
+    "explanation/decision.py": ("snapshots", "picture", "notebooks"),
     "snapshots/snapshot.py": ("notebooks",),
     "results/results.py": ("notebooks",),
     "auditing/audit.py": ("notebooks",),
@@ -69,6 +69,8 @@ def test_the_app_can_open_its_port_before_the_engine_is_loaded():
         geoprune.cli.commands(["app"])
         assert not {"numba", "pandas", "scipy"} & set(sys.modules)
         assert geoprune.data.load_city is geoprune.load_city and "run" in dir(geoprune)
-        assert all(getattr(geoprune, name).__name__ == name for name in geoprune.__all__)
+        renamed = {"Report": "Decision", "report": "results_of"}
+        for name in geoprune.__all__:
+            assert getattr(geoprune, name).__name__ == renamed.get(name, name)
         assert not hasattr(geoprune, "nothing")"""
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -9,7 +9,7 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from geoprune.fleet.schedule import MOVE, NEVER_MS
+from geoprune.fleet.schedule import NEVER_MS, REBALANCE
 from geoprune.fleet.state import Activity
 from geoprune.simulation.dispatch import Simulation
 from tests.oracle import Oracle, best_assignment
@@ -140,7 +140,9 @@ class Witness:
         while self.period and self.ticked + self.period <= time_ms:
             self.ticked += self.period
             schedules = self.run.schedules
-            moves = schedules[(schedules["cause"] == MOVE) & (schedules["time_ms"] == self.ticked)]
+            moves = schedules[
+                (schedules["cause"] == REBALANCE) & (schedules["time_ms"] == self.ticked)
+            ]
             if self.unserved or len(moves):
                 self.rebalance(moves)
             self.unserved = []

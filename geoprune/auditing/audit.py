@@ -206,7 +206,7 @@ class Audit:
         """The STOP rows of the pickups and drop-offs, by vehicle and then in order."""
         visits = self.plans.visits
         stops = np.zeros(len(visits), STOP)
-        for name in visits.dtype.names:
+        for name in visits.dtype.names or ():
             stops[name] = visits[name]
         stops["kind"] = np.where(visits["boarding"] > 0, PICKUP, DROPOFF)
         stops["onboard"] = np.cumsum(visits["boarding"])

@@ -71,7 +71,7 @@ class _Judge:
             np.arange(len(fleet)),
             bind(count_idle, near, fleet.state),
         )
-        self._offers: Rows = None
+        self._offers: Rows
         self._our_offer = self._their_offer = None
 
     def is_on_duty(self, vehicle: int) -> bool:

@@ -14,7 +14,7 @@ import pandas as pd
 
 from geoprune.auditing.log import NOBODY, NOWHERE, PLACE
 from geoprune.auditing.visits import VISIT
-from geoprune.compiled import Ints, Record, Rows, bind, inlined, kernel
+from geoprune.compiled import Ints, OneRow, Record, Rows, bind, inlined, kernel
 from geoprune.explanation.overdue import Overdue, OverdueStops
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.requests import REQUEST, Request
@@ -364,7 +364,7 @@ def _held_until_ms(plans: Plans, first: int, decided: int) -> int:
 
 
 @inlined
-def _write_halt(rows: Rows, visit: Rows) -> None:
+def _write_halt(rows: Rows, visit: OneRow) -> None:
     """Make the START in row 0 the last drop-off, reached already, at which the vehicle stands."""
     rows[1] = rows[0]
     rows[1].kind, rows[1].request, rows[1].came_from = DROPOFF, visit.request, rows[0].node

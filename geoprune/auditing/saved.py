@@ -1,9 +1,7 @@
 """An audit as a folder that needs nothing else to open. docs/audits.md gives the format."""
 
-import hashlib
 import io
-import json
-import os
+from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -22,38 +20,26 @@ from geoprune.auditing.visits import VISIT
 from geoprune.compiled import Rows
 from geoprune.data.city_checks import LATEST_MS
 from geoprune.data.city_file import open_city, save_city
+from geoprune.data.saved_folder import Folder, FolderFormat, parquet_of, rows_in
 from geoprune.data.spreadsheet import to_csv
-from geoprune.errors import SavedFileError
 from geoprune.fleet.requests import REQUEST
 from geoprune.progress import Progress, silent
 from geoprune.settings import Objective, Settings
 from geoprune.simulation.scenario import Scenario, travel_times
-from geoprune.storage import current_file, is_unused, read_files, replace_files
+from geoprune.storage import current_file
 
 FORMAT_VERSION = 1
 FINDINGS = "findings.csv"
-_KIND, _DESCRIPTION, _CITY = "geoprune audit", "audit.json", "city.zip"
+_CITY = "city.zip"
 _TABLES = "requests.parquet", "judged.parquet", "visits.parquet", "places.parquet"
 _COUNTS = "added_ms", "feasible_vehicles", "busy", "candidates", "feasible", "lost"
-
-Folder = str | os.PathLike[str]
+_FORMAT = FolderFormat("audit", FORMAT_VERSION, lambda description: description["audit"])
+check_destination = _FORMAT.check_destination
 
 
 def is_audit(path: Folder) -> bool:
     """Whether `path` is a folder that `save_audit` wrote."""
-    return current_file(Path(path), _DESCRIPTION).is_file()
-
-
-def check_destination(folder: Folder) -> None:
-    """Raise SavedFileError unless `folder` is new, empty, or an audit to replace."""
-    path = Path(folder)
-    try:
-        if not is_unused(path):
-            _description_in(read_files(path, [_DESCRIPTION]), path)
-    except OSError as error:
-        raise SavedFileError(f"Cannot save an audit in {path}: {error.strerror}.") from error
-    except SavedFileError as error:
-        raise SavedFileError(f"{error} It is left as it is; choose a new folder.") from error
+    return current_file(Path(path), _FORMAT.description).is_file()
 
 
 def findings_csv(audit: Audit) -> bytes:
@@ -75,7 +61,6 @@ def save_audit(audit: Audit, folder: Folder) -> None:
     ...     "findings.csv" in os.listdir(folder)
     True
     """
-    check_destination(folder)
     scenario, plans, city = audit.scenario, audit.plans, io.BytesIO()
     save_city(scenario.city, city)
     requests = pd.DataFrame(scenario.requests).assign(
@@ -84,7 +69,7 @@ def save_audit(audit: Audit, folder: Folder) -> None:
     tables = requests, audit.judged, pd.DataFrame(plans.visits), pd.DataFrame(plans.places)
     files = {_CITY: city.getvalue()}
     for name, table in zip(_TABLES, tables, strict=True):
-        files[name] = table.to_parquet(index=False, compression="zstd")
+        files[name] = parquet_of(table)
     meaning = {
         "log": audit.name,
         "settings": scenario.settings.to_dict(),
@@ -94,15 +79,7 @@ def save_audit(audit: Audit, folder: Folder) -> None:
         "fit": asdict(audit.fit),
         "summary": audit.summary(),
     }
-    meaning = json.loads(json.dumps(meaning, default=np.generic.item))
-    digests = {name: _digest(content) for name, content in files.items()}
-    digests[_DESCRIPTION] = _meaning_digest(meaning)
-    description = {"kind": _KIND, "format_version": FORMAT_VERSION, "audit": meaning}
-    files[_DESCRIPTION] = json.dumps(description | {"sha256": digests}, indent=2).encode() + b"\n"
-    try:
-        replace_files(Path(folder), files | {FINDINGS: findings_csv(audit)})
-    except OSError as error:
-        raise SavedFileError(f"Cannot save the audit in {folder}: {error.strerror}.") from error
+    _FORMAT.save(folder, {"audit": meaning}, files, {FINDINGS: findings_csv(audit)})
 
 
 def open_audit(
@@ -123,83 +100,38 @@ def open_audit(
     ...     len(open_audit(folder))
     5
     """
-    path = Path(folder)
-    try:
-        files = read_files(path, [_DESCRIPTION, _CITY, *_TABLES])
-    except OSError as error:
-        raise SavedFileError(f"Cannot read the audit in {path}: {error.strerror}.") from error
-    description = _description_in(files, path)
-    try:
-        digests = {name: _digest(content) for name, content in files.items()}
-        digests[_DESCRIPTION] = _meaning_digest(description["audit"])
-        for name in (_DESCRIPTION, _CITY, *_TABLES):
-            if digests.get(name) != description["sha256"][name]:
-                what = "has changed since it was saved" if name in files else "is missing"
-                raise ValueError(f"{name} {what}")
-        return _assemble(description["audit"], files, objective, progress)
-    except (OSError, ValueError, KeyError, TypeError, IndexError) as error:
-        raise SavedFileError(f"The audit in {path} is damaged: {error}.") from error
-
-
-def _description_in(files: dict[str, bytes], folder: Path) -> dict[str, Any]:
-    if _DESCRIPTION not in files:
-        raise SavedFileError(f"{folder} is not an audit: it has no {_DESCRIPTION}.")
-    try:
-        description = json.loads(files[_DESCRIPTION])
-    except ValueError as error:
-        raise SavedFileError(f"{folder / _DESCRIPTION} is damaged: {error}.") from error
-    if not isinstance(description, dict) or description.get("kind") != _KIND:
-        raise SavedFileError(f"{folder} is not an audit: its {_DESCRIPTION} is not one of ours.")
-    if (version := description.get("format_version")) != FORMAT_VERSION:
-        raise SavedFileError(
-            f"The audit in {folder} has format_version {version}, and this version reads "
-            f"{FORMAT_VERSION}. If it is newer, upgrade GeoPrune Explorer."
-        )
-    return description
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
-
-
-def _meaning_digest(meaning: Any) -> str:
-    return _digest(json.dumps(meaning, sort_keys=True).encode())
+    with _FORMAT.opened(folder, [_CITY, *_TABLES]) as (description, checked):
+        return _assemble(description["audit"], checked, objective, progress)
 
 
 def _assemble(
     meaning: dict[str, Any],
-    files: dict[str, bytes],
+    file: Callable[[str], io.BytesIO],
     objective: Objective | None,
     progress: Progress,
 ) -> Audit:
-    stream = io.BytesIO(files[_CITY])
-    stream.name = _CITY
-    city, settings = open_city(stream), Settings.from_dict(meaning["settings"], objective=objective)
-    requests, judged, visits, places = (pd.read_parquet(io.BytesIO(files[n])) for n in _TABLES)
+    city, settings = (
+        open_city(file(_CITY)),
+        Settings.from_dict(meaning["settings"], objective=objective),
+    )
+    requests, judged, visits, places = (pd.read_parquet(file(n)) for n in _TABLES)
     if city.fleet is None or settings.batch_ms or not 1 <= meaning["tick_ms"] <= 60_000:
         raise ValueError("its fleet or rules are not valid")
     scenario = LoggedScenario(
         city=city,
         settings=settings,
         times=travel_times(city.network, settings, progress),
-        requests=_rows(requests, REQUEST),
+        requests=rows_in(requests, REQUEST),
         request_ids=pd.Index(requests["request_id"]),
         vehicles=city.fleet,
         start_ms=meaning["start_ms"],
         dropped=meaning["summary"]["dropped"],
         logged_ms=requests["decided_ms"].to_numpy(np.int64, copy=True),
     )
-    rows = _rows(visits, VISIT), _rows(places, PLACE)
+    rows = rows_in(visits, VISIT), rows_in(places, PLACE)
     _check(scenario, judged, *rows)
     plans = Plans(scenario, *rows, meaning["has_tracks"], meaning["tick_ms"])
     return Audit(str(meaning["log"]), scenario, plans, judged, Fit(**meaning["fit"]))
-
-
-def _rows(table: pd.DataFrame, dtype: np.dtype[np.void]) -> Rows:
-    rows = np.empty(len(table), dtype)
-    for name in dtype.names or ():
-        rows[name] = table[name]
-    return rows
 
 
 def _check(scenario: Scenario, judged: pd.DataFrame, visits: Rows, places: Rows) -> None:

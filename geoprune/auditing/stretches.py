@@ -36,7 +36,7 @@ def _along_tracks(plans: Plans) -> Rows:
     before, after = before[moved], after[moved]
     left_ms = after["since_ms"] - 1
     drives = _rows(after["vehicle"], left_ms, after["ready_ms"], before["node"], after["node"])
-    drives["activity"][after["heading_to"] != NOWHERE] = Activity.REPOSITIONING
+    drives["activity"][after["heading_to"] != NOWHERE] = Activity.REBALANCING
     return drives
 
 

@@ -18,7 +18,7 @@ _DOING = {
     Activity.IDLE: "idle",
     Activity.DRIVING: "driving",
     Activity.STANDING: "standing",
-    Activity.REPOSITIONING: "repositioning",
+    Activity.REBALANCING: "rebalancing",
 }
 
 

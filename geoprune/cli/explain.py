@@ -20,7 +20,7 @@ from geoprune.cli.sources import (
     SourceArgument,
     open_source,
 )
-from geoprune.explanation import report as reports
+from geoprune.explanation import decision as decisions
 from geoprune.explanation.reasons import CASE_MEANINGS, CHECK_NAMES, REASON_NAMES, Reason
 from geoprune.explanation.remedies import nearest_miss_sentence, nearest_misses, no_remedy_sentence
 from geoprune.explanation.tables import by_interest
@@ -77,7 +77,7 @@ def explain(
     with progress_display() as progress:
         source = open_source(path, pruner=pruner, objective=objective, progress=progress)
         what_if: dict[str, Any] = {"max_wait_s": max_wait, "detour": detour}
-        report = reports.explain(
+        report = decisions.explain(
             source, request_id, **what_if, passengers=passengers, batch_round=batch_round
         )
     depth = None if vehicle is None else report.vehicle(vehicle)
@@ -109,7 +109,7 @@ def explain(
         _print_vehicle(depth)
 
 
-def _print_fleet(report: reports.Report) -> None:
+def _print_fleet(report: decisions.Decision) -> None:
     explanation = report.explanation
     if report.winner is None:
         misses = nearest_misses(explanation)
@@ -137,7 +137,7 @@ def _print_vehicle(depth: dict[str, Any]) -> None:
         f"{depth['node']} at {depth['ready_s']:g} s."
     )
     if depth["heading_to"] is not None:
-        say(f"It is repositioning to node {depth['heading_to']}.")
+        say(f"It is rebalancing to node {depth['heading_to']}.")
     for case in depth["cases"]:
         say(f"Kept, as {CASE_MEANINGS[case]} ({case}).")
     if depth["remedy"]:

@@ -80,7 +80,7 @@ def _print_summary(result: Run, summary: dict[str, Any]) -> None:
     }
     if "moves" in summary:
         hours = f"{summary['repositioning_s'] / 3600:,.1f} h of that driving"
-        rows["Repositioning"] = f"{summary['moves']:,} moves, {hours}"
+        rows["Rebalancing"] = f"{summary['moves']:,} drives, {hours}"
     if "mean_feasible" in summary:
         rows["Feasible"] = f"{summary['mean_feasible']:,.1f} a request"
         rows["Feasible but pruned"] = f"{summary['false_negatives']:,} in all"

@@ -6,7 +6,7 @@ of memory, so a kernel receives it as a single pointer. It is built on Numba's e
 """
 
 import inspect
-from typing import Annotated, Any, ClassVar, get_args
+from typing import Annotated, Any, ClassVar, Protocol, get_args
 
 import numba
 import numpy as np
@@ -27,8 +27,17 @@ from numpy.typing import NDArray
 
 Ints = Annotated[NDArray[np.int64], np.dtype(np.int64)]
 Floats = Annotated[NDArray[np.float64], np.dtype(np.float64)]
-Rows = Any
+Rows = NDArray[np.void]
 """A structured array, declared as `Annotated[Rows, DTYPE]`. Kernels write `rows[i].column`."""
+
+
+class OneRow(Protocol):
+    """One of the `Rows`. Its columns are items, and in a kernel also attributes."""
+
+    def __getitem__(self, column: str) -> Any: ...
+    def __getattr__(self, column: str) -> Any: ...
+    def __setattr__(self, column: str, value: Any) -> None: ...
+
 
 _WORD = ir.IntType(64)
 _WORDS_A_FIELD = 2  # an array's address and length; a number or a record uses the first only

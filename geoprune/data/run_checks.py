@@ -3,7 +3,7 @@
 import numpy as np
 
 from geoprune import limits
-from geoprune.fleet.schedule import KINDS, MATCH, MOVE, START, TARGET, legs_driving_ms
+from geoprune.fleet.schedule import KINDS, MATCH, REBALANCE, START, TARGET, legs_driving_ms
 from geoprune.simulation.run import UNSERVED, Run
 
 
@@ -45,13 +45,18 @@ def _schedules_match_decisions(run: Run) -> bool:
         and np.array_equal(schedules["request"], starts["request"])
     ):
         return False
-    is_move, matches = schedules["cause"] == MOVE, schedules[schedules["cause"] == MATCH]
+    is_rebalancing, matches = (
+        schedules["cause"] == REBALANCE,
+        schedules[schedules["cause"] == MATCH],
+    )
     return bool(
         np.array_equal(np.sort(matches["request"]), np.flatnonzero(winners != UNSERVED))
         and np.array_equal(matches["vehicle"], winners[matches["request"]])
         and np.array_equal(matches["time_ms"], run.scenario.decided_ms[matches["request"]])
-        and np.array_equal(np.flatnonzero(log["kind"] == TARGET), schedules["first"][is_move] + 1)
-        and np.where(is_move, lengths == 2, lengths >= 3).all()
+        and np.array_equal(
+            np.flatnonzero(log["kind"] == TARGET), schedules["first"][is_rebalancing] + 1
+        )
+        and np.where(is_rebalancing, lengths == 2, lengths >= 3).all()
         and (np.diff(schedules["time_ms"], prepend=0) >= 0).all()
     )
 

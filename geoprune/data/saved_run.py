@@ -1,20 +1,16 @@
 """A run as a folder that needs nothing else to open. docs/reference.md gives the format."""
 
-import hashlib
 import io
-import json
-import os
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from geoprune.compiled import Rows
 from geoprune.data.city_file import open_city, save_city
 from geoprune.data.run_checks import check_run
-from geoprune.errors import InputError, SavedFileError
+from geoprune.data.saved_folder import Folder, FolderFormat, parquet_of, rows_in
+from geoprune.errors import InputError
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.requests import REQUEST
 from geoprune.fleet.schedule import DROPOFF, NEVER_MS, PICKUP, SCHEDULE, START, STOP
@@ -24,28 +20,17 @@ from geoprune.pruning.registry import PRUNERS, PrunerChoice, check_choice, prune
 from geoprune.settings import Objective, Settings
 from geoprune.simulation.run import DECISION, Costs, Run
 from geoprune.simulation.scenario import Scenario, travel_times
-from geoprune.storage import is_unused, read_files, replace_files
 
 FORMAT_VERSION = 2
-_KIND = "geoprune run"
-_DESCRIPTION = "run.json"
 _CITY, _VEHICLES = "city.zip", "vehicles.parquet"
 _DISPATCH, _SCHEDULES, _REQUESTS = "dispatch.parquet", "schedules.parquet", "requests.parquet"
 _CAUSES = "causes.parquet"
-
-Folder = str | os.PathLike[str]
-
-
-def check_destination(folder: Folder) -> None:
-    """Raise SavedFileError unless `folder` is new, empty, or a saved run to replace."""
-    path = Path(folder)
-    try:
-        if not is_unused(path):
-            _description_in(_read(path, [_DESCRIPTION]), path)
-    except OSError as error:
-        raise SavedFileError(f"Cannot save a run in {path}: {error.strerror}.") from error
-    except SavedFileError as error:
-        raise SavedFileError(f"{error} It is left as it is; choose a new folder.") from error
+_FORMAT = FolderFormat(
+    "run",
+    FORMAT_VERSION,
+    lambda it: [it[key] for key in ("settings", "pruner", "index", "start_ms")],
+)
+check_destination = _FORMAT.check_destination
 
 
 def save_run(run: Run, folder: Folder) -> None:
@@ -62,7 +47,6 @@ def save_run(run: Run, folder: Folder) -> None:
     ...     "requests.parquet" in os.listdir(folder)
     True
     """
-    check_destination(folder)
     scenario, city = run.scenario, io.BytesIO()
     save_city(scenario.city, city)
     dispatch = pd.DataFrame(scenario.requests[: len(run)]).join(pd.DataFrame(run.decisions))
@@ -73,13 +57,9 @@ def save_run(run: Run, folder: Folder) -> None:
         _SCHEDULES: pd.DataFrame(run.log),
         _CAUSES: pd.DataFrame(run.schedules),
     }
-    files = {
-        name: table.to_parquet(index=False, compression="zstd") for name, table in tables.items()
-    }
+    files = {name: parquet_of(table) for name, table in tables.items()}
     files[_CITY] = city.getvalue()
     description = {
-        "kind": _KIND,
-        "format_version": FORMAT_VERSION,
         "city": scenario.city.name,
         "settings": scenario.settings.to_dict(),
         "pruner": pruner_name(run.pruner),
@@ -88,15 +68,8 @@ def save_run(run: Run, folder: Folder) -> None:
         "start_ms": scenario.start_ms,
         "summary": run.summary(),
         "costs": asdict(run.costs),
-        "sha256": {name: _digest(content) for name, content in files.items()},
     }
-    description = json.loads(json.dumps(description, default=np.generic.item))
-    description["sha256"][_DESCRIPTION] = _meaning_digest(description)
-    files[_DESCRIPTION] = json.dumps(description, indent=2).encode() + b"\n"
-    try:
-        replace_files(Path(folder), files)
-    except OSError as error:
-        raise SavedFileError(f"Cannot save the run in {folder}: {error.strerror}.") from error
+    _FORMAT.save(folder, description, files)
 
 
 def open_run(
@@ -123,69 +96,13 @@ def open_run(
     ...     open_run(folder).summary() == run.summary()
     True
     """
-    path = Path(folder)
     names = [_CITY, _VEHICLES, _DISPATCH, _SCHEDULES, _REQUESTS]
-    saved = _read(path, [_DESCRIPTION, *names, _CAUSES])
-    description = _description_in(saved, path)
-    try:
-        if description["sha256"][_DESCRIPTION] != _meaning_digest(description):
-            raise ValueError(f"{_DESCRIPTION} has changed since it was saved")
+    with _FORMAT.opened(folder, [*names, _CAUSES]) as (description, checked):
         names += [_CAUSES] if description["format_version"] > 1 else []
-        files = {name: _checked(saved, name, description["sha256"][name]) for name in names}
+        files = {name: checked(name) for name in names}
         run = _assemble(description, files, pruner, objective, progress)
         check_run(run)
-    except (OSError, ValueError, KeyError, TypeError, IndexError) as error:
-        raise SavedFileError(f"The saved run in {path} is damaged: {error}.") from error
     return run
-
-
-def _read(folder: Path, names: list[str]) -> dict[str, bytes]:
-    if not folder.is_dir():
-        raise SavedFileError(f"{folder} is not a folder. A saved run is what `run --out` writes.")
-    try:
-        return read_files(folder, names)
-    except OSError as error:
-        raise SavedFileError(f"Cannot read {error.filename}: {error.strerror}.") from error
-
-
-def _description_in(saved: dict[str, bytes], folder: Path) -> dict[str, Any]:
-    if _DESCRIPTION not in saved:
-        raise SavedFileError(f"{folder} is not a saved run: it has no {_DESCRIPTION}.")
-    try:
-        description = json.loads(saved[_DESCRIPTION])
-    except ValueError as error:
-        raise SavedFileError(f"{folder / _DESCRIPTION} is damaged: {error}.") from error
-    if not isinstance(description, dict) or description.get("kind") != _KIND:
-        raise SavedFileError(f"{folder} is not a saved run: its {_DESCRIPTION} is not one of ours.")
-    version = description.get("format_version")
-    if not isinstance(version, int) or version < 1:
-        raise SavedFileError(f"{folder / _DESCRIPTION} is damaged: it has no valid format_version.")
-    if version > FORMAT_VERSION:
-        raise SavedFileError(
-            f"The saved run in {folder} has format_version {version}, which is newer than this "
-            f"version reads ({FORMAT_VERSION}). Upgrade GeoPrune Explorer."
-        )
-    return description
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
-
-
-def _meaning_digest(description: dict[str, Any]) -> str:
-    """Covers the entries that decide how the schedules are read, however the file is laid out."""
-    meaning = [description[key] for key in ("settings", "pruner", "index", "start_ms")]
-    return _digest(json.dumps(meaning, sort_keys=True).encode())
-
-
-def _checked(saved: dict[str, bytes], name: str, digest: str) -> io.BytesIO:
-    if name not in saved:
-        raise ValueError(f"{name} is missing")
-    if _digest(content := saved[name]) != digest:
-        raise ValueError(f"{name} has changed since it was saved")
-    stream = io.BytesIO(content)
-    stream.name = name
-    return stream
 
 
 def _assemble(
@@ -201,12 +118,12 @@ def _assemble(
     if description["format_version"] == 1:
         dispatch, stops, schedules = *_from_format_1(dispatch, stops), None
     else:
-        schedules = _rows(pd.read_parquet(files[_CAUSES]), SCHEDULE)
+        schedules = rows_in(pd.read_parquet(files[_CAUSES]), SCHEDULE)
     scenario = Scenario(
         city=city,
         settings=settings,
         times=travel_times(city.network, settings, progress),
-        requests=_rows(dispatch, REQUEST),
+        requests=rows_in(dispatch, REQUEST),
         request_ids=pd.Index(dispatch["request_id"]),
         vehicles=pd.read_parquet(files[_VEHICLES]),
         start_ms=description["start_ms"],
@@ -215,9 +132,9 @@ def _assemble(
     name = description["pruner"]
     choice = name if name in PRUNERS else pruner or _absent_pruner(name)
     check_choice(choice, description["index"])
-    log, decisions = _rows(stops, STOP), _rows(dispatch, DECISION)
+    log, decisions = rows_in(stops, STOP), rows_in(dispatch, DECISION)
     costs = Costs(**description["costs"])
-    return Run(scenario, log, decisions, choice, description["index"], costs, schedules)
+    return Run(scenario, log, decisions, choice, description["index"], costs, schedules)  # type: ignore[arg-type]
 
 
 def _from_format_1(dispatch: pd.DataFrame, stops: pd.DataFrame) -> tuple[pd.DataFrame, ...]:
@@ -227,13 +144,6 @@ def _from_format_1(dispatch: pd.DataFrame, stops: pd.DataFrame) -> tuple[pd.Data
         kind=kinds, departure_ms=stops["arrival_ms"], ride_deadline_ms=NEVER_MS, rows_since_pickup=0
     )
     return dispatch.assign(round=0, outbid=False), stops
-
-
-def _rows(table: pd.DataFrame, dtype: np.dtype[np.void]) -> Rows:
-    rows = np.zeros(len(table), dtype)
-    for name in dtype.names or ():
-        rows[name] = table[name]
-    return rows
 
 
 def _absent_pruner(name: str) -> PrunerChoice:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geoprune.compiled import Ints, Rows
-from geoprune.explanation.deciding import FailedCheck, deciding_check, first_to_suffer
+from geoprune.explanation.deciding_check import FailedCheck, deciding_check, first_to_suffer
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import Reason
 from geoprune.explanation.slots import best_insertion, worst_breach
@@ -251,7 +251,7 @@ def _shape_evidence(explanation: Explanation, vehicle: int, reason: Reason) -> E
             return _with_idle_drive(explanation, found)
         case Reason.PICKUP_OUTSIDE | Reason.DROPOFF_OUTSIDE:
             failed = deciding_check(explanation, vehicle)
-            if not failed.is_move_unseen:
+            if not failed.is_rebalancing_unseen:
                 return replace(found, leg=_leg(failed), test=_indexed_test(explanation, failed))
         case Reason.LATE_IN_STRAIGHT_LINE | Reason.LATE_BY_ROAD:
             return _with_time_left(explanation, found, deciding_check(explanation, vehicle))

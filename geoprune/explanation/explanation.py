@@ -10,11 +10,11 @@ import numpy as np
 from geoprune.compiled import Floats, Ints, Rows
 from geoprune.explanation.overdue import OverdueStops, as_given, lateness_ms
 from geoprune.explanation.questions import (
-    audit_busy,
-    audit_nodes,
+    answers_of_busy,
     cases_after,
     detour_ellipses,
     furthest_outcomes,
+    measure_nodes,
     request_shapes,
 )
 from geoprune.explanation.reasons import CASE_NAMES, Stage
@@ -134,10 +134,10 @@ class Explanation:
         self.cost[offers["vehicle"]] = offers["cost"]
         self.feasible = self.added_ms < NEVER_MS
         self.is_candidate = self._mask(self.candidates)
-        self.outside_m, self.drive_ms = audit_nodes(fleet, request, speed_kph, self.nodes)
+        self.outside_m, self.drive_ms = measure_nodes(fleet, request, speed_kph, self.nodes)
         self.kept = self.is_candidate | (~self.busy & (self.outside_m <= 0))
         """A candidate or, if idle, inside the waiting circle."""
-        self.answers: Rows = audit_busy(fleet, request, speed_kph, self._busy_vehicles)
+        self.answers = answers_of_busy(fleet, request, speed_kph, self._busy_vehicles)
         self.furthest = furthest_outcomes(self.answers, len(fleet))
         self.failed_checks: dict[int, Any] = {}
         """What `deciding_check` has found, since a verdict and its evidence both ask."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoprune.compiled import Rows
+from geoprune.compiled import Ints, Rows
 from geoprune.fleet.schedule import NEVER_MS
 
 
@@ -34,7 +34,7 @@ def as_given(schedule: Rows, overdue: OverdueStops) -> Rows:
     return rows
 
 
-def lateness_ms(schedule: Rows) -> Rows:
+def lateness_ms(schedule: Rows) -> Ints:
     """By how much each row misses its deadline or its ride limit; 0 where it misses neither."""
     due_ms = np.minimum(schedule["deadline_ms"], schedule["ride_deadline_ms"])
     return np.maximum(schedule["arrival_ms"] - due_ms, 0)

@@ -5,7 +5,7 @@ The pruner stops at the first answer that settles a vehicle. This asks the same 
 
 import numpy as np
 
-from geoprune.compiled import Floats, Ints, Rows, inlined, kernel, rows_of
+from geoprune.compiled import Floats, Ints, OneRow, Rows, inlined, kernel, rows_of
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.requests import Request
 from geoprune.fleet.schedule import NEVER_MS
@@ -47,10 +47,10 @@ ANSWER = rows_of(
 )
 
 
-def audit_busy(fleet: Fleet, request: Request, bound_speed_kph: float, vehicles: Ints) -> Rows:
+def answers_of_busy(fleet: Fleet, request: Request, bound_speed_kph: float, vehicles: Ints) -> Rows:
     """ANSWER rows for busy vehicles, in their order: Q1 and Q2 for each leg, then Q3 and Q4.
 
-    One that is standing or repositioning with no stops left is asked Q3 alone.
+    One that is standing or rebalancing with no stops left is asked Q3 alone.
     """
     states = fleet.state.vehicles[vehicles]
     if (states["event_ms"] == NEVER_MS).any():
@@ -61,7 +61,7 @@ def audit_busy(fleet: Fleet, request: Request, bound_speed_kph: float, vehicles:
     return answers
 
 
-def audit_nodes(
+def measure_nodes(
     fleet: Fleet, request: Request, bound_speed_kph: float, nodes: Ints
 ) -> tuple[Floats, Ints]:
     """How far each node is outside the waiting circle, and its road time to the pickup."""
@@ -71,7 +71,7 @@ def audit_nodes(
     return outside_m, drive_ms
 
 
-def furthest_outcomes(answers: Rows, vehicle_count: int) -> Rows:
+def furthest_outcomes(answers: Rows, vehicle_count: int) -> np.ndarray:
     """For each question and vehicle, the best outcome of any leg."""
     furthest = np.full((4, vehicle_count), BOX, np.int8)
     np.maximum.at(furthest, (answers["question"], answers["vehicle"]), answers["outcome"])
@@ -113,7 +113,7 @@ def _answer_all(fleet: FleetState, vehicles: Ints, m_per_ms: float, answers: Row
 
 
 @inlined
-def _answer(fleet: FleetState, question: int, row: int, m_per_ms: float, answer: Rows) -> None:
+def _answer(fleet: FleetState, question: int, row: int, m_per_ms: float, answer: OneRow) -> None:
     shape, node = shape_and_node(fleet, question, row, m_per_ms)
     box = node_box(fleet, node) if question <= Q2 else last_box(fleet, row, m_per_ms)
     in_box = overlaps(bounding_box(shape), box)

@@ -12,7 +12,12 @@ import numpy as np
 from geoprune import limits, wording
 from geoprune.compiled import Floats, Ints
 from geoprune.explanation.explanation import Explanation
-from geoprune.explanation.questions import audit_busy, audit_nodes, cases_after, furthest_outcomes
+from geoprune.explanation.questions import (
+    answers_of_busy,
+    cases_after,
+    furthest_outcomes,
+    measure_nodes,
+)
 from geoprune.explanation.rounds import last_round
 from geoprune.explanation.slots import describe_breach
 from geoprune.explanation.trials import KEEPS_ALL, LIMITS, first_breach, try_all
@@ -197,11 +202,11 @@ def speed_that_keeps(explanation: Explanation, vehicle: int) -> float | None:
         if speed_kph <= explanation.bound_speed_kph:
             return False
         if explanation.busy[vehicle]:
-            answers = audit_busy(fleet, request, speed_kph, just_it)
+            answers = answers_of_busy(fleet, request, speed_kph, just_it)
             answers["vehicle"] = 0
             return bool(cases_after(furthest_outcomes(answers, 1), rules.ROAD_TIME)[0])
         if not explanation.kept[vehicle]:
-            return bool(audit_nodes(fleet, request, speed_kph, node)[0][0] <= 0)
+            return bool(measure_nodes(fleet, request, speed_kph, node)[0][0] <= 0)
         least_ms = rules.straight_ms(fleet.state, node[0], request.origin, metres_per_ms(speed_kph))
         rival = explanation.nearest_idle
         return least_ms <= explanation.drive_ms[vehicle if rival is None else rival]

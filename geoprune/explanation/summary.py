@@ -19,7 +19,7 @@ def outcome_sentence(explanation: Explanation) -> str:
     wait_ms = after["arrival_ms"][pickup] - request.time_ms
     where, how = at_corner(explanation, request.origin), "idle until now"
     if explanation.fleet.heading_to(match.vehicle) is not None:
-        how = "dropping its move"
+        how = "instead of rebalancing"
     elif explanation.busy[match.vehicle]:
         is_shared = after["onboard"][pickup:dropoff].max() > request.passengers
         how = "sharing the ride" if is_shared else "between or after its other riders"

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from geoprune import wording
-from geoprune.compiled import Ints, Rows
+from geoprune.compiled import Ints, OneRow, Rows
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.overdue import as_given, lateness_ms
 from geoprune.explanation.places import corner
@@ -127,7 +127,7 @@ def check_records(explanation: Explanation, vehicle: int) -> list[dict[str, Any]
     return sorted(records, key=lambda record: (record["leg"], record["question"]))
 
 
-def _timing(answer: Rows, way: str) -> str:
+def _timing(answer: OneRow, way: str) -> str:
     late_ms, overrun_ms = answer[f"{way}_late_ms"], answer[f"{way}_overrun_ms"]
     if late_ms > 0:
         return f"{wording.seconds(late_ms)} late"

@@ -5,7 +5,7 @@ Each is drafted by the function that writes real schedules, and read as `breache
 
 import numpy as np
 
-from geoprune.compiled import Ints, Rows, inlined, kernel, rows_of
+from geoprune.compiled import Ints, OneRow, Rows, inlined, kernel, rows_of
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.insertion import draft_schedule
 from geoprune.fleet.requests import Request
@@ -37,7 +37,7 @@ def try_all(fleet: Fleet, request: Request, vehicle: int, *, any_detour: bool = 
     return trials
 
 
-def first_breach(trial: Rows) -> Breach:
+def first_breach(trial: OneRow) -> Breach:
     *_, limit, request, excess = trial.tolist()
     return Breach(LIMITS[limit], request, excess)
 
@@ -52,7 +52,7 @@ def nearest_slots(fleet: Fleet, request: Request, vehicle: int) -> tuple[int, in
 
 @kernel
 def _try(
-    fleet: FleetState, vehicle: int, any_detour: int, rows: Rows, trial: Rows
+    fleet: FleetState, vehicle: int, any_detour: int, rows: Rows, trial: OneRow
 ) -> tuple[int, int]:
     """Complete a trial, with all of its driving as `added_ms`. Returns its worst seats and time."""
     length = draft_schedule(fleet, vehicle, trial.pickup_slot, trial.dropoff_slot, rows)
@@ -74,7 +74,7 @@ def _try(
 
 
 @inlined
-def _note(trial: Rows, limit: int, stop: Rows, excess: int) -> int:
+def _note(trial: OneRow, limit: int, stop: OneRow, excess: int) -> int:
     if excess > 0 and trial.limit == KEEPS_ALL:
         trial.limit, trial.request, trial.excess = limit, stop.request, excess
     return excess

@@ -16,6 +16,7 @@ from geoprune.fleet.schedule import STOP
 from geoprune.fleet.state import Activity
 
 _ACTIVITIES = np.array([activity.name.lower() for activity in Activity], object)
+_ACTIVITIES[Activity.REBALANCING] = "repositioning"  # its released name
 
 
 def vehicle_records(explanation: Explanation, vehicles: Ints) -> list[dict[str, Any]]:

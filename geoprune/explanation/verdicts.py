@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from geoprune import wording
-from geoprune.compiled import Rows
-from geoprune.explanation.deciding import closing_check, deciding_check, first_to_suffer
+from geoprune.compiled import OneRow
+from geoprune.explanation.deciding_check import closing_check, deciding_check, first_to_suffer
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.places import at_corner
 from geoprune.explanation.reasons import CHECK_NAMES, REASON_NAMES, Reason
@@ -323,7 +323,7 @@ def _by_other_pruner(explanation: Explanation, vehicle: int, reason: Reason) -> 
     return Verdict(reason, name, None, None, f"Pruned by {name}.")
 
 
-def _leg_name(explanation: Explanation, answer: Rows) -> str:
+def _leg_name(explanation: Explanation, answer: OneRow) -> str:
     """Such as "leg 2", "leg 2 (to Balmaceda & Amunátegui)" or, after that leg, "the last stop"."""
     leg, legs = int(answer["leg"]), explanation.fleet.legs(int(answer["vehicle"]))
     if not leg:
@@ -348,11 +348,11 @@ def _outside(explanation: Explanation, vehicle: int, reason: Reason) -> Verdict:
     failed, legs = deciding_check(explanation, vehicle), len(explanation.fleet.legs(vehicle))
     need_m, allowed_m = float(failed.answer["need_m"]), float(failed.answer["allowed_m"])
     stop, shape = ("pickup", _CIRCLE) if failed.is_pickup else ("drop-off", "request ellipse")
-    if failed.is_move_unseen:
-        message = "Pruned: repositioning, and the box of its move misses the waiting circle."
+    if failed.is_rebalancing_unseen:
+        message = "Pruned: rebalancing, and the box of its drive misses the waiting circle."
         return Verdict(reason, CHECK_NAMES[BOX], None, None, message)
     if legs == 0:
-        what = "standing" if explanation.fleet.heading_to(vehicle) is None else "repositioning"
+        what = "standing" if explanation.fleet.heading_to(vehicle) is None else "rebalancing"
         message = f"Pruned: {what}, {distance(need_m - allowed_m)} outside the waiting circle."
         return Verdict(reason, CHECK_NAMES[failed.check], need_m - allowed_m, "m", message)
     every = "both" if legs == 2 else f"all {legs}"

@@ -23,8 +23,8 @@ from geoprune.fleet.own_objective import OwnObjective
 from geoprune.fleet.requests import Request, RequestState, load_request
 from geoprune.fleet.schedule import (
     MATCH,
-    MOVE,
     NEVER_MS,
+    REBALANCE,
     SCHEDULE,
     START,
     STOP,
@@ -137,11 +137,11 @@ class Fleet:
 
     @property
     def schedules(self) -> Rows:
-        """A SCHEDULE row for each match and move that this fleet has made."""
+        """A SCHEDULE row for each match and rebalancing that this fleet has made."""
         return self.state.schedules[: self.state.schedule_count]
 
     def busy_vehicles(self) -> Ints:
-        """Those with stops, and those that are standing or repositioning."""
+        """Those with stops, and those that are standing or rebalancing."""
         return np.sort(self.state.busy[: self.state.busy_count])
 
     def idle_vehicles(self) -> Ints:
@@ -155,11 +155,11 @@ class Fleet:
         is_standing = (last["came_from"] == last["node"]) & (last["departure_ms"] > self.now_ms)
         activities = np.full(len(self), Activity.IDLE, np.int64)
         activities[busy] = np.where(is_standing, Activity.STANDING, Activity.DRIVING)
-        activities[busy[last["kind"] == TARGET]] = Activity.REPOSITIONING
+        activities[busy[last["kind"] == TARGET]] = Activity.REBALANCING
         return activities
 
     def heading_to(self, vehicle: int) -> int | None:
-        """The node that the vehicle is repositioning to, if it is."""
+        """The node that the vehicle is rebalancing to, if it is."""
         state = self.state.vehicles[vehicle]
         if state["event_ms"] == NEVER_MS:
             return None
@@ -173,7 +173,7 @@ class Fleet:
         return vehicles["node"].astype(np.int64), np.maximum(vehicles["ready_ms"], self.now_ms)
 
     def legs(self, vehicle: int) -> range:
-        """The rows of the log at which the vehicle's remaining legs end. A move is no leg."""
+        """The rows of the log at which the vehicle's remaining legs end. Rebalancing has none."""
         state = self.state.vehicles[vehicle]
         return range(state["next"], state["end"])
 
@@ -298,7 +298,7 @@ class Fleet:
             self._make_room(len(self.legs(match.vehicle)) + 3)
 
     def send(self, vehicle: int, node: int, request: int) -> None:
-        """Have an idle vehicle reposition to another node, because of this unserved request."""
+        """Have an idle vehicle rebalance to another node, because of this unserved request."""
         while not _send(self.state, int(vehicle), int(node), int(request)):
             self._make_room(2)
 
@@ -362,15 +362,15 @@ def _send(fleet: FleetState, vehicle: int, node: int, request: int) -> bool:
     start_here(fleet, vehicle, request, rows[0])
     centre_on(fleet.to_goal, node)
     write_target(rows, node, reach_ms(fleet.to_goal, state.node))
-    _log(fleet, MOVE, 2)
+    _log(fleet, REBALANCE, 2)
     return True
 
 
 @inlined
-def _log(fleet: FleetState, cause: int, length: int) -> None:
+def _log(fleet: FleetState, trigger: int, length: int) -> None:
     """Put the schedule that follows the rows in use into force."""
     start, entry = fleet.stops[fleet.logged], fleet.schedules[fleet.schedule_count]
-    entry.time_ms, entry.vehicle, entry.cause = fleet.now_ms, start.vehicle, cause
+    entry.time_ms, entry.vehicle, entry.cause = fleet.now_ms, start.vehicle, trigger
     entry.request, entry.first, entry.end = start.request, fleet.logged, fleet.logged + length
     fleet.schedule_count += 1
     adopt(fleet, entry.end)

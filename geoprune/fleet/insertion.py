@@ -8,7 +8,7 @@ from typing import Annotated
 
 import numpy as np
 
-from geoprune.compiled import Ints, Rows, inlined, kernel, rows_of
+from geoprune.compiled import Ints, OneRow, Rows, inlined, kernel, rows_of
 from geoprune.fleet.schedule import (
     DROPOFF,
     NEVER_MS,
@@ -119,7 +119,7 @@ def _onward(fleet: FleetState, node: int, arrival_ms: int, goal: int, drive_ms: 
 
 
 @inlined
-def _carry(fleet: FleetState, carried: int, following: Rows, drive_ms: int) -> int:
+def _carry(fleet: FleetState, carried: int, following: OneRow, drive_ms: int) -> int:
     """Keep the pickup just tried for later drop-offs, if it is worth it. Returns the new count.
 
     When only driving counts, the pickup with less of it is both cheaper and easier on every
@@ -143,7 +143,7 @@ def _carry(fleet: FleetState, carried: int, following: Rows, drive_ms: int) -> i
 
 @kernel
 def _with_dropoff(
-    fleet: FleetState, state: Rows, pickup: Rows, slot: int, dropoff_ms: int, added_ms: int
+    fleet: FleetState, state: OneRow, pickup: OneRow, slot: int, dropoff_ms: int, added_ms: int
 ) -> tuple[int, int, int, int]:
     """What `best_slots` compares, given the drop-off's arrival and the driving added up to it."""
     request, row = fleet.request, state.next + slot
@@ -179,7 +179,7 @@ def new_ride_limit_ms(fleet: FleetState) -> int:
 
 @inlined
 def _delay_to_riders_ms(
-    fleet: FleetState, state: Rows, pickup: Rows, after_dropoff: int, delay_ms: int
+    fleet: FleetState, state: OneRow, pickup: OneRow, after_dropoff: int, delay_ms: int
 ) -> int:
     """The delays to all other drop-offs, added up; NEVER_MS if a ride would be too long.
 
@@ -251,7 +251,7 @@ def rank_offers(fleet: FleetState, vehicles: Ints, offers: Offers) -> int:
 
 
 @inlined
-def _rank(offer: Rows) -> tuple[int, int, int]:
+def _rank(offer: OneRow) -> tuple[int, int, int]:
     return int(offer.cost), offer.added_ms, offer.vehicle
 
 
@@ -312,7 +312,7 @@ def draft_schedule(
 
 @inlined
 def _limit_rides(
-    fleet: FleetState, state: Rows, pickup_slot: int, dropoff_slot: int, rows: Rows
+    fleet: FleetState, state: OneRow, pickup_slot: int, dropoff_slot: int, rows: Rows
 ) -> None:
     """Give every drop-off of a draft its ride limit, which is a deadline once the rider is in."""
     stops = fleet.stops

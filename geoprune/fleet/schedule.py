@@ -1,21 +1,21 @@
 """The rows of a schedule, and all arithmetic on their times.
 
 A schedule is a START row, for where the vehicle can next turn, and then either a row a stop or
-the TARGET of a move. Consecutive stops on one node are one halt, with one arrival and one
-departure. A START is no halt: the vehicle leaves as it arrives.
+the TARGET of a rebalancing. Consecutive stops on one node are one halt, with one arrival and
+one departure. A START is no halt: the vehicle leaves as it arrives.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from geoprune.compiled import Ints, Rows, inlined, kernel, rows_of
+from geoprune.compiled import Ints, OneRow, Rows, inlined, kernel, rows_of
 
 NEVER_MS = 1 << 60
 """Later than any time, and more than any cost."""
 
 KINDS = START, PICKUP, DROPOFF, TARGET = 0, 1, 2, 3
-CAUSES = MATCH, MOVE = 0, 1
+TRIGGERS = MATCH, REBALANCE = 0, 1
 
 STOP = rows_of(
     arrival_ms=np.int64,
@@ -36,8 +36,8 @@ STOP = rows_of(
 SCHEDULE = rows_of(
     time_ms=np.int64,  # when it was decided
     vehicle=np.int32,
-    cause=np.int32,
-    request=np.int32,  # the one that was matched, or the unserved one that the move is towards
+    cause=np.int32,  # one of TRIGGERS, under its released name
+    request=np.int32,  # the one that was matched, or the unserved one that draws the vehicle
     first=np.int32,  # its rows of the log
     end=np.int32,
 )
@@ -92,7 +92,13 @@ def slack_from(rows: Rows, row: int, next_row: int, end: int) -> int:
 
 @kernel
 def write_start(
-    start: Rows, vehicle: int, request: int, node: int, ready_ms: int, came_from: int, onboard: int
+    start: OneRow,
+    vehicle: int,
+    request: int,
+    node: int,
+    ready_ms: int,
+    came_from: int,
+    onboard: int,
 ) -> None:
     start.kind, start.vehicle, start.request = START, vehicle, request
     start.node, start.came_from = node, came_from
@@ -103,7 +109,7 @@ def write_start(
 
 @inlined
 def write_target(rows: Rows, node: int, drive_ms: int) -> None:
-    """Make a move of the START in row 0."""
+    """Make a rebalancing of the START in row 0."""
     rows[1] = rows[0]
     target = rows[1]
     target.kind, target.node, target.came_from = TARGET, node, node
@@ -168,7 +174,7 @@ class Breach(NamedTuple):
     """Milliseconds, or riders."""
 
 
-def limit_behind(stop: Rows) -> str:
+def limit_behind(stop: OneRow) -> str:
     """The kind of limit that sets this stop's deadline."""
     if stop["kind"] == PICKUP:
         return "pickup"

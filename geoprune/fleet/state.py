@@ -1,6 +1,6 @@
 """The fleet's memory: an append-only log of schedules, and each vehicle's place in it.
 
-A match or a move appends the vehicle's whole new schedule. Rows never change afterwards, so a
+A match or rebalancing appends the vehicle's whole new schedule. Rows never change afterwards, so a
 row's position names the leg that ends there. A vehicle is busy until its last row's departure.
 """
 
@@ -9,7 +9,7 @@ from typing import Annotated
 
 import numpy as np
 
-from geoprune.compiled import Ints, Record, Rows, inlined, kernel, rows_of
+from geoprune.compiled import Ints, OneRow, Record, Rows, inlined, kernel, rows_of
 from geoprune.compiled.heap import Heap, pop, push
 from geoprune.fleet.requests import RequestState
 from geoprune.fleet.schedule import (
@@ -45,7 +45,7 @@ class Activity(IntEnum):
     IDLE = 0
     DRIVING = 1
     STANDING = 2
-    REPOSITIONING = 3
+    REBALANCING = 3
 
 
 class FleetState(Record):
@@ -125,7 +125,7 @@ def slack_now_ms(fleet: FleetState, row: int) -> int:
 
 
 @kernel
-def start_here(fleet: FleetState, vehicle: int, request: int, start: Rows) -> None:
+def start_here(fleet: FleetState, vehicle: int, request: int, start: OneRow) -> None:
     """Fill in a START row for the vehicle as it is now."""
     state = fleet.vehicles[vehicle]
     node, ready_ms = locate(fleet, vehicle)

@@ -13,7 +13,7 @@ from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import Reason
 from geoprune.explanation.verdicts import reason_of, verdict_sentence
 from geoprune.lessons.manhattan import decide
-from geoprune.lessons.scouting import readable_requests, stands_clear
+from geoprune.lessons.telling_requests import readable_requests, stands_clear
 from geoprune.pruning import rules
 from geoprune.simulation.run import Run
 

@@ -1,7 +1,7 @@
 """Where the lesson's riders and vehicles are. These are inputs: the engine works out the rest.
 
 Scenes in the made-up town give street corners as (blocks east, blocks north). Scenes in
-Manhattan give a longitude and latitude. Its requests are found by what they show, in `scouting`.
+Manhattan give a longitude and latitude. `telling_requests` finds its requests.
 """
 
 from typing import NamedTuple

@@ -12,7 +12,7 @@ from geoprune.auditing.findings import FINDING_TITLES
 from geoprune.auditing.words import pruning_sentence
 from geoprune.city import City
 from geoprune.errors import InputError
-from geoprune.explanation.report import Report
+from geoprune.explanation.decision import Decision
 from geoprune.explanation.summary import brute_force_sentence, funnel_sentence
 from geoprune.picture.figure import Contents, Figure, figure_of
 from geoprune.picture.figure.sizes import Size
@@ -66,7 +66,7 @@ def run_html(run: Run) -> str:
     return _table(title, (), rows, scenario.warnings())
 
 
-def report_html(report: Report) -> str:
+def report_html(report: Decision) -> str:
     explanation = report.explanation
     sentences = funnel_sentence(explanation), brute_force_sentence(explanation)
     return _picture(figure_of(explanation, size=_DECISION_SIZE)) + _notes(sentences)

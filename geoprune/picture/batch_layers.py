@@ -21,7 +21,7 @@ _REQUEST_MARK = Mark(REQUEST, 5, WHITE, False, "Request of the batch", "Click on
 _UNPLACED_MARK = Mark(REQUEST, 5, None, True, "Not placed", "It got no vehicle in this round.")
 
 
-def opening_move(explanation: Explanation, request: Request) -> dict[str, Any]:
+def opening_gesture(explanation: Explanation, request: Request) -> dict[str, Any]:
     """The arguments with which a map asks for another request of the run."""
     return {"request": str(explanation.request_id(request.number)), "time": None, "real": 1}
 
@@ -49,7 +49,7 @@ def draw_batch(drawing: Drawing) -> str:
             path = [pickup, places(positions[match.vehicle])]
             pairs.append({"path": path, "t": tip, "vehicle": match.vehicle})
         if at != explanation.position:
-            row = {"p": pickup, "t": tip, "move": opening_move(explanation, request)}
+            row = {"p": pickup, "t": tip, "gesture": opening_gesture(explanation, request)}
             others.append(row | {"is_placed": bool(match)})
         if is_near[at]:
             drawing.frame([pickup])

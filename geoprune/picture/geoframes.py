@@ -26,7 +26,7 @@ _OUTLINE_CORNERS = 180
 
 
 def verdicts_frame(explanation: Explanation) -> geopandas.GeoDataFrame:
-    """`Report.verdicts()`, with each vehicle's place at the moment of the decision."""
+    """`Decision.verdicts()`, with each vehicle's place at the moment of the decision."""
     places = poses_of(explanation.scenario.city.network, explanation.fleet).positions
     return _frame(explanation, verdict_table(explanation), shapely.points(places))
 

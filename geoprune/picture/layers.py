@@ -27,7 +27,7 @@ class Handle(NamedTuple):
     """Its test id is `<kind>-handle`, or else `<name>-handle`."""
     data: Mapping[str, str] = MappingProxyType({})
     """Its `data-` attributes."""
-    move: Mapping[str, Any] | None = None
+    gesture: Mapping[str, Any] | None = None
     """With this, a drag asks for it and `to=lon,lat` instead."""
     colour: Colour = REQUEST
 

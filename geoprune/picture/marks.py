@@ -8,7 +8,7 @@ travel as binary. In any layer, these fields have a meaning:
   place `p` moves with it.
 - `stops` lists the `stop_key`s of the stops that it stands for, which a timeline can point at.
 - `handle` names the handle that a drag of the row's path moves.
-- `move` is what a click asks the map's route for, and `go` a link that it opens.
+- `gesture` is what a click asks the map's route for, and `go` a link that it opens.
 - `opens_from` is the place from which an outline grows when it first appears.
 """
 

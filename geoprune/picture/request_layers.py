@@ -96,7 +96,7 @@ def end_layers(explanation: Explanation) -> list[Layer]:
 
 
 def request_handles(explanation: Explanation) -> list[Handle]:
-    """The pickup, the drop-off and the waiting circle's rim, whose moves `hand` reads."""
+    """The pickup, the drop-off and the waiting circle's rim, whose gestures `gestures` reads."""
     network, request = explanation.scenario.city.network, explanation.request
     pickup, dropoff = node_places(network, [request.origin, request.destination])
     rim = outline(network, explanation.waiting_circle, 16) or [pickup]

@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 
 from geoprune.errors import InputError
-from geoprune.explanation.checkpoints import near_misses
 from geoprune.explanation.evidence import offer_of
 from geoprune.explanation.explanation import Explanation
+from geoprune.explanation.near_misses import near_misses
 from geoprune.explanation.questions import detour_ellipses
 from geoprune.explanation.reasons import REASON_NAMES, Stage
 from geoprune.explanation.verdicts import reason_of, short_verdict

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from geoprune.compiled import Rows
+from geoprune.compiled import OneRow, Rows
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.places import at_corner
 from geoprune.explanation.questions import detour_ellipses
@@ -127,7 +127,7 @@ def stop_layers(drawing: Drawing, vehicle: int, schedule: Rows, name: str) -> li
     is_old = (schedule["request"] != explanation.request.number) | (schedule["kind"] == TARGET)
     old = schedule[1:][is_old[1:]]
     deadlines_ms = explanation.deadlines_ms(schedule)[1:][is_old[1:]]
-    halts: dict[int, list[tuple[int, Rows]]] = defaultdict(list)
+    halts: dict[int, list[tuple[int, OneRow]]] = defaultdict(list)
     for number, stop in enumerate(old, 1):
         halts[int(stop["node"])].append((number, stop))
     rows, holes, late = [], [], []
@@ -158,21 +158,21 @@ def stop_layers(drawing: Drawing, vehicle: int, schedule: Rows, name: str) -> li
     return layers
 
 
-def key_of(explanation: Explanation, stop: Rows) -> str:
+def key_of(explanation: Explanation, stop: OneRow) -> str:
     return stop_key(explanation.request_id(stop["request"]), is_pickup=stop["kind"] == PICKUP)
 
 
-def _sign(number: int, stop: Rows) -> str:
+def _sign(number: int, stop: OneRow) -> str:
     if stop["kind"] == TARGET:
         return "Heading here"
     return f"{PICKUP_SIGN if stop['kind'] == PICKUP else DROPOFF_SIGN}{number}"
 
 
-def _stop_tip(explanation: Explanation, number: int, stop: Rows, deadline_ms: int) -> str:
+def _stop_tip(explanation: Explanation, number: int, stop: OneRow, deadline_ms: int) -> str:
     times_ms = stop["arrival_ms"], deadline_ms, stop["departure_ms"]
     arrival, due, leaves = map(explanation.scenario.clock, times_ms)
     if stop["kind"] == TARGET:
-        return f"Repositioning, to arrive at {arrival}"
+        return f"Rebalancing, to arrive at {arrival}"
     kind = "pickup" if stop["kind"] == PICKUP else "drop-off"
     request_id = explanation.request_id(stop["request"])
     where = at_corner(explanation, int(stop["node"]))

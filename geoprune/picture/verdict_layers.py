@@ -13,7 +13,7 @@ from geoprune.explanation.verdicts import (
     tie_break,
     verdict,
 )
-from geoprune.picture.batch_layers import opening_move
+from geoprune.picture.batch_layers import opening_gesture
 from geoprune.picture.drawing import Drawing
 from geoprune.picture.evidence_layers import (
     BESIDE_ROUTE_PX,
@@ -127,7 +127,7 @@ def _loss(explanation: Explanation, found: Evidence) -> str:
         case Reason.IDLE_PASSED_OVER:
             return f"{margin}, yet never tried" if found.rival else "never tried"
         case Reason.PICKUP_OUTSIDE:
-            return "its move's box misses the circle"
+            return "its drive's box misses the circle"
         case Reason.PRUNED_BY_OTHER_PRUNER if explanation.declared.drop(found.vehicle) is None:
             return f"not found by {said.rule}"
         case Reason.PRUNED_BY_OTHER_PRUNER | Reason.CANNOT_WIN:
@@ -171,7 +171,7 @@ def _draw_taker(drawing: Drawing, found: Evidence) -> None:
     gain = margin_text(found.reason, said.margin, said.unit) or "one more request served"
     path = drawing.route(found.vehicle, offer.schedule[: offer.pickup_row + 1])
     pickup = drawing.place(taker.origin)
-    row = {"t": f"Request {name}: click to open it", "move": opening_move(explanation, taker)}
+    row = {"t": f"Request {name}: click to open it", "gesture": opening_gesture(explanation, taker)}
     way = Lines("taken-route", [row | {"path": path}], REQUEST, 3, offset_px=-BESIDE_ROUTE_PX)
     drawing.over += [way, Dots("taker", [row | {"p": pickup}], END_MARK)]
     text = drawing.judged(f"▲ It goes to request {name} instead\n{gain}", f"▲ Request {name}")

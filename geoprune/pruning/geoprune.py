@@ -7,7 +7,7 @@ from typing import Annotated
 
 import numpy as np
 
-from geoprune.compiled import Ints, Record, Rows, bind, inlined, kernel, rows_of
+from geoprune.compiled import Ints, OneRow, Record, Rows, bind, inlined, kernel, rows_of
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.requests import Request
 from geoprune.fleet.state import FleetState, is_idle
@@ -187,7 +187,7 @@ def _close_gaps(rows: Ints) -> int:
 
 
 @kernel
-def _has_place_for_dropoff(state: GeoPruneState, entry: Rows) -> bool:
+def _has_place_for_dropoff(state: GeoPruneState, entry: OneRow) -> bool:
     """Whether an insertion case is open to a vehicle that has passed Q1 and not Q3."""
     fleet, in_o2 = state.fleet, False
     in_o4 = passes_all(fleet, Q4, entry.end - 1, state.m_per_ms)

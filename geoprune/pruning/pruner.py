@@ -38,7 +38,7 @@ class Pruner(ABC):
         return self.candidates(request)
 
     def on_match(self, vehicle: int) -> None:  # noqa: B027
-        """The vehicle has a new schedule: for a request or, with no stops, to reposition."""
+        """The vehicle has a new schedule: for a request or, with no stops, to rebalance."""
 
     def on_move(self, vehicles: Ints) -> None:  # noqa: B027
         """The clock has moved on, and these vehicles have reached stops or fallen idle."""

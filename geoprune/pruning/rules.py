@@ -204,7 +204,7 @@ def leg_box(fleet: FleetState, row: int, m_per_ms: float) -> Box:
 
 @kernel
 def last_box(fleet: FleetState, row: int, m_per_ms: float) -> Box:
-    """What the index of last stops holds. A move can end at any node, so its box holds them all."""
+    """What the index of last stops holds. For rebalancing, a box round every node on the way."""
     if fleet.stops[row].kind == TARGET:
         return leg_box(fleet, row, m_per_ms)
     return node_box(fleet, fleet.stops[row].node)

@@ -14,7 +14,7 @@ _ROUTES_AT_ONCE = 4096
 _MAX_TOLD_APART = 6
 
 ACTIVITY_TITLES = (
-    *("Idle", "Repositioning", "Standing", "Driving empty"),
+    *("Idle", "Rebalancing", "Standing", "Driving empty"),
     *(f"{riders} on board" for riders in range(1, _MAX_TOLD_APART)),
     f"{_MAX_TOLD_APART} or more on board",
 )
@@ -24,8 +24,8 @@ def activity_titles(stretches: pd.DataFrame) -> pd.Categorical:
     """Each stretch's entry in ACTIVITY_TITLES. Driving is told apart by the riders on board."""
     activity, place_of = stretches["activity"], ACTIVITY_TITLES.index
     codes = np.select(
-        [activity == one for one in (Activity.IDLE, Activity.REPOSITIONING, Activity.STANDING)],
-        [place_of("Idle"), place_of("Repositioning"), place_of("Standing")],
+        [activity == one for one in (Activity.IDLE, Activity.REBALANCING, Activity.STANDING)],
+        [place_of("Idle"), place_of("Rebalancing"), place_of("Standing")],
         place_of("Driving empty") + np.minimum(stretches["onboard"], _MAX_TOLD_APART),
     )
     return pd.Categorical.from_codes(codes, ACTIVITY_TITLES)

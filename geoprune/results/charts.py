@@ -78,7 +78,10 @@ def over_time(results: Results) -> list[TimeChart]:
     """Requests, waits and the fleet, on one scale of time."""
     end_s, scenario = float(results.step_edges_ms[-1] / 1000), results.run.scenario
     x = _time_x(scenario, 0, end_s, has_title=False)
-    requests, fleet = results.requests_over_time(), results.fleet_over_time()
+    requests, fleet = (
+        results.requests_over_time(),
+        results.fleet_over_time().replace("Repositioning", "Rebalancing"),
+    )
     requests["outcome"] = requests["outcome"].map(CAUSE_TITLES).fillna("Served")
     outcomes = _present(OUTCOME_COLOURS, requests["outcome"])
     activities = _present(dict(reversed(ACTIVITY_COLOURS.items())), fleet["activity"])

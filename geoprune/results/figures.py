@@ -62,7 +62,7 @@ FIGURES = {
         _share("shared_share", "Shared rides", "Rides that had another party on board for a time."),
         _km("vehicle_km", "Distance driven", "By the whole fleet, along the roads."),
         _km("empty_km", "Distance empty", "Driven with nobody on board."),
-        _km("rebalancing_km", "Distance repositioning", "The empty part that rebalancing caused."),
+        _km("rebalancing_km", "Distance rebalancing", "The empty part that rebalancing caused."),
         _share("empty_share", "Driven empty", "The share of the distance with nobody on board."),
         _km("passenger_km", "Distance ridden", "Added up over every rider."),
         _km("direct_km", "Distance if alone", "Every served rider's direct route, added up."),
@@ -113,7 +113,7 @@ def distance_figures(
     return {
         "vehicle_km": vehicle_km,
         "empty_km": empty_km,
-        "rebalancing_km": float(km[stretches["activity"] == Activity.REPOSITIONING].sum()),
+        "rebalancing_km": float(km[stretches["activity"] == Activity.REBALANCING].sum()),
         "empty_share": _ratio(empty_km, vehicle_km),
         "passenger_km": passenger_km,
         "direct_km": direct_km,

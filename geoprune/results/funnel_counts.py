@@ -5,7 +5,17 @@ from typing import Annotated
 
 import numpy as np
 
-from geoprune.compiled import Ints, Record, Rows, bind, inlined, kernel, long_kernel, rows_of
+from geoprune.compiled import (
+    Ints,
+    OneRow,
+    Record,
+    Rows,
+    bind,
+    inlined,
+    kernel,
+    long_kernel,
+    rows_of,
+)
 from geoprune.fleet.insertion import best_slots
 from geoprune.fleet.schedule import NEVER_MS, START
 from geoprune.fleet.state import FleetState
@@ -164,10 +174,10 @@ def _box_new_rows(counting: _Counting) -> None:
 
 
 @inlined
-def _keep(kept: Rows, box: Box) -> None:
+def _keep(kept: OneRow, box: Box) -> None:
     kept.left, kept.bottom, kept.right, kept.top = box
 
 
 @inlined
-def _meets(kept: Rows, box: Box) -> bool:
+def _meets(kept: OneRow, box: Box) -> bool:
     return overlaps(Box(kept.left, kept.bottom, kept.right, kept.top), box)

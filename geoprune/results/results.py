@@ -131,7 +131,8 @@ class Results:
     def fleet_over_time(self) -> pd.DataFrame:
         """For each step of the whole run, the mean number of `vehicles` at each `activity`."""
         vehicles = len(self.run.scenario.vehicles)
-        return timeline.fleet_over_time(self.stretches, vehicles, self.step_edges_ms)
+        table = timeline.fleet_over_time(self.stretches, vehicles, self.step_edges_ms)
+        return table.replace("Rebalancing", "Repositioning")  # its released name
 
     def hexagons(self) -> pd.DataFrame:
         """Demand, the share unserved and the mean wait, for each hexagon that has a pickup."""
@@ -234,7 +235,7 @@ class _Parts:
         return self._counts
 
 
-def report(run: Service) -> Results:
+def results_of(run: Service) -> Results:
     """How a run went: its figures, when and where it failed and why, and what pruning did.
 
     Args:
@@ -243,7 +244,11 @@ def report(run: Service) -> Results:
 
     >>> import geoprune
     >>> run = geoprune.run(geoprune.load_city(), geoprune.Settings(vehicles=500, requests=20))
-    >>> report(run).figures["served"] == run.summary()["served"]
+    >>> results_of(run).figures["served"] == run.summary()["served"]
     True
     """
     return Results(run)
+
+
+report = results_of
+"""Its first released name, which is also the command's."""

@@ -51,8 +51,8 @@ def vehicles_table(
         return np.bincount(stretches["vehicle"], values, len(fleet)).astype(float)
 
     metres, ms = stretches["metres"], stretches["end_ms"] - stretches["start_ms"]
-    stands, moves = (
-        stretches["activity"] == a for a in (Activity.STANDING, Activity.REPOSITIONING)
+    stands, rebalancing = (
+        stretches["activity"] == a for a in (Activity.STANDING, Activity.REBALANCING)
     )
     columns = {
         "vehicle_id": run.scenario.vehicle_ids,
@@ -63,8 +63,8 @@ def vehicles_table(
         "vehicle_km": total(metres) / 1000,
         "empty_km": total(metres * (stretches["onboard"] == 0)) / 1000,
         "passenger_km": total(metres * stretches["onboard"]) / 1000,
-        "driving_s": total(ms * ~(stands | moves)) / 1000,
-        "repositioning_s": total(ms * moves) / 1000,
+        "driving_s": total(ms * ~(stands | rebalancing)) / 1000,
+        "repositioning_s": total(ms * rebalancing) / 1000,
         "standing_s": total(ms * stands) / 1000,
         "idle_s": (end_ms - total(ms)) / 1000,
     }

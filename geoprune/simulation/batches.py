@@ -97,7 +97,7 @@ class Round:
     def _losses(self) -> Losses:
         return Losses(*self._pairs())
 
-    def _pairs(self) -> tuple[Ints, Rows, Floats]:
+    def _pairs(self) -> tuple[Ints, np.ndarray, Floats]:
         """How many offers each request has been given, and all their vehicles and costs."""
         counts = np.array([len(offers) for offers in self._given])
         vehicles = np.concatenate([offers["vehicle"] for offers in self._given], dtype=np.int32)

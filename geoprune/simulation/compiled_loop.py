@@ -6,7 +6,7 @@ between them. A kernel cannot grow an array, so it leaves any request that needs
 
 from typing import Annotated
 
-from geoprune.compiled import Record, Rows, bind, inlined, kernel
+from geoprune.compiled import OneRow, Record, Rows, bind, inlined, kernel
 from geoprune.fleet.fleet import assign_request
 from geoprune.fleet.insertion import count_busy, select
 from geoprune.fleet.requests import REQUEST, load_request
@@ -90,7 +90,7 @@ def _decide(parts: _LoopState, first: int, end: int) -> int:
 
 
 @inlined
-def _find_candidates(parts: _LoopState, request: Rows) -> int:
+def _find_candidates(parts: _LoopState, request: OneRow) -> int:
     """How many there are in `kept`, or _NO_ROOM."""
     pruner, idle, grids = parts.pruner, parts.idle, parts.grids
     if not apply_changes(grids, pruner.changes):

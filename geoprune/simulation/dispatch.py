@@ -20,7 +20,7 @@ from geoprune.pruning.registry import PrunerChoice, check_choice, make_pruner
 from geoprune.settings import Settings
 from geoprune.simulation.batches import FIRST_OFFERS, Bidding, Round
 from geoprune.simulation.compiled_loop import CompiledLoop
-from geoprune.simulation.rebalancing import plan_moves
+from geoprune.simulation.rebalancing import plan_rebalancing
 from geoprune.simulation.referee import ExactPruner, Referee
 from geoprune.simulation.run import DECISION, UNKNOWN, UNSERVED, Costs, Run
 from geoprune.simulation.scenario import Scenario, prepare
@@ -212,7 +212,7 @@ class Simulation:
     def _rebalance(self) -> None:
         fleet = self._fleet
         self._on_move(fleet.advance_to(self._rebalance_at_ms))
-        for vehicle, request in plan_moves(fleet, self._unserved):
+        for vehicle, request in plan_rebalancing(fleet, self._unserved):
             fleet.send(vehicle, request.origin, request.number)
             self._on_match(vehicle)
         self._unserved, self._rebalance_at_ms = [], NEVER_MS

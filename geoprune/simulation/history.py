@@ -29,7 +29,7 @@ STRETCH = rows_of(
 
 
 def matches_in(log: Rows, decided_ms: Ints) -> Rows:
-    """The SCHEDULE rows of a log that has no moves, given when each request was decided."""
+    """The SCHEDULE rows of a log that has no rebalancing, given when each request was decided."""
     firsts = np.flatnonzero(log["kind"] == START)
     schedules = np.zeros(len(firsts), SCHEDULE)
     schedules["first"], schedules["end"] = firsts, np.append(firsts[1:], len(log))[: len(firsts)]
@@ -91,8 +91,8 @@ class History:
         ends = np.where(turn_ms < log["arrival_ms"][rows], turns, rows)
         drives["end_ms"], drives["to_node"] = log["arrival_ms"][ends], log["node"][ends]
         drives["vehicle"], drives["onboard"] = log["vehicle"][rows], log["onboard"][rows - 1]
-        is_move = log["kind"][rows] == TARGET
-        drives["activity"] = np.where(is_move, Activity.REPOSITIONING, Activity.DRIVING)
+        is_rebalancing = log["kind"][rows] == TARGET
+        drives["activity"] = np.where(is_rebalancing, Activity.REBALANCING, Activity.DRIVING)
         return drives[drives["start_ms"] < drives["end_ms"]]
 
     def _halts(self) -> Rows:

@@ -17,7 +17,7 @@ from geoprune.pruning.rules import straight_ms
 from geoprune.simulation.assignment import UNPLACED, assign
 
 
-def plan_moves(fleet: Fleet, unserved: Sequence[Request]) -> list[tuple[int, Request]]:
+def plan_rebalancing(fleet: Fleet, unserved: Sequence[Request]) -> list[tuple[int, Request]]:
     """Which vehicle is to go towards which request. One that is there already stays idle."""
     idle = fleet.idle_vehicles()
     if not len(idle):

@@ -12,7 +12,7 @@ from geoprune import wording
 from geoprune.compiled import Ints, Rows, rows_of
 from geoprune.fleet.fleet import Fleet, adopt_all
 from geoprune.fleet.requests import Request
-from geoprune.fleet.schedule import MATCH, MOVE
+from geoprune.fleet.schedule import MATCH, REBALANCE
 from geoprune.fleet.state import Activity
 from geoprune.pruning.registry import PrunerChoice, pruner_name
 from geoprune.simulation.history import History, matches_in, rows_between
@@ -73,8 +73,8 @@ class Run:
     pruner: PrunerChoice
     index: str
     costs: Costs = field(default_factory=Costs)
-    schedules: Rows = None
-    """SCHEDULE rows, in the order of the log. They can be left out of a run with no moves."""
+    schedules: Rows = None  # type: ignore[assignment]
+    """SCHEDULE rows, in the order of the log. They can be left out of a run with no rebalancing."""
 
     def __post_init__(self) -> None:
         if self.schedules is None:
@@ -121,11 +121,11 @@ class Run:
 
     @property
     def repositioning_ms(self) -> int:
-        """The driving that moves took, as far as they were driven."""
-        if not (self.schedules["cause"] == MOVE).any():
+        """The driving that rebalancing took, as far as it went."""
+        if not (self.schedules["cause"] == REBALANCE).any():
             return 0
-        moves = self.stretches[self.stretches["activity"] == Activity.REPOSITIONING]
-        return int((moves["end_ms"] - moves["start_ms"]).sum())
+        rebalancing = self.stretches[self.stretches["activity"] == Activity.REBALANCING]
+        return int((rebalancing["end_ms"] - rebalancing["start_ms"]).sum())
 
     def round_of(self, number: int, batch_round: int | None = None) -> list[int]:
         """The requests that were assigned together with this one, itself included.
@@ -229,7 +229,7 @@ class Run:
             "mean_candidates": float(decisions["candidates"].mean()),
         }
         if self.scenario.settings.rebalance_ms:
-            summary["moves"] = int((self.schedules["cause"] == MOVE).sum())
+            summary["moves"] = int((self.schedules["cause"] == REBALANCE).sum())
             summary["repositioning_s"] = self.repositioning_ms / 1000
         if self.has_feasible_counts:
             summary["mean_feasible"] = float(decisions["feasible"].mean())
@@ -255,7 +255,7 @@ class Run:
     def _schedule_order(self) -> np.ndarray:
         """Each schedule's time and its turn in that instant, as complex numbers, which sort so.
 
-        At one instant a batch comes first, then the moves, then newly issued requests.
+        At one instant a batch comes first, then the rebalancing, then newly issued requests.
         """
         is_match, requests = self.schedules["cause"] == MATCH, self.schedules["request"]
         turns = np.where(is_match, requests, -1)

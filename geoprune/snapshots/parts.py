@@ -44,7 +44,7 @@ class Vehicle(NamedTuple):
     ready_ms: int | None = None
     """When it can leave `node`. None is as the request is decided."""
     heading_to: int | None = None
-    """Where it is repositioning to, if it has no stops."""
+    """Where it is rebalancing to, if it has no stops."""
     leg_from: int | None = None
     """Where the present leg began, which is a focus of that leg's ellipse."""
     came_from: int | None = None

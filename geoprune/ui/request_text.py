@@ -6,7 +6,7 @@ from geoprune.explanation.summary import outcome_sentence
 from geoprune.explanation.verdicts import verdict
 from geoprune.network.streets import corner_name
 from geoprune.picture.markup import Tone, paragraph
-from geoprune.ui.state.subject import Subject
+from geoprune.ui.state.shown_request import ShownRequest
 
 
 def request_facts(explanation: Explanation) -> str:
@@ -30,26 +30,26 @@ def request_title(explanation: Explanation) -> str:
     return f"{name} at {scenario.clock(request.time_ms)}"
 
 
-def request_html(subject: Subject) -> str:
+def request_html(shown_request: ShownRequest) -> str:
     """The request's heading and its limits."""
-    explanation, since_ms = subject.explanation, subject.moment.since_decision_ms
+    explanation, since_ms = shown_request.explanation, shown_request.run_at.since_decision_ms
     title, facts = request_title(explanation), request_facts(explanation)
-    if subject.is_imagined:
+    if shown_request.is_imagined:
         title = f"What if: {title}"
     elif since_ms >= 1000:
         facts += f" Decided {wording.duration(since_ms)} ago."
     return paragraph(title, "heading") + paragraph(facts, "quiet")
 
 
-def story_html(subject: Subject) -> str:
+def story_html(shown_request: ShownRequest) -> str:
     """Those, and what became of it."""
-    moment = subject.moment
-    if moment.audit is None or subject.is_imagined:
-        return request_html(subject) + outcome_html(subject.explanation)
+    run_at = shown_request.run_at
+    if run_at.audit is None or shown_request.is_imagined:
+        return request_html(shown_request) + outcome_html(shown_request.explanation)
     from geoprune.ui.audit.choice import choice_html  # Slow to load, and rarely needed.
 
-    ours = paragraph(f"By our model: {outcome_sentence(subject.explanation)}", "quiet")
-    return request_html(subject) + choice_html(moment.audit, moment.number) + ours
+    ours = paragraph(f"By our model: {outcome_sentence(shown_request.explanation)}", "quiet")
+    return request_html(shown_request) + choice_html(run_at.audit, run_at.number) + ours
 
 
 def outcome_html(explanation: Explanation) -> str:

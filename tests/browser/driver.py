@@ -148,7 +148,7 @@ class Visitor:
         if skips_story and self.page.locator(".gp-story").count():
             self.press("Shift")
             with self.rerun():  # The invitation to drag would last until the first move.
-                self.map.evaluate("({map}) => map.move({})")
+                self.map.evaluate("({map}) => map.send({})")
         return self
 
     @contextlib.contextmanager

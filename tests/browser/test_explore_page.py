@@ -95,7 +95,7 @@ def test_steps_run_no_script_and_back_undoes_them(visit, run):
     with visitor.rerun():  # Another question drops the step that was read ahead.
         visitor.map.evaluate("({map}) => map.setOption('hover', null)")
     asked = visitor.frames_asked
-    visitor.map.evaluate("({map}) => { for (let i = 0; i < 20; i++) map.move({by: 1}) }")
+    visitor.map.evaluate("({map}) => { for (let i = 0; i < 20; i++) map.send({by: 1}) }")
     shows(visitor, ids[33])
     assert visitor.frames_asked == asked + 2  # No queue builds up, and no step is lost.
 
@@ -342,8 +342,8 @@ def test_play_drives_every_vehicle_where_the_engine_has_it(visit):
         truth = streets_of(run.scenario.city.network).positions(fleet)
         assert drawn == pytest.approx(truth, abs=2e-5)
     assert visitor.layer("driving-standing") and visitor.layer("riders-waiting")
-    assert visitor.layer("driving-repositioning")
-    visitor.sees("Repositioning")
+    assert visitor.layer("driving-rebalancing")
+    visitor.sees("Rebalancing")
     visitor.screenshot("explore-playing")
     visitor.more().page.get_by_text("Boxes", exact=True).click()
     visitor.until(lambda: visitor.layer("request-boxes"))

@@ -7,7 +7,7 @@ import shapely
 from playwright.sync_api import expect
 
 import geoprune
-from geoprune.explanation.report import explain_at
+from geoprune.explanation.sources import explain_at
 from geoprune.explanation.verdicts import reason_of
 from geoprune.picture.palette import FAULT
 from tests.browser.driver import PANE

@@ -78,7 +78,7 @@ class ForgetsStanding(Reach):
 
 class ForgetsRepositioning(Reach):
     def keeps(self, request, vehicle):
-        return self.doing[vehicle] != Activity.REPOSITIONING
+        return self.doing[vehicle] != Activity.REBALANCING
 
 
 class FixedRadius(Reach):

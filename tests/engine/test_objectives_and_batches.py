@@ -11,7 +11,7 @@ from scipy.optimize import linear_sum_assignment
 
 import geoprune
 from geoprune import InputError, LimitError, Settings, limits
-from geoprune.explanation.report import explain_at, matches_record
+from geoprune.explanation.sources import explain_at, matches_record
 from geoprune.fleet.insertion import OFFER
 from geoprune.pruning.geoprune import GeoPrune
 from geoprune.simulation.assignment import assign

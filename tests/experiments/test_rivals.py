@@ -4,7 +4,7 @@ import pytest
 from scipy.spatial.distance import pdist
 
 import geoprune
-from geoprune.explanation.report import explain_at, matches_record
+from geoprune.explanation.sources import explain_at, matches_record
 from geoprune.fleet.fleet import cheapest_insertion
 from geoprune.fleet.state import Activity
 from geoprune.network.sketch import sketch_network
@@ -100,7 +100,7 @@ def test_a_rival_that_can_lose_vehicles_still_finds_standing_and_repositioning_o
     moving = Avenue([0], rebalance_s=60)
     moving.fleet.send(0, 30, 0)
     moving.fleet.advance_to(25_000)
-    for street, activity in (standing, Activity.STANDING), (moving, Activity.REPOSITIONING):
+    for street, activity in (standing, Activity.STANDING), (moving, Activity.REBALANCING):
         assert street.fleet.activities().tolist() == [activity]
         assert street.explain(4, 6, pruner=name).winner == 0
 

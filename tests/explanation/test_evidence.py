@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import geoprune
+from geoprune.explanation.decision import Decision
 from geoprune.explanation.evidence import ShapeKind, evidence
 from geoprune.explanation.reasons import Reason
-from geoprune.explanation.report import Report
 from geoprune.explanation.verdicts import verdict
 from geoprune.geometry import via_m
 from tests.explanation.test_explanations import explanations
@@ -131,7 +131,7 @@ def test_the_whole_fleet_at_once_is_each_vehicle_alone(seed):
     """The JSON takes short cuts for idle vehicles."""
     for explanation in explanations(seed, every=6, **random_options(seed)):
         network = explanation.scenario.city.network
-        for vehicle, record in enumerate(Report(None, explanation).to_dict()["vehicles"]):
+        for vehicle, record in enumerate(Decision(None, explanation).to_dict()["vehicles"]):
             assert record["message"] == verdict(explanation, vehicle).message
             if test := evidence(explanation, vehicle).test:
                 *foci, point = ([network.lon[n], network.lat[n]] for n in (*test.foci, test.node))

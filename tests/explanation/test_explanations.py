@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import geoprune
+from geoprune.explanation.decision import Decision
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.finder import find_requests
 from geoprune.explanation.remedies import least_wait_s, nearest_misses, remedy
-from geoprune.explanation.report import Report
 from geoprune.explanation.slots import insertions
 from geoprune.explanation.sources import explain_at, matches_record
 from geoprune.explanation.verdicts import verdict
@@ -74,7 +74,7 @@ def test_under_every_option_a_request_is_explained_as_it_was_decided(seed):
         explanation = explain_at(run, number)
         assert matches_record(run, explanation)
         assert explanation.brute_force == explanation.match and not explanation.lost.any()
-        answer = json.loads(json.dumps(Report(run, explanation).to_dict(), allow_nan=False))
+        answer = json.loads(json.dumps(Decision(run, explanation).to_dict(), allow_nan=False))
         for vehicle, record in enumerate(answer["vehicles"]):
             assert (record["heading_to"] is not None) == (record["activity"] == "repositioning")
             assert len(record["stops"]) == len(explanation.fleet.legs(vehicle))

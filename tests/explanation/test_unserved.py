@@ -2,8 +2,8 @@ import math
 
 import pytest
 
+from geoprune.explanation.decision import Decision
 from geoprune.explanation.remedies import missed_by_waiting
-from geoprune.explanation.report import Report
 from geoprune.explanation.sources import explain_at
 from geoprune.explanation.unserved import Cause
 from geoprune.results.causes import unserved_causes
@@ -21,7 +21,7 @@ def test_each_cause_is_debugs_and_its_extra_wait_is_the_nearest_miss():
         assert unserved_causes(run, range(30, 60)).equals(causes.loc[30:])
         for number, cause, extra_s in causes.itertuples():
             explanation = explain_at(run, number)
-            assert Report(run, explanation).cause == cause
+            assert Decision(run, explanation).cause == cause
             assert (
                 cause in (Cause.LOST_BY_PRUNING, Cause.TAKEN_BY_BATCH)
             ) == explanation.feasible.any()

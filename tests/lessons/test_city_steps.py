@@ -7,8 +7,8 @@ import re
 import pytest
 
 from geoprune.errors import InputError
-from geoprune.explanation.report import explain_at
-from geoprune.lessons import scouting
+from geoprune.explanation.sources import explain_at
+from geoprune.lessons import telling_requests
 from geoprune.lessons.quiz import puzzles
 from geoprune.picture.camera import Viewport
 from geoprune.picture.marks import Dots
@@ -93,7 +93,7 @@ def test_every_column_of_the_bound_speeds_chart_has_its_speed():
 
 
 def test_a_vehicle_that_is_pointed_at_or_tapped_gives_its_verdict(run):
-    line = verdict_line(explain_at(run, scouting.shared_ride(run)), 7)
+    line = verdict_line(explain_at(run, telling_requests.shared_ride(run)), 7)
     assert ask("problem", hover=7)["panes"][0]["tip"] == line
     assert words(ask("problem", choose=7)["panes"][0]["banner"]) == line
 

@@ -6,11 +6,11 @@ import pytest
 
 from geoprune.errors import InputError
 from geoprune.explanation.reasons import Reason
-from geoprune.explanation.report import explain_at, matches_record
+from geoprune.explanation.sources import explain_at, matches_record
 from geoprune.explanation.summary import outcome_sentence
 from geoprune.explanation.verdicts import reason_of
 from geoprune.geometry import overlaps
-from geoprune.lessons import scenes, scouting
+from geoprune.lessons import scenes, telling_requests
 from geoprune.lessons.manhattan import at_every_speed, decide, leg_reach, look_up, moved, price_of
 from geoprune.lessons.quiz import puzzles
 from geoprune.pruning.geoprune import GeoPrune
@@ -29,7 +29,7 @@ def any_run(request, run):
 
 
 def test_problem_pruning_finds_the_same_shared_ride_with_a_fiftieth_of_the_checks(any_run):
-    number = scouting.shared_ride(any_run)
+    number = telling_requests.shared_ride(any_run)
     pruned, unpruned = decide(any_run, number), decide(any_run, number, pruner="brute-force")
     assert "sharing the ride" in outcome_sentence(pruned)
     assert matches_record(any_run, pruned)
@@ -40,7 +40,7 @@ def test_problem_pruning_finds_the_same_shared_ride_with_a_fiftieth_of_the_check
 
 
 def test_two_ends_dragged_to_one_place_take_neighbouring_corners(run):
-    real = decide(run, scouting.shared_ride(run))
+    real = decide(run, telling_requests.shared_ride(run))
     network, request = run.scenario.city.network, real.request
     pickup, dropoff = (
         (network.lon[at], network.lat[at]) for at in (request.origin, request.destination)
@@ -61,7 +61,7 @@ def test_safety_the_reach_lies_in_the_ellipse_and_the_ellipse_in_the_box(run):
 
 @pytest.mark.parametrize("tree", [LAST_STOPS, LEGS])
 def test_index_most_leaves_are_skipped_and_the_rest_hold_every_answer_of_the_tree(run, tree):
-    number = scouting.branching_moment(run)
+    number = telling_requests.branching_moment(run)
     fleet = run.fleet_before(number)
     index, queries = GeoPrune(fleet, run.scenario.bound_speed_kph, "rtree").index, Queries(1)
     for place in PLACES:
@@ -77,7 +77,7 @@ def test_index_most_leaves_are_skipped_and_the_rest_hold_every_answer_of_the_tre
 
 
 def test_bound_a_low_one_loses_the_best_vehicle_and_a_high_one_only_lets_more_through(any_run):
-    at_speed = at_every_speed(any_run, scouting.breakable_request(any_run))
+    at_speed = at_every_speed(any_run, telling_requests.breakable_request(any_run))
     broken = at_speed[scenes.BREAKING_SPEED_KPH]
     assert broken.lost[broken.brute_force.vehicle]
     assert broken.match.added_ms > broken.brute_force.added_ms
@@ -89,7 +89,7 @@ def test_bound_a_low_one_loses_the_best_vehicle_and_a_high_one_only_lets_more_th
 
 
 def test_bound_the_teachers_exercise_a_drag_loses_a_vehicle_at_42_and_none_at_48(run):
-    number = scouting.breakable_request(run)
+    number = telling_requests.breakable_request(run)
     dragged = [at_every_speed(run, number, place) for place in PLACES]
     assert any(one[42].lost.any() for one in dragged)
     assert not any(one[48].lost.any() for one in dragged)
@@ -111,7 +111,13 @@ def test_the_quiz_has_the_runs_own_answers_and_a_different_reason_for_each(any_r
 
 
 @pytest.mark.parametrize(
-    "scout", [scouting.shared_ride, scouting.breakable_request, scouting.branching_moment, puzzles]
+    "scout",
+    [
+        telling_requests.shared_ride,
+        telling_requests.breakable_request,
+        telling_requests.branching_moment,
+        puzzles,
+    ],
 )
 def test_a_run_that_lacks_a_scene_says_so(run, scout):
     short = dispatch.run(run.scenario.city, replace(scenes.SETTINGS, requests=2))

@@ -8,9 +8,9 @@ import shapely
 from pytest import approx
 
 import geoprune
-from geoprune.explanation.deciding import deciding_check
+from geoprune.explanation.deciding_check import deciding_check
 from geoprune.explanation.reasons import CHECK_NAMES, Stage
-from geoprune.explanation.report import explain_at
+from geoprune.explanation.sources import explain_at
 from geoprune.explanation.unserved import diagnose
 from geoprune.simulation.dispatch import Simulation
 from tests.results.conftest import TRIPS, mixed_run, run_on, street

@@ -13,9 +13,9 @@ from geoprune.lessons.gallery import examples
 from geoprune.snapshots import Vehicle, from_json, named_city, pack, unpack
 from geoprune.town import node_at
 from geoprune.ui.sandbox.entry import moment_link
-from geoprune.ui.state.moment import moment_of
+from geoprune.ui.state.run_at_clock import run_at_clock
+from geoprune.ui.state.shown_request import shown_request_of
 from geoprune.ui.state.snapshots import snapshot_text
-from geoprune.ui.state.subject import subject_of
 from geoprune.ui.state.uploads import UPLOADS
 from geoprune.ui.state.url import read_strictly
 from tests.towns import random_scenario
@@ -71,7 +71,7 @@ def test_every_vehicle_of_every_example_can_be_shown(name):
 
 def test_every_handle_moves_its_own_thing_and_leaves_the_camera():
     first, corner = frame({}), (20, 8)
-    moved = [frame({}, **h["move"], to=place(corner)) for h in first["panes"][0]["handles"]]
+    moved = [frame({}, **h["gesture"], to=place(corner)) for h in first["panes"][0]["handles"]]
     assert {shown["topic"] for shown in moved} == {first["topic"]}
     rim, *others = map(snapshot_in, moved)
     assert rim.settings.max_wait_s == 361  # 3.01 km at 30 km/h
@@ -83,15 +83,15 @@ def test_every_handle_moves_its_own_thing_and_leaves_the_camera():
 
 def test_every_button_and_box_changes_the_situation():
     for shown in frame({"chosen": "A"}, at_stop=0), frame({}, click=place((20, 8))):
-        moves = [move for move in offered(shown, "data-move") if "edit" in move]
+        moves = [gesture for gesture in offered(shown, "data-gesture") if "edit" in gesture]
         typed = {"deadline": "9:40", "objective": "wait", "pruner": "tshare", "strict_detour": 1}
         moves += [
             box | {"value": typed.get(box["edit"], 3)} for box in offered(shown, "data-field")
         ]
         assert len(moves) > 10
-        for move in moves:
-            after = frame(shown["params"], **move)
-            assert after["slots"]["problem"] == "" and snapshot_in(after) != PAPER, move
+        for gesture in moves:
+            after = frame(shown["params"], **gesture)
+            assert after["slots"]["problem"] == "" and snapshot_in(after) != PAPER, gesture
             assert after["panes"][0]["banner"] == ""
 
 
@@ -103,7 +103,7 @@ def test_rules_and_deadlines_come_back_from_the_link():
 
 
 @pytest.mark.parametrize(
-    ("move", "said"),
+    ("gesture", "said"),
     [
         ({"edit": "seats", "of": "A", "value": 1}, "1 seat"),
         ({"edit": "seats", "of": "Z", "value": 2}, 'no vehicle "Z"'),
@@ -118,9 +118,9 @@ def test_rules_and_deadlines_come_back_from_the_link():
         ({"edit": "pruner", "value": "mine:Own"}, "must be one of"),
     ],
 )
-def test_an_edit_that_cannot_stand_is_explained_and_changes_nothing(move, said):
+def test_an_edit_that_cannot_stand_is_explained_and_changes_nothing(gesture, said):
     before = frame({"example": "paper"})
-    after = frame(before["params"], **move)
+    after = frame(before["params"], **gesture)
     assert said in words(after["slots"].pop("problem"))
     assert after["params"] == before["params"]
     assert after["slots"] | {"problem": ""} == before["slots"]
@@ -161,9 +161,9 @@ def test_an_upload_is_edited_in_private_and_its_file_opens_alone():
 @pytest.mark.parametrize("extra", [{}, {"batch": "10", "stop_time": "30"}, {"if_wait": "30"}])
 def test_a_moment_comes_over_with_its_outcome_and_its_chosen_vehicle(extra):
     visit = read_strictly({"vehicles": "60", "requests": "200", "vehicle": "59"} | extra)
-    subject = subject_of(moment_of(visit, visit.live_run()), visit.what_if)
-    params = dict(parse_qsl(moment_link(subject, visit).partition("?")[2]))
-    snapshot, explanation = unpack(params["snapshot"]), subject.explanation
+    shown_request = shown_request_of(run_at_clock(visit, visit.live_run()), visit.what_if)
+    params = dict(parse_qsl(moment_link(shown_request, visit).partition("?")[2]))
+    snapshot, explanation = unpack(params["snapshot"]), shown_request.explanation
     assert 2 <= len(snapshot.vehicles) == 60 - int(params["left"]) < 12
     winner = None if explanation.winner is None else explanation.vehicle_id(explanation.winner)
     assert geoprune.explain(snapshot).winner == winner

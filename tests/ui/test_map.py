@@ -61,7 +61,7 @@ def test_tracks_have_every_vehicle_where_the_engine_has_it_and_doing_the_same(ru
     run = geoprune.run(geoprune.load_city(), settings)
     sent, network = tracks_between(run, 300_000, 360_000), run.scenario.city.network
     assert sent["vehicles"].tolist() == list(range(150))
-    doings = [Activity.IDLE, *[Activity.DRIVING] * 2, Activity.REPOSITIONING, Activity.STANDING]
+    doings = [Activity.IDLE, *[Activity.DRIVING] * 2, Activity.REBALANCING, Activity.STANDING]
     seen = set()
     for ms in (1, 12_345, 41_111, 59_999):
         fleet, drawn, looks = run.fleet_at(300_000 + ms), [], []
@@ -77,7 +77,7 @@ def test_tracks_have_every_vehicle_where_the_engine_has_it_and_doing_the_same(ru
         )
         assert ((np.take(doings, looks) == fleet.activities()) | is_turning).all()
         seen |= {LOOKS[name].title for at, name in enumerate(LOOKS) if at in looks}
-    assert ({"Standing", "Repositioning"} <= seen) == bool(rules)
+    assert ({"Standing", "Rebalancing"} <= seen) == bool(rules)
     titles = {key.title for key in track_keys(run)}
     assert seen <= titles and ("Standing" in titles) == bool(rules)
 

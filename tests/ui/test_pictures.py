@@ -85,7 +85,7 @@ def assert_agrees(explanation, vehicle):
             assert picture.passes("rival-route", explanation.nodes[found.rival.vehicle])
     if reason == "taken_by_batch":
         taker = str(explanation.request_id(found.taken_by.number))
-        assert picture.rows["taker"][0]["move"]["request"] == taker
+        assert picture.rows["taker"][0]["gesture"]["request"] == taker
         assert f"request {taker} " in picture.words("note-taker")
     assert ("yet" in tag) <= explanation.lost[vehicle]
     low, high = np.min(picture.scene.focus, axis=0), np.max(picture.scene.focus, axis=0)
@@ -253,5 +253,5 @@ def test_a_batch_shows_every_request_its_offers_and_the_chosen_pairs():
 
     assert corners("batch-offers") == {(3, 0), (3, 5), (6, 0), (6, 5)}
     assert corners("batch-pairs") == {(3, 0), (6, 5)}
-    assert [row["move"]["request"] for row in picture.rows["batch-requests"]] == ["1"]
+    assert [row["gesture"]["request"] for row in picture.rows["batch-requests"]] == ["1"]
     assert "places 2 of 2 requests" in picture.scene.notes[0]

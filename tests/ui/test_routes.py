@@ -11,7 +11,7 @@ from starlette.requests import Request
 
 import geoprune
 from geoprune.city import NOT_REAL
-from geoprune.explanation.report import explain_at
+from geoprune.explanation.sources import explain_at
 from geoprune.picture.geojson import picture_geojson
 from geoprune.picture.scene import picture_of
 from geoprune.ui import routing

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from geoprune.explanation.report import explain_at
+from geoprune.explanation.sources import explain_at
 from geoprune.explanation.verdicts import reason_of
 from geoprune.ui.state import url
 from geoprune.ui.state.visit import Visit

@@ -11,7 +11,7 @@ from geoprune.auditing import audit, save_audit
 from geoprune.cli import commands
 from geoprune.ui import server
 from geoprune.ui.state import sources, url
-from geoprune.ui.state.moment import moment_of
+from geoprune.ui.state.run_at_clock import run_at_clock
 from geoprune.ui.state.visit import Visit
 
 _FIRST_MAP = """
@@ -65,8 +65,8 @@ def test_an_audit_opens_as_a_saved_run_does_and_is_never_simulated(start, tmp_pa
     request_id = str(run.scenario.request_id(59))
     visit, (note,) = url.from_params({"request": request_id, "max_wait": "600"}, Visit())
     assert "audit is not simulated" in note and visit.settings.max_wait_s == 240
-    moment = moment_of(visit, visit.live_run())
-    assert moment.request_id == request_id and moment.explanation.logged is not None
+    run_at = run_at_clock(visit, visit.live_run())
+    assert run_at.request_id == request_id and run_at.explanation.logged is not None
     visit.choose_city("manhattan")
     assert visit.live_run().audit is None
 

@@ -12,10 +12,10 @@ from geoprune.settings import OPTIONS
 from geoprune.simulation.dispatch import Simulation
 from geoprune.snapshots import pack, smallest, snapshot_at
 from geoprune.ui.state import kept, parameters, runs, snapshots, sources, url
+from geoprune.ui.state.bookmark import Bookmark
 from geoprune.ui.state.choices import PRESETS
-from geoprune.ui.state.moment import moment_of
-from geoprune.ui.state.place import Place
-from geoprune.ui.state.subject import subject_of
+from geoprune.ui.state.run_at_clock import run_at_clock
+from geoprune.ui.state.shown_request import shown_request_of
 from geoprune.ui.state.url import NAMES, from_params, to_params
 from geoprune.ui.state.visit import Visit, WhatIf
 from tests.towns import random_scenario
@@ -27,7 +27,7 @@ from tests.towns import random_scenario
 def test_a_link_holds_the_whole_visit(settings):
     what_if = WhatIf(300.1, 0.25, 2, ("a", "b"))
     visit = Visit(
-        settings=settings, index="rtree", place=Place("7"), vehicle_id="A", what_if=what_if
+        settings=settings, index="rtree", bookmark=Bookmark("7"), vehicle_id="A", what_if=what_if
     )
     assert from_params(to_params(visit), Visit()) == (visit, [])
 
@@ -50,11 +50,11 @@ def test_every_step_of_a_slider_is_a_valid_setting_and_link(field):
 
 
 def test_a_setting_that_moves_the_requests_keeps_the_clock():
-    visit = Visit(settings=Settings(vehicles=50, requests=500), place=Place(time_ms=100_200))
-    assert moment_of(visit, visit.live_run()).number == 200
+    visit = Visit(settings=Settings(vehicles=50, requests=500), bookmark=Bookmark(time_ms=100_200))
+    assert run_at_clock(visit, visit.live_run()).number == 200
     visit.change(rate=1)
-    moment = moment_of(visit, visit.live_run())
-    assert (moment.number, moment.time_ms, moment.notes) == (100, 100_200, ())
+    run_at = run_at_clock(visit, visit.live_run())
+    assert (run_at.number, run_at.time_ms, run_at.notes) == (100, 100_200, ())
 
 
 def test_equal_settings_share_one_run_but_equal_uploads_do_not():
@@ -84,7 +84,7 @@ def test_a_moment_never_simulates_again(monkeypatch):
     monkeypatch.delattr(Simulation, "advance")
     for number in (399, 0, 200):
         visit.go_to_request(live.scenario, number)
-        winner = moment_of(visit, visit.live_run()).explanation.winner
+        winner = run_at_clock(visit, visit.live_run()).explanation.winner
         assert whole.decisions["vehicle"][number] == (-1 if winner is None else winner)
 
 
@@ -173,7 +173,7 @@ def test_a_city_brings_its_own_settings_and_a_link_outranks_them():
 def test_a_clock_in_a_link_outranks_the_request_and_becomes_a_place():
     visit, notes = from_params({"requests": "500", "request": "3", "clock": "0:01:40"}, Visit())
     visit.settle(live := visit.live_run())
-    assert (moment_of(visit, live).time_ms, notes) == (100_000, [])
+    assert (run_at_clock(visit, live).time_ms, notes) == (100_000, [])
     assert "clock" not in to_params(visit)
 
 
@@ -199,9 +199,9 @@ def test_a_snapshot_in_a_link_is_the_visits_one_decision(batch_s):
     report = geoprune.explain(run, request_id)
     text = pack(smallest(snapshot_at(run, request_id)))
     visit = url.read_strictly({"snapshot": text, "vehicle": str(report.winner), "request": "x"})
-    subject = subject_of(moment_of(visit, visit.live_run()), visit.what_if)
-    assert (subject.moment.request_id, subject.notes) == (str(request_id), ())
-    assert subject.explanation.winner == subject.moment.vehicle is not None
+    shown_request = shown_request_of(run_at_clock(visit, visit.live_run()), visit.what_if)
+    assert (shown_request.run_at.request_id, shown_request.notes) == (str(request_id), ())
+    assert shown_request.explanation.winner == shown_request.run_at.vehicle is not None
     assert "snapshot" in url.link("debug", visit)
     assert url.link("results", visit) == "results?city=manhattan"
     fallen, (note,) = from_params({"snapshot": text[:-9], "vehicle": "A"}, Visit())

@@ -89,7 +89,9 @@ def _ride_that(
         return None
     found = scene(trip, {f"{at:04}": ride for at, ride in enumerate(rides)}).explanation()
     by_shapes = cases_after(found.furthest, rules.SHAPE) > 0
-    fits = (passes == (found.furthest > rules.SHAPE).T).all(axis=1) & (by_shapes == found.kept)
+    fits = np.equal((found.furthest > rules.SHAPE).T, passes).all(axis=1) & (
+        by_shapes == found.kept
+    )
     plain = (at for at in np.flatnonzero(fits).tolist() if _is_plain(found, at))
     return next((rides[at] for at in plain), None)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from geoprune.compiled import Rows
+from geoprune.compiled import OneRow, Rows
 from geoprune.explanation.evidence import Offer
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.verdicts import cost_text
@@ -157,7 +157,7 @@ def _plan(explanation: Explanation, title: str, schedule: Rows, before: Rows) ->
     return Plan(title, onboard, stops)
 
 
-def _identity(row: Rows) -> tuple[int, int]:
+def _identity(row: OneRow) -> tuple[int, int]:
     return int(row["request"]), int(row["kind"])
 
 

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import numpy as np
 
-from geoprune.compiled import Record, Rows, bind, inlined, kernel, rows_of
+from geoprune.compiled import OneRow, Record, Rows, bind, inlined, kernel, rows_of
 from geoprune.compiled.heap import resized
 from geoprune.geometry import Box
 from geoprune.pruning.indexes.interface import (
@@ -87,7 +87,7 @@ class GridIndex(Index):
 
 
 @inlined
-def _place(grids: Grids, layer: Rows, x: int, y: int) -> tuple[int, int]:
+def _place(grids: Grids, layer: OneRow, x: int, y: int) -> tuple[int, int]:
     """The column and row of a point. Whatever is outside belongs to the nearest cell."""
     column = min(max((x - grids.left) >> layer.shift, 0), layer.columns - 1)
     return column, min(max((y - grids.bottom) >> layer.shift, 0), layer.rows - 1)
@@ -119,7 +119,7 @@ def apply_changes(grids: Grids, changes: Changes) -> bool:
 
 
 @inlined
-def _extend(grids: Grids, cell: Rows) -> int:
+def _extend(grids: Grids, cell: OneRow) -> int:
     """Add a slot to the cell, and return it."""
     if cell.size % _BLOCK == 0:
         block = grids.free_block
@@ -134,7 +134,7 @@ def _extend(grids: Grids, cell: Rows) -> int:
 
 
 @kernel
-def _remove(grids: Grids, cell: Rows, item: int) -> None:
+def _remove(grids: Grids, cell: OneRow, item: int) -> None:
     """Fill the item's slot with the cell's newest entry."""
     newest = cell.block * _BLOCK + (cell.size - 1) % _BLOCK
     slot = newest
@@ -176,7 +176,7 @@ def answer_queries(grids: Grids, queries: Queries) -> int:
 
 
 @inlined
-def _scan(grids: Grids, cell: Rows, box: Box, queries: Queries, found: int) -> int:
+def _scan(grids: Grids, cell: OneRow, box: Box, queries: Queries, found: int) -> int:
     entries, hits = grids.entries, queries.hits
     block, left = cell.block, cell.size
     while left:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import numpy as np
 
-from geoprune.compiled import Ints, Record, Rows, inlined, kernel, rows_of
+from geoprune.compiled import Ints, OneRow, Record, Rows, inlined, kernel, rows_of
 from geoprune.geometry import Box
 
 TREES = LEGS, LAST_STOPS, IDLE = 0, 1, 2
@@ -62,7 +62,7 @@ class Index(ABC):
 
 
 @inlined
-def box_of(row: Rows) -> Box:
+def box_of(row: OneRow) -> Box:
     # Adding 0 widens a side to 64 bits. Numba would take a box of narrow ones for another type.
     return Box(row.left + 0, row.bottom + 0, row.right + 0, row.top + 0)
 

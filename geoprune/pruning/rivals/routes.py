@@ -9,7 +9,7 @@ from geoprune.fleet.state import FleetState
 from geoprune.network.reach import Reach, centre_on, next_arc
 from geoprune.pruning.rivals.regions import Regions
 
-RegionOfNode = Annotated[Rows, np.dtype(np.int32)]
+RegionOfNode = Annotated[np.ndarray, np.dtype(np.int32)]
 
 _VISIT = rows_of(
     enter_ms=np.int64,  # at the first of the region's nodes

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import numpy as np
 
-from geoprune.compiled import Ints, Record, Rows, bind, inlined, kernel, rows_of
+from geoprune.compiled import Ints, OneRow, Record, Rows, bind, inlined, kernel, rows_of
 from geoprune.fleet.fleet import Fleet
 from geoprune.fleet.requests import Request
 from geoprune.fleet.schedule import NEVER_MS
@@ -35,7 +35,7 @@ class _Register(Record):
     route: Route
     parking: Parking
     m_per_ms: float
-    distances_m: Annotated[Rows, np.dtype(np.int32)]
+    distances_m: Annotated[np.ndarray, np.dtype(np.int32)]
     neighbours: Neighbours
     reaching: Lists
     """Busy vehicles, each with its earliest arrival, until it can no longer turn off for there."""
@@ -100,7 +100,7 @@ class Xhare(Rival):
 
 
 @once_a_network
-def _cluster_tables(network: Network) -> tuple[Rows, Neighbours]:
+def _cluster_tables(network: Network) -> tuple[np.ndarray, Neighbours]:
     distances_m = anchor_distances_m(network, landmark_clusters(network), "xhare")
     return distances_m.ravel(), nearest_first(distances_m)
 
@@ -145,7 +145,7 @@ def _register_route(register: _Register, vehicle: int) -> bool:
 
 
 @inlined
-def _reach_from(register: _Register, visit: Rows) -> None:
+def _reach_from(register: _Register, visit: OneRow) -> None:
     """Note the clusters by way of which the leg would grow by no more than its slack."""
     stop, clusters = register.fleet.stops[visit.row], len(register.earliest_ms)
     goal = register.route.region_of[stop.node]

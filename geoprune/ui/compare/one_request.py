@@ -18,12 +18,12 @@ from geoprune.ui.compare import panes
 from geoprune.ui.compare.form import choose_pruners
 from geoprune.ui.compare.parameters import ONE_REQUEST, rivals_in
 from geoprune.ui.map.controls import PANES, STEP_BUTTONS, row, slot
-from geoprune.ui.map.view import current_subject, follow_visit
+from geoprune.ui.map.view import current_request, follow_visit
 from geoprune.ui.request_text import request_title, verdict_line
 from geoprune.ui.share import file_stem, share_menu
 from geoprune.ui.state.address import in_address
 from geoprune.ui.state.runs import LiveRun
-from geoprune.ui.state.subject import Subject
+from geoprune.ui.state.shown_request import ShownRequest
 from geoprune.ui.text import progress_bar
 
 _LAYOUT = (
@@ -39,19 +39,30 @@ def one_request(_live: LiveRun, controls: DeltaGenerator) -> None:
     with progress_bar() as progress:
         for pruner in pruners:
             warm_up(pruner, progress=progress)
-    subject = current_subject()
-    name = file_stem("request", subject.moment.request_id, *["what-if"] * subject.is_imagined)
-    share_menu(name, figure={pruner_title(one): partial(_figure, subject, one) for one in pruners})
+    shown_request = current_request()
+    name = file_stem(
+        "request", shown_request.run_at.request_id, *["what-if"] * shown_request.is_imagined
+    )
+    share_menu(
+        name, figure={pruner_title(one): partial(_figure, shown_request, one) for one in pruners}
+    )
     params = in_address(rivals_in(ONE_REQUEST))
     follow_visit(
-        "compare/frame", subject, key="compare_map", layout=_LAYOUT, params=params, lookNames=[]
+        "compare/frame",
+        shown_request,
+        key="compare_map",
+        layout=_LAYOUT,
+        params=params,
+        lookNames=[],
     )
 
 
-def _figure(subject: Subject, pruner: PrunerChoice) -> Figure:
+def _figure(shown_request: ShownRequest, pruner: PrunerChoice) -> Figure:
     """One pane and its words. It is made on another thread, so it takes a fleet of its own."""
-    chosen = subject.moment.vehicle
-    explanation = panes.under(replace(subject, moment=replace(subject.moment)).explanation, pruner)
+    chosen = shown_request.run_at.vehicle
+    explanation = panes.under(
+        replace(shown_request, run_at=replace(shown_request.run_at)).explanation, pruner
+    )
     drawn = panes.notable([explanation], [chosen])
     counts = ", ".join(f"{count} {what}" for what, count in panes.counts_of(explanation).items())
     sentences = [

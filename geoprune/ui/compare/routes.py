@@ -9,7 +9,7 @@ from geoprune.picture.vehicle_layers import undrawn_note
 from geoprune.pruning.registry import PrunerChoice, pruner_title
 from geoprune.ui.compare import panes
 from geoprune.ui.compare.parameters import ONE_REQUEST, rivals_in, with_ours
-from geoprune.ui.map import hand
+from geoprune.ui.map import gestures
 from geoprune.ui.map.controls import UNSELECT_BUTTON, row
 from geoprune.ui.map.frames import Pane
 from geoprune.ui.request_text import request_title, verdict_html, verdict_line
@@ -18,27 +18,33 @@ from geoprune.ui.routing import Query, route
 _HINT = "Every pruner meets the same fleet. Click a vehicle for each one's verdict on it."
 
 
-@route(*hand.MOVES, "rivals")
+@route(*gestures.GESTURES, "rivals")
 def frame(query: Query) -> bytes:
     rivals = rivals_in(ONE_REQUEST)
     names = query.get(rivals)
-    with hand.subject_for(query) as subject:
-        met, chosen, hover = subject.explanation, subject.moment.vehicle, hand.hovered(query)
+    with gestures.shown_request_for(query) as shown_request:
+        met, chosen, hover = (
+            shown_request.explanation,
+            shown_request.run_at.vehicle,
+            gestures.hovered(query),
+        )
         found = [_explain(met, pruner) for pruner in with_ours(names)]
         drawn = panes.notable([e for e in found if isinstance(e, Explanation)], [chosen, hover])
         maps = [
             _pane(each, drawn, chosen, hover) if isinstance(each, Explanation) else each
             for each in found
         ]
-        title = "What if: " * subject.is_imagined + request_title(met)
+        title = "What if: " * shown_request.is_imagined + request_title(met)
         notes = _HINT, undrawn_note(met, drawn), met.scenario.city.credit
         slots = {
             "story": paragraph(title, "heading")
             + paragraph(panes.could_serve_sentence(met), "quiet"),
-            "choices": row(hand.what_if_banner(subject), "" if chosen is None else UNSELECT_BUTTON),
+            "choices": row(
+                gestures.what_if_banner(shown_request), "" if chosen is None else UNSELECT_BUTTON
+            ),
             "caption": paragraph(" ".join(notes), "small"),
         }
-        shown = hand.frame_of(query, subject, maps, slots)
+        shown = gestures.frame_of(query, shown_request, maps, slots)
         shown.params |= rivals.params(names)
         return shown.packed()
 
@@ -68,7 +74,7 @@ def _pane(
     return Pane(
         panes.look_layers(explanation, drawn, chosen, hover),
         f"Map of the request under {pruner_title(explanation.pruner_choice)}",
-        winner=hand.winner_id(explanation),
+        winner=gestures.winner_id(explanation),
         tip="" if hover is None else verdict_line(explanation, hover),
         header=panes.heading_html(explanation),
         footer=outcome + paragraph(panes.method_sentence(explanation), "quiet")

@@ -37,7 +37,7 @@ def chosen_columns() -> dict[str, str]:
 def ways_of(layout: Layout) -> dict[str, Sequence[str]]:
     """The roles of each way to give a place, by its name."""
     return {
-        " and ".join(_PLACES[role] for role in roles if role in _PLACES): roles
+        " and ".join(_PLACES[role] for role in roles if role in _PLACES): tuple(roles)
         for roles in layout.needs
     }
 

@@ -8,7 +8,7 @@ from geoprune.ui.browser import mount
 from geoprune.ui.debug.parameters import ABOUT, LEG, SLOTS
 from geoprune.ui.state.address import choose, chosen
 from geoprune.ui.state.parameters import Parameter
-from geoprune.ui.state.subject import Subject
+from geoprune.ui.state.shown_request import ShownRequest
 
 
 def panel_html(name: str, html: str, on_choice: Callable[[str], None] = lambda _: None) -> None:
@@ -24,21 +24,25 @@ def panel_html(name: str, html: str, on_choice: Callable[[str], None] = lambda _
     )
 
 
-def choice_table(subject: Subject, parameter: Parameter[str], html: str) -> None:
+def choice_table(shown_request: ShownRequest, parameter: Parameter[str], html: str) -> None:
     """What is clicked goes in the address, for this request and vehicle."""
 
     def remember(choice: str) -> None:
-        others = {} if chosen(ABOUT) == _about(subject) else {LEG: None, SLOTS: None}
-        choose(others | {parameter: choice, ABOUT: _about(subject)})
+        others = {} if chosen(ABOUT) == _about(shown_request) else {LEG: None, SLOTS: None}
+        choose(others | {parameter: choice, ABOUT: _about(shown_request)})
 
     panel_html(parameter.name, html, remember)
 
 
-def chosen_in(subject: Subject, parameter: Parameter[str]) -> str:
+def chosen_in(shown_request: ShownRequest, parameter: Parameter[str]) -> str:
     """What was clicked in that table for this request and vehicle, or "" if nothing."""
-    return chosen(parameter) if chosen(ABOUT) in ("", _about(subject)) else ""
+    return chosen(parameter) if chosen(ABOUT) in ("", _about(shown_request)) else ""
 
 
-def _about(subject: Subject) -> str:
-    vehicle = "" if subject.vehicle is None else subject.explanation.vehicle_id(subject.vehicle)
-    return f"{subject.moment.request_id}_{vehicle}"
+def _about(shown_request: ShownRequest) -> str:
+    vehicle = (
+        ""
+        if shown_request.vehicle is None
+        else shown_request.explanation.vehicle_id(shown_request.vehicle)
+    )
+    return f"{shown_request.run_at.request_id}_{vehicle}"

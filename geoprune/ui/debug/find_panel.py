@@ -14,7 +14,7 @@ from geoprune.ui.state.address import bound
 from geoprune.ui.state.parameters import Parameter, choice
 from geoprune.ui.state.runs import RUNS
 from geoprune.ui.state.session import current_visit
-from geoprune.ui.state.subject import Subject
+from geoprune.ui.state.shown_request import ShownRequest
 from geoprune.ui.text import progress_bar, say
 
 MAX_ROWS = 20_000
@@ -37,21 +37,21 @@ _COLUMNS: dict[str, Any] = {
 }
 
 
-def find_panel(subject: Subject) -> None:
-    moment, visit = subject.moment, current_visit()
-    if moment.snapshot is not None:
+def find_panel(shown_request: ShownRequest) -> None:
+    run_at, visit = shown_request.run_at, current_visit()
+    if run_at.snapshot is not None:
         say(
             "A snapshot holds this one request. Close it to search the run, or open another.",
             "info",
         )
-    elif moment.audit is not None:
-        filters = audit_filters(moment.audit)
+    elif run_at.audit is not None:
+        filters = audit_filters(run_at.audit)
         title = _quick_filter(list(filters), next(iter(filters)))
-        _show_requests(subject, filters[title](), title)
+        _show_requests(shown_request, filters[title](), title)
     else:
         title = _quick_filter(list(FILTERS), "Unserved")
-        _show_requests(subject, _requests_of_run(subject, title), title)
-    with st.expander("A decision from a file", expanded=moment.snapshot is not None):
+        _show_requests(shown_request, _requests_of_run(shown_request, title), title)
+    with st.expander("A decision from a file", expanded=run_at.snapshot is not None):
         if (snapshot := snapshot_uploader()) is not None:
             visit.open_snapshot(snapshot)
             st.rerun()
@@ -77,8 +77,8 @@ def _link_name(title: str) -> str:
     return "-".join(re.findall(r"\w+", title.lower()))
 
 
-def _requests_of_run(subject: Subject, title: str) -> pd.DataFrame:
-    run = subject.moment.run
+def _requests_of_run(shown_request: ShownRequest, title: str) -> pd.DataFrame:
+    run = shown_request.run_at.run
     with progress_bar() as progress:
         live = current_visit().live_run(progress)
         if FILTERS[title].needs_feasible_counts and not run.has_feasible_counts:
@@ -86,11 +86,11 @@ def _requests_of_run(subject: Subject, title: str) -> pd.DataFrame:
         return find_requests(live.whole(progress), title)
 
 
-def _show_requests(subject: Subject, found: pd.DataFrame, title: str) -> None:
+def _show_requests(shown_request: ShownRequest, found: pd.DataFrame, title: str) -> None:
     if found.empty:
         say("No request of this run fits that filter.", "info")
         return
-    visit, scenario = current_visit(), subject.moment.run.scenario
+    visit, scenario = current_visit(), shown_request.run_at.run.scenario
     listed, key = found.head(MAX_ROWS), f"requests_{id(scenario)}_{title}"
     if scenario.has_time_of_day and "time_s" in listed:
         clocks = [scenario.clock(time_s * 1000) for time_s in listed["time_s"]]

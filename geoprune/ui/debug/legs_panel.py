@@ -14,12 +14,12 @@ from geoprune.pruning.rules import CHECKS
 from geoprune.ui.debug.choices import choice_table, chosen_in
 from geoprune.ui.debug.parameters import LEG
 from geoprune.ui.debug.picture import Overlay
-from geoprune.ui.state.subject import Subject
+from geoprune.ui.state.shown_request import ShownRequest
 from geoprune.ui.text import say
 
 
-def legs_panel(subject: Subject) -> Overlay | None:
-    explanation, vehicle = subject.explanation, subject.vehicle
+def legs_panel(shown_request: ShownRequest) -> Overlay | None:
+    explanation, vehicle = shown_request.explanation, shown_request.vehicle
     if vehicle is None:
         return None
     if not explanation.busy[vehicle]:
@@ -35,9 +35,9 @@ def legs_panel(subject: Subject) -> Overlay | None:
     legs = {str(leg): leg for leg in range(1, len(explanation.fleet.legs(vehicle)) + 1)}
     if not legs:
         say("It has no stops left, so it is only asked whether the pickup may come next.", "quiet")
-        choice_table(subject, LEG, checks_html(records, 0))
+        choice_table(shown_request, LEG, checks_html(records, 0))
         return None
-    leg = legs.get(chosen_in(subject, LEG)) or evidence(explanation, vehicle).leg or 1
+    leg = legs.get(chosen_in(shown_request, LEG)) or evidence(explanation, vehicle).leg or 1
     within_ms = driving_allowed_ms(explanation.fleet.schedule(vehicle), leg)
     say(
         f"{_cases_sentence(explanation.cases(vehicle))} Leg {leg} may take "
@@ -45,7 +45,7 @@ def legs_panel(subject: Subject) -> Overlay | None:
         "leg's ellipse, inside its box. Click a row to see its leg.",
         "quiet",
     )
-    choice_table(subject, LEG, checks_html(records, leg))
+    choice_table(shown_request, LEG, checks_html(records, leg))
     return Overlay(leg=leg)
 
 

@@ -14,12 +14,12 @@ from geoprune.ui.debug.vehicle_card import vehicle_card
 from geoprune.ui.debug.verdicts_panel import verdicts_panel
 from geoprune.ui.debug.what_if_panel import what_if_panel
 from geoprune.ui.map.controls import PANES, STEP_BUTTONS, row, slot
-from geoprune.ui.map.view import current_subject, follow_visit
+from geoprune.ui.map.view import current_request, follow_visit
 from geoprune.ui.settings_bar import settings_bar
-from geoprune.ui.share import share_subject
+from geoprune.ui.share import share_request
 from geoprune.ui.shell import guarded
 from geoprune.ui.state.address import bound
-from geoprune.ui.state.subject import Subject
+from geoprune.ui.state.shown_request import ShownRequest
 
 _REQUEST_BOX = (
     '<input type="text" data-request-id aria-label="Request id" placeholder="Request id" size="10">'
@@ -30,7 +30,7 @@ _VEHICLE_BOX = (
 _MAP = slot("story") + PANES + slot("caption")
 _RUN_LAYOUT = row(STEP_BUTTONS, _REQUEST_BOX, _VEHICLE_BOX) + _MAP
 _SNAPSHOT_LAYOUT = row(_VEHICLE_BOX) + _MAP
-_PANELS: dict[str, Callable[[Subject], Overlay | None]] = {
+_PANELS: dict[str, Callable[[ShownRequest], Overlay | None]] = {
     "verdicts": verdicts_panel,
     "schedule": schedule_panel,
     "legs": legs_panel,
@@ -49,24 +49,24 @@ def debug_page() -> None:
 def _debugger() -> None:
     with guarded():
         with st.container():
-            subject = current_subject()
+            shown_request = current_request()
         map_side, panel_side = st.columns([1, 1.1], gap="medium")
         with panel_side, st.container(key="follows_map"):
             panel = _panel_choice()
             if panel not in ("what-if", "find"):
-                vehicle_card(subject)
-            overlay = _PANELS[panel](subject) or Overlay()
+                vehicle_card(shown_request)
+            overlay = _PANELS[panel](shown_request) or Overlay()
         with map_side:
             follow_visit(
                 "debug/frame",
-                subject,
+                shown_request,
                 key="debug_map",
-                layout=_RUN_LAYOUT if subject.moment.snapshot is None else _SNAPSHOT_LAYOUT,
+                layout=_RUN_LAYOUT if shown_request.run_at.snapshot is None else _SNAPSHOT_LAYOUT,
                 overlay=overlay._asdict(),
                 takesClicks=True,
                 restMs=200,
             )
-        share_subject(subject, show=lambda own: show_of(own, overlay))
+        share_request(shown_request, show=lambda own: show_of(own, overlay))
 
 
 def _panel_choice() -> str:

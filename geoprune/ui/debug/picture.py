@@ -6,7 +6,7 @@ from geoprune.explanation.evidence import offer_of
 from geoprune.fleet.fleet import Insertion
 from geoprune.fleet.schedule import added_driving_ms, breaches
 from geoprune.picture.picture import Show
-from geoprune.ui.state.subject import Subject
+from geoprune.ui.state.shown_request import ShownRequest
 
 
 class Overlay(NamedTuple):
@@ -19,9 +19,9 @@ class Overlay(NamedTuple):
     dropoff_slot: int | None = None
 
 
-def show_of(subject: Subject, overlay: Overlay, pointed: int | None = None) -> Show:
-    explanation, (leg, pickup_slot, dropoff_slot) = subject.explanation, overlay
-    vehicle = subject.moment.vehicle if overlay == Overlay() else subject.vehicle
+def show_of(shown_request: ShownRequest, overlay: Overlay, pointed: int | None = None) -> Show:
+    explanation, (leg, pickup_slot, dropoff_slot) = shown_request.explanation, overlay
+    vehicle = shown_request.run_at.vehicle if overlay == Overlay() else shown_request.vehicle
     if vehicle is None or leg is not None or pickup_slot is None or dropoff_slot is None:
         return Show(vehicle, pointed, leg=leg)
     fleet, seats = explanation.fleet, int(explanation.capacities[vehicle])

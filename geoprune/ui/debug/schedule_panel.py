@@ -13,13 +13,13 @@ from geoprune.picture.scene import Show, picture_of
 from geoprune.picture.timeline import timeline_svg
 from geoprune.ui.debug.choices import panel_html
 from geoprune.ui.debug.picture import Overlay
-from geoprune.ui.state.subject import Subject
+from geoprune.ui.state.shown_request import ShownRequest
 
 _TIMELINE_PX = 600
 
 
-def schedule_panel(subject: Subject) -> Overlay | None:
-    explanation, vehicle = subject.explanation, subject.vehicle
+def schedule_panel(shown_request: ShownRequest) -> Overlay | None:
+    explanation, vehicle = shown_request.explanation, shown_request.vehicle
     if vehicle is None:
         return None
     offer = offer_of(explanation, vehicle)

@@ -15,27 +15,27 @@ from geoprune.explanation.verdicts import cost_clause
 from geoprune.ui.debug.choices import choice_table, chosen_in
 from geoprune.ui.debug.parameters import SLOTS
 from geoprune.ui.debug.picture import Overlay
-from geoprune.ui.state.subject import Subject
+from geoprune.ui.state.shown_request import ShownRequest
 from geoprune.ui.text import say
 
 MAX_STOPS = 25
 
 
-def slots_panel(subject: Subject) -> Overlay | None:
-    explanation, vehicle = subject.explanation, subject.vehicle
+def slots_panel(shown_request: ShownRequest) -> Overlay | None:
+    explanation, vehicle = shown_request.explanation, shown_request.vehicle
     if vehicle is None:
         return None
     best, stops = best_insertion(explanation, vehicle), len(explanation.fleet.legs(vehicle))
     found = insertions(explanation, vehicle) if stops <= MAX_STOPS else []
     by_name = {_name(insertion): insertion for insertion in found}
-    chosen = by_name.get(chosen_in(subject, SLOTS), best)
+    chosen = by_name.get(chosen_in(shown_request, SLOTS), best)
     if found:
         say(
             "Every place for the pickup and the drop-off among its stops: the driving added, or "
             "the first limit broken. Click a cell to draw its route.",
             "quiet",
         )
-        choice_table(subject, SLOTS, slots_html(explanation, found, best, chosen))
+        choice_table(shown_request, SLOTS, slots_html(explanation, found, best, chosen))
     else:
         say(
             f"With {stops:,} stops it has too many pairs of slots to list. This is the best.",

@@ -13,15 +13,19 @@ from geoprune.explanation.remedies import (
 from geoprune.explanation.verdicts import verdict_sentence
 from geoprune.picture.markup import Tone, paragraph
 from geoprune.ui.state.session import current_visit
-from geoprune.ui.state.subject import Subject
+from geoprune.ui.state.shown_request import ShownRequest
 from geoprune.ui.text import say
 
 _HOW = "click it on the map or in the verdicts, or type its id."
 
 
-def vehicle_card(subject: Subject) -> None:
+def vehicle_card(shown_request: ShownRequest) -> None:
     """A winner that was not asked about has no card: the outcome above the map says it all."""
-    explanation, vehicle, visit = subject.explanation, subject.moment.vehicle, current_visit()
+    explanation, vehicle, visit = (
+        shown_request.explanation,
+        shown_request.run_at.vehicle,
+        current_visit(),
+    )
     cure = None
     if vehicle is not None:
         cure = None if explanation.feasible[vehicle] else remedy(explanation, vehicle)
@@ -32,7 +36,7 @@ def vehicle_card(subject: Subject) -> None:
             + (paragraph(cure.message) if cure else "")
         )
     elif explanation.winner is None:
-        _nearest_misses(subject)
+        _nearest_misses(shown_request)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         if cure is not None and cure.max_wait_s is not None:
             label = f"Try a wait of {cure.max_wait_s:,.10g} s"
@@ -42,7 +46,7 @@ def vehicle_card(subject: Subject) -> None:
             st.button(label, on_click=_apply, kwargs={"detour": cure.detour})
         if (
             vehicle is not None
-            and subject.moment.snapshot is None
+            and shown_request.run_at.snapshot is None
             and (taker := explanation.taken_by(vehicle)) is not None
         ):
             arguments = explanation.scenario, taker.number
@@ -55,8 +59,8 @@ def vehicle_card(subject: Subject) -> None:
             say(f"The map shows the winner. For another vehicle, {_HOW}", "quiet")
 
 
-def _nearest_misses(subject: Subject) -> None:
-    explanation = subject.explanation
+def _nearest_misses(shown_request: ShownRequest) -> None:
+    explanation = shown_request.explanation
     if not (misses := nearest_misses(explanation)):
         say(no_remedy_sentence(explanation))
     for place, (vehicle, wait_s) in enumerate(misses, 1):

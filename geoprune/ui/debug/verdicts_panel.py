@@ -19,7 +19,7 @@ from geoprune.ui.debug.parameters import FIRST_ROW, GROUP, GROUP_TITLES
 from geoprune.ui.sandbox.verdict_tag import role_dot, verdict_tag
 from geoprune.ui.state.address import bound, choose, chosen
 from geoprune.ui.state.session import current_visit
-from geoprune.ui.state.subject import Subject
+from geoprune.ui.state.shown_request import ShownRequest
 from geoprune.ui.text import say
 
 ROWS_A_PAGE = 100
@@ -30,8 +30,8 @@ _HEAD = (
 )
 
 
-def verdicts_panel(subject: Subject) -> None:
-    explanation, visit = subject.explanation, current_visit()
+def verdicts_panel(shown_request: ShownRequest) -> None:
+    explanation, visit = shown_request.explanation, current_visit()
     groups, table = vehicle_groups(explanation), st.container()
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         group = st.selectbox(
@@ -45,7 +45,7 @@ def verdicts_panel(subject: Subject) -> None:
         vehicles = listed_vehicles(explanation, groups[group])
         first = _turn_pages(len(vehicles))
     page = vehicles[first : first + ROWS_A_PAGE].tolist()
-    if (vehicle := subject.moment.vehicle) is not None and vehicle not in page:
+    if (vehicle := shown_request.run_at.vehicle) is not None and vehicle not in page:
         page.insert(0, vehicle)
 
     def toggle(vehicle_id: str) -> None:

@@ -7,13 +7,13 @@ import streamlit as st
 from geoprune import limits
 from geoprune.explanation.summary import funnel_sentence
 from geoprune.ui.state.session import current_visit, showing
-from geoprune.ui.state.subject import Subject
+from geoprune.ui.state.shown_request import ShownRequest
 from geoprune.ui.state.visit import WhatIf
 from geoprune.ui.text import say
 
 
-def what_if_panel(subject: Subject) -> None:
-    request = subject.explanation.request
+def what_if_panel(shown_request: ShownRequest) -> None:
+    request = shown_request.explanation.request
     say("Change the request and see it matched against the same fleet. The run is not changed.")
     wait, detour, party = st.columns(3)
     wait.number_input(
@@ -31,7 +31,7 @@ def what_if_panel(subject: Subject) -> None:
     party.number_input(
         "Party size", **_editing("passengers", request.passengers, 1, limits.MAX_SEATS)
     )
-    say(funnel_sentence(subject.explanation), "info")
+    say(funnel_sentence(shown_request.explanation), "info")
     say(
         "On the map, drag the pickup, the drop-off or the waiting circle's rim, or click an empty "
         "spot to start a new request there.",

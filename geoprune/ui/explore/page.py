@@ -14,9 +14,9 @@ from geoprune.ui.explore.look import (
     show_of,
 )
 from geoprune.ui.map.controls import PANES, button, row, slot, switch
-from geoprune.ui.map.view import current_subject, follow_visit
+from geoprune.ui.map.view import current_request, follow_visit
 from geoprune.ui.settings_bar import settings_bar
-from geoprune.ui.share import share_subject
+from geoprune.ui.share import share_request
 from geoprune.ui.state.address import chosen
 from geoprune.ui.state.session import is_first_sight
 
@@ -26,8 +26,8 @@ _SPEED_OPTIONS = "".join(
 )
 _VEHICLE_CONTROLS = row(
     '<label class="gp-switch">Vehicle id <input type="text" data-vehicle size="6"></label>',
-    button("↑", move={"pick": -1}, description="The vehicle before, among the verdicts"),
-    button("↓", move={"pick": 1}, description="The vehicle after, among the verdicts"),
+    button("↑", gesture={"pick": -1}, description="The vehicle before, among the verdicts"),
+    button("↓", gesture={"pick": 1}, description="The vehicle after, among the verdicts"),
     '<label class="gp-switch" title="Keep the camera on this vehicle">'
     '<input type="checkbox" data-follow>Follow</label>',
 )
@@ -35,19 +35,19 @@ _VEHICLE_CONTROLS = row(
 
 def explore_page() -> None:
     settings_bar()
-    subject = current_subject()
+    shown_request = current_request()
     values = {option: chosen(option) for option in OPTIONS}  # Files are made on another thread.
     show = partial(show_of, value_of=values.__getitem__)
-    share_subject(subject, show=show, picture=lambda own: picture_at_clock(own, show(own)))
+    share_request(shown_request, show=show, picture=lambda own: picture_at_clock(own, show(own)))
     follow_visit(
         "explore/frame",
-        subject,
+        shown_request,
         key="explore_map",
-        layout=_layout(has_basemap=not subject.moment.scenario.city.is_local),
+        layout=_layout(has_basemap=not shown_request.run_at.scenario.city.is_local),
         tracksRoute="explore/tracks",
         takesClicks=True,
         lookNames=[option.name for option in OPTIONS],
-        tellsStory=is_first_sight() and subject.moment.audit is None,
+        tellsStory=is_first_sight() and shown_request.run_at.audit is None,
     )
 
 
@@ -79,7 +79,7 @@ def _more(*, has_basemap: bool) -> str:
             switch("All kept ellipses", KEPT_ELLIPSES.name),
             switch("Online basemap", BASEMAP.name) * has_basemap,
         ),
-        row(button("−5 s", move={"by_ms": -5000}), button("+5 s", move={"by_ms": 5000})),
+        row(button("−5 s", gesture={"by_ms": -5000}), button("+5 s", gesture={"by_ms": 5000})),
         slot("totals"),
         slot("links"),
     )

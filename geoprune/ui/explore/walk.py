@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from geoprune import wording
-from geoprune.explanation.checkpoints import left_after, near_misses
 from geoprune.explanation.explanation import Explanation
+from geoprune.explanation.near_misses import left_after, near_misses
 from geoprune.explanation.reasons import Stage
 from geoprune.explanation.summary import outcome_sentence
 from geoprune.picture.drawing import Drawing

@@ -4,7 +4,7 @@ from html import escape
 
 from geoprune import wording
 from geoprune.explanation.explanation import Explanation
-from geoprune.picture.batch_layers import opening_move
+from geoprune.picture.batch_layers import opening_gesture
 from geoprune.picture.markup import coloured, paragraph
 from geoprune.picture.palette import KEPT, LOST, PRUNED, SLACK
 from geoprune.picture.picture import Picture
@@ -14,20 +14,20 @@ from geoprune.ui.map.frames import timeline_html
 from geoprune.ui.request_text import story_html, verdict_html
 from geoprune.ui.routing import Query
 from geoprune.ui.state import url
-from geoprune.ui.state.moment import Moment
-from geoprune.ui.state.subject import Subject
+from geoprune.ui.state.run_at_clock import RunAtClock
+from geoprune.ui.state.shown_request import ShownRequest
 from geoprune.ui.text import figures
 
 
-def words_beside(query: Query, subject: Subject) -> dict[str, str]:
+def words_beside(query: Query, shown_request: ShownRequest) -> dict[str, str]:
     """HTML by slot."""
-    view = subject.view_of(query.visit)
+    view = shown_request.view_of(query.visit)
     debug = url.link("debug", view)
     return {
-        "headline": _headline(subject.explanation),
-        "story": story_html(subject),
-        "verdict": _verdict(subject, debug),
-        "totals": _run_so_far(subject.moment),
+        "headline": _headline(shown_request.explanation),
+        "story": story_html(shown_request),
+        "verdict": _verdict(shown_request, debug),
+        "totals": _run_so_far(shown_request.run_at),
         "links": row(
             button("Debug this request", go=debug),
             button("Edit this moment", go=url.link("sandbox", view, edit="1")),
@@ -59,21 +59,21 @@ def _headline(explanation: Explanation) -> str:
     )
 
 
-def _verdict(subject: Subject, debug_link: str) -> str:
-    explanation, vehicle = subject.explanation, subject.moment.vehicle
+def _verdict(shown_request: ShownRequest, debug_link: str) -> str:
+    explanation, vehicle = shown_request.explanation, shown_request.run_at.vehicle
     if vehicle is None:
         return ""
     buttons = [UNSELECT_BUTTON, button("Debug this vehicle", go=debug_link)]
     if (taker := explanation.taken_by(vehicle)) is not None:
-        move = opening_move(explanation, taker)
-        buttons.append(button(f"Open request {move['request']}", move=move))
+        gesture = opening_gesture(explanation, taker)
+        buttons.append(button(f"Open request {gesture['request']}", gesture=gesture))
     return verdict_html(explanation, vehicle) + row(*buttons)
 
 
-def _run_so_far(moment: Moment) -> str:
-    if moment.snapshot is not None:
+def _run_so_far(run_at: RunAtClock) -> str:
+    if run_at.snapshot is not None:
         return ""
-    totals = moment.run.outcomes.totals(moment.number + 1, moment.time_ms)
+    totals = run_at.run.outcomes.totals(run_at.number + 1, run_at.time_ms)
     wait_s, pruned = totals.mean_wait_s, totals.pruned_share
     heading = paragraph(f"The run so far: {wording.count(totals.requests, 'request')}", "quiet")
     return heading + figures(

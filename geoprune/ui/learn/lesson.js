@@ -111,7 +111,7 @@ class CityStep {
 
   /** @param {Values} changes */
   set(changes) {
-    this.map.move(asParams(changes));
+    this.map.send(asParams(changes));
   }
 
   close() {

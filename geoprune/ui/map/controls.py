@@ -19,7 +19,7 @@ def slot(name: str) -> str:
 def button(
     label: str,
     *,
-    move: dict[str, Any] | None = None,
+    gesture: dict[str, Any] | None = None,
     go: str | None = None,
     action: str | None = None,
     description: str | None = None,
@@ -27,11 +27,11 @@ def button(
 ) -> str:
     """A button that does one of three things.
 
-    `move` asks for a frame with these arguments, where None drops a parameter. `go` opens a
+    `gesture` asks for a frame with these arguments, where None drops a parameter. `go` opens a
     `url.link` with no reload. `action` names one in js/controls.js.
     """
     values = {
-        "data-move": None if move is None else json.dumps(move),
+        "data-gesture": None if gesture is None else json.dumps(gesture),
         "data-go": go,
         "data-action": action,
         "aria-label": description,
@@ -61,4 +61,4 @@ STEP_BUTTONS = (
     '<button type="button" data-action="next" aria-keyshortcuts="ArrowRight" class="gp-primary">'
     'Next request <kbd aria-hidden="true">→</kbd></button>'
 )
-UNSELECT_BUTTON = button("Unselect", move={"vehicle": None})
+UNSELECT_BUTTON = button("Unselect", gesture={"vehicle": None})

@@ -63,7 +63,7 @@ class Frame:
     slots: dict[str, str] = field(default_factory=dict)
     """HTML for the elements of the page's layout that have these names as `data-slot`."""
     params: dict[str, str] = field(default_factory=dict)
-    """The parameters that ask for this view again, and from which the next move starts."""
+    """The parameters that ask for this view again, and from which the next gesture starts."""
     facts: dict[str, Any] = field(default_factory=dict)
     """What the controls need to know, as `Facts` in js/types.d.ts lists it."""
 

@@ -28,8 +28,8 @@ LOOKS = {
         PRUNED, 3.2, None, True, "Empty", "Driving to a pickup, with nobody on board."
     ),
     "carrying": Mark(PRUNED, 3.4, None, False, "With riders", "Driving with riders on board."),
-    "repositioning": Mark(
-        INK, 3.9, None, True, "Repositioning", "Sent empty towards an unserved request."
+    "rebalancing": Mark(
+        INK, 3.9, None, True, "Rebalancing", "Sent empty towards an unserved request."
     ),
     "standing": Mark(PRUNED, 4, INK, False, "Standing", "Halted while riders get in or out."),
 }
@@ -38,7 +38,7 @@ RIDERS = {
     "boarding": Mark(REQUEST, 6, None, True, "Boards", "A pickup."),
     "leaving": Mark(GREY, 6, None, True, "Leaves", "A drop-off."),
 }
-_IDLE, _FETCHING, _CARRYING, _REPOSITIONING, _STANDING = range(len(LOOKS))
+_IDLE, _FETCHING, _CARRYING, _REBALANCING, _STANDING = range(len(LOOKS))
 _PULSE_MS = 500
 """How long a boarding is seen, in the visitor's own time."""
 _tracers: WeakKeyDictionary[Scenario, Tracer] = WeakKeyDictionary()
@@ -91,7 +91,7 @@ def tracks_between(
 def track_keys(run: Run) -> list[Key]:
     """Legend entries for what can be seen under the run's settings."""
     settings = run.scenario.settings
-    is_possible = {"standing": settings.stop_ms, "repositioning": settings.rebalance_ms}
+    is_possible = {"standing": settings.stop_ms, "rebalancing": settings.rebalance_ms}
     marks = LOOKS | {"waiting": RIDERS["waiting"]}
     return [
         dot_key(mark, opacity=_opacity(name))
@@ -110,7 +110,7 @@ def _points(scenario: Scenario, stretches: Rows) -> tuple[Ints, Ints, Floats, In
         _tracers[scenario] = Tracer(scenario)
     first, places, times_ms = _tracers[scenario].trace(pd.DataFrame(stretches))
     looks = np.where(stretches["onboard"] > 0, _CARRYING, _FETCHING)
-    looks[stretches["activity"] == Activity.REPOSITIONING] = _REPOSITIONING
+    looks[stretches["activity"] == Activity.REBALANCING] = _REBALANCING
     looks[stretches["activity"] == Activity.STANDING] = _STANDING
     seats = scenario.vehicles["capacity"].to_numpy()[stretches["vehicle"]]
     columns = stretches["vehicle"], looks, stretches["onboard"] / np.maximum(seats, 1)

@@ -18,9 +18,9 @@ from geoprune.ui.map.controls import PANES, slot
 from geoprune.ui.map.frames import Frame, Pane, corners
 from geoprune.ui.map.ground import ground_params
 from geoprune.ui.state import url
-from geoprune.ui.state.moment import moment_of
+from geoprune.ui.state.run_at_clock import run_at_clock
 from geoprune.ui.state.session import add_note, current_browser, current_visit, revision
-from geoprune.ui.state.subject import Subject, subject_of
+from geoprune.ui.state.shown_request import ShownRequest, shown_request_of
 from geoprune.ui.text import progress_bar, say
 
 PLAIN_LAYOUT = PANES + slot("caption")
@@ -61,32 +61,34 @@ def live_map(
     _mount(city, key, layout, route=route, params=dict(params), **behaviour)
 
 
-def current_subject() -> Subject:
+def current_request() -> ShownRequest:
     """What the visitor is looking at. Notes on what their link got wrong are shown here."""
     visit = current_visit()
     with progress_bar() as progress:
-        subject = subject_of(moment_of(visit, visit.live_run(progress), progress), visit.what_if)
-    for note in subject.notes:
+        shown_request = shown_request_of(
+            run_at_clock(visit, visit.live_run(progress), progress), visit.what_if
+        )
+    for note in shown_request.notes:
         if add_note(note):
             say(note, "warning")
-    return subject
+    return shown_request
 
 
 def follow_visit(
     route: str,
-    subject: Subject,
+    shown_request: ShownRequest,
     *,
     key: str,
     layout: str,
     params: Mapping[str, str] | None = None,
     **behaviour: Any,
 ) -> None:
-    """A `live_map` of the visitor's run, whose route takes `hand.MOVES`. It writes the address.
+    """A `live_map` of the visitor's run, whose route takes `GESTURES`. It writes the address.
 
     `params` are the page's own, and its frames must name them again.
     """
     visit = current_visit()
-    vars(visit).update(vars(subject.view_of(visit)))
+    vars(visit).update(vars(shown_request.view_of(visit)))
     behaviour |= {"viewNames": sorted(url.VIEW_NAMES), "revision": revision()}
     asked = url.route_params(visit) | dict(params or {})
     live_map(route, visit.city, asked, key=key, layout=layout, **behaviour)

@@ -111,7 +111,7 @@ def where_frame(
             "ring": places(corners[at]),
             "colour": colour,
             "t": tip,
-            "move": {"hexagon": at, "rows": None},
+            "gesture": {"hexagon": at, "rows": None},
         }
         for at, colour, tip in zip(table.index, colours, _tips(table), strict=True)
     ]
@@ -176,7 +176,7 @@ def _list(results: Results, visit: Visit, hexagon: int | None, page: int) -> str
     title = f"The outlined hexagon: {wording.count(len(rides), 'request')}, {unserved:,} unserved"
     hint = "Click another on the map. The worst served come first, and each opens in Debug."
     pages = [
-        controls.button(label, move={"rows": start // PAGE_ROWS})
+        controls.button(label, gesture={"rows": start // PAGE_ROWS})
         for label, start in (("Earlier rows", first - PAGE_ROWS), ("More rows", first + PAGE_ROWS))
         if 0 <= start < len(rides)
     ]

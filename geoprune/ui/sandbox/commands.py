@@ -13,7 +13,7 @@ from geoprune.errors import InputError
 from geoprune.geometry import metres_per_ms
 from geoprune.snapshots import Snapshot
 from geoprune.snapshots.limits import MAX_STOPS_A_VEHICLE
-from geoprune.ui.map.hand import distances_m, nearest_node
+from geoprune.ui.map.gestures import distances_m, nearest_node
 from geoprune.ui.routing import Query
 from geoprune.ui.sandbox import edits
 from geoprune.ui.sandbox.entry import moment_to_edit

@@ -18,8 +18,8 @@ from geoprune.ui.map.controls import button
 from geoprune.ui.sandbox import edits
 from geoprune.ui.sandbox.parameters import CHOSEN, LEFT, SNAPSHOT
 from geoprune.ui.state import sources, url
+from geoprune.ui.state.shown_request import ShownRequest
 from geoprune.ui.state.snapshots import snapshot_text
-from geoprune.ui.state.subject import Subject
 from geoprune.ui.state.uploads import UPLOADS
 from geoprune.ui.state.visit import Visit
 
@@ -40,19 +40,19 @@ def snapshot_link(
     own = SNAPSHOT.params(snapshot_text(snapshot, visit.browser))
     own |= CHOSEN.params(vehicle_id) | LEFT.params(left)
     return url.link(
-        "sandbox", visit.at(request=None if visit.snapshot else visit.place.request_id), **own
+        "sandbox", visit.at(request=None if visit.snapshot else visit.bookmark.request_id), **own
     )
 
 
-def moment_link(subject: Subject, visit: Visit) -> str:
+def moment_link(shown_request: ShownRequest, visit: Visit) -> str:
     """The Sandbox with the vehicles that matter. A snapshot of only a few comes over whole."""
-    explanation, moment = subject.explanation, subject.moment
-    if moment.snapshot is not None and len(explanation.fleet) <= MAX_VERDICTS:
+    explanation, run_at = shown_request.explanation, shown_request.run_at
+    if run_at.snapshot is not None and len(explanation.fleet) <= MAX_VERDICTS:
         snapshot = snapshot_of(explanation)
     else:
-        snapshot = moment_to_edit(explanation, moment.vehicle)
+        snapshot = moment_to_edit(explanation, run_at.vehicle)
     left = len(explanation.fleet) - len(snapshot.vehicles)
-    return snapshot_link(snapshot, visit, vehicle_id=moment.vehicle_id, left=left)
+    return snapshot_link(snapshot, visit, vehicle_id=run_at.vehicle_id, left=left)
 
 
 def edit_button(visit: Visit) -> str:

@@ -9,7 +9,7 @@ from geoprune.ui.sandbox.commands import Quantity
 
 
 def edit_button(label: str, edit: str, *, description: str | None = None, **about: object) -> str:
-    return button(label, move={"edit": edit, **about}, description=description)
+    return button(label, gesture={"edit": edit, **about}, description=description)
 
 
 def number_box(quantity: Quantity, value: float | None, edit: str, **about: object) -> str:

@@ -30,7 +30,7 @@ def handles(view: View) -> list[Handle]:
     """From the bottom up: the rim, stops, vehicles, and the request's ends."""
     explanation, network = view.explanation, view.snapshot.city.network
     positions, roles = streets_of(network).positions(explanation.fleet), roles_at(explanation)
-    rim, *ends = (one._replace(move={"edit": one.name}) for one in request_handles(explanation))
+    rim, *ends = (one._replace(gesture={"edit": one.name}) for one in request_handles(explanation))
     stops, vehicles = [], []
     for position in listed_vehicles(view):
         vehicle, colour = view.snapshot.vehicles[position], ROLES[roles[position]].value.colour
@@ -42,7 +42,7 @@ def handles(view: View) -> list[Handle]:
                 [positions[position].tolist()],
                 kind="vehicle",
                 data={"vehicle": name},
-                move={"edit": "vehicle", "of": name},
+                gesture={"edit": "vehicle", "of": name},
                 colour=colour,
             )
         )
@@ -55,7 +55,7 @@ def handles(view: View) -> list[Handle]:
                     node_places(network, [stop.node]),
                     kind="stop",
                     data={"vehicle": name, "stop": key},
-                    move={"edit": "stop", "of": name, "stop": at},
+                    gesture={"edit": "stop", "of": name, "stop": at},
                     colour=colour,
                 )
             )
@@ -68,7 +68,7 @@ def click_layers(view: View) -> list[Layer]:
     stops: list[Row] = [
         {
             "p": node_places(network, stop.node),
-            "move": CLOSE | {"chosen": str(vehicle.vehicle_id), "at_stop": at},
+            "gesture": CLOSE | {"chosen": str(vehicle.vehicle_id), "at_stop": at},
         }
         for vehicle in (vehicles[position] for position in listed_vehicles(view))
         for at, stop in enumerate(vehicle.stops)

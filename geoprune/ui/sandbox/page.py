@@ -7,7 +7,7 @@ from html import escape
 import streamlit as st
 
 from geoprune.errors import InputError
-from geoprune.explanation.report import Report
+from geoprune.explanation.decision import Decision
 from geoprune.lessons.gallery import examples
 from geoprune.ui.browser import static_text
 from geoprune.ui.map.controls import PANES, slot
@@ -20,10 +20,10 @@ from geoprune.ui.sandbox.parameters import CHOSEN, EDIT, EXAMPLE, LEFT, SNAPSHOT
 from geoprune.ui.sandbox.view import CLOSE, View, snapshot_named
 from geoprune.ui.share import share_decision
 from geoprune.ui.state.address import chosen
-from geoprune.ui.state.moment import moment_of
+from geoprune.ui.state.run_at_clock import run_at_clock
 from geoprune.ui.state.session import current_browser, current_visit, open_link
+from geoprune.ui.state.shown_request import shown_request_of
 from geoprune.ui.state.snapshots import is_shareable
-from geoprune.ui.state.subject import subject_of
 from geoprune.ui.state.visit import Visit
 from geoprune.ui.text import progress_bar, say
 
@@ -54,9 +54,11 @@ def sandbox_page() -> None:
 def _edit_the_moment(visit: Visit) -> None:
     """Its link takes this address's place in the history, so Back returns to where it came from."""
     with progress_bar() as progress:
-        subject = subject_of(moment_of(visit, visit.live_run(progress), progress), visit.what_if)
+        shown_request = shown_request_of(
+            run_at_clock(visit, visit.live_run(progress), progress), visit.what_if
+        )
         progress("Picking out the vehicles that matter", None)
-        open_link(moment_link(subject, visit), replace=True)
+        open_link(moment_link(shown_request, visit), replace=True)
 
 
 def _view_in_address() -> View:
@@ -82,7 +84,7 @@ def _file_menu(view: View) -> None:
 
 def _share_menu(view: View) -> None:
     share_decision(
-        lambda: Report(view.snapshot, view.snapshot.explanation()),
+        lambda: Decision(view.snapshot, view.snapshot.explanation()),
         show=lambda _: view.show(),
         link_note="" if is_shareable(view.text) else f"{PRIVATE_LINK} Send the snapshot instead.",
     )

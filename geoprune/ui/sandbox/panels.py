@@ -27,7 +27,7 @@ PRIVATE_LINK = (
 
 _USUAL_HINT = "Drag any vehicle or stop. Click a vehicle to change it, or an empty spot to add one."
 _OBJECTIVE_TITLES = {"driving": "Added driving", "wait": "The wait", "rider-time": "Riders' time"}
-_CLOSE_BUTTON = button("✕", move=dict(CLOSE), description="Close")
+_CLOSE_BUTTON = button("✕", gesture=dict(CLOSE), description="Close")
 
 
 def title_html(view: View) -> str:
@@ -77,7 +77,7 @@ def vehicles_html(view: View) -> str:
         is_chosen, name = vehicle == view.chosen, escape(str(explanation.vehicle_id(vehicle)))
         choice = "&quot;chosen&quot;: null" if is_chosen else f"&quot;choose&quot;: {vehicle}"
         lines.append(
-            f'<li><button type="button" data-move="{{{choice}}}" '
+            f'<li><button type="button" data-gesture="{{{choice}}}" '
             f'aria-pressed="{str(is_chosen).lower()}">'
             f"{role_dot(roles, vehicle)}<b>{name}</b> "
             f"<span>{verdict_tag(explanation, vehicle)}</span></button></li>"

@@ -16,13 +16,13 @@ from geoprune.ui.sandbox import commands, panels
 from geoprune.ui.sandbox.entry import debug_link
 from geoprune.ui.sandbox.handles import click_layers, handles
 from geoprune.ui.sandbox.parameters import EXAMPLE, SNAPSHOT, VIEW
-from geoprune.ui.sandbox.view import MOVES, snapshot_named, view_for
+from geoprune.ui.sandbox.view import GESTURES, snapshot_named, view_for
 from geoprune.ui.state.snapshots import snapshot_text
 
 _TIMELINE_PX = 400
 
 
-@route(*VIEW, *MOVES, *commands.ARGUMENTS)
+@route(*VIEW, *GESTURES, *commands.ARGUMENTS)
 def frame(query: Query) -> bytes:
     view = view_for(query)
     snapshot, explanation = view.snapshot, view.explanation

@@ -32,7 +32,7 @@ def stops_html(view: View, position: int) -> str:
         cells = [escape(_label(at + 1, stop)), clock(arrival_ms), clock(deadline_ms), spare, slack]
         if is_chosen:
             about = f"the {stop_name(stop)}"
-            cells[0] = button(_label(at + 1, stop), move=CLOSE | {"at_stop": at})
+            cells[0] = button(_label(at + 1, stop), gesture=CLOSE | {"at_stop": at})
             cells[2] = text_box(f"Deadline of {about}", cells[2], "deadline", of=name, stop=at)
             cells[3:] = [
                 spare if deadline_ms < arrival_ms else slack,

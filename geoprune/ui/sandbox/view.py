@@ -1,4 +1,4 @@
-"""What the Sandbox is showing, and the view that the visitor's latest move leads to."""
+"""What the Sandbox is showing, and the view that the visitor's latest gesture leads to."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,7 +8,7 @@ from geoprune.explanation.explanation import Explanation
 from geoprune.picture.scene import MAX_VERDICTS, Show
 from geoprune.snapshots import Snapshot
 from geoprune.snapshots.limits import MAX_STOPS_A_VEHICLE
-from geoprune.ui.map.hand import nearest_node
+from geoprune.ui.map.gestures import nearest_node
 from geoprune.ui.routing import Query
 from geoprune.ui.sandbox import commands, edits
 from geoprune.ui.sandbox.entry import example_snapshot
@@ -17,7 +17,7 @@ from geoprune.ui.state.snapshots import read_snapshot_text, snapshot_text
 
 MAX_LISTED = MAX_VERDICTS
 
-MOVES = {
+GESTURES = {
     "choose": "choose the vehicle at this position in the fleet",
     "hover": "draw the vehicle at this position, without choosing it",
     "click": "offer what can be added at this place",
@@ -25,7 +25,7 @@ MOVES = {
     "at_stop": "offer what can be done with the rider of this stop of the chosen vehicle",
 }
 CLOSE = {"at_node": None, "at_stop": None}
-"""The move that takes such an offer away."""
+"""The gesture that takes such an offer away."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ def snapshot_named(text: str, example: str, browser: str | None) -> Snapshot:
 
 
 def view_for(query: Query) -> View:
-    """The view after the MOVES or an edit."""
+    """The view after the GESTURES or an edit."""
     text, example = query.get(SNAPSHOT), query.get(EXAMPLE)
     snapshot = snapshot_named(text, example, query.browser)
     view = View(snapshot, text, example, query.get(CHOSEN), query.get(LEFT))

@@ -7,8 +7,8 @@ from dataclasses import replace
 from functools import partial
 
 from geoprune.data.spreadsheet import to_csv
+from geoprune.explanation.decision import Decision
 from geoprune.explanation.explanation import Explanation
-from geoprune.explanation.report import Report
 from geoprune.explanation.what_if import what_if_sentence
 from geoprune.picture.figure import Figure, contents_of
 from geoprune.picture.geojson import picture_geojson
@@ -17,7 +17,7 @@ from geoprune.picture.scene import picture_of
 from geoprune.snapshots import snapshot_of, to_json
 from geoprune.ui.share.menu import SharedFile, Shares, file_stem, lazy_menu
 from geoprune.ui.state import sources
-from geoprune.ui.state.subject import Subject
+from geoprune.ui.state.shown_request import ShownRequest
 
 PRIVATE_NOTE = "This city is private to this browser, so send the offline page or the snapshot."
 
@@ -32,11 +32,11 @@ _CHANGE_NAMES = {
 ShowOf = Callable[[Explanation], Show]
 
 
-def share_subject(
-    subject: Subject,
+def share_request(
+    shown_request: ShownRequest,
     *,
-    show: Callable[[Subject], Show] | None = None,
-    picture: Callable[[Subject], Picture] | None = None,
+    show: Callable[[ShownRequest], Show] | None = None,
+    picture: Callable[[ShownRequest], Picture] | None = None,
     files: Sequence[SharedFile] = (),
 ) -> None:
     """The menu for a visitor's request. The two functions get a subject with a fleet of its own.
@@ -44,11 +44,11 @@ def share_subject(
     `show` says how the decision is drawn, by default with the chosen vehicle. `picture` is for a
     map that shows something else, such as the fleet later on.
     """
-    own = replace(subject, moment=replace(subject.moment))
-    is_private = sources.public_name(own.moment.scenario.city) is None
+    own = replace(shown_request, run_at=replace(shown_request.run_at))
+    is_private = sources.public_name(own.run_at.scenario.city) is None
     share_decision(
-        lambda: Report(own.moment.run, own.explanation),
-        show=lambda _: show(own) if show else Show(own.moment.vehicle),
+        lambda: Decision(own.run_at.run, own.explanation),
+        show=lambda _: show(own) if show else Show(own.run_at.vehicle),
         picture=picture and (lambda _: picture(own)),
         files=files,
         link_note=PRIVATE_NOTE * is_private,
@@ -56,7 +56,7 @@ def share_subject(
 
 
 def share_decision(
-    explain: Callable[[], Report],
+    explain: Callable[[], Decision],
     *,
     show: ShowOf = lambda _: Show(),
     picture: Callable[[Explanation], Picture] | None = None,
@@ -77,7 +77,7 @@ def share_decision(
 
 class DecisionFiles:
     def __init__(
-        self, report: Report, show: Show, picture: Callable[[Explanation], Picture] | None = None
+        self, report: Decision, show: Show, picture: Callable[[Explanation], Picture] | None = None
     ) -> None:
         self._report, self._show = report, show
         self._explanation = explanation = report.explanation

@@ -5,25 +5,25 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from geoprune.compiled import Rows
-from geoprune.explanation.checkpoints import near_misses
-from geoprune.explanation.report import explain_at
+from geoprune.explanation.near_misses import near_misses
+from geoprune.explanation.sources import explain_at
 from geoprune.fleet.requests import Request
 from geoprune.fleet.schedule import MATCH
 from geoprune.progress import Progress, silent
-from geoprune.ui.state.place import Place
+from geoprune.ui.state.bookmark import Bookmark
 from geoprune.ui.state.runs import LiveRun
 
 _WARMED_UP_AFTER, _OPENINGS_TRIED = 1200, 600
 _READABLE_WAITS, _READABLE_LEG_MS = 3, 30_000
 _MAX_EXPLAINED, _MAX_VEHICLES_EXPLAINED = 6, 10_000
-_found: WeakKeyDictionary[LiveRun, Place] = WeakKeyDictionary()
+_found: WeakKeyDictionary[LiveRun, Bookmark] = WeakKeyDictionary()
 
 
-def opening_place(live: LiveRun, progress: Progress = silent) -> Place:
+def opening_bookmark(live: LiveRun, progress: Progress = silent) -> Bookmark:
     if live.opening_number is not None:
-        return Place.of(live.scenario, live.opening_number)
+        return Bookmark.of(live.scenario, live.opening_number)
     if live not in _found:
-        _found[live] = Place.of(live.scenario, opening_number(live, progress))
+        _found[live] = Bookmark.of(live.scenario, opening_number(live, progress))
     return _found[live]
 
 

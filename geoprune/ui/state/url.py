@@ -14,7 +14,7 @@ from geoprune.pruning.registry import pruner_name
 from geoprune.settings import OPTIONS
 from geoprune.simulation.clock import read_clock
 from geoprune.ui.state import sources
-from geoprune.ui.state.place import Place
+from geoprune.ui.state.bookmark import Bookmark
 from geoprune.ui.state.snapshots import read_snapshot_text
 from geoprune.ui.state.uploads import UPLOADS, Upload
 from geoprune.ui.state.visit import Visit, WhatIf
@@ -87,7 +87,7 @@ def link(page: str, visit: Visit, **others: str) -> str:
 def route_params(visit: Visit) -> dict[str, str]:
     """The link's parameters, and the token for an upload. Keep them out of the address bar.
 
-    A route refuses an unknown request or vehicle, so give it the visit from `Subject.view_of`.
+    A route refuses an unknown request or vehicle, so give it the visit from `ShownRequest.view_of`.
     """
     if visit.source == sources.OWN_CITY and visit.upload is not None:
         return to_params(visit) | {"token": visit.upload.token}
@@ -109,9 +109,9 @@ def to_params(visit: Visit) -> dict[str, str]:
     if visit.pruner != sources.usual_pruner(visit.source):
         values["pruner"] = pruner_name(visit.pruner)
     values[SNAPSHOT] = visit.snapshot
-    values["request"], values["vehicle"] = visit.place.request_id, visit.vehicle_id
-    values["time"] = None if visit.place.time_ms is None else visit.place.time_ms / 1000
-    values["clock"] = visit.place.clock
+    values["request"], values["vehicle"] = visit.bookmark.request_id, visit.vehicle_id
+    values["time"] = None if visit.bookmark.time_ms is None else visit.bookmark.time_ms / 1000
+    values["clock"] = visit.bookmark.clock
     values |= {name: getattr(visit.what_if, field) for name, (field, _) in _WHAT_IFS.items()}
     values["if_from"], values["if_to"] = visit.what_if.places or (None, None)
     return {name: as_text(value) for name, value in values.items() if value is not None}
@@ -188,7 +188,7 @@ def _read(params: Mapping[str, str], visit: Visit) -> list[str]:
     if visit.audit is not None and (settings := sorted(SETTING_NAMES & set(params))):
         faults.append(f"An audit is not simulated, so the link's {settings[0]} cannot be used.")
         params = {name: text for name, text in params.items() if name not in settings}
-    visit.place, visit.vehicle_id = Place(params.get("request")), params.get("vehicle")
+    visit.bookmark, visit.vehicle_id = Bookmark(params.get("request")), params.get("vehicle")
     for name, field in _SETTINGS.items():
         attempt(name, partial(_set_setting, visit, field))
     for name, (field, parse) in _WHAT_IFS.items():
@@ -218,12 +218,12 @@ def _set_what_if(visit: Visit, field: str, parse: Callable[[str], Any], text: st
 
 
 def _set_time(visit: Visit, text: str) -> None:
-    visit.place = replace(visit.place, time_ms=round(1000 * number(text, 0, 1e12)))
+    visit.bookmark = replace(visit.bookmark, time_ms=round(1000 * number(text, 0, 1e12)))
 
 
 def _set_clock(visit: Visit, text: str) -> None:
     read_clock(text, example="08:14")
-    visit.place = Place(clock=text)
+    visit.bookmark = Bookmark(clock=text)
 
 
 def _set_pruner(visit: Visit, text: str) -> None:

@@ -14,9 +14,9 @@ from geoprune.simulation.run import Run
 from geoprune.simulation.scenario import Scenario, first_trip
 from geoprune.snapshots import Snapshot
 from geoprune.ui.state import sources
+from geoprune.ui.state.bookmark import Bookmark
 from geoprune.ui.state.choices import OPENING, USUAL, within_app_limits
-from geoprune.ui.state.opening import opening_place
-from geoprune.ui.state.place import Place
+from geoprune.ui.state.opening import opening_bookmark
 from geoprune.ui.state.runs import RUNS, LiveRun, run_of_snapshot
 from geoprune.ui.state.snapshots import is_shareable, read_snapshot_text, snapshot_text
 from geoprune.ui.state.uploads import UPLOADS, Upload
@@ -52,7 +52,7 @@ class Visit:
     settings: Settings = field(default_factory=_first_settings)
     index: str = DEFAULT_INDEX
     pruner: PrunerChoice = field(default_factory=lambda: sources.usual_pruner(_first_city()))
-    place: Place = field(default_factory=Place)
+    bookmark: Bookmark = field(default_factory=Bookmark)
     vehicle_id: str | None = None
     what_if: WhatIf = field(default_factory=WhatIf)
     snapshot: str | None = None
@@ -124,8 +124,8 @@ class Visit:
     ) -> "Visit":
         """The same run at a request's id or a clock, with a vehicle's id chosen and no what-if."""
         request_id, vehicle_id = (None if id_ is None else str(id_) for id_ in (request, vehicle))
-        place = Place(request_id, None if time_ms is None else int(time_ms))
-        return replace(self, place=place, vehicle_id=vehicle_id, what_if=WhatIf())
+        bookmark = Bookmark(request_id, None if time_ms is None else int(time_ms))
+        return replace(self, bookmark=bookmark, vehicle_id=vehicle_id, what_if=WhatIf())
 
     def city_titles(self) -> dict[str, str]:
         if self.upload is None:
@@ -163,7 +163,12 @@ class Visit:
 
     def close_snapshot(self) -> None:
         """Go to wherever the run opens."""
-        self.snapshot, self.place, self.vehicle_id, self.what_if = None, Place(), None, WhatIf()
+        self.snapshot, self.bookmark, self.vehicle_id, self.what_if = (
+            None,
+            Bookmark(),
+            None,
+            WhatIf(),
+        )
 
     def change(self, **settings: Any) -> None:
         self.settings = replace(self.settings, **settings)
@@ -200,17 +205,17 @@ class Visit:
     def settle(self, live: LiveRun, progress: Progress = silent) -> None:
         """Name the request that is shown, so that it stays put when a setting changes."""
         if self.snapshot is not None:
-            self.place = Place.of(live.scenario, live.opening_number or 0)
-        elif self.place == Place():
-            self.place = opening_place(live, progress)
-        elif self.place != Place(self.place.request_id):
+            self.bookmark = Bookmark.of(live.scenario, live.opening_number or 0)
+        elif self.bookmark == Bookmark():
+            self.bookmark = opening_bookmark(live, progress)
+        elif self.bookmark != Bookmark(self.bookmark.request_id):
             with suppress(InputError):  # A clock that cannot be read gets its note from the moment.
-                self.place = Place.of(live.scenario, *self.place.find(live.scenario))
+                self.bookmark = Bookmark.of(live.scenario, *self.bookmark.find(live.scenario))
 
     def go_to_request(self, scenario: Scenario, number: int) -> None:
-        place = Place.of(scenario, number)
-        if place != self.place:
-            self.place, self.what_if = place, WhatIf()
+        bookmark = Bookmark.of(scenario, number)
+        if bookmark != self.bookmark:
+            self.bookmark, self.what_if = bookmark, WhatIf()
 
     def choose_vehicle(self, scenario: Scenario, vehicle: int) -> None:
         self.vehicle_id = str(scenario.vehicle_ids[vehicle])

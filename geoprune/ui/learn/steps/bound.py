@@ -4,7 +4,7 @@ from geoprune.explanation.explanation import Explanation
 from geoprune.lessons import scenes
 from geoprune.lessons.manhattan import Price, at_every_speed, decide, price_of
 from geoprune.lessons.scenes import LonLat
-from geoprune.lessons.scouting import breakable_request
+from geoprune.lessons.telling_requests import breakable_request
 from geoprune.picture.legend import area_key, legend
 from geoprune.picture.markup import paragraph
 from geoprune.picture.palette import (

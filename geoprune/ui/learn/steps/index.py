@@ -10,7 +10,7 @@ from geoprune.lessons import scenes
 from geoprune.lessons.manhattan import Lookup, look_up, tree_before
 from geoprune.lessons.rtree_nodes import TreeNode
 from geoprune.lessons.scenes import LonLat
-from geoprune.lessons.scouting import branching_moment
+from geoprune.lessons.telling_requests import branching_moment
 from geoprune.picture.layers import outline
 from geoprune.picture.legend import area_key, dot_key, line_key
 from geoprune.picture.marks import Areas, Lines

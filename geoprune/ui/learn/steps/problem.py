@@ -9,8 +9,8 @@ from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.summary import outcome_sentence
 from geoprune.lessons.manhattan import decide, moved
 from geoprune.lessons.scenes import LonLat
-from geoprune.lessons.scouting import shared_ride
 from geoprune.lessons.sketch import stop_mark
+from geoprune.lessons.telling_requests import shared_ride
 from geoprune.picture.legend import dot_key, legend, line_key
 from geoprune.picture.markup import paragraph
 from geoprune.picture.palette import WINNER, Role

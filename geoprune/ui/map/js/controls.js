@@ -17,8 +17,8 @@ const TAKES_KEYS = `input:not([type="radio"], [type="checkbox"]), textarea, sele
 
 /** @type {Record<string, (map: LiveMap) => void>} */
 const ACTIONS = {
-  next: (map) => map.move({ by: 1 }),
-  previous: (map) => map.move({ by: -1 }),
+  next: (map) => map.send({ by: 1 }),
+  previous: (map) => map.send({ by: -1 }),
   play: (map) => map.togglePlay(),
   zoomIn: (map) => map.zoomBy(1),
   zoomOut: (map) => map.zoomBy(-1),
@@ -153,11 +153,11 @@ export class Controls {
   #click({ target }) {
     const button =
       target instanceof Element &&
-      target.closest("[data-action],[data-move],[data-go],[data-stage]");
+      target.closest("[data-action],[data-gesture],[data-go],[data-stage]");
     if (!(button instanceof HTMLElement)) return;
-    const { action, move, go, stage } = button.dataset;
+    const { action, gesture, go, stage } = button.dataset;
     if (action) ACTIONS[action](this.map);
-    else if (move) this.map.move(JSON.parse(move));
+    else if (gesture) this.map.send(JSON.parse(gesture));
     else if (go) openLink(go);
     else if (stage) this.#chooseStage(stage === this.map.options.stage ? null : stage);
   }
@@ -172,7 +172,7 @@ export class Controls {
   #scrub({ target }) {
     if (target instanceof HTMLInputElement && target.type !== "range") typedIn.add(target);
     if (!(target instanceof HTMLInputElement && "clock" in target.dataset)) return;
-    this.map.move({ to_ms: 1000 * Number(target.value) }, { push: !this.#isScrubbing });
+    this.map.send({ to_ms: 1000 * Number(target.value) }, { push: !this.#isScrubbing });
     this.#isScrubbing = true;
   }
 
@@ -183,12 +183,12 @@ export class Controls {
     const value = box.type === "checkbox" ? Number(box.checked) : text;
     typedIn.delete(box);
     if (dataset.option === "stage") this.#chooseStage(text);
-    else if (dataset.field) map.move({ ...JSON.parse(dataset.field), value });
-    else if ("time" in dataset && text) map.move({ clock: text, time: null, real: 1 });
+    else if (dataset.field) map.send({ ...JSON.parse(dataset.field), value });
+    else if ("time" in dataset && text) map.send({ clock: text, time: null, real: 1 });
     else if (dataset.option)
       map.setOption(dataset.option, box.checked === false ? null : box.value);
-    else if ("vehicle" in dataset) map.move({ vehicle: text || null });
-    else if ("requestId" in dataset && text) map.move({ request: text, time: null, real: 1 });
+    else if ("vehicle" in dataset) map.send({ vehicle: text || null });
+    else if ("requestId" in dataset && text) map.send({ request: text, time: null, real: 1 });
     else if ("follow" in dataset) box.checked ? map.invalidate() : map.refit();
     else if ("speed" in dataset) map.changeSpeed();
     else if ("clock" in dataset) this.#isScrubbing = false;
@@ -206,8 +206,8 @@ export class Controls {
     const [[across, down], push] = [ARROWS[key] ?? [0, 0], !event.repeat];
     const canStep = this.#find('[data-action="next"]') !== null;
     if (isOnMap && event.shiftKey && (across || down)) map.panBy([across * PAN_PX, down * PAN_PX]);
-    else if (canStep && across) map.move({ by: across }, { push });
-    else if (canStep && isOnMap && down) map.move({ pick: down }, { push });
+    else if (canStep && across) map.send({ by: across }, { push });
+    else if (canStep && isOnMap && down) map.send({ pick: down }, { push });
     else if (isOnMap && ["+", "=", "-"].includes(key)) map.zoomBy(key === "-" ? -1 : 1);
     else if (key === "Escape") return this.#escape();
     else if (key === " " && map.setup.tracksRoute && this.#leavesSpace(target)) {
@@ -226,8 +226,8 @@ export class Controls {
   #escape() {
     const { map } = this;
     this.walk.end();
-    if (map.setup.escape) map.move(map.setup.escape);
-    else if (map.frame?.params.vehicle !== undefined) map.move({ vehicle: null });
+    if (map.setup.escape) map.send(map.setup.escape);
+    else if (map.frame?.params.vehicle !== undefined) map.send({ vehicle: null });
   }
 }
 

@@ -17,9 +17,9 @@ export class Feed {
   /** The view of the latest frame. @type {Record<string, string>} */
   params = {};
   isBusy = false;
-  /** Moves that have not been sent yet. @type {{moves: Params, push: boolean}[]} */
+  /** Gestures that have not been sent yet. @type {{gestures: Params, push: boolean}[]} */
   #waiting = [];
-  /** Whether an entry in the history is due to a move that has changed nothing yet. */
+  /** Whether an entry in the history is due to a gesture that has changed nothing yet. */
   #owesEntry = false;
   #wasRefused = false;
   /** It counts the jumps, so that the answer to a question from before one is dropped. */
@@ -72,15 +72,15 @@ export class Feed {
     } else if (hasOverlay) this.ask();
   }
 
-  /** @param {Params} [moves] @param {{push?: boolean}} [how] `push` begins an entry in the history */
-  ask(moves = {}, { push = false } = {}) {
+  /** @param {Params} [gestures] @param {{push?: boolean}} [how] `push` begins an entry in the history */
+  ask(gestures = {}, { push = false } = {}) {
     const last = this.#waiting.at(-1);
-    if (last && canMerge(last.moves, moves)) {
-      [last.moves, last.push] = [merged(last.moves, moves), last.push || push];
+    if (last && canMerge(last.gestures, gestures)) {
+      [last.gestures, last.push] = [merged(last.gestures, gestures), last.push || push];
     } else {
-      this.#waiting.push({ moves, push });
+      this.#waiting.push({ gestures, push });
     }
-    if (Object.keys(moves).length) clearTimeout(this.#restTimer);
+    if (Object.keys(gestures).length) clearTimeout(this.#restTimer);
     if (!this.isBusy) this.#work();
   }
 
@@ -96,10 +96,10 @@ export class Feed {
   }
 
   async #askOnce() {
-    const [[{ moves, push }], jumps] = [this.#waiting.splice(0, 1), this.#jumps];
+    const [[{ gestures, push }], jumps] = [this.#waiting.splice(0, 1), this.#jumps];
     const { route = "", params = {}, overlay } = this.setup;
-    const isAsSet = !Object.keys(moves).length && same(this.params, params);
-    const question = { ...this.params, ...(isAsSet ? overlay : {}), ...this.options, ...moves };
+    const isAsSet = !Object.keys(gestures).length && same(this.params, params);
+    const question = { ...this.params, ...(isAsSet ? overlay : {}), ...this.options, ...gestures };
     const isWanted = () => jumps === this.#jumps && !this.signal.aborted;
     try {
       const frame = await patiently(
@@ -110,17 +110,17 @@ export class Feed {
       if (!frame || !isWanted()) return;
       const before = this.params;
       if (Object.keys(frame.params).length) this.params = frame.params;
-      else this.params = /** @type {Record<string, string>} */ (given({ ...before, ...moves }));
+      else this.params = /** @type {Record<string, string>} */ (given({ ...before, ...gestures }));
       this.#wasRefused = false;
-      if (Object.keys(moves).length) this.#record(before, push);
+      if (Object.keys(gestures).length) this.#record(before, push);
       await this.listener.show(withRows(frame));
-      if (moves.by && !this.#waiting.length && isWanted()) {
-        const by = Math.sign(Number(moves.by)); // One step is mostly followed by another.
+      if (gestures.by && !this.#waiting.length && isWanted()) {
+        const by = Math.sign(Number(gestures.by)); // One step is mostly followed by another.
         this.#ahead.expect(route, { ...this.params, ...this.options, by });
       }
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      this.#wasRefused = !Object.keys(moves).length;
+      this.#wasRefused = !Object.keys(gestures).length;
       if (isWanted()) this.listener.onRefusal(error.message);
     }
   }
@@ -178,7 +178,7 @@ export function same(a, b) {
 
 /** Each `edit` counts, in its order, but for the steps of one drag. @param {Params} earlier @param {Params} later */
 function canMerge(earlier, later) {
-  if (![earlier, later].every((moves) => Object.keys(moves).length)) return true;
+  if (![earlier, later].every((gestures) => Object.keys(gestures).length)) return true;
   return earlier.edit === later.edit && (!later.edit || ("to" in earlier && "to" in later));
 }
 

@@ -9,7 +9,7 @@ const GATEWAY_FAULTS = [502, 503, 504];
 const RETRY_MS = 1000;
 /** Reading ahead waits, as the server may share its processors with the painting of this frame. */
 const PAINT_MS = 150;
-/** Moves that add up. Of any other, the newest is the one that counts. */
+/** Gestures that add up. Of any other, the newest is the one that counts. */
 const COUNTED = ["by", "by_ms", "pick"];
 const JUMPS = ["to_ms", "request", "time", "clock"];
 const DRAGS = ["click", "pickup", "dropoff", "rim"];
@@ -110,9 +110,9 @@ export async function patiently(attempt, onGone, isWanted) {
   }
 }
 
-/** Whether the moves go to another moment. @param {Params} moves */
-export function movesClock(moves) {
-  return [...JUMPS, "by", "by_ms"].some((name) => name in moves);
+/** Whether the gestures go to another moment. @param {Params} gestures */
+export function changesClock(gestures) {
+  return [...JUMPS, "by", "by_ms"].some((name) => name in gestures);
 }
 
 /**
@@ -120,17 +120,17 @@ export function movesClock(moves) {
  * @param {Params} earlier @param {Params} later
  */
 export function merged(earlier, later) {
-  const moves = { ...earlier };
+  const gestures = { ...earlier };
   /** @param {string[]} names */
   const drop = (names) => {
-    for (const name of names) delete moves[name];
+    for (const name of names) delete gestures[name];
   };
   if (JUMPS.some((name) => name in later)) drop([...JUMPS, "by", "by_ms"]);
-  if (movesClock(later) || "real" in later) drop(DRAGS);
+  if (changesClock(later) || "real" in later) drop(DRAGS);
   if ("click" in later) drop(["pickup", "rim"]);
   if ("vehicle" in later || "choose" in later) drop(["vehicle", "choose", "pick"]);
   for (const [name, value] of Object.entries(later)) {
-    moves[name] = COUNTED.includes(name) ? Number(moves[name] ?? 0) + Number(value) : value;
+    gestures[name] = COUNTED.includes(name) ? Number(gestures[name] ?? 0) + Number(value) : value;
   }
-  return moves;
+  return gestures;
 }

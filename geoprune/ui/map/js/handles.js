@@ -138,8 +138,8 @@ export class Handles {
 
   /** @param {string} name @param {number[]} point @param {boolean} push */
   #send(name, point, push) {
-    const [move, place] = [this.#known.get(name)?.handle.move, this.pane.placeText(point)];
-    this.pane.map.move(move ? { ...move, to: place } : { [name]: place }, { push });
+    const [gesture, place] = [this.#known.get(name)?.handle.gesture, this.pane.placeText(point)];
+    this.pane.map.send(gesture ? { ...gesture, to: place } : { [name]: place }, { push });
   }
 
   /** @param {string} name @param {number[]} point */

@@ -5,7 +5,7 @@ import { Controls } from "./controls.js";
 import { loadDeck } from "./deck.js";
 import { fill, part, resetField, setText } from "./dom.js";
 import { Feed, same } from "./feed.js";
-import { fetchPacked, movesClock, patiently, unpack, withRows } from "./frames.js";
+import { changesClock, fetchPacked, patiently, unpack, withRows } from "./frames.js";
 import { Ground } from "./ground.js";
 import { Look } from "./look.js";
 import { atAge } from "./motion.js";
@@ -103,19 +103,19 @@ export class LiveMap {
     this.root.remove();
   }
 
-  /** Ask for the view that these moves lead to. @param {Params} moves */
-  move(moves, { push = true } = {}) {
+  /** Ask for the view that these gestures lead to. @param {Params} gestures */
+  send(gestures, { push = true } = {}) {
     if (!this.#feed) return;
     this.story.end();
-    const keepsPlaying = ["choose", "pick", "vehicle"].some((name) => name in moves);
+    const keepsPlaying = ["choose", "pick", "vehicle"].some((name) => name in gestures);
     if (this.#play && !keepsPlaying) this.#pause();
-    if (movesClock(moves)) {
+    if (changesClock(gestures)) {
       for (const pane of this.panes) pane.handles.forgetKeys();
     }
     for (const pane of this.panes) pane.forgetPointer();
     this.options.hover = null;
     this.#refusal = "";
-    this.#feed.ask(moves, { push });
+    this.#feed.ask(gestures, { push });
   }
 
   /** @param {number | undefined} vehicle */

@@ -134,10 +134,10 @@ export class Pane {
   clickAt(point, { isOnHandle = false } = {}) {
     const [row, { map }] = [this.#rowAt(point), this];
     if (row?.go) openLink(row.go);
-    else if (row?.move) map.move(row.move);
-    else if (row?.vehicle !== undefined) map.move({ choose: row.vehicle });
+    else if (row?.gesture) map.send(row.gesture);
+    else if (row?.vehicle !== undefined) map.send({ choose: row.vehicle });
     else if (map.setup.takesClicks && !isOnHandle && !row?.p && !row?.label) {
-      map.move({ click: this.placeText(point) });
+      map.send({ click: this.placeText(point) });
     }
   }
 
@@ -242,7 +242,7 @@ export class Pane {
     const row = point && this.#rowAt(point);
     const text = point && (row ? row.t : this.map.ground?.tipAt(this.viewport, point));
     this.#pointed = point && { point, row, text: text ?? "" };
-    const isLink = row?.vehicle !== undefined || row?.move || row?.go;
+    const isLink = row?.vehicle !== undefined || row?.gesture || row?.go;
     this.surface.style.cursor = row?.handle ? "move" : isLink ? "pointer" : "";
     this.map.hover(row?.vehicle);
     this.map.markStops(row?.p ? (row.stops ?? []) : []);

@@ -30,7 +30,7 @@ export interface Row {
   stays?: boolean;
   vehicle?: number;
   handle?: string;
-  move?: Params;
+  gesture?: Params;
   go?: string;
   opens_from?: Place;
   [field: string]: unknown;
@@ -51,7 +51,7 @@ export interface Handle {
   places: Place[];
   kind: string;
   data: Record<string, string>;
-  move: Params | null;
+  gesture: Params | null;
   colour: number[];
 }
 
@@ -163,6 +163,6 @@ export interface Setup {
   /** The options that the map keeps in the address, with Follow and its camera. */
   lookNames?: string[];
   tellsStory?: boolean;
-  /** The move that Esc makes. By default it drops the chosen vehicle. */
+  /** The gesture that Esc makes. By default it drops the chosen vehicle. */
   escape?: Params;
 }

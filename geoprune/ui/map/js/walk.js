@@ -23,7 +23,7 @@ export class Walk {
   start() {
     this.#isAutomatic = true;
     this.#about = undefined;
-    this.map.move({ time: null, vehicle: null });
+    this.map.send({ time: null, vehicle: null });
     this.#go(0);
   }
 

@@ -9,7 +9,7 @@ from geoprune.simulation.scenario import Scenario
 
 
 @dataclass(frozen=True)
-class Place:
+class Bookmark:
     """A request by its id, a clock, or both. With neither, it is wherever the run opens."""
 
     request_id: str | None = None
@@ -19,7 +19,7 @@ class Place:
     """The time as the run's clock reads, such as "08:14". It outranks both."""
 
     @classmethod
-    def of(cls, scenario: Scenario, number: int, time_ms: int | None = None) -> "Place":
+    def of(cls, scenario: Scenario, number: int, time_ms: int | None = None) -> "Bookmark":
         """A request as it is decided, or at a later time before the next decision."""
         is_own_time = time_ms == int(scenario.decided_ms[number])
         return cls(str(scenario.request_ids[number]), None if is_own_time else time_ms)
@@ -28,7 +28,7 @@ class Place:
         """The number of the request, and the clock. Raises InputError for an id or a clock."""
         times_ms = scenario.decided_ms
         if self.clock is not None:
-            return Place(time_ms=scenario.time_at(self.clock)).find(scenario)
+            return Bookmark(time_ms=scenario.time_at(self.clock)).find(scenario)
         if self.time_ms is None:
             number = scenario.request_number(self.request_id)
             return number, int(times_ms[number])

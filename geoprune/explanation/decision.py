@@ -11,7 +11,7 @@ from geoprune.errors import InputError
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.reasons import STAGE_NAMES
 from geoprune.explanation.remedies import nearest_misses, no_remedy_sentence, remedy
-from geoprune.explanation.sources import Source, explain_at, explanation_of, matches_record
+from geoprune.explanation.sources import Source, explanation_of
 from geoprune.explanation.summary import (
     brute_force_sentence,
     funnel_sentence,
@@ -31,10 +31,8 @@ if TYPE_CHECKING:
 
     from geoprune.picture.figure import Figure
 
-__all__ = ["Report", "explain", "explain_at", "matches_record"]
 
-
-class Report:
+class Decision:
     """Why a request went the way it did. Printing it gives the short answer."""
 
     def __init__(self, run: Source | None, explanation: Explanation) -> None:
@@ -48,7 +46,7 @@ class Report:
     def __repr__(self) -> str:
         request_id = self._explanation.request_id(self._explanation.request.number)
         mark = ", a what-if" if self.what_if else ""
-        return f"<Report on request {request_id!r}{mark}. {self.outcome}>"
+        return f"<Decision on request {request_id!r}{mark}. {self.outcome}>"
 
     @property
     def what_if(self) -> dict[str, Any]:
@@ -250,6 +248,10 @@ def _first_record(table: pd.DataFrame) -> dict[str, Any]:
     return {name: None if pd.isna(value) else value for name, value in values.items()}
 
 
+Report = Decision
+"""Its first released name."""
+
+
 def explain(
     run: Source,
     request_id: Any = None,
@@ -258,7 +260,7 @@ def explain(
     detour: float | None = None,
     passengers: int | None = None,
     batch_round: int | None = None,
-) -> Report:
+) -> Decision:
     """Explain a request, or what would have happened to it with other limits.
 
     The run is not changed. Raises InputError if it has no such request, or a limit is not valid.
@@ -286,4 +288,4 @@ def explain(
     if request != real:
         is_one_round = batch_round is not None
         explanation = (explanation.with_request if is_one_round else explanation.what_if)(request)
-    return Report(run, explanation)
+    return Decision(run, explanation)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geoprune.compiled import Rows
+from geoprune.compiled import Ints, OneRow, Rows
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.questions import cases_after
 from geoprune.fleet.schedule import Breach, limit_behind
@@ -14,7 +14,7 @@ from geoprune.pruning.rules import BOX, CHECKS, PASSED, Q1, Q2, Q3, Q4, SEATS, S
 
 class FailedCheck(NamedTuple):
     check: int
-    answer: Rows
+    answer: OneRow
     """The ANSWER row that failed it by least."""
 
     @property
@@ -27,8 +27,8 @@ class FailedCheck(NamedTuple):
         return bool(self.answer["question"] <= Q2)
 
     @property
-    def is_move_unseen(self) -> bool:
-        """Whether it is inside the circle, on a move whose box a low bound speed has shrunk."""
+    def is_rebalancing_unseen(self) -> bool:
+        """Whether it is inside the circle, and a low bound speed has shrunk its drive's box."""
         is_inside = self.answer["need_m"] <= self.answer["allowed_m"]
         return bool(self.check == BOX and self.answer["leg"] == 0 and is_inside)
 
@@ -100,6 +100,6 @@ def first_to_suffer(schedule: Rows, failed: FailedCheck) -> tuple[int, Breach]:
     return row, Breach(limit_behind(stop), int(stop["request"]), overrun_ms)
 
 
-def _lateness_ms(answers: Rows, check: int) -> tuple[Rows, Rows]:
+def _lateness_ms(answers: Rows | OneRow, check: int) -> tuple[Ints, Ints]:
     way = "straight" if check == STRAIGHT_TIME else "road"
     return answers[f"{way}_late_ms"], answers[f"{way}_overrun_ms"]

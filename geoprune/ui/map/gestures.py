@@ -1,7 +1,7 @@
 """What the visitor's hand did to the view, read from a frame route's arguments.
 
-The browser sends the view that it has and the moves made since. The frame names the view that they
-lead to, so the browser needs to know nothing of ids, nodes or limits.
+The browser sends the view that it has and the gestures made since. The frame names the view that
+they lead to, so the browser needs to know nothing of ids, nodes or limits.
 """
 
 from collections.abc import Iterator, Sequence
@@ -25,13 +25,13 @@ from geoprune.ui.map.frames import Frame, Pane
 from geoprune.ui.request_text import verdict_line
 from geoprune.ui.routing import Query, Refusal
 from geoprune.ui.state import url
-from geoprune.ui.state.moment import borrowing, moment_of
-from geoprune.ui.state.opening import opening_place
-from geoprune.ui.state.place import Place, end_of_day_ms
-from geoprune.ui.state.subject import Subject, subject_of
+from geoprune.ui.state.bookmark import Bookmark, end_of_day_ms
+from geoprune.ui.state.opening import opening_bookmark
+from geoprune.ui.state.run_at_clock import borrowing, run_at_clock
+from geoprune.ui.state.shown_request import ShownRequest, shown_request_of
 from geoprune.ui.state.visit import Visit, WhatIf
 
-MOVES = {
+GESTURES = {
     "to_ms": "set the clock",
     "by_ms": "move the clock",
     "prefer": "the request to show, if the clock comes to several decided in one instant",
@@ -47,34 +47,34 @@ MOVES = {
 }
 _FAR = 10**15
 _WHAT_IF_BANNER = "<span><b>What if.</b> The run is not changed.</span>" + button(
-    "Back to the real request", move={"real": 1}
+    "Back to the real request", gesture={"real": 1}
 )
 
 
 @contextmanager
-def subject_for(query: Query) -> Iterator[Subject]:
-    """The view after the MOVES. What the run does not have is refused with 404."""
-    moment = moment_of(visit := _moved_in_time(query), query.live)
-    subject = subject_of(moment, visit.what_if)
-    if subject.notes:
-        raise Refusal(404, subject.notes[0].removesuffix(" Showing another."))
-    with borrowing(query.live, moment):
-        yield _with_vehicle(query, _with_rim(query, _with_ends(query, subject)))
+def shown_request_for(query: Query) -> Iterator[ShownRequest]:
+    """The view after the GESTURES. What the run does not have is refused with 404."""
+    run_at = run_at_clock(visit := _moved_in_time(query), query.live)
+    shown_request = shown_request_of(run_at, visit.what_if)
+    if shown_request.notes:
+        raise Refusal(404, shown_request.notes[0].removesuffix(" Showing another."))
+    with borrowing(query.live, run_at):
+        yield _with_vehicle(query, _with_rim(query, _with_ends(query, shown_request)))
 
 
 def hovered(query: Query) -> int | None:
     return query.whole("hover", 0, len(query.live.scenario.vehicles) - 1, default=None)
 
 
-def request_pane(subject: Subject, picture: Picture, hover: int | None) -> Pane:
+def request_pane(shown_request: ShownRequest, picture: Picture, hover: int | None) -> Pane:
     """A map of the picture on which the request can be dragged."""
-    explanation = subject.explanation
+    explanation = shown_request.explanation
     return Pane.of(
         picture,
         "Map of the request and the fleet",
         handles=request_handles(explanation),
         tip="" if hover is None else verdict_line(explanation, hover),
-        banner=what_if_banner(subject),
+        banner=what_if_banner(shown_request),
     )
 
 
@@ -82,32 +82,34 @@ def winner_id(explanation: Explanation) -> str:
     return "" if explanation.winner is None else str(explanation.vehicle_id(explanation.winner))
 
 
-def what_if_banner(subject: Subject) -> str:
-    return _WHAT_IF_BANNER if subject.is_imagined else ""
+def what_if_banner(shown_request: ShownRequest) -> str:
+    return _WHAT_IF_BANNER if shown_request.is_imagined else ""
 
 
-def frame_of(query: Query, subject: Subject, panes: Sequence[Pane], slots: dict[str, str]) -> Frame:
+def frame_of(
+    query: Query, shown_request: ShownRequest, panes: Sequence[Pane], slots: dict[str, str]
+) -> Frame:
     """A frame that names the subject's view, and tells the controls where it is in the run."""
-    moment, times_ms = subject.moment, subject.moment.scenario.decided_ms
-    is_last = moment.number + 1 == len(times_ms)
+    run_at, times_ms = shown_request.run_at, shown_request.run_at.scenario.decided_ms
+    is_last = run_at.number + 1 == len(times_ms)
     facts: dict[str, Any] = {
-        "request": moment.request_id,
-        "clockMs": moment.time_ms,
-        "nextMs": None if is_last else times_ms[moment.number + 1],
+        "request": run_at.request_id,
+        "clockMs": run_at.time_ms,
+        "nextMs": None if is_last else times_ms[run_at.number + 1],
         "firstMs": times_ms[0],
-        "lastMs": end_of_day_ms(moment.scenario),
-        "dayOffsetMs": moment.scenario.day_offset_ms,
-        "isFirst": moment.number == 0 and moment.since_decision_ms == 0,
-        "vehicle": subject.vehicle,
-        "chosenId": moment.vehicle_id,
+        "lastMs": end_of_day_ms(run_at.scenario),
+        "dayOffsetMs": run_at.scenario.day_offset_ms,
+        "isFirst": run_at.number == 0 and run_at.since_decision_ms == 0,
+        "vehicle": shown_request.vehicle,
+        "chosenId": run_at.vehicle_id,
         "hovered": hovered(query),
     }
     return Frame(
         panes,
-        request_focus(subject.explanation, moment.vehicle),
-        topic=f"{hash(moment.scenario.settings)} {moment.number} {moment.vehicle}",
+        request_focus(shown_request.explanation, run_at.vehicle),
+        topic=f"{hash(run_at.scenario.settings)} {run_at.number} {run_at.vehicle}",
         slots=slots,
-        params=url.route_params(subject.view_of(query.visit)),
+        params=url.route_params(shown_request.view_of(query.visit)),
         facts=facts,
     )
 
@@ -120,28 +122,32 @@ def _moved_in_time(query: Query) -> Visit:
     by_ms, by = (query.whole(name, -_FAR, _FAR, default=0) for name in ("by_ms", "by"))
     if to_ms is None and not by_ms and not by:
         return _at_decision(query, visit)
-    place = visit.place if to_ms is None else Place(time_ms=to_ms)
+    place = visit.bookmark if to_ms is None else Bookmark(time_ms=to_ms)
     if place.request_id is not None and place.time_ms is None:
         _check_request(scenario, place.request_id)
-    number, time_ms = (opening_place(query.live) if place == Place() else place).find(scenario)
+    number, time_ms = (opening_bookmark(query.live) if place == Bookmark() else place).find(
+        scenario
+    )
     if by_ms:
-        number, time_ms = Place(query.text("prefer", default=None), time_ms + by_ms).find(scenario)
-    place = Place.of(scenario, number, time_ms)
+        number, time_ms = Bookmark(query.text("prefer", default=None), time_ms + by_ms).find(
+            scenario
+        )
+    place = Bookmark.of(scenario, number, time_ms)
     if by:
         # From between two requests, the first step back goes to the one just past.
         number += by + (by < 0 and place.time_ms is not None)
-        place = Place.of(scenario, min(max(number, 0), len(scenario.requests) - 1))
-    return replace(visit, place=place, what_if=WhatIf())
+        place = Bookmark.of(scenario, min(max(number, 0), len(scenario.requests) - 1))
+    return replace(visit, bookmark=place, what_if=WhatIf())
 
 
 def _at_decision(query: Query, visit: Visit) -> Visit:
     """A drag of the real request stands in for it, so it goes back to the fleet that it met."""
     is_dragged = any(name in query.params for name in ("pickup", "dropoff", "rim"))
     is_new = "click" in query.params or visit.what_if.places is not None
-    if not is_dragged or is_new or visit.place.time_ms is None:
+    if not is_dragged or is_new or visit.bookmark.time_ms is None:
         return visit
     scenario = query.live.scenario
-    return replace(visit, place=Place.of(scenario, visit.place.find(scenario)[0]))
+    return replace(visit, bookmark=Bookmark.of(scenario, visit.bookmark.find(scenario)[0]))
 
 
 def _check_request(scenario: Scenario, request_id: str) -> None:
@@ -151,23 +157,23 @@ def _check_request(scenario: Scenario, request_id: str) -> None:
         raise Refusal(404, str(error)) from None
 
 
-def _with_ends(query: Query, subject: Subject) -> Subject:
+def _with_ends(query: Query, shown_request: ShownRequest) -> ShownRequest:
     """A dragged request keeps its party and its limits. A new one has the run's usual ones."""
     click, pickup, dropoff = (query.place(n, default=None) for n in ("click", "pickup", "dropoff"))
     if not (click or pickup or dropoff):
-        return subject
-    moment, before = subject.moment, subject.request
-    network, origin, destination = moment.scenario.city.network, before.origin, before.destination
+        return shown_request
+    run_at, before = shown_request.run_at, shown_request.request
+    network, origin, destination = run_at.scenario.city.network, before.origin, before.destination
     if start := pickup or click:
         origin = nearest_node(network, start, other_than=destination)
     if dropoff:
         destination = nearest_node(network, dropoff, other_than=origin)
     if not click and (origin, destination) == (before.origin, before.destination):
-        return subject
+        return shown_request
     places = str(network.node_ids[origin]), str(network.node_ids[destination])
-    what_if = WhatIf(places=places) if click else replace(subject.what_if, places=places)
-    if not click and subject.what_if.places is None:
-        usual = moment.scenario.new_request(before.time_ms, before.origin, before.destination)
+    what_if = WhatIf(places=places) if click else replace(shown_request.what_if, places=places)
+    if not click and shown_request.what_if.places is None:
+        usual = run_at.scenario.new_request(before.time_ms, before.origin, before.destination)
         if before.latest_pickup_ms != usual.latest_pickup_ms:
             wait_s = min(max(before.max_wait_s, 0), limits.MAX_WAIT_S)
             what_if, usual = replace(what_if, max_wait_s=wait_s), usual.changed(max_wait_s=wait_s)
@@ -176,28 +182,30 @@ def _with_ends(query: Query, subject: Subject) -> Subject:
             what_if = replace(what_if, detour=detour)
         if before.passengers != usual.passengers:
             what_if = replace(what_if, passengers=min(before.passengers, limits.MAX_SEATS))
-    return subject_of(moment, what_if)
+    return shown_request_of(run_at, what_if)
 
 
-def _with_rim(query: Query, subject: Subject) -> Subject:
+def _with_rim(query: Query, shown_request: ShownRequest) -> ShownRequest:
     if (rim := query.place("rim", default=None)) is None:
-        return subject
-    scenario = subject.moment.scenario
-    radius_m = distances_m(scenario.city.network, rim)[subject.request.origin]
+        return shown_request
+    scenario = shown_request.run_at.scenario
+    radius_m = distances_m(scenario.city.network, rim)[shown_request.request.origin]
     wait_s = min(radius_m / metres_per_ms(scenario.bound_speed_kph) / 1000, limits.MAX_WAIT_S)
-    return subject_of(subject.moment, replace(subject.what_if, max_wait_s=float(round(wait_s))))
+    return shown_request_of(
+        shown_request.run_at, replace(shown_request.what_if, max_wait_s=float(round(wait_s)))
+    )
 
 
-def _with_vehicle(query: Query, subject: Subject) -> Subject:
-    count = len(subject.moment.scenario.vehicles)
-    vehicle = query.whole("choose", 0, count - 1, default=subject.moment.vehicle)
+def _with_vehicle(query: Query, shown_request: ShownRequest) -> ShownRequest:
+    count = len(shown_request.run_at.scenario.vehicles)
+    vehicle = query.whole("choose", 0, count - 1, default=shown_request.run_at.vehicle)
     if by := query.whole("pick", -_FAR, _FAR, default=0):
-        order = by_interest(subject.explanation)
+        order = by_interest(shown_request.explanation)
         at = (-1 if by > 0 else 0) if vehicle is None else int(np.argmax(order == vehicle))
         vehicle = int(order[(at + by) % count])
-    if vehicle == subject.moment.vehicle:
-        return subject
-    return replace(subject, moment=subject.moment.with_vehicle(vehicle))
+    if vehicle == shown_request.run_at.vehicle:
+        return shown_request
+    return replace(shown_request, run_at=shown_request.run_at.with_vehicle(vehicle))
 
 
 def nearest_node(

@@ -17,8 +17,8 @@ from geoprune.progress import Progress, silent
 from geoprune.simulation.run import Run
 from geoprune.simulation.scenario import Scenario
 from geoprune.snapshots import Snapshot
-from geoprune.ui.state.opening import opening_place
-from geoprune.ui.state.place import Place
+from geoprune.ui.state.bookmark import Bookmark
+from geoprune.ui.state.opening import opening_bookmark
 from geoprune.ui.state.runs import LiveRun
 from geoprune.ui.state.visit import Visit
 
@@ -31,7 +31,7 @@ _keeping = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Moment:
+class RunAtClock:
     run: Run
     """Decided at least as far as the request."""
     number: int
@@ -57,8 +57,8 @@ class Moment:
         return self.run.scenario if audit is None else audit.scenario_at(self.number)
 
     @property
-    def place(self) -> Place:
-        return Place.of(self.scenario, self.number, self.time_ms)
+    def bookmark(self) -> Bookmark:
+        return Bookmark.of(self.scenario, self.number, self.time_ms)
 
     @property
     def request_id(self) -> str:
@@ -72,7 +72,7 @@ class Moment:
     def since_decision_ms(self) -> int:
         return self.time_ms - int(self.scenario.decided_ms[self.number])
 
-    def with_vehicle(self, vehicle: int | None) -> "Moment":
+    def with_vehicle(self, vehicle: int | None) -> "RunAtClock":
         """The same moment, and all that is known of it, with another vehicle chosen."""
         other = copy.copy(self)
         vars(other)["vehicle"] = vehicle
@@ -97,19 +97,19 @@ class Moment:
         return self.run.fleet_at(self.time_ms, decided=self.number + 1)
 
 
-def moment_of(visit: Visit, live: LiveRun, progress: Progress = silent) -> Moment:
+def run_at_clock(visit: Visit, live: LiveRun, progress: Progress = silent) -> RunAtClock:
     """The visit's place in this run. What the run does not have falls back, with a note."""
     scenario, notes = live.scenario, []
     found = vehicle = None
     if live.snapshot is not None:
         found = live.opening_number or 0, live.snapshot.now_ms
-    elif visit.place != Place():
+    elif visit.bookmark != Bookmark():
         try:
-            found = visit.place.find(scenario)
+            found = visit.bookmark.find(scenario)
         except InputError as error:
             notes.append(f"{error} Showing another.")
-    number, time_ms = found or opening_place(live, progress).find(scenario)
-    moment = Moment(live.covering(number + 1, progress), number, time_ms, None)
+    number, time_ms = found or opening_bookmark(live, progress).find(scenario)
+    run_at = RunAtClock(live.covering(number + 1, progress), number, time_ms, None)
     if visit.vehicle_id is not None:
         try:
             scenario.vehicle_number(visit.vehicle_id)
@@ -117,21 +117,21 @@ def moment_of(visit: Visit, live: LiveRun, progress: Progress = silent) -> Momen
             notes.append(str(error))
         else:
             with suppress(InputError):  # In an audit it may be off shift.
-                vehicle = moment.scenario.vehicle_number(visit.vehicle_id)
-    return replace(moment, vehicle=vehicle, notes=tuple(notes))
+                vehicle = run_at.scenario.vehicle_number(visit.vehicle_id)
+    return replace(run_at, vehicle=vehicle, notes=tuple(notes))
 
 
 @contextmanager
-def borrowing(live: LiveRun, moment: Moment) -> Iterator[None]:
+def borrowing(live: LiveRun, run_at: RunAtClock) -> Iterator[None]:
     """Lend the moment its explanation, which is kept for a while afterwards.
 
     Hovering and dragging ask about one request many times. A fleet serves one thread at a time.
     """
-    key = weakref.ref(live), moment.number
+    key = weakref.ref(live), run_at.number
     with _keeping:
         if key in _kept:
-            vars(moment)["explanation"] = _kept.pop(key)
-    lent = moment.explanation
+            vars(run_at)["explanation"] = _kept.pop(key)
+    lent = run_at.explanation
     yield
     with _keeping:
         _kept[key] = lent
