@@ -18,7 +18,7 @@ COLUMNS, ROWS = range(51), range(-6, 32)
 BLOCK_M, SPEED_KPH = 250, 30
 SOUTH_BANK, BRIDGES = 21, (10, 30, 44)
 _RIM, _QUAY = 60, 0.1
-"""In blocks: the land beyond the outermost streets, and between a street and the river."""
+"""In blocks: how far the river runs beyond the town, and between it and a street."""
 
 
 def streets() -> list[list[Corner]]:
@@ -49,15 +49,13 @@ def town() -> City:
     edges = [(a, b, float(BLOCK_M)) for pair in blocks for a, b in (pair, pair[::-1])]
     trips = pd.DataFrame(columns=["request_id", "time_ms", "origin", "destination"], dtype="int64")
     network = sketch_network(points_m, edges)
-    return City("The made-up town", network, trips, land=_banks(network))
+    return City("The made-up town", network, trips, water=_river(network))
 
 
-def _banks(network: Network) -> shapely.MultiPolygon:
-    """The land on each side of the river, in degrees."""
+def _river(network: Network) -> shapely.Polygon:
+    """In degrees."""
     west, east = COLUMNS[0] - _RIM, COLUMNS[-1] + _RIM
-    south = shapely.box(west, ROWS[0] - _RIM, east, SOUTH_BANK + _QUAY)
-    north = shapely.box(west, SOUTH_BANK + 1 - _QUAY, east, ROWS[-1] + _RIM)
     return shapely.transform(
-        shapely.MultiPolygon([south, north]),
+        shapely.box(west, SOUTH_BANK + _QUAY, east, SOUTH_BANK + 1 - _QUAY),
         lambda blocks: np.column_stack(network.to_degrees(*blocks.T * BLOCK_M)),
     )

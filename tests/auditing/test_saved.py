@@ -1,5 +1,6 @@
 """An audit's folder, and the commands that take it."""
 
+import hashlib
 import json
 import shutil
 from pathlib import Path
@@ -8,7 +9,6 @@ import pandas as pd
 import pytest
 
 import geoprune
-from geoprune.auditing import saved
 from geoprune.errors import SavedFileError
 from tests.auditing.logs import DIRTY_LOG, audit_files
 
@@ -67,7 +67,7 @@ def test_damage_and_a_newer_format_are_named(tmp_path):
     (folder / "audit.json").write_text(
         description.replace('"format_version": 1', '"format_version": 2')
     )
-    with pytest.raises(SavedFileError, match="upgrade"):
+    with pytest.raises(SavedFileError, match=r"format_version 2, which is newer.* Upgrade"):
         geoprune.open_audit(folder)
 
 
@@ -86,7 +86,7 @@ def test_no_forged_table_reaches_a_kernel(tmp_path, name, column):
     table.loc[0, column] = 10_000
     table.to_parquet(folder / name)
     description = json.loads((folder / "audit.json").read_text("utf-8"))
-    description["sha256"][name] = saved._digest((folder / name).read_bytes())
+    description["sha256"][name] = hashlib.sha256((folder / name).read_bytes()).hexdigest()
     (folder / "audit.json").write_text(json.dumps(description))
     with pytest.raises(SavedFileError, match="are not valid"):
         geoprune.open_audit(folder)

@@ -63,11 +63,7 @@ def refuse_misfits(
     why = " ".join(note.finding.replace(f"{table.name}: d", "D", 1) for note in causes)
     too_far = any(note.option == "--snap-distance" for note in reports)
     remedy = {"advice": SNAP_FURTHER, "option": "--snap-distance"} if too_far else {}
-    if (
-        "far_from_road" in counts
-        and judge.far_place
-        and (km := places.km_away(*judge.far_place)) > 2
-    ):
+    if judge.far_place and (km := places.km_away(*judge.far_place)) > 2:
         around = "longitude {:.3f}, latitude {:.3f}".format(*judge.far_place)
         if places.network.is_local:
             around = "x {:,.0f}, y {:,.0f}".format(*places.network.to_metres(*judge.far_place))
