@@ -80,7 +80,7 @@ class _Sheet:
         if plan.stops:
             body = self._band(plan, band_y) + self._stops(plan, band_y)
         else:
-            body = self._say(_MARGIN_PX + 6, band_y, plan.without_stops, GREY, font_style="italic")
+            body = self._say(_MARGIN_PX + 6, band_y, plan.without_stops, GREY)
         self._grid_spans.append((top, self.y))
         self.y += self._gap_px
         return element("g", heading + body, data_row=name)
