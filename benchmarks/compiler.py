@@ -33,7 +33,9 @@ def compiler() -> Iterator[Figure]:
         summaries = [[json.loads(run(way)[0]) for _ in range(3)] for way in _WAYS]
     if len({(one["served"], one["mean_candidates"]) for some in summaries for one in some}) > 1:
         raise AssertionError("The two ways of compiling decided differently.")
-    dispatch = [1 / max(one["requests_per_s"] for one in some) for some in summaries]
+    dispatch = [
+        min(it["seconds"]["simulate"] / it["requests"] for it in some) for some in summaries
+    ]
     yield _gain("A first start", first, "s", "`geoprune run --requests 100`, with an empty cache")
     yield _gain("A later start", later, "s", "the same with a full one; best of 3")
     yield _gain("A request", np.multiply(dispatch, 1e6), "µs", "the bundled trips; best of 3")
