@@ -17,8 +17,8 @@ Corner = tuple[int, int]
 COLUMNS, ROWS = range(51), range(-6, 32)
 BLOCK_M, SPEED_KPH = 250, 30
 SOUTH_BANK, BRIDGES = 21, (10, 30, 44)
-_RIM, _QUAY = 60, 0.1
-"""In blocks: how far the river runs beyond the town, and between it and a street."""
+_RIM, _QUAY, _HALF_BRIDGE = 60, 0.1, 0.3
+"""In blocks. The river runs on beyond the town, and keeps clear of the streets."""
 
 
 def streets() -> list[list[Corner]]:
@@ -52,10 +52,15 @@ def town() -> City:
     return City("The made-up town", network, trips, water=_river(network))
 
 
-def _river(network: Network) -> shapely.Polygon:
-    """In degrees."""
+def _river(network: Network) -> shapely.MultiPolygon:
+    """In degrees, with a gap at each bridge."""
     west, east = COLUMNS[0] - _RIM, COLUMNS[-1] + _RIM
+    south, north = SOUTH_BANK + _QUAY, SOUTH_BANK + 1 - _QUAY
+    reaches = [
+        shapely.box(left + _HALF_BRIDGE, south, right - _HALF_BRIDGE, north)
+        for left, right in pairwise((west, *BRIDGES, east))
+    ]
     return shapely.transform(
-        shapely.box(west, SOUTH_BANK + _QUAY, east, SOUTH_BANK + 1 - _QUAY),
+        shapely.MultiPolygon(reaches),
         lambda blocks: np.column_stack(network.to_degrees(*blocks.T * BLOCK_M)),
     )

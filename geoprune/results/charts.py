@@ -27,13 +27,14 @@ from geoprune.simulation.scenario import Scenario
 PICK = "pick"
 
 # Mid-tones, to stand on light and dark. Failures are warm, and the rest is cool or grey.
+# Amber is left to slack, as on the maps.
 _BLUE, _GREEN, _GREY = "#187cde", "#009e69", "#848c96"
 OUTCOME_COLOURS = {
     "Served": "#7fa8c9",
     **dict(
         zip(
             (CAUSE_TITLES[cause] for cause in Cause),
-            ("#8c5a2b", "#e0218a", "#965fdc", "#cc79a7", "#e69f00", "#c8401e", "#e0218a", _GREY),
+            ("#8c5a2b", "#e0218a", "#965fdc", "#cc79a7", "#f08f82", "#c8401e", "#e0218a", _GREY),
             strict=True,
         )
     ),
@@ -42,7 +43,7 @@ ACTIVITY_COLOURS = dict(
     zip(
         ACTIVITY_TITLES,
         (
-            *("#848c9659", "#00aabe", "#a9714b", "#e6b84c"),
+            *("#848c9659", "#00aabe", "#a9714b", "#5f6b7a"),
             *("#9cc7f0", "#4f9be3", "#2566cc", "#6a45c2", "#9c3fb5", "#c2308c"),
         ),
         strict=True,

@@ -65,6 +65,8 @@ def notes_html(city: City) -> str:
             tone = _GROUPS[title][0] if title in _GROUPS else "info"
             parts.append(f"<p class='gp-plain'><b>{title}</b></p>")
             parts += [paragraph(note_in_page_words(note), tone) for note in notes]
+    if not parts and len(city.dropped):
+        return paragraph("Its unusable trips were dropped when it was prepared.", "info")
     return "".join(parts) or paragraph("Nothing was dropped or repaired.", "good")
 
 
