@@ -27,7 +27,7 @@ class Shading(NamedTuple):
 
 
 SHADINGS = {
-    "unserved_share": Shading("Share unserved", ("#f6e3b4", "#e69f00", "#b3261e"), ".0%"),
+    "unserved_share": Shading("Share unserved", ("#fbe3dc", "#ee8a76", "#b3261e"), ".0%"),
     "requests": Shading("Requests", ("#d3e5f5", "#4a9be0", "#1c3f9e"), ",.0f"),
     "mean_wait_s": Shading("Mean wait", ("#e6dcf3", "#a578dd", "#5b1f9e"), ",.0f", " s"),
 }
