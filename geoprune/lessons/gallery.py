@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from geoprune.lessons import scenes
 from geoprune.lessons.town import MINUTE_MS, scene
+from geoprune.lessons.worked_example import example_vehicle
 from geoprune.snapshots import Snapshot, Stop, Vehicle
 from geoprune.town import Corner, node_at
 
@@ -58,15 +59,8 @@ def examples() -> Mapping[str, Example]:
 
 def _paper() -> Snapshot:
     """The paper's schedule as it stands at nine, and a new rider who fits in its second leg."""
-    first, second = scenes.EXAMPLE_TRIPS
-    stops = (
-        _stop(1, "pickup", first.pickup, due_min=5),
-        _stop(2, "pickup", second.pickup, due_min=12),
-        _stop(1, "dropoff", first.dropoff, due_min=23),
-        _stop(2, "dropoff", second.dropoff, due_min=30),
-    )
     vehicles: dict[str, Corner | Vehicle] = {
-        "A": Vehicle("A", node_at(scenes.EXAMPLE_START), stops),
+        "A": example_vehicle(),
         "B": (10, 10),
         "C": Vehicle("C", node_at((24, 4)), (_stop(3, "dropoff", (36, 3), due_min=8),)),
     }
