@@ -9,7 +9,7 @@ import pytest
 from geoprune.cli import main
 
 REAL_DATA = Path(os.environ.get("GEOPRUNE_REAL_DATA", Path(__file__).parents[2] / "shared/data"))
-QUICK = "engine/", "explanation/", "snapshots/", "picture/", "test_imports", "test_released"
+QUICK = "engine/", "explanation/", "snapshots/", "ui/test_pictures", "test_imports", "test_released"
 """What `make test-quick` runs."""
 
 # Numba and pandas keep so many objects that Python's usual rate of collection slows the tests.
