@@ -131,6 +131,10 @@ def _whole_verdict(
     return Verdict(*found[:4], f"{found.message} {_shortfall(explanation, extra_s)}")
 
 
+def verdict_line(explanation: Explanation, vehicle: int) -> str:
+    return f"Vehicle {explanation.vehicle_id(vehicle)}. {verdict(explanation, vehicle).message}"
+
+
 def verdict_sentence(explanation: Explanation, vehicle: int) -> str:
     """The verdict's message, without how far the vehicle is from being able to serve."""
     drop = explanation.declared.drop(vehicle)

@@ -3,7 +3,7 @@
 from geoprune import wording
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.summary import outcome_sentence
-from geoprune.explanation.verdicts import verdict
+from geoprune.explanation.verdicts import verdict_line
 from geoprune.network.streets import corner_name
 from geoprune.picture.markup import Tone, paragraph
 from geoprune.ui.state.shown_request import ShownRequest
@@ -54,10 +54,6 @@ def story_html(shown_request: ShownRequest) -> str:
 
 def outcome_html(explanation: Explanation) -> str:
     return paragraph(outcome_sentence(explanation), "good" if explanation.match else "warning")
-
-
-def verdict_line(explanation: Explanation, vehicle: int) -> str:
-    return f"Vehicle {explanation.vehicle_id(vehicle)}. {verdict(explanation, vehicle).message}"
 
 
 def verdict_html(explanation: Explanation, vehicle: int) -> str:

@@ -8,6 +8,7 @@ import pytest
 
 from geoprune.errors import InputError
 from geoprune.explanation.sources import explain_at
+from geoprune.explanation.verdicts import verdict_line
 from geoprune.lessons import telling_requests
 from geoprune.lessons.quiz import puzzles
 from geoprune.picture.camera import Viewport
@@ -16,7 +17,6 @@ from geoprune.picture.palette import KEPT, PRUNED
 from geoprune.picture.svg.painter import paint_map
 from geoprune.ui.learn.inputs import MapSpot, Memory, as_params, read_values
 from geoprune.ui.learn.routes import MAPS, frame
-from geoprune.ui.request_text import verdict_line
 from geoprune.ui.routing import Query
 from tests.lessons.test_steps import any_value, labels_in, words
 

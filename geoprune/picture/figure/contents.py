@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from geoprune.city import NOT_REAL, City
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.summary import logged_sentence, outcome_sentence
-from geoprune.explanation.verdicts import verdict
+from geoprune.explanation.verdicts import verdict_line
 from geoprune.explanation.what_if import what_if_sentence
 from geoprune.picture.legend import Key
 from geoprune.picture.marks import Layer, Path
@@ -67,7 +67,3 @@ def request_heading(explanation: Explanation) -> str:
     id_ = explanation.request_id(request.number)
     name = "A new request" if id_ == "new" else f"Request {id_}"
     return f"{name} at {scenario.clock(request.time_ms)} ({scenario.city.name})"
-
-
-def verdict_line(explanation: Explanation, vehicle: int) -> str:
-    return f"Vehicle {explanation.vehicle_id(vehicle)}. {verdict(explanation, vehicle).message}"

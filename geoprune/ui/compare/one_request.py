@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from geoprune.explanation.verdicts import verdict_line
 from geoprune.explanation.what_if import what_if_sentence
 from geoprune.picture.figure import Contents, Figure
 from geoprune.picture.legend import legend
@@ -19,7 +20,7 @@ from geoprune.ui.compare.form import choose_pruners
 from geoprune.ui.compare.parameters import ONE_REQUEST, rivals_in
 from geoprune.ui.map.controls import PANES, STEP_BUTTONS, row, slot
 from geoprune.ui.map.view import current_request, follow_visit
-from geoprune.ui.request_text import request_title, verdict_line
+from geoprune.ui.request_text import request_title
 from geoprune.ui.share import file_stem, share_menu
 from geoprune.ui.state.address import in_address
 from geoprune.ui.state.runs import LiveRun

@@ -4,6 +4,7 @@ import numpy as np
 
 from geoprune.errors import InputError
 from geoprune.explanation.explanation import Explanation
+from geoprune.explanation.verdicts import verdict_line
 from geoprune.picture.markup import paragraph
 from geoprune.picture.vehicle_layers import undrawn_note
 from geoprune.pruning.registry import PrunerChoice, pruner_title
@@ -12,7 +13,7 @@ from geoprune.ui.compare.parameters import ONE_REQUEST, rivals_in, with_ours
 from geoprune.ui.map import gestures
 from geoprune.ui.map.controls import UNSELECT_BUTTON, row
 from geoprune.ui.map.frames import Pane
-from geoprune.ui.request_text import request_title, verdict_html, verdict_line
+from geoprune.ui.request_text import request_title, verdict_html
 from geoprune.ui.routing import Query, route
 
 _HINT = "Every pruner meets the same fleet. Click a vehicle for each one's verdict on it."

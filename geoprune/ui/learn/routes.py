@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import Any
 
 from geoprune.errors import InputError
+from geoprune.explanation.verdicts import verdict_line
 from geoprune.lessons import scenes
 from geoprune.lessons.steps import STEPS
 from geoprune.picture.legend import legend
@@ -23,7 +24,6 @@ from geoprune.ui.learn.inputs import (
     read_values,
 )
 from geoprune.ui.map.frames import Frame, Pane, corners
-from geoprune.ui.request_text import verdict_line
 from geoprune.ui.routing import Query, route
 
 MODULES = {step.name: import_module(f"geoprune.ui.learn.steps.{step.name}") for step in STEPS}

@@ -15,6 +15,7 @@ from geoprune import limits
 from geoprune.errors import InputError
 from geoprune.explanation.explanation import Explanation
 from geoprune.explanation.tables import by_interest
+from geoprune.explanation.verdicts import verdict_line
 from geoprune.geometry import metres_per_ms
 from geoprune.network.graph import Network
 from geoprune.picture.request_layers import request_focus, request_handles
@@ -22,7 +23,6 @@ from geoprune.picture.scene import Picture
 from geoprune.simulation.scenario import Scenario
 from geoprune.ui.map.controls import button
 from geoprune.ui.map.frames import Frame, Pane
-from geoprune.ui.request_text import verdict_line
 from geoprune.ui.routing import Query, Refusal
 from geoprune.ui.state import url
 from geoprune.ui.state.bookmark import Bookmark, end_of_day_ms

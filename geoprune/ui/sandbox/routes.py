@@ -5,12 +5,12 @@ import re
 from starlette.responses import Response
 
 from geoprune.explanation.tables import by_interest
+from geoprune.explanation.verdicts import verdict_line
 from geoprune.picture.scene import picture_of
 from geoprune.picture.timeline import timeline_svg
 from geoprune.snapshots import to_json
 from geoprune.ui.map.controls import button
 from geoprune.ui.map.frames import Frame, Pane, caption_html
-from geoprune.ui.request_text import verdict_line
 from geoprune.ui.routing import Query, route
 from geoprune.ui.sandbox import commands, panels
 from geoprune.ui.sandbox.entry import debug_link
